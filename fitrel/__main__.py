@@ -1,0 +1,3 @@
+from fitrel.cli.app import main
+
+main()

@@ -1,0 +1,97 @@
+"""The `fitrel` program: its commands, and the exit status for each way of ending."""
+
+import io
+import os
+import sys
+import traceback
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+import fitrel
+from fitrel.cli.progress import stop_progress
+from fitrel.errors import FitrelError
+from fitrel.report.text import printable
+
+# Each names a module of this package that defines `command`: a function, or a Typer of topics.
+COMMANDS = ("growth", "claims", "life", "coverage", "system", "plan", "datasets", "serve")
+BAD_INPUT = 2
+OWN_FAULT = 70
+
+
+def build_app(commands: Sequence[str] = COMMANDS) -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_program)
+    for name in commands:
+        command = import_module(f"fitrel.cli.{name}").command
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name)
+        else:
+            app.command(name)(command)
+    return app
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run a command line and return its exit status."""
+    asked = [name for name in COMMANDS if name in arguments[:1]]
+    try:
+        try:
+            build_app(asked or COMMANDS)(list(arguments), prog_name="fitrel")
+        finally:
+            stop_progress()
+    except SystemExit as stop:
+        return stop.code if isinstance(stop.code, int) else 0
+    except FitrelError as error:
+        typer.echo(f"Error: {printable(str(error), keep_lines=True)}", err=True)
+        return BAD_INPUT
+    except MemoryError:
+        typer.echo("Error: out of memory. Use a smaller input or a larger machine.", err=True)
+        return BAD_INPUT
+    except Exception as error:
+        _report_fault(error)
+        return OWN_FAULT
+    return 0
+
+
+def main() -> None:
+    # The matrices here are small, so BLAS threads only cost start-up time and address space.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    sys.exit(run(sys.argv[1:]))
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"fitrel {fitrel.__version__}")
+        raise typer.Exit
+
+
+def _program(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
+    ] = False,
+) -> None:
+    """Reliability estimates with honest intervals, from the records you already have.
+
+    Try: fitrel growth musa-sys40 --target-mtbf 5e6 -o report.html
+    """
+
+
+def _report_fault(error: Exception) -> None:
+    if os.environ.get("FITREL_DEBUG"):
+        traceback.print_exception(error)
+    typer.echo(
+        f"fitrel failed through a fault of its own: {printable(repr(error))}\n"
+        "Please report it, with the output of the same command run with FITREL_DEBUG=1.",
+        err=True,
+    )

@@ -1,0 +1,43 @@
+"""The exceptions that fitrel raises on purpose."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class FitrelError(ValueError):
+    """A problem that the user can act on.
+
+    The message names the place, the value and the remedy. `option` is the command-line option
+    that settles it, if one does, so that a form can show the message next to that field.
+    """
+
+    def __init__(self, message: str, *, option: str | None = None) -> None:
+        super().__init__(message)
+        self.option = option
+
+
+class InputError(FitrelError):
+    """A file, an option or an argument cannot be used as given."""
+
+
+class FitError(FitrelError):
+    """The data are valid, but no estimate exists for them."""
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the known name nearest to a misspelt one, or lists the names."""
+    names = {name.casefold(): name for name in known}
+    nearest = get_close_matches(word.casefold(), names, n=1)
+    if nearest:
+        return f"Did you mean '{names[nearest[0]]}'?"
+    listed = list(names.values())
+    return f"Choose from: {', '.join(listed[:20])}{', ...' if len(listed) > 20 else ''}."
+
+
+def choose(word: str, known: Iterable[str], *, option: str) -> str:
+    """The known name that `word` spells in any letter case, or an error that offers one."""
+    names = list(known)
+    for name in names:
+        if name.casefold() == str(word).strip().casefold():
+            return name
+    raise InputError(f"{option} '{word}' is not known. {suggest(str(word), names)}", option=option)

@@ -1,0 +1,1 @@
+"""Estimates, distributions, likelihoods and their intervals. Knows no subject."""

@@ -1,0 +1,1 @@
+"""The Report document and its renderers. Knows no subject."""

@@ -1,0 +1,117 @@
+"""Pictures as data, so that matplotlib and a spreadsheet can both draw them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from numpy.typing import ArrayLike
+
+# A role in the picture, or the position of a series among equals such as models or groups.
+Tone = Literal["data", "fit", "forecast", "target", "muted"] | int
+
+_TONES = {
+    "data": "#22303c",
+    "fit": "#0072b2",
+    "forecast": "#d55e00",
+    "target": "#00875f",
+    "muted": "#8a949e",
+}
+# Okabe and Ito's colours, which colour-blind readers can tell apart, and three more.
+_SERIES = (
+    *("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00"),
+    *("#56b4e9", "#7a5195", "#8c6d31", "#555555"),
+)
+
+
+def colour(tone: Tone) -> str:
+    return _SERIES[tone % len(_SERIES)] if isinstance(tone, int) else _TONES[tone]
+
+
+@dataclass(frozen=True)
+class Axis:
+    """`ticks` pairs positions with labels. `percent` shows fractions as percentages."""
+
+    label: str
+    _: KW_ONLY
+    log: bool = False
+    percent: bool = False
+    low: float | None = None
+    high: float | None = None
+    ticks: Sequence[tuple[float, str]] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Values against x, which may be datetime64. A step holds its value to the next x.
+
+    Points that are not finite, or not positive on a log axis, are not drawn.
+    """
+
+    x: ArrayLike
+    y: ArrayLike
+    label: str = ""
+    _: KW_ONLY
+    style: Literal["line", "dashed", "steps", "points"] = "line"
+    tone: Tone = "fit"
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    """A shaded interval, which runs to the edge where it is unbounded. Nested bands make a fan."""
+
+    x: ArrayLike
+    low: ArrayLike
+    high: ArrayLike
+    label: str = ""
+    _: KW_ONLY
+    tone: Tone = "fit"
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A straight line across the chart where the named axis has the value `at`."""
+
+    axis: Literal["x", "y"]
+    at: ArrayLike
+    label: str = ""
+    _: KW_ONLY
+    tone: Tone = "target"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Figure:
+    """What every picture has. The caption says how to read it and is its alternative text."""
+
+    key: str
+    title: str
+    caption: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Chart(Figure):
+    x: Axis
+    y: Axis
+    layers: Sequence[Series | Band | Rule]
+
+
+@dataclass(frozen=True, kw_only=True)
+class BarChart(Figure):
+    """Horizontal bars, the first on top, with whiskers from `low` to `high` if given."""
+
+    axis: Axis
+    names: Sequence[str]
+    values: Sequence[float]
+    low: Sequence[float] | None = None
+    high: Sequence[float] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Diagram(Figure):
+    """A free drawing, `size` inches wide and high. Workbooks leave it out."""
+
+    draw: Callable[[Axes], object]
+    size: tuple[float, float] = (7.0, 4.0)

@@ -1,0 +1,90 @@
+"""The one document that every subject writes and every renderer reads."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from os import PathLike
+from typing import TYPE_CHECKING, Any, Literal
+
+from fitrel.inference.estimate import Estimate
+from fitrel.provenance import Provenance
+
+if TYPE_CHECKING:
+    from fitrel.report.charts import Figure
+
+# NaN in a cell means "does not apply", as it does in a DataFrame.
+Cell = str | int | float | bool | Estimate | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReportTable:
+    """Rows that share their keys. Keys are public in the JSON; `labels` are for people.
+
+    A key without a label is shown with spaces for its underscores, and a key whose label is empty
+    is for the JSON alone. In the JSON an Estimate under `x` becomes `x`, `x_low` and `x_high`.
+    `percent` names the keys whose fractions read best as percentages. The terminal shows only
+    `headline` tables, and only their first rows.
+    """
+
+    key: str
+    title: str
+    rows: Sequence[Mapping[str, Cell]]
+    labels: Mapping[str, str] = field(default_factory=dict)
+    percent: Sequence[str] = ()
+    caption: str = ""
+    headline: bool = False
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Report:
+    """An analysis in the order that people read it: the answer, pictures, numbers, caveats.
+
+    `findings` give the answer in a few sentences, under a `verdict` of a few words. `warnings`
+    may change the answer and appear in every output; `notes` state assumptions and methods.
+    `labels` and `percent` apply to `estimates` as they do in a table. `make_figures` is called
+    only for an output that has pictures, and lists the main one first. `passed` is the outcome of
+    a gate, if one was set.
+    """
+
+    command: str
+    title: str
+    findings: Sequence[str]
+    verdict: str = ""
+    mood: Literal["good", "neutral", "caution"] = "neutral"
+    estimates: Mapping[str, Estimate] = field(default_factory=dict)
+    labels: Mapping[str, str] = field(default_factory=dict)
+    percent: Sequence[str] = ()
+    tables: Sequence[ReportTable] = ()
+    make_figures: Callable[[], Sequence[Figure]] = tuple
+    warnings: Sequence[str] = ()
+    notes: Sequence[str] = ()
+    input: Provenance | None = None
+    passed: bool | None = None
+
+    @cached_property
+    def figures(self) -> Sequence[Figure]:
+        return self.make_figures()
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints, as Python objects."""
+        from fitrel.report.json_format import to_dict
+
+        return to_dict(self)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the report as .html, .xlsx, .json, .md, .png, .svg or .pdf."""
+        from fitrel.report.saving import save
+
+        save(self, path)
+
+    def __repr__(self) -> str:
+        from fitrel.report.terminal import to_text
+
+        return to_text(self)
+
+    def _repr_html_(self) -> str:
+        from fitrel.report.html_format import to_frame_element
+
+        return to_frame_element(self)

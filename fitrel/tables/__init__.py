@@ -1,0 +1,1 @@
+"""Any file as a typed table. Knows no reliability."""

@@ -1,0 +1,176 @@
+"""Numbers, shares, durations, rates and ranges as people type them.
+
+Each parser takes text or a number, and the name of the option to blame in its error.
+"""
+
+import math
+import re
+from collections.abc import Callable
+
+from fitrel.errors import InputError
+
+_DAY = 86400.0
+SECONDS = {
+    "millisecond": 1e-3,
+    "second": 1.0,
+    "minute": 60.0,
+    "hour": 3600.0,
+    "day": _DAY,
+    "week": 7 * _DAY,
+    "month": 365 * _DAY / 12,
+    "quarter": 365 * _DAY / 4,
+    "year": 365 * _DAY,
+}
+# A lone "m" is left out: it could be minutes, months or millions.
+_SPELLINGS = {
+    "millisecond": "ms",
+    "second": "s sec secs sekunde sekunden seconde secondes segundo segundos",
+    "minute": "min mins minuten minuto minutos",
+    "hour": "h hr hrs std stunde stunden heure heures hora horas",
+    "day": "d tag tage jour jours día días dia dias",
+    "week": "w wk wks kw woche wochen semaine semaines semana semanas",
+    "month": "mo mon monat monate mois mes meses",
+    "quarter": "quartal quartale trimestre trimestres",
+    "year": "y yr yrs jahr jahre an ans année années año años",
+}
+_TIME_UNITS = {
+    word: unit for unit, words in _SPELLINGS.items() for word in (unit, f"{unit}s", *words.split())
+}
+_QUANTITY = re.compile(r"([+-]?(?:\d[\d_]*\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*([^\d.,]*)")
+_FIT_PER_HOUR = 1e-9
+
+
+def time_unit(word: str | None) -> str | None:
+    """The time unit that a word spells ("hrs" gives "hour"), or None if it spells none."""
+    return _TIME_UNITS.get(word.strip().casefold()) if word else None
+
+
+def plural(unit: str) -> str:
+    """The unit's name after a number other than one."""
+    return unit if unit.endswith("s") else f"{unit}s"
+
+
+def convert(length: float, source: str, target: str) -> float:
+    """A length of time in another unit. A year is 365 days and a month a twelfth of that."""
+    return length * SECONDS[source] / SECONDS[target]
+
+
+def parse_number(text: str | float, option: str) -> float:
+    """A finite number."""
+    value, suffix = _split(text, option, "1500, 0.25 or 1e6")
+    if suffix:
+        raise _refusal(text, option, "is not a plain number. Write it like 1500, 0.25 or 1e6")
+    return value
+
+
+def parse_positive(text: str | float, option: str) -> float:
+    """A finite number above zero."""
+    return _positive(parse_number(text, option), text, option)
+
+
+def parse_count(text: str | float, option: str, *, least: int = 0) -> int:
+    """A whole number, which may be written as 1e5."""
+    value = parse_number(text, option)
+    if value < least or not value.is_integer():
+        raise _refusal(text, option, f"must be a whole number of at least {least}")
+    return int(value)
+
+
+def parse_percentage(text: str | float, option: str) -> float:
+    """A number that may carry a percent sign, of any size."""
+    value, suffix = _split(text, option, "0.8 or 80%")
+    if suffix not in ("", "%"):
+        raise _refusal(text, option, "is not a share. Write it like 0.8 or 80%")
+    return value / 100 if suffix else value
+
+
+def parse_share(text: str | float, option: str) -> float:
+    """A probability from 0 to 1, written as 0.8 or 80%."""
+    value = parse_percentage(text, option)
+    if not 0 <= value <= 1:
+        raise _refusal(text, option, "must lie between 0 and 1. Write it like 0.8 or 80%")
+    return value
+
+
+def parse_level(text: str | float, option: str = "--level") -> float:
+    """The level of an interval, strictly between 0 and 1."""
+    value = parse_percentage(text, option)
+    if not 0 < value < 1:
+        raise _refusal(text, option, "must be above 0 and below 1. Write it like 0.95 or 95%")
+    return value
+
+
+def parse_duration(
+    text: str | float, option: str, *, unit: str | None, allow_zero: bool = False
+) -> float:
+    """A length such as 30d, measured in `unit`. A bare number is in that unit already."""
+    value, suffix = _split(text, option, "500, 30d or 2y")
+    if allow_zero and value == 0:
+        return 0.0
+    return _positive(value, text, option) * _length_of(suffix, unit, text, option)
+
+
+def parse_rate(text: str | float, option: str, *, unit: str | None) -> float:
+    """A rate such as 1/week, 2/30d, 1 per day or 4900 FIT, measured per `unit`."""
+    events, slash, per = re.sub(r"(?i)\s+per\s+", "/", str(text)).partition("/")
+    try:
+        value, suffix = _split(events, option, "")
+        length, word = _split(per if per.strip()[:1].isdigit() else f"1 {per}", option, "")
+    except InputError:
+        raise _refusal(text, option, "is not a rate. Write it like 1e-4 or 1/week") from None
+    if suffix.casefold() == "fit" and not slash:
+        value, word = value * _FIT_PER_HOUR, "hour"
+    elif suffix or (slash and not per.strip()):
+        raise _refusal(text, option, "is not a rate. Write it like 1e-4 or 1/week")
+    period = _positive(length, text, option) * _length_of(word, unit, text, option)
+    return _positive(value, text, option) / period
+
+
+def parse_range(
+    text: str | float, option: str, parse: Callable[[str, str], float] = parse_number
+) -> tuple[float, float]:
+    """The ends of a range such as 0.3..0.5. A single value is both ends."""
+    first, dots, last = str(text).partition("..")
+    if dots and not (first.strip() and last.strip() and not last.startswith(".")):
+        raise _refusal(text, option, "is not a range. Write it like 0.3..0.5")
+    # In 70..90% and 1..2y the unit belongs to both ends.
+    start, end = _QUANTITY.fullmatch(first.strip()), _QUANTITY.fullmatch(last.strip())
+    if start and end and not start[2]:
+        first += end[2]
+    low = parse(first, option)
+    high = parse(last, option) if dots else low
+    if low > high:
+        raise _refusal(text, option, "starts above its end. Put the smaller value first")
+    return low, high
+
+
+def _split(text: str | float, option: str, examples: str) -> tuple[float, str]:
+    found = _QUANTITY.fullmatch(str(text).strip())
+    value = float(found[1].replace("_", "")) if found else math.nan
+    if not found or not math.isfinite(value):
+        raise _refusal(text, option, f"cannot be read. Write it like {examples}")
+    return value, found[2].strip()
+
+
+def _length_of(word: str, unit: str | None, text: str | float, option: str) -> float:
+    """How many `unit`s one `word` is."""
+    if not word or (unit and plural(word.casefold()) == plural(unit.casefold())):
+        return 1.0
+    given, own = time_unit(word), time_unit(unit)
+    if given is None:
+        raise _refusal(text, option, f"has the unknown unit '{word}'. Use s, min, h, d, w, mo or y")
+    if own is None:
+        clock = f"is in {plural(unit)}" if unit else "has no known unit"
+        problem = f"is in {plural(given)}, but the data's clock {clock}"
+        raise _refusal(text, option, f"{problem}. Give a bare number on that clock")
+    return convert(1.0, given, own)
+
+
+def _positive(value: float, text: str | float, option: str) -> float:
+    if value <= 0:
+        raise _refusal(text, option, "must be above zero")
+    return value
+
+
+def _refusal(text: str | float, option: str, problem: str) -> InputError:
+    return InputError(f"{option} '{text}' {problem}.", option=option)

@@ -1,0 +1,53 @@
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from fitrel.cli.app import run
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=25,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
+)
+settings.load_profile("seeded")
+
+
+@dataclass
+class Outcome:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.status in (0, 1), self.err
+        return json.loads(self.out, parse_constant=lambda name: pytest.fail(f"{name} in JSON"))
+
+
+@pytest.fixture
+def cli(capsys, monkeypatch):
+    """Runs the fitrel command in this process: `cli("growth", path, "--json").json`."""
+    monkeypatch.setenv("FITREL_DEBUG", "1")
+
+    def invoke(*arguments):
+        status = run([str(argument) for argument in arguments])
+        return Outcome(status, *capsys.readouterr())
+
+    return invoke
+
+
+@pytest.fixture(scope="session")
+def reference_data():
+    """The folder of data that may not be redistributed. Tests that ask for it skip without it."""
+    folder = os.environ.get("FITREL_REFERENCE_DATA")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("FITREL_REFERENCE_DATA does not name a folder")
+    return Path(folder)
