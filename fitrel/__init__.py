@@ -1,6 +1,6 @@
 """Reliability estimates with honest intervals, from the records people already have.
 
-The subjects are imported by name: `from fitrel import claims, coverage, growth, life, plan, system`.
+Import a subject by name: `from fitrel import claims, coverage, growth, life, plan, system`.
 """
 
 from fitrel.errors import FitError, FitrelError, InputError

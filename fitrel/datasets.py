@@ -53,7 +53,9 @@ class Dataset:
 def catalogue() -> dict[str, Dataset]:
     package = Path(__file__).parent
     # The wheel installs the folder inside the package; a checkout has it alongside.
-    root = package / "_datasets" if (package / "_datasets").is_dir() else package.parent / "datasets"
+    root = (
+        package / "_datasets" if (package / "_datasets").is_dir() else package.parent / "datasets"
+    )
     found = {}
     for command in _SUBJECTS:
         listing = tomllib.loads((root / command / "catalogue.toml").read_text(encoding="utf-8"))

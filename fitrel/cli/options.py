@@ -30,7 +30,10 @@ Output = Annotated[
 Level = Annotated[
     str,
     Option(
-        "--level", metavar="P", help="Level of every interval: 0.95 or 95%.", rich_help_panel=_OUTPUT
+        "--level",
+        metavar="P",
+        help="Level of every interval: 0.95 or 95%.",
+        rich_help_panel=_OUTPUT,
     ),
 ]
 Sheet = Annotated[
