@@ -107,7 +107,7 @@ def parse_duration(
     value, suffix = _split(text, option, "500, 30d or 2y")
     if allow_zero and value == 0:
         return 0.0
-    return _positive(value, text, option) * _length_of(suffix, unit, text, option)
+    return _positive(value * _length_of(suffix, unit, text, option), text, option)
 
 
 def parse_rate(text: str | float, option: str, *, unit: str | None) -> float:
@@ -122,8 +122,8 @@ def parse_rate(text: str | float, option: str, *, unit: str | None) -> float:
         value, word = value * _FIT_PER_HOUR, "hour"
     elif suffix or (slash and not per.strip()):
         raise _refusal(text, option, "is not a rate. Write it like 1e-4 or 1/week")
-    period = _positive(length, text, option) * _length_of(word, unit, text, option)
-    return _positive(value, text, option) / period
+    period = _positive(length * _length_of(word, unit, text, option), text, option)
+    return _positive(value / period, text, option)
 
 
 def parse_range(
@@ -169,6 +169,8 @@ def _length_of(word: str, unit: str | None, text: str | float, option: str) -> f
 def _positive(value: float, text: str | float, option: str) -> float:
     if value <= 0:
         raise _refusal(text, option, "must be above zero")
+    if math.isinf(value):
+        raise _refusal(text, option, "is too large to compute with")
     return value
 
 

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from openpyxl import Workbook
 from openpyxl.styles import Alignment, Border, Font, Side
 from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.pagebreak import Break
 from openpyxl.worksheet.worksheet import Worksheet
 
 from fitrel.provenance import Provenance
@@ -21,7 +22,7 @@ from fitrel.report.workbook_charts import native_chart
 
 _SUMMARY_WIDTHS = (44, 14, 14, 14, 16, 8, 36)
 _CHART_ROWS = 22
-_BOLD = Font(name="Calibri", bold=True)
+_BOLD = Font(name="Calibri", bold=True, size=11)
 _ISO_DATE = re.compile(r"(19|2\d)\d\d-(0[1-9]|1[0-2])-\d\d")
 
 
@@ -40,6 +41,8 @@ def to_workbook(report: Report) -> bytes:
         data = book.create_sheet("Chart data")
         for index, chart in enumerate(charts):
             gallery.add_chart(native_chart(chart, data), f"A{1 + index * _CHART_ROWS}")
+            if index and index % 2 == 0:
+                gallery.row_breaks.append(Break(id=index * _CHART_ROWS))
         gallery.sheet_view.showGridLines = False
     for sheet in book:
         sheet.sheet_properties.pageSetUpPr.fitToPage = True
