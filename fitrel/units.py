@@ -134,9 +134,9 @@ def parse_range(
     if dots and not (first.strip() and last.strip() and not last.startswith(".")):
         raise _refusal(text, option, "is not a range. Write it like 0.3..0.5")
     # In 70..90% and 1..2y the unit belongs to both ends.
-    start, end = _QUANTITY.fullmatch(first.strip()), _QUANTITY.fullmatch(last.strip())
+    start, end = _QUANTITY.fullmatch(first.strip()), _QUANTITY.match(last.strip())
     if start and end and not start[2]:
-        first += end[2]
+        first += last.strip()[end.end(1) :]
     low = parse(first, option)
     high = parse(last, option) if dots else low
     if low > high:

@@ -35,6 +35,7 @@ per_hour = partial(units.parse_rate, unit="hour")
         (units.parse_range, "2", (2, 2)),
         (partial(units.parse_range, parse=units.parse_share), "70..90%", (0.7, 0.9)),
         (partial(units.parse_range, parse=in_days), "1..2y", (365, 730)),
+        (partial(units.parse_range, parse=per_hour), "1..2/30d", (1 / 720, 2 / 720)),
     ],
 )
 def test_reads_what_people_type(parse, text, expected):

@@ -10,6 +10,7 @@ from matplotlib import dates, ticker
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis as PlotAxis
+from matplotlib.axis import XAxis
 from matplotlib.figure import Figure as Canvas
 
 from fitrel.inference.rounding import format_number
@@ -99,7 +100,7 @@ def _draw_series(series: Series, chart: Chart, ax: Axes) -> Artist:
 
 
 def _draw_band(band: Band, chart: Chart, ax: Axes, span: tuple[float, float], depth: int) -> Artist:
-    low, high = (np.clip(points.as_floats(side), *sorted(span)) for side in (band.low, band.high))
+    low, high = (np.clip(points.as_floats(side), *span) for side in (band.low, band.high))
     return ax.fill_between(
         points.drawable(band.x, chart.x),
         low,
@@ -153,9 +154,10 @@ def _span(axis: Axis, reach: tuple[float, float] | None) -> tuple[float, float]:
 
 
 def _scale(target: PlotAxis, axis: Axis, span: tuple[float, float]) -> None:
-    target.set_label_text(literal(axis.label, 70 if target.axis_name == "x" else 42))
+    across = isinstance(target, XAxis)
+    target.set_label_text(literal(axis.label, 70 if across else 42))
     if axis.log:
-        target.axes.set(**{f"{target.axis_name}scale": "log"})
+        target.axes.set(**{"xscale" if across else "yscale": "log"})
         target.set_minor_locator(ticker.NullLocator())
     if axis.ticks:
         target.set_ticks([at for at, _ in axis.ticks], [literal(text) for _, text in axis.ticks])
