@@ -1,0 +1,216 @@
+"""Maximum likelihood for any family and sample, with intervals that cost nothing until asked."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from fitrel.errors import FitError
+from fitrel.inference.correction import Correction
+from fitrel.inference.estimate import DEFAULT_LEVEL, DEFAULT_SEED, Estimate
+from fitrel.inference.family import POSITIVE, Distribution, Range, quiet
+from fitrel.inference.likelihood import Likelihood
+from fitrel.inference.newton import Summits
+from fitrel.inference.profile import critical_root
+from fitrel.inference.region import Region
+from fitrel.inference.resampling import draw_points
+from fitrel.inference.sample import NO_POINTS, Floats, Sample
+
+# Beyond this many events, r* moves a bound by less than a hundredth of the interval's width.
+_CORRECT_UP_TO = 5000
+_SCREENING_BINS = 24
+
+
+class LimitError(FitError):
+    """The likelihood has no peak: it is highest at a limit of the family.
+
+    `distribution` is a member close to that limit, and `loglik` is its log-likelihood.
+    """
+
+    def __init__(self, message: str, distribution: Distribution, loglik: float) -> None:
+        super().__init__(message)
+        self.distribution, self.loglik = distribution, loglik
+
+
+@dataclass(frozen=True, eq=False)
+class MaximumLikelihood:
+    """A family fitted to a sample. `region` holds the peak in the free coordinates."""
+
+    sample: Sample
+    region: Region
+
+    @cached_property
+    def distribution(self) -> Distribution:
+        likelihood = self.region.likelihood
+        return likelihood.family.from_free(self.region.best, likelihood.anchor)
+
+    @cached_property
+    def loglik(self) -> float:
+        """On the whole sample, also where the search ran on a condensed one."""
+        if self.region.likelihood.sample is self.sample:
+            return self.region.peak
+        whole = self.sample
+        pieces = [Sample(exact=block) for block in whole.exact.blocks()]
+        pieces += [Sample(above=block) for block in whole.survivals.blocks()]
+        pieces.append(replace(whole, exact=NO_POINTS, above=NO_POINTS, entries=NO_POINTS))
+        return math.fsum(float(self.distribution.loglik(piece)) for piece in pieces)
+
+    @property
+    def aic(self) -> float:
+        return 2 * len(self.region.best) - 2 * self.loglik
+
+    @cached_property
+    def _correction(self) -> Correction:
+        return Correction(self.region)
+
+    def parameter(
+        self,
+        name: str,
+        *,
+        level: float = DEFAULT_LEVEL,
+        corrected: bool = False,
+        unit: str | None = None,
+    ) -> Estimate:
+        return self.estimate(
+            lambda member: member.params[name],
+            level=level,
+            support=self.distribution.ranges[name],
+            corrected=corrected,
+            unit=unit,
+            vectorised=True,
+        )
+
+    @quiet
+    def estimate(
+        self,
+        function: Callable[[Any], Any],
+        *,
+        level: float = DEFAULT_LEVEL,
+        support: Range = POSITIVE,
+        corrected: bool = False,
+        unit: str | None = None,
+        vectorised: bool = False,
+    ) -> Estimate:
+        """A function of the distribution, with its profile interval, or with r* if `corrected`.
+
+        `support` is the range of the function, whose ends stand for unbounded sides. The function
+        may be infinite for some members. If it is `vectorised`, it is called on many members at
+        once, as one distribution whose parameters have a last axis of length one.
+        """
+        value = float(function(self.distribution))
+        stretch, shrink = _link(support)
+        likelihood = self.region.likelihood
+
+        def stretched(points: Floats) -> Floats:
+            if vectorised:
+                return stretch(np.reshape(function(likelihood.members(points)), points.shape[:-1]))
+            rows = points.reshape(-1, points.shape[-1])
+            values = [function(likelihood.family.from_free(row, likelihood.anchor)) for row in rows]
+            return stretch(np.array(values, dtype=float).reshape(points.shape[:-1]))
+
+        root = critical_root(level)
+        corrected = corrected and self.sample.events <= _CORRECT_UP_TO
+        ends, method = [], "profile"
+        for objective in (lambda points: -stretched(points), stretched):
+            found = self._correction.extreme(objective, root) if corrected else None
+            method = "r*" if found else method
+            ends.append((found or self.region.extreme(objective, root)).value)
+        low, high = float(shrink(-ends[0])), float(shrink(ends[1]))
+        return Estimate(value, min(low, value), max(high, value), level, method, unit)
+
+    @quiet
+    def outline(self, level: float = DEFAULT_LEVEL) -> Distribution:
+        """Members all around the likelihood region, with parameters of shape (k, 1).
+
+        The least and greatest of a function over them are close to its profile interval, which
+        makes a band of many points cheap.
+        """
+        return self.region.likelihood.members(self.region.outline(critical_root(level)))
+
+    @quiet
+    def draws(self, size: int, rng: np.random.Generator | int = DEFAULT_SEED) -> Distribution:
+        """Members in proportion to their likelihood, with parameters of shape (size, 1)."""
+        points = draw_points(self.region, size, np.random.default_rng(rng))
+        return self.region.likelihood.members(points)
+
+
+@quiet
+def maximise(family: type[Distribution], sample: Sample) -> MaximumLikelihood:
+    """The member of the family under which the sample is most likely.
+
+    Raises FitError if there is none, and LimitError if that is because the best fit is a limit.
+    """
+    _refuse_degenerate(family, sample)
+    working = sample.condensed()
+    likelihood = Likelihood(family, working, family.anchor(working))
+    starts = family.starts(working, likelihood.anchor)
+    if len(starts) > 4 and (coarse := working.condensed(_SCREENING_BINS)) is not working:
+        rough = replace(likelihood, sample=coarse).climb(starts, tolerance=1e-5)
+        starts = rough.points[_distinct(rough, np.argsort(-rough.values))]
+    summits = likelihood.climb(starts)
+    order = np.argsort(-summits.values)
+    order = order[[family.admits(summits.points[i], likelihood.anchor, working) for i in order]]
+    if not len(order) or not np.isfinite(summits.values[order[0]]):
+        raise FitError(f"The {family.name} model has no estimate: the data do not show its parts.")
+    flatness = 1e-7 + 1e-8 * np.abs(summits.values)
+    peaked = summits.settled & (np.linalg.eigvalsh(summits.hessians)[:, -1] < -flatness)
+    peaks = order[peaked[order]]
+    if not len(peaks) or summits.values[peaks[0]] < summits.values[order[0]] - 1e-6:
+        point = summits.points[order[0]]
+        raise LimitError(
+            f"The {family.name} model has no finite estimate: {family.limit(point)}.",
+            family.from_free(point, likelihood.anchor),
+            float(summits.values[order[0]]),
+        )
+    best, *rivals = _distinct(summits, np.append(peaks[0], order))
+    peak = float(summits.values[best])
+    rivals = [i for i in rivals if summits.values[i] > peak - 10]
+    region = Region(
+        likelihood, summits.points[best], peak, summits.hessians[best], summits.points[rivals]
+    )
+    return MaximumLikelihood(sample, region)
+
+
+def _distinct(summits: Summits, order: Any) -> list[int]:
+    kept: list[int] = []
+    for i in order:
+        if all(abs(summits.values[i] - summits.values[j]) > 1e-3 for j in kept):
+            kept.append(int(i))
+    return kept
+
+
+def _refuse_degenerate(family: type[Distribution], sample: Sample) -> None:
+    start = f"The {family.name} model has no finite estimate:"
+    if not sample.events:
+        raise FitError(f"{start} every value is censored, so all that is known is a bound.")
+    exact = sample.exact.values
+    if len(exact) and exact[0] == 0 and not family.allows_zero:
+        raise FitError(f"{start} its density at a value of exactly zero is zero or infinite.")
+    if not family.concentrates:
+        return
+    highest = max(
+        part.values[-1] for part in (sample.exact, sample.above, sample.lower) if len(part)
+    )
+    lowest = min(exact[0] if len(exact) else math.inf, sample.upper.values.min(initial=math.inf))
+    if highest <= lowest * (1 + 1e-12):
+        raise FitError(
+            f"{start} every record agrees with the single value {lowest + sample.origin:.6g}, so "
+            "the data say nothing about the spread."
+        )
+
+
+def _link(support: Range) -> tuple[Callable[[Any], Any], Callable[[Any], Any]]:
+    """A rising map from the support onto all numbers, and its inverse."""
+    low, high = support
+    if math.isinf(low) and math.isinf(high):
+        return (lambda x: x), (lambda y: y)
+    if math.isinf(high):
+        return (lambda x: np.log(x - low)), (lambda y: low + np.exp(y))
+    if math.isinf(low):
+        return (lambda x: -np.log(high - x)), (lambda y: high - np.exp(-y))
+    width = high - low
+    return (lambda x: special.logit((x - low) / width)), (lambda y: low + width * special.expit(y))
