@@ -1,0 +1,334 @@
+"""The forecast: failures to come, the rate, remaining faults and the time to a target."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fitrel.errors import InputError
+from fitrel.growth.data import Floats, History, require_failures
+from fitrel.growth.paths import NODES, Paths
+from fitrel.growth.posterior import Settings, draw_paths
+from fitrel.growth.shapes import candidate_shapes
+from fitrel.growth.trend import Trend, assess_trend
+from fitrel.inference.estimate import DEFAULT_LEVEL, DEFAULT_SEED, Estimate
+from fitrel.inference.rounding import format_number
+from fitrel.units import (
+    parse_duration,
+    parse_level,
+    parse_number,
+    parse_range,
+    parse_rate,
+    parse_share,
+    plural,
+)
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+    from fitrel.report.document import Report
+
+LEAST_K = 0.2
+_K_LIMITS = (-10, 100)
+_SMALLEST_POSITIVE_K = 0.01
+_METHOD = "forecast"
+_NO_GROWTH = "the history does not show a falling failure rate"
+_HALVINGS = 24
+
+# A number on the history's clock, or text with a unit such as "30d" or "1/week".
+Quantity = float | str
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Outlook:
+    """What a history says about the future. Make one with `forecast`.
+
+    Every figure comes from one set of simulated futures, and its value is their median. Times are
+    counted from the end of the history, on its clock, or given as text such as "30d".
+    Remaining faults assume that from now on k is at least `least_k`.
+    """
+
+    history: History
+    trend: Trend
+    k: tuple[float, float] | None
+    least_k: float
+    fix_probability: float
+    prior_tests: float | None
+    dispersion: float
+    _paths: Paths
+
+    @property
+    def maturing(self) -> bool:
+        """Whether a falling rate is shown or assumed, as remaining faults and dates require."""
+        return self.trend.falling if self.k is None else self.k[1] > -1
+
+    @property
+    def overridden(self) -> float:
+        """The share of the futures that fall more slowly than `least_k` demands."""
+        return self._paths.overridden
+
+    @property
+    def default_horizon(self) -> float:
+        """A quarter of the observed span."""
+        return self.history.end / 4
+
+    def failures(
+        self, horizon: Quantity | None = None, *, level: float = DEFAULT_LEVEL
+    ) -> Estimate:
+        """The failures within the next `horizon`."""
+        return _count_estimate(self._counts(horizon), level, _METHOD, "failures")
+
+    def faults(self, horizon: Quantity | None = None, *, level: float = DEFAULT_LEVEL) -> Estimate:
+        """The faults that will surface and be fixed within the next `horizon`."""
+        return _count_estimate(self._fixed(self._counts(horizon)), level, _METHOD, "faults")
+
+    def rate(self, ahead: Quantity = 0, *, level: float = DEFAULT_LEVEL) -> Estimate:
+        """The failure rate now, or after a further time `ahead`."""
+        level = parse_level(level)
+        value, low, high = self._rate_fan(self._ahead(ahead, "ahead"), _probabilities(level))[:, 0]
+        return Estimate(value, low, high, level, _METHOD, f"per {self._unit}")
+
+    def remaining_faults(self, *, level: float = DEFAULT_LEVEL) -> Estimate:
+        """The faults that endless testing would still find. No value unless `maturing`."""
+        if not self.maturing:
+            return Estimate(None, method=_NO_GROWTH, unit="faults")
+        method = f"{_METHOD}, with k at least {self.least_k:g} from now on"
+        return _count_estimate(self._fixed(self._paths.remaining()), level, method, "faults")
+
+    def time_to(
+        self,
+        *,
+        rate: Quantity | None = None,
+        mtbf: Quantity | None = None,
+        faults: float | None = None,
+        level: float = DEFAULT_LEVEL,
+    ) -> Estimate:
+        """The further time until one target is met. No value unless `maturing`.
+
+        The value is the time at which `target_probability` reaches 50%, and the bounds are those
+        at which it reaches 2.5% and 97.5% (at the default level). Infinity means that it does not.
+        """
+        level, unit = parse_level(level), plural(self._unit)
+        chance = self._chance_of(rate, mtbf, faults)
+        if not self.maturing:
+            return Estimate(None, method=_NO_GROWTH, unit=unit)
+        aheads = NODES * self.history.end
+        chances = np.array([chance(ahead) for ahead in aheads])
+        value, low, high = (_first_time(chance, aheads, chances, p) for p in _probabilities(level))
+        return Estimate(value, min(low, value), max(high, value), level, _METHOD, unit)
+
+    def target_probability(
+        self,
+        *,
+        rate: Quantity | None = None,
+        mtbf: Quantity | None = None,
+        faults: float | None = None,
+        ahead: Quantity = 0,
+    ) -> Estimate:
+        """The probability that one target is met now, or after a further time `ahead`."""
+        chance = self._chance_of(rate, mtbf, faults)
+        if faults is not None and not self.maturing:
+            return Estimate(None, method=_NO_GROWTH)
+        return Estimate(chance(self._ahead(ahead, "ahead")), method=_METHOD)
+
+    def to_frame(
+        self, horizon: Quantity | None = None, *, level: float = DEFAULT_LEVEL
+    ) -> pd.DataFrame:
+        """The further failures and the rate, with their bounds, at ten steps up to `horizon`."""
+        import pandas as pd
+
+        aheads = np.linspace(0, self._horizon(horizon), 11)
+        probabilities = _probabilities(parse_level(level))
+        columns: dict[str, ArrayLike] = {"ahead": aheads}
+        if self.history.origin is not None:
+            columns["date"] = self.history.dates(self.history.end + aheads)
+        for name, fan in (("failures", self._failure_fan), ("rate", self._rate_fan)):
+            names = (name, f"{name}_low", f"{name}_high")
+            columns.update(zip(names, fan(aheads, probabilities), strict=True))
+        return pd.DataFrame(columns)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the failures so far, and the fan of those to come."""
+        from fitrel.growth.figures import cumulative_chart
+        from fitrel.report.drawing import draw
+
+        return draw(cumulative_chart(self), ax)
+
+    def report(self, *, level: float = DEFAULT_LEVEL) -> Report:
+        """The forecast in sentences, pictures and tables."""
+        from fitrel.growth.summary import outlook_report
+
+        return outlook_report(self, level=level)
+
+    def __repr__(self) -> str:
+        trend = self.trend.direction.replace("unclear", "no clear trend")
+        horizon = f"{format_number(self.default_horizon)} {plural(self._unit)}"
+        return f"<Outlook: {trend}; now {self.rate()}; {self.failures()} in the next {horizon}>"
+
+    def _failure_fan(self, horizons: ArrayLike, probabilities: ArrayLike) -> Floats:
+        """Quantiles of the further failures: a row per probability, a column per horizon."""
+        return count_quantiles(self._paths.counts(horizons), probabilities)
+
+    def _rate_fan(self, aheads: ArrayLike, probabilities: ArrayLike) -> Floats:
+        """Quantiles of the rate, likewise. Negative times lie within the history."""
+        return _quantiles(self._paths.rates(aheads), probabilities)
+
+    @property
+    def _unit(self) -> str:
+        return self.history.unit or "time unit"
+
+    def _counts(self, horizon: Quantity | None) -> Floats:
+        return self._paths.counts(self._horizon(horizon))[:, 0]
+
+    def _fixed(self, failures: Floats) -> Floats:
+        return np.floor(self.fix_probability * failures + 0.5)
+
+    def _horizon(self, horizon: Quantity | None) -> float:
+        return self.default_horizon if horizon is None else self._ahead(horizon, "--horizon")
+
+    def _ahead(self, time: Quantity, option: str) -> float:
+        length = parse_duration(time, option, unit=self.history.unit, allow_zero=True)
+        if length > 1e6 * self.history.end:
+            raise InputError(
+                f"{option} '{time}' is over a million times as long as the history, which says "
+                "nothing about so distant a future. Give a shorter time.",
+                option=option,
+            )
+        return length
+
+    def _chance_of(
+        self, rate: Quantity | None, mtbf: Quantity | None, faults: float | None
+    ) -> Callable[[float], float]:
+        """The probability that the one given target is met, as a function of the time ahead."""
+        unit = self.history.unit
+        match rate, mtbf, faults:
+            case float() | int() | str() | np.number(), None, None:
+                highest = parse_rate(str(rate), "--target-rate", unit=unit)
+            case None, float() | int() | str() | np.number(), None:
+                highest = 1 / parse_duration(str(mtbf), "--target-mtbf", unit=unit)
+            case None, None, float() | int() | str() | np.number():
+                most = _not_negative(str(faults), "--target-faults")
+                return lambda ahead: np.mean(self._fixed(self._paths.remaining(ahead)) <= most)
+            case _:
+                raise InputError("Give exactly one target, as a number: rate, mtbf or faults.")
+        return lambda ahead: np.mean(self._paths.rates(ahead) <= highest)
+
+
+def forecast(
+    history: History,
+    *,
+    k: float | tuple[float, float] | None = None,
+    fix_probability: float = 1.0,
+    prior_tests: float | None = None,
+    dispersion: float | None = None,
+    rng: int | np.random.Generator | None = DEFAULT_SEED,
+) -> Outlook:
+    """Forecast a history by averaging over curves, swings of the rate and degrees of clustering.
+
+    `k` assumes the maturity exponent, or its range. `prior_tests` fixes n0, the testing done
+    before the record starts. `fix_probability` is the share of failures that lead to a fix.
+    `dispersion` fixes the variance of counts as a multiple of their mean.
+    """
+    require_failures(history)
+    ks = None if k is None else _k_range(k)
+    if not (fix_probability := parse_share(fix_probability, "--fix-probability")):
+        raise InputError(
+            "--fix-probability must be above 0: without fixes nothing matures.",
+            option="--fix-probability",
+        )
+    if prior_tests is not None:
+        prior_tests = _not_negative(prior_tests, "--prior-tests")
+    trend = assess_trend(history, dispersion)
+    least_k = min(ks[0], LEAST_K) if ks and ks[0] >= _SMALLEST_POSITIVE_K else LEAST_K
+    paths = draw_paths(
+        history,
+        candidate_shapes(ks, None if prior_tests is None else prior_tests / history.end),
+        least_k=least_k,
+        k_given=ks is not None,
+        dispersion=dispersion,
+        rng=np.random.default_rng(rng),
+        settings=Settings(),
+    )
+    return Outlook(
+        history=history,
+        trend=trend,
+        k=ks,
+        least_k=least_k,
+        fix_probability=fix_probability,
+        prior_tests=prior_tests,
+        dispersion=float(np.median(paths.dispersions)),
+        _paths=paths,
+    )
+
+
+def count_quantiles(counts: Floats, probabilities: ArrayLike) -> Floats:
+    """Whole-number quantiles of each column, except that a small median is interpolated.
+
+    A whole median of 1 or 2 can be a third off the number expected. Parzen's mid-quantile puts
+    each count at the middle of its probability and interpolates; it is kept to one decimal.
+    """
+    quantiles = _quantiles(counts, probabilities)
+    for row in np.flatnonzero(np.asarray(probabilities) == 0.5):
+        median = quantiles[row]
+        below, at, above = (
+            (np.mean(counts < count, axis=0) + np.mean(counts <= count, axis=0)) / 2
+            for count in (median - 1, median, median + 1)
+        )
+        slope = np.maximum(np.where(at < 0.5, above - at, at - below), 1e-9)
+        shift = np.clip((0.5 - at) / slope, -0.5, 0.5)
+        quantiles[row] = np.where((median > 0) & (median < 10), np.round(median + shift, 1), median)
+    return quantiles
+
+
+def _quantiles(draws: Floats, probabilities: ArrayLike) -> Floats:
+    return np.quantile(draws, np.asarray(probabilities), axis=0, method="inverted_cdf")
+
+
+def _probabilities(level: float) -> tuple[float, float, float]:
+    return 0.5, round((1 - level) / 2, 12), round((1 + level) / 2, 12)
+
+
+def _count_estimate(counts: Floats, level: float, method: str, unit: str) -> Estimate:
+    level = parse_level(level)
+    value, low, high = count_quantiles(counts[:, None], _probabilities(level))[:, 0]
+    return Estimate(min(max(value, low), high), low, high, level, method, unit)
+
+
+def _first_time(
+    chance: Callable[[float], float], aheads: Floats, chances: Floats, probability: float
+) -> float:
+    """When `chance`, which is `chances` at `aheads`, first reaches `probability`."""
+    reached = np.flatnonzero(chances >= probability)
+    if not reached.size:
+        return math.inf
+    if reached[0] == 0:
+        return 0.0
+    early, late = aheads[reached[0] - 1 : reached[0] + 1]
+    for _ in range(_HALVINGS):
+        middle = (early + late) / 2
+        early, late = (early, middle) if chance(middle) >= probability else (middle, late)
+    return float(late)
+
+
+def _k_range(k: float | tuple[float, float]) -> tuple[float, float]:
+    text = "..".join(map(str, k)) if isinstance(k, tuple | list) else k
+    low, high = parse_range(text, "--k")
+    if low < _K_LIMITS[0] or high > _K_LIMITS[1]:
+        raise InputError(
+            f"--k '{text}' must lie between {_K_LIMITS[0]} and {_K_LIMITS[1]}. Values from 0.2 "
+            "to 1 are usual.",
+            option="--k",
+        )
+    return low, high
+
+
+def _not_negative(text: Quantity, option: str) -> float:
+    if (number := parse_number(text, option)) < 0:
+        raise InputError(f"{option} '{text}' must not be negative.", option=option)
+    return number

@@ -1,0 +1,92 @@
+"""Whether the failure rate falls: a Laplace test that allows for clustering."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from fitrel.growth.data import History
+from fitrel.growth.dispersion import check_dispersion, dispersion_periods
+
+# One-sided, at 2.5%.
+_CRITICAL_SCORE = 1.959964
+
+
+@dataclass(frozen=True, kw_only=True)
+class Trend:
+    """Laplace scores of a whole history and of its later half. Below zero, failures come early.
+
+    At a constant rate each score is about standard normal, as it allows for the `dispersion`.
+    """
+
+    score: float
+    later_score: float
+    dispersion: float
+
+    @property
+    def direction(self) -> Literal["falling", "rising", "unclear"]:
+        """The later half decides if it is clear, since it is nearer to the present."""
+        for score in (self.later_score, self.score):
+            if abs(score) > _CRITICAL_SCORE:
+                return "falling" if score < 0 else "rising"
+        return "unclear"
+
+    @property
+    def falling(self) -> bool:
+        return self.direction == "falling"
+
+    def __str__(self) -> str:
+        found = "no clear trend" if self.direction == "unclear" else f"a {self.direction} rate"
+        return (
+            f"The trend test shows {found}: the Laplace score is {self.score:z.1f} for the whole "
+            f"history and {self.later_score:z.1f} for its later half (below -1.96 is falling, "
+            "above 1.96 rising)."
+        )
+
+
+def assess_trend(history: History, dispersion: float | None = None) -> Trend:
+    """Test for a trend. Unless given, the dispersion comes from neighbouring periods."""
+    factor = neighbour_dispersion(history) if dispersion is None else check_dispersion(dispersion)
+    return Trend(
+        score=_laplace_score(history, 0.0) / math.sqrt(factor),
+        later_score=_laplace_score(history, 0.5) / math.sqrt(factor),
+        dispersion=factor,
+    )
+
+
+def neighbour_dispersion(history: History) -> float:
+    """How unevenly neighbouring periods share their failures, as a multiple of chance, at least 1.
+
+    It needs no fitted curve, because a slow trend hardly separates neighbours.
+    """
+    periods = dispersion_periods(history)
+    counts, lengths = periods.counts, np.diff(periods.times, prepend=0.0)
+    pairs = counts[:-1] + counts[1:]
+    share = lengths[:-1] / (lengths[:-1] + lengths[1:])
+    variance = pairs * share * (1 - share)
+    used = variance > 0
+    if not used.any():
+        return 1.0
+    return max(1.0, float(np.mean((counts[:-1] - pairs * share)[used] ** 2 / variance[used])))
+
+
+def _laplace_score(history: History, start: float) -> float:
+    """The standardised mean position of the failures after the share `start` of the span."""
+    positions, counts = history.times / history.end, history.counts
+    if history.exact:
+        if not history.end_given:
+            # The failure that ended the observation could not have fallen anywhere else.
+            counts = np.append(counts[:-1], counts[-1:] - 1)
+        kept = positions >= start - 1e-12
+        centre, variance = (1 + start) / 2, (1 - start) ** 2 / 12
+    else:
+        lengths = np.diff(positions, prepend=0.0)
+        positions = positions - lengths / 2
+        kept = positions >= start - 1e-12
+        if kept.sum() < 2:
+            return 0.0
+        centre = np.average(positions[kept], weights=lengths[kept])
+        variance = np.average((positions[kept] - centre) ** 2, weights=lengths[kept])
+    spread = math.sqrt(counts[kept].sum() * variance)
+    return float(counts[kept] @ (positions[kept] - centre)) / spread if spread else 0.0
