@@ -1,0 +1,194 @@
+"""A column, stored so that the work on it grows with its distinct values and not its rows."""
+
+import datetime as dt
+import math
+import numbers
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Cell: TypeAlias = str | float
+Mask: TypeAlias = NDArray[np.bool_]
+Rows: TypeAlias = NDArray[np.integer] | slice
+
+PACKED_WIDTH = 64  # bytes; no number or date is longer
+MISSING = frozenset((
+    "", "-", "--", "---", "–", "—", "na", "n/a", "#n/a", "#nv", "n.a.", "nan", "nat", "null",
+    "none", "<na>", "\\n",
+))  # fmt: skip
+_BLOCK = 2**18
+_ZEROED = bytes.maketrans(b"123456789", b"0" * 9)
+_SPACE = " \t\r\n\xa0\u202f\u3000\u200b\u200e\u200f\ufeff"
+
+
+def to_cell(value: Any) -> Cell:
+    """Any value as trimmed text or a float. Dates become ISO text, and what is missing ""."""
+    if isinstance(value, str):
+        text = value.strip(_SPACE)
+        # ="0012" is how a CSV file keeps a spreadsheet from converting a value.
+        return text[2:-1] if text.startswith('="') and text.endswith('"') else text
+    if isinstance(value, bool | np.bool_):
+        return "true" if value else "false"
+    if value is None or value is pd.NaT or value is pd.NA:
+        return ""
+    if isinstance(value, dt.timedelta | np.timedelta64):
+        return f"{pd.Timedelta(value).total_seconds() / 3600:.15e} h"
+    if isinstance(value, numbers.Real | Decimal):
+        if isinstance(value, int) and abs(value) > 2**53:
+            return str(value)
+        return "" if math.isnan(value) else float(value)
+    if isinstance(value, list | tuple | np.ndarray):
+        return ", ".join(as_text(to_cell(item)) for item in value)
+    if isinstance(value, dict):
+        return _name_of(value)
+    return value.decode("utf-8", "replace") if isinstance(value, bytes) else str(value)
+
+
+def _name_of(record: dict[str, Any]) -> Cell:
+    """An object within a record stands for its name."""
+    for key in ("name", "value", "title", "displayName", "login", "nodes", "node", "edges"):
+        if record.get(key) is not None:
+            return to_cell(record[key])
+    return "true"
+
+
+def as_text(cell: Cell | bytes) -> str:
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, bytes):
+        return as_text(to_cell(cell.decode("utf-8", "replace")))
+    return "" if math.isnan(cell) else repr(float(cell)).removesuffix(".0")
+
+
+def shape_of(text: str) -> str:
+    """The text with every digit a zero. A column has few shapes, and each is parsed only once."""
+    return text.encode("utf-8", "replace").translate(_ZEROED).decode()
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Row i holds `values[codes[i]]`, or `values[i]` if there are no codes.
+
+    `values` are floats, UTF-8 bytes of one width, or objects that are each a `Cell`.
+    """
+
+    values: NDArray[Any]
+    codes: NDArray[np.integer] | None = None
+
+    @classmethod
+    def of(cls, column: Sequence[Any]) -> "Cells":
+        """From values of any types."""
+        cells = np.empty(len(column), dtype=object)
+        cells[:] = [to_cell(value) for value in column]
+        codes, values = pd.factorize(cells)
+        return cls(np.asarray(values, dtype=object), codes.astype(np.int32))
+
+    @classmethod
+    def join(cls, parts: Sequence["Cells"]) -> "Cells":
+        """The parts one below the other."""
+        if len(parts) == 1:
+            return parts[0]
+        kinds = {part.values.dtype.kind for part in parts}
+        if kinds in ({"S"}, {"f"}):
+            return cls(np.concatenate([part.spread(part.values) for part in parts]))
+        merged, values = pd.factorize(np.concatenate([part._objects() for part in parts]))
+        starts = np.cumsum([len(part.values) for part in parts])[:-1]
+        recoded = np.split(merged.astype(np.min_scalar_type(-len(values) - 1)), starts)
+        codes = [part.spread(new) for part, new in zip(parts, recoded, strict=True)]
+        return cls(np.asarray(values, dtype=object), np.concatenate(codes))
+
+    def __len__(self) -> int:
+        return len(self.values if self.codes is None else self.codes)
+
+    def spread(self, per_value: NDArray[Any], rows: Rows = slice(None)) -> NDArray[Any]:
+        """For each of the rows, the entry that belongs to its value."""
+        return per_value[rows] if self.codes is None else per_value[self.codes[rows]]
+
+    def at(self, row: int) -> Cell:
+        value = self.values[row if self.codes is None else self.codes[row]]
+        return value if isinstance(value, float) and not math.isnan(value) else as_text(value)
+
+    def blank(self) -> Mask:
+        """Which rows are empty."""
+        if self.values.dtype.kind == "f":
+            return self.spread(np.isnan(self.values))
+        return self.spread(self.values == (b"" if self.values.dtype.kind == "S" else ""))
+
+    def equal(self, text: str) -> Mask:
+        """Which rows hold exactly this text."""
+        if self.values.dtype.kind == "f":
+            return np.zeros(len(self), dtype=bool)
+        return self.spread(
+            self.values == (text.encode() if self.values.dtype.kind == "S" else text)
+        )
+
+    def categories(self, rows: Rows = slice(None)) -> tuple[NDArray[np.integer], list[str]]:
+        """A code for each of the rows, and the distinct texts that the codes point at."""
+        if self.codes is None:
+            values, codes = np.unique(self.values[rows], return_inverse=True)
+        else:
+            used = np.zeros(len(self.values), dtype=bool)
+            used[self.codes[rows]] = True
+            values = self.values[used]
+            codes = (np.cumsum(used) - 1).astype(self.codes.dtype)[self.codes[rows]]
+        texts = np.array([as_text(value) for value in values], dtype=object)
+        merged, labels = pd.factorize(texts)
+        return merged.astype(np.min_scalar_type(-len(labels) - 1))[codes], list(labels)
+
+    def test(self, holds: Callable[[str], bool], rows: Rows = slice(None)) -> Mask:
+        """For each of the rows whether its text passes, asking once per distinct text."""
+        codes, labels = self.categories(rows)
+        return np.array([holds(label) for label in labels], dtype=bool)[codes]
+
+    def typed_numbers(self) -> NDArray[np.float64]:
+        """Per value: the number if the file stored it as one, otherwise NaN."""
+        if self.values.dtype.kind == "f":
+            return self.values.copy()
+        if self.values.dtype.kind == "S":
+            return np.full(len(self.values), np.nan)
+        return np.array([v if isinstance(v, float) else np.nan for v in self.values], dtype=float)
+
+    def by_shape(self, *, typed: bool) -> Iterator[tuple[str, NDArray[np.intp], NDArray[np.uint8]]]:
+        """Each shape, the values that have it, and their bytes as the rows of a matrix.
+
+        Stored numbers take part, written out, only if `typed`. A shape may come more than once.
+        """
+        if self.values.dtype.kind == "f" and not typed:
+            return
+        for start in range(0, len(self.values), _BLOCK):
+            block = self.values[start : start + _BLOCK]
+            if block.dtype.kind != "S":
+                texts = (as_text(v) if typed or isinstance(v, str) else "" for v in block)
+                block = np.array([t[:PACKED_WIDTH].encode("utf-8", "replace") for t in texts])
+            block = block.astype(f"S{-(-block.itemsize // 8) * 8}")
+            matrix = block.view(np.uint8).reshape(len(block), -1)
+            for shape, members in _group_shapes(block):
+                yield shape, members + start, matrix[members]
+
+    def _objects(self) -> NDArray[np.object_]:
+        if self.values.dtype.kind == "O":
+            return self.values
+        convert = as_text if self.values.dtype.kind == "S" else to_cell
+        return np.array([convert(value) for value in self.values], dtype=object)
+
+
+def _group_shapes(block: NDArray[np.bytes_]) -> Iterator[tuple[str, NDArray[np.intp]]]:
+    shapes = np.frombuffer(block.tobytes().translate(_ZEROED), dtype=block.dtype)
+    codes = np.zeros(len(block), dtype=np.int64)
+    for word in shapes.view(np.uint64).reshape(len(block), -1).T:
+        if (word != word[0]).any():
+            word_codes, distinct = pd.factorize(word)
+            codes = pd.factorize(codes * len(distinct) + word_codes)[0]
+    order = np.argsort(codes.astype(np.min_scalar_type(codes.max())), kind="stable")
+    for members in np.split(order, np.cumsum(np.bincount(codes))[:-1]):
+        yield shapes[members[0]].decode("utf-8", "replace"), members
+
+
+def byte_span(text: str, span: tuple[int, int]) -> slice:
+    """Where a stretch of the text lies in its UTF-8 bytes."""
+    return slice(len(text[: span[0]].encode()), len(text[: span[1]].encode()))

@@ -1,0 +1,135 @@
+"""Rows that are no data: empty ones, repeated headers, totals, comments and footers."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from fitrel.tables.cells import Cell, Cells, Mask
+from fitrel.tables.grids import Grid, is_prose
+from fitrel.tables.names import words_of
+from fitrel.tables.numbers import gather_evidence, parse_numbers
+from fitrel.tables.roles import Kind, cell_kind, column_kind, original_header
+
+EMPTY = "empty row"
+_TOTAL = re.compile(
+    r"(grand |sub ?|sous |overall )?(totals?|totale[sn]?|totaux|totaal|sum|summe|somme|suma|soma)"
+    r"|(gesamt|zwischen|end)(summe|ergebnis)?|insgesamt|average|mean|median|mittelwert|durchschnitt"
+    r"|moyenne|promedio|合計|合计|総計|总计|小計|итого|всего|σ"
+)
+_LAST_ROWS = 30
+
+
+def find_clutter(grid: Grid, columns: Mapping[int, Cells]) -> dict[str, Mask]:
+    """The rows to leave out, by reason. `columns` are those that were read, by position."""
+    filled = np.zeros(len(next(iter(columns.values()))), dtype=np.int16)
+    repeats = np.zeros_like(filled)
+    for position, cells in columns.items():
+        filled += ~cells.blank()
+        repeats += cells.equal(original_header(grid.headers[position]))
+    found = {EMPTY: filled == 0, "repeated header": (repeats > filled / 2) & (repeats > 0)}
+    kinds = [column_kind(row[position] for row in grid.head) for position in columns]
+    cells_in_order = list(columns.values())
+    found["total row"] = totals = np.zeros(len(filled), dtype=bool)
+    found["comment or footer"] = remarks = np.zeros(len(filled), dtype=bool)
+    for row in _labelled_rows(cells_in_order, kinds, grid.is_large):
+        cells_of_row = [cells.at(row) for cells in cells_in_order]
+        totals[row] = _is_total(cells_of_row, kinds, is_last=False)
+        remarks[row] = not totals[row] and _is_comment(cells_of_row, kinds)
+    for row in np.flatnonzero(filled)[::-1][:_LAST_ROWS]:
+        cells_of_row = [cells.at(row) for cells in cells_in_order]
+        if totals[row] or remarks[row] or found["repeated header"][row]:
+            continue
+        if _is_total(cells_of_row, kinds, is_last=True) or _is_bare_sum(
+            cells_in_order, row, filled
+        ):
+            totals[row] = True
+        elif _is_footer(cells_of_row, kinds):
+            remarks[row] = True
+        else:
+            break
+    return found
+
+
+def _names_total(text: str, *, loosely: bool) -> bool:
+    words = words_of(text)
+    if _TOTAL.fullmatch(" ".join(words)):
+        return True
+    return (
+        loosely and 1 < len(words) <= 4 and any(_TOTAL.fullmatch(w) for w in (words[0], words[-1]))
+    )
+
+
+def _labelled_rows(columns: Sequence[Cells], kinds: Sequence[Kind], is_large: bool) -> list[int]:
+    """The rows that might be a subtotal or a comment, found without looking at each row."""
+    rows: set[int] = set()
+    for cells, kind in zip(columns, kinds, strict=True):
+        values = cells.values
+        if values.dtype.kind == "S":
+            initials = values.astype("S1")
+            suspects = np.flatnonzero((initials > b"9") | (initials == b"#"))[:10_000]
+            texts = {int(at): values[at].decode("utf-8", "replace") for at in suspects}
+        elif values.dtype.kind == "O" and not (is_large and kind == "text" and len(values) > 5000):
+            texts = {at: value for at, value in enumerate(values) if isinstance(value, str)}
+        else:
+            continue
+        marked = np.zeros(len(values), dtype=bool)
+        for at, text in texts.items():
+            if text.startswith("#") or (len(text) < 40 and not text.isdigit()):
+                marked[at] = text.startswith("#") or _names_total(text, loosely=True)
+        if marked.any():
+            rows.update(np.flatnonzero(cells.spread(marked))[:10_000].tolist())
+    return sorted(rows)
+
+
+def _is_total(row: Sequence[Cell], kinds: Sequence[Kind], *, is_last: bool) -> bool:
+    """A label such as "Total", and otherwise only numbers."""
+    labels = [at for at, cell in enumerate(row) if cell_kind(cell) in ("text", "date")]
+    if len(labels) != 1:
+        return False
+    at = labels[0]
+    follows_data = any(cell != "" for cell in row[:at])
+    if follows_data and not is_last:
+        return False
+    loosely = (is_last and not follows_data) or kinds[at] != "text"
+    return _names_total(str(row[at]), loosely=loosely)
+
+
+def _is_comment(row: Sequence[Cell], kinds: Sequence[Kind]) -> bool:
+    first = str(row[0])
+    if not re.match(r"#(\s|#|$|[A-Za-z][a-z])", first):
+        return False
+    return kinds[0] != "text" or all(cell == "" for cell in row[1:])
+
+
+def _is_footer(row: Sequence[Cell], kinds: Sequence[Kind]) -> bool:
+    """Words where the data have numbers or dates, or a lone remark below several columns."""
+    filled = [at for at, cell in enumerate(row) if cell != ""]
+    first = str(row[filled[0]])
+    if cell_kind(row[filled[0]]) != "text" or sum(map(str.isalpha, first)) < 3:
+        return False
+    if len(filled) == 1:
+        if sum(kind != "empty" for kind in kinds) > 1:
+            return " " in first or kinds[filled[0]] != "text" or first.isupper()
+        return kinds[filled[0]] != "text" and " " in first and not first[0].isdigit()
+    if kinds[filled[0]] == "text":
+        return len(filled) == 2 and first.endswith(":")
+    return first.endswith(":") or is_prose(row[filled[0] :])
+
+
+def _is_bare_sum(columns: Sequence[Cells], row: int, filled: np.ndarray) -> bool:
+    """A row with no label, less filled than those above, whose numbers are their sums."""
+    above = filled[:row][filled[:row] > 0]
+    if len(above) < 3 or filled[row] >= above.min():
+        return False
+    for cells in columns:
+        if cells.at(row) != "":
+            if cell_kind(cells.at(row)) != "number":
+                return False
+            values = cells.spread(
+                parse_numbers(cells, gather_evidence(cells).decimal or ".").values
+            )
+            if not math.isclose(np.nansum(values[:row]), values[row], rel_tol=1e-6):
+                return False
+    return True

@@ -1,0 +1,80 @@
+"""Where the header stands among the first rows of a sheet or a text file."""
+
+from collections.abc import Sequence
+
+from fitrel.tables.cells import Cell
+from fitrel.tables.roles import Kind, Role, cell_kind, column_kind, count_known
+
+_SEARCHED = 60
+
+
+def find_header_row(
+    rows: Sequence[Sequence[Cell]], roles: Sequence[Role]
+) -> tuple[int | None, int]:
+    """The index of the header, or None if there is none, and that of the first row of data."""
+    filled = [(index, row) for index, row in enumerate(rows) if any(cell != "" for cell in row)]
+    filled = filled[: 2 * _SEARCHED]
+    if not filled:
+        return None, len(rows)
+    kinds = [[cell_kind(cell) for cell in row] for _, row in filled]
+    counts = [sum(cell != "" for cell in row) for _, row in filled]
+    usual = sorted(counts)[len(counts) // 2]
+    best: tuple[int, int, int] | None = None
+    first_data, run = None, 0
+    for at, (index, row) in enumerate(filled[:_SEARCHED]):
+        wide = counts[at] > usual / 2
+        known = count_known(row, roles)
+        below = [other for _, other in filled[at + 1 : at + 30]]
+        if (wide or known > 1) and _is_header(row, kinds[at], below, known, roles):
+            # Without a known name, only a row above all data can be the header.
+            if known or first_data is None:
+                score = (known, counts[at], -index)
+                if best is None or _beats(score, best, kinds[at], first_data is not None):
+                    best, first_data = score, None
+            run = 0
+        elif wide and {"number", "date"} & set(kinds[at]):
+            run += 1
+            if first_data is None and not _is_caption(row, kinds[at], kinds[at + 1 : at + 30]):
+                first_data = index
+            if run >= (3 if best and best[0] else 12):
+                break
+    if best:
+        return -best[2], 1 - best[2]
+    return None, filled[0][0] if first_data is None else first_data
+
+
+def _beats(
+    score: tuple[int, int, int], best: tuple[int, int, int], kinds: list[Kind], after_data: bool
+) -> bool:
+    if {"number", "date"} & set(kinds) and (after_data or score[1] <= best[1]):
+        return False
+    # Of titles and a header that are all one cell wide, the header comes last.
+    return score > best or (score[:2] == best[:2] and score[1] == 1 and not after_data)
+
+
+def _is_caption(row: Sequence[Cell], kinds: list[Kind], below: list[list[Kind]]) -> bool:
+    """Whether a row such as "Exported on, 2025-01-31" is unlike the data at the end."""
+    return bool(below) and kinds[0] == "text" and (below[-1][0] != "text" or len(row) == 2)
+
+
+def _is_header(
+    row: Sequence[Cell],
+    kinds: list[Kind],
+    below: list[Sequence[Cell]],
+    known: int,
+    roles: Sequence[Role],
+) -> bool:
+    if "text" not in kinds:
+        return False
+    if not {"number", "date"} & set(kinds):
+        return True
+    # Beside numbers or dates, as in a wide table, a header's text stands above other values.
+    for position, kind in enumerate(kinds):
+        column = [other[position] for other in below if position < len(other)]
+        if kind == "text" and row[position] not in column:
+            named = known and count_known([row[position]], roles)
+            is_label = sum(map(str.isalpha, str(row[position]))) > 1
+            is_wide = sum(other != "empty" for other in kinds) > 2
+            if is_label and is_wide and (named or column_kind(column) in ("number", "date")):
+                return True
+    return False

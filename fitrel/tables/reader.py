@@ -1,0 +1,260 @@
+"""From any source to a `Table`.
+
+    ROLES = (Role("amount", ("paid", "loss"), "number"), Role("date", ("loss date",), "date"))
+    table = read_table(source, ROLES, options, usable=lambda table: table.guess("amount"))
+    table.drop(np.isnan(table.numbers("amount")), "no amount")
+    amounts = table.numbers("amount")
+    table.refuse(amounts < 0, "amount", "is negative", "Remove recoveries")
+    return Claims(amounts, provenance=table.provenance())
+
+Inputs that are no tables have `find_file`, `read_bytes`, `read_text`, `read_sheets`, `read_xml`.
+"""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from fitrel.errors import InputError, choose
+from fitrel.tables.cells import as_text
+from fitrel.tables.clutter import EMPTY
+from fitrel.tables.delimited import read_delimited
+from fitrel.tables.frames import read_frame, read_parquet
+from fitrel.tables.grids import Grid, grid_from_rows
+from fitrel.tables.markup import is_markup, opening, read_xml
+from fitrel.tables.names import listed, quoted
+from fitrel.tables.options import ReadOptions
+from fitrel.tables.records import read_json, read_xml_records
+from fitrel.tables.roles import Role, find_header
+from fitrel.tables.selection import apply_condition, parse_condition
+from fitrel.tables.sources import (
+    File,
+    Source,
+    describe,
+    find_file,
+    find_files,
+    read_bytes,
+    read_text,
+)
+from fitrel.tables.store import Store
+from fitrel.tables.table import Table
+from fitrel.tables.workbooks import is_workbook, raw_sheets, read_sheets
+
+__all__ = [
+    "File",
+    "Preview",
+    "Source",
+    "Table",
+    "find_file",
+    "find_files",
+    "is_markup",
+    "is_workbook",
+    "preview",
+    "read_bytes",
+    "read_sheets",
+    "read_table",
+    "read_text",
+    "read_xml",
+]
+
+Usable = Callable[[Table], bool]
+_JSON = re.compile(r'\{\s*["}]|\[\s*([\[{"\]]|[-\d.e+]+\s*[,\]]|$)')
+
+
+def read_table(
+    source: Source,
+    roles: Sequence[Role],
+    options: ReadOptions | None = None,
+    *,
+    usable: Usable | None = None,
+) -> Table:
+    """The rows of a source, without titles, totals and footers, and after `--where`.
+
+    `source` is a path, "-", a data set's name, a folder, a `File`, an open file, a list of those,
+    or a DataFrame. `usable` picks the sheet of a workbook: it gets a table on which it may call
+    `has`, `kind`, `spare` and `guess`. By default a sheet is usable if any role has a column.
+    A table with no rows is an error; a role with no column is not, until it is used.
+    """
+    options = options or ReadOptions()
+    paths: tuple[str, ...]
+    if isinstance(source, pd.DataFrame | pd.Series):
+        _refuse_sheet(options, "a DataFrame")
+        grids, name, paths = [read_frame(source)], "DataFrame", ()
+    else:
+        files = find_files(source)
+        grids = []
+        for done, file in enumerate(files, 1):
+            grids.append(_choose_grid(file, _grids(file, roles, options), roles, options, usable))
+            if len(files) > 1:
+                options.progress("Reading files", done, len(files))
+        name, paths = describe(files), tuple(path for file in files for path in file.paths)
+    if not any(grid.head and grid.headers for grid in grids):
+        problem = "has a header but no rows of data" if grids[0].headers else "is empty"
+        raise InputError(f"{name} {problem}. Check that the export holds the records.")
+    store = Store([grid for grid in grids if grid.head and grid.headers], options)
+    table = Table(store, roles, options, name, paths)
+    _prepare(table, roles, options)
+    return table
+
+
+@dataclass(frozen=True)
+class Preview:
+    """The top of a table as text. `columns` maps roles to the headers that they would get."""
+
+    source: str
+    headers: list[str]
+    rows: list[list[str]]
+    columns: dict[str, str]
+    sheets: list[str]
+    sheet: str | None
+
+
+def preview(
+    source: Source, options: ReadOptions | None = None, roles: Sequence[Role] = (), rows: int = 8
+) -> Preview:
+    """The headers and first rows of the first file, whether or not any role matches.
+
+    Of several sheets it shows the chosen one, or else the one in which most roles have a column.
+    """
+    options = options or ReadOptions()
+    file = find_files(source)[0]
+    grids = _grids(file, roles, replace(options, sheet=None))
+    if not grids:
+        raise InputError(f"{file.name} is empty. Check that the export holds the records.")
+    shown = []
+    for grid in grids:
+        table = _trial(grid, roles, options)
+        if table is None:
+            table = Table(Store([grid], options), roles, ReadOptions(), grid.name)
+        found = {r.name: str(table.headers_of(r.name)[0]) for r in roles if table.has(r.name)}
+        is_chosen = (grid.sheet or "").casefold() == (options.sheet or "").casefold()
+        shown.append(((is_chosen, len(found), len(grid.head)), grid, found))
+    _, grid, columns = max(shown, key=lambda entry: entry[0])
+    texts = [[as_text(cell)[:200] for cell in row] for row in grid.head]
+    sheets = [other.sheet for other in grids if other.sheet]
+    return Preview(
+        file.name, grid.headers, [*filter(any, texts)][:rows], columns, sheets, grid.sheet
+    )
+
+
+def _grids(file: File, roles: Sequence[Role], options: ReadOptions) -> list[Grid]:
+    if is_workbook(file):
+        return _sheets(file, roles, options)
+    _refuse_sheet(options, file.name)
+    start = opening(file)
+    if file.head(4) == b"PAR1":
+        return [read_parquet(file)]
+    if start.startswith("%pdf"):
+        raise InputError(f"{file.name} is a PDF document. Export the data as CSV or xlsx.")
+    if _JSON.match(start):
+        return [read_json(file, roles, options)]
+    if not is_markup(file):
+        return [read_delimited(file, roles, options)]
+    if not re.search("<html|<table|<!doctype html", start):
+        return [read_xml_records(file, options)]
+    from fitrel.tables.web_tables import read_web_tables
+
+    tables = read_web_tables(file, options.encoding)
+    if not tables:
+        raise InputError(
+            f"{file.name} is a web page with no table, perhaps a login page. Export again."
+        )
+    return [grid_from_rows(file.name, max(tables, key=lambda rows: sum(map(len, rows))), roles)]
+
+
+def _sheets(file: File, roles: Sequence[Role], options: ReadOptions) -> list[Grid]:
+    sheets = {name: (rows, visible) for name, rows, visible in raw_sheets(file)}
+    names = [name for name, (rows, visible) in sheets.items() if rows and visible]
+    if options.sheet is not None:
+        asked = str(options.sheet)
+        if asked not in sheets and asked in map(str, range(1, len(sheets) + 1)):
+            asked = list(sheets)[int(asked) - 1]
+        names = [choose(asked, sheets, option="--sheet")]
+    grids = []
+    for name in names or sheets:
+        label = f"{file.name}, sheet {quoted(name)}" if len(sheets) > 1 else file.name
+        grids.append(replace(grid_from_rows(label, sheets[name][0], roles), sheet=name))
+    return grids
+
+
+def _refuse_sheet(options: ReadOptions, name: str) -> None:
+    if options.sheet is not None:
+        raise InputError(f"--sheet applies to workbooks, and {name} is none.", option="--sheet")
+
+
+def _trial(grid: Grid, roles: Sequence[Role], options: ReadOptions) -> Table | None:
+    """The grid as a table whose rows are not read yet, unless it lacks a column that was named."""
+    store = Store([grid], options)
+    try:
+        return Table(store, roles, options, grid.name)
+    except InputError:
+        return None
+
+
+def _choose_grid(
+    file: File,
+    grids: list[Grid],
+    roles: Sequence[Role],
+    options: ReadOptions,
+    usable: Usable | None,
+) -> Grid:
+    filled = [grid for grid in grids if grid.head]
+    if len(filled) <= 1:
+        return (filled or grids or [grid_from_rows(file.name, [], roles)])[0]
+    fitting = []
+    for grid in filled:
+        if (table := _trial(grid, roles, options)) is not None:
+            table.store.load(())
+            if usable(table) if usable else any(table.has(role.name) for role in roles):
+                fitting.append(grid)
+    if len(fitting) == 1:
+        return fitting[0]
+    problem = "several sheets hold usable data" if fitting else "no sheet has the columns needed"
+    names = [grid.sheet for grid in fitting or filled]
+    raise InputError(
+        f'{file.name}: {problem}: {listed(names, 30)}. Choose one, as in --sheet "{names[0]}".',
+        option="--sheet",
+    )
+
+
+def _prepare(table: Table, roles: Sequence[Role], options: ReadOptions) -> None:
+    """Read the columns that will be needed in one pass, and leave out what is no data."""
+    store = table.store
+    conditions = [parse_condition(text, table.headers, table.source) for text in options.where]
+    wanted = [header for role in roles for header in table.headers_of(role.name)]
+    wanted += [header for condition in conditions for header in condition.headers]
+    if options.by:
+        wanted.append(find_header(options.by, table.headers, option="--by", source=table.source))
+    _check_alike(table, roles)
+    store.load(wanted if len(table.headers) > 3 else table.headers)
+    clutter = store.clutter()
+    # In a large file only some columns were read, so a row that looks empty may not be.
+    counts_empty = any(grid.is_large for grid in store.grids)
+    for reason, mask in clutter.items():
+        if mask.any():
+            table.drop(mask[table.positions()], reason if reason != EMPTY or counts_empty else None)
+    if not len(table):
+        raise InputError(
+            f"{table.source} has no rows of data. Check that the export holds the records."
+        )
+    announced = max(grid.announced for grid in store.grids)
+    if announced > len(table):
+        table.warn(
+            f"The download holds {len(table):,} of the {announced:,} records that it announces. "
+            "Fetch the other pages too, or the result describes only a part."
+        )
+    for condition in conditions:
+        apply_condition(table, condition)
+
+
+def _check_alike(table: Table, roles: Sequence[Role]) -> None:
+    """Files read together must share their numbers and dates, or rows would silently be empty."""
+    for role in roles:
+        for header in table.headers_of(role.name)[:1] if role.kind in ("number", "date") else ():
+            lacking = table.store.lacking(header)
+            if lacking and not role.many:
+                raise InputError(
+                    f"{lacking[0].name} has no column {quoted(header)}, which other files of "
+                    f"{table.source} have. Files that are read together need the same columns."
+                )

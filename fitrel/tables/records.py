@@ -1,0 +1,150 @@
+"""Records in JSON, JSON Lines or XML, as the interfaces of trackers return them."""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+from xml.etree.ElementTree import Element
+
+from fitrel.errors import InputError
+from fitrel.tables import limits
+from fitrel.tables.cells import Cells, to_cell
+from fitrel.tables.grids import HEAD_ROWS, Grid, grid_from_rows
+from fitrel.tables.markup import read_xml
+from fitrel.tables.options import ReadOptions
+from fitrel.tables.roles import Role
+from fitrel.tables.sources import File
+
+Record = dict[str, Any]
+
+_COLLECTIONS = (
+    "issues",
+    "bugs",
+    "items",
+    "value",
+    "workItems",
+    "records",
+    "results",
+    "data",
+    "nodes",
+)
+_ENVELOPES = ("fields", "node")
+_TOTALS = ("total", "total_count", "totalCount", "total_matches")
+_BLANKS = re.compile(r"[\s\x1e]*")
+
+
+def read_json(file: File, roles: Sequence[Role], options: ReadOptions) -> Grid:
+    documents = _documents(file.text(options.encoding), file.name)
+    first = documents[0]
+    if len(documents) == 1 and isinstance(first, dict) and {"columns", "data"} <= first.keys():
+        documents = [[first["columns"], *first["data"]]]
+    items = [item for document in documents for item in _items(document)]
+    if items and all(isinstance(item, list) for item in items):
+        return grid_from_rows(file.name, items, roles)
+    if not all(isinstance(item, dict) for item in items):
+        return grid_from_rows(file.name, [[item] for item in items], roles)
+    grid = _grid(file.name, items)
+    if isinstance(first, dict) and len(first) < 20 and first is not next(iter(items), None):
+        totals = [first[key] for key in _TOTALS if isinstance(first.get(key), int)]
+        grid.announced = max(totals, default=0)
+    return grid
+
+
+def read_xml_records(file: File, options: ReadOptions) -> Grid:
+    """The most frequent element near the root is the record, and its children are the fields."""
+    root = read_xml(file, options.encoding)
+    parent = root[0] if len(root) == 1 and root.tag == "rss" else root
+    tags = Counter(child.tag for child in parent if len(child) or child.attrib)
+    if not tags:
+        raise InputError(f"{file.name} is XML, but holds no list of records. Export it as CSV.")
+    tag = "item" if "item" in tags else tags.most_common(1)[0][0]
+    return _grid(file.name, [_fields(element) for element in parent.iterfind(tag)])
+
+
+def _fields(element: Element) -> Record:
+    fields: Record = dict(element.attrib)
+    for child in element:
+        texts = [child.get("name") or (child.text or "").strip()]
+        texts += [(leaf.text or "").strip() for leaf in child if not len(leaf)]
+        fields[child.tag] = ", ".join(filter(None, [fields.get(child.tag), *texts]))
+    return fields
+
+
+def _documents(text: str, name: str) -> list[Any]:
+    """One document, or several in a row as in JSON Lines and in paged downloads."""
+    decoder, documents, position = json.JSONDecoder(strict=False), [], 0
+    try:
+        while (position := _BLANKS.match(text, position).end()) < len(text):  # type: ignore[union-attr]
+            document, position = decoder.raw_decode(text, position)
+            documents.append(document)
+    except RecursionError:
+        raise limits.too_deep(name) from None
+    except ValueError as error:
+        raise InputError(f"{name} is not valid JSON: {error}. Check that it is complete.") from None
+    _check_depth(documents, name)
+    return documents
+
+
+def _check_depth(level: list[Any], name: str) -> None:
+    for _ in range(limits.NESTING + 1):
+        level = [
+            inner
+            for outer in level
+            if isinstance(outer, dict | list)
+            for inner in (outer.values() if isinstance(outer, dict) else outer)
+            if isinstance(inner, dict | list)
+        ]
+        if not level:
+            return
+    raise limits.too_deep(name)
+
+
+def _items(document: Any) -> list[Any]:
+    """The records within a page, a list of pages, an envelope or a set of columns."""
+    if isinstance(document, list):
+        if document and all(map(_is_page, document)):
+            return [item for page in document for item in _items(page)]
+        return document
+    if not isinstance(document, dict):
+        return [document]
+    for key in _COLLECTIONS:
+        if isinstance(document.get(key), list):
+            return _items(document[key])
+    values = list(document.values())
+    nested = [value for value in values if isinstance(value, dict | list)]
+    if len(values) == 1 and nested and _holds_records(nested[0]):
+        return _items(nested[0])
+    if nested and len(nested) == len(values) and len({(type(v), len(v)) for v in values}) == 1:
+        columns = [list(v.values()) if isinstance(v, dict) else v for v in values]
+        return [dict(zip(document, row, strict=True)) for row in zip(*columns, strict=True)]
+    lists = [value for value in nested if isinstance(value, list) and _holds_records(value)]
+    is_envelope = len(lists) == 1 and len(lists[0]) > 2 and "labels" not in document
+    return lists[0] if is_envelope else [document]
+
+
+def _holds_records(value: Record | list[Any]) -> bool:
+    inner = value.values() if isinstance(value, dict) else value
+    return any(isinstance(item, dict | list) for item in inner)
+
+
+def _is_page(item: Any) -> bool:
+    if isinstance(item, dict):
+        return any(isinstance(item.get(key), list) for key in _COLLECTIONS[:5])
+    return isinstance(item, list) and all(isinstance(record, dict) for record in item)
+
+
+def _grid(name: str, records: list[Record]) -> Grid:
+    for record in records:
+        for key in _ENVELOPES:
+            if isinstance(record.get(key), dict):
+                record.update(record.pop(key))
+    headers = list(dict.fromkeys(key for record in records for key in record))
+    if len(headers) > limits.COLUMNS:
+        raise limits.too_many(name, "columns", limits.COLUMNS)
+
+    def fetch(positions: Sequence[int]) -> list[Cells]:
+        return [Cells.of([record.get(headers[at]) for record in records]) for at in positions]
+
+    head = [[to_cell(record.get(key)) for key in headers] for record in records[:HEAD_ROWS]]
+    return Grid(name, headers, head, fetch, row_word="record", is_large=True, is_laid_out=False)

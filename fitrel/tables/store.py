@@ -1,0 +1,193 @@
+"""The columns of one or more grids, read on demand and parsed once."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from fitrel.errors import InputError
+from fitrel.tables.cells import Cell, Cells, Mask, as_text
+from fitrel.tables.clutter import find_clutter
+from fitrel.tables.dates import ParsedDates, check_date_format, parse_dates
+from fitrel.tables.grids import Grid
+from fitrel.tables.names import key_of, quoted, words_of
+from fitrel.tables.numbers import (
+    Numbers,
+    check_decimal,
+    gather_evidence,
+    parse_numbers,
+    settle_decimal,
+)
+from fitrel.tables.options import ReadOptions
+from fitrel.tables.roles import Header, Kind, column_kind
+
+_LABEL_WORDS = frozenset(("version", "versions", "release", "build", "sprint", "milestone", "id"))
+_ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+
+
+class Store:
+    """Several grids lie one below the other, their columns matched by header."""
+
+    def __init__(self, grids: Sequence[Grid], options: ReadOptions) -> None:
+        self.grids = grids
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+        self._decimal = check_decimal(options.decimal)
+        self._date_format = check_date_format(options.date_format)
+        self._positions = _align(grids)
+        self._loaded: list[dict[int, Cells]] = [{} for _ in grids]
+        self._joined: dict[str, Cells] = {}
+        self._numbers: dict[str, Numbers] = {}
+        self._dates: dict[str, ParsedDates] = {}
+        self.kinds: dict[str, Kind] = {h: column_kind(self.sample(h)) for h in self._positions}
+
+    def sample(self, header: str) -> list[Cell]:
+        """The column's cells in the first rows of the first few grids that have it."""
+        places = list(self._positions[header].items())[:5]
+        return [row[position] for number, position in places for row in self.grids[number].head]
+
+    def lacking(self, header: str) -> list[Grid]:
+        return [grid for at, grid in enumerate(self.grids) if at not in self._positions[header]]
+
+    def load(self, headers: Iterable[str]) -> None:
+        """Read these columns in one pass. Small grids are read whole."""
+        headers = list(headers)
+        for number, (grid, loaded) in enumerate(zip(self.grids, self._loaded, strict=True)):
+            wanted = {self._positions[h].get(number, 0) for h in headers} | {0}
+            wanted = wanted if grid.is_large else set(range(len(grid.headers)))
+            if missing := sorted(wanted - loaded.keys()):
+                loaded.update(zip(missing, grid.fetch(missing), strict=True))
+
+    @property
+    def sizes(self) -> list[int]:
+        return [len(loaded[0]) for loaded in self._loaded]
+
+    def clutter(self) -> dict[str, Mask]:
+        found = [
+            find_clutter(grid, loaded) if grid.is_laid_out else {}
+            for grid, loaded in zip(self.grids, self._loaded, strict=True)
+        ]
+        parts = list(zip(found, self.sizes, strict=True))
+        return {
+            reason: np.concatenate(
+                [masks.get(reason, np.zeros(size, bool)) for masks, size in parts]
+            )
+            for reason in dict.fromkeys(reason for masks in found for reason in masks)
+        }
+
+    def cells(self, header: str) -> Cells:
+        if header not in self._joined:
+            self.load([header])
+            positions = self._positions[header]
+            self._joined[header] = Cells.join(
+                [
+                    loaded[positions[number]]
+                    if number in positions
+                    else Cells(
+                        np.array([""], dtype=object), np.zeros(len(loaded[0]), dtype=np.int8)
+                    )
+                    for number, loaded in enumerate(self._loaded)
+                ]
+            )
+        return self._joined[header]
+
+    def locate(self, row: int) -> tuple[Grid, int]:
+        """The grid that holds a row, and the row's number in that file."""
+        for grid, size in zip(self.grids, self.sizes, strict=True):
+            if row < size:
+                return grid, grid.first_row + row
+            row -= size
+        raise IndexError(row)
+
+    def place(self, row: int) -> str:
+        grid, number = self.locate(row)
+        return f"{grid.name}, {grid.row_word} {number}"
+
+    def numbers(self, header: str, *, whole: bool) -> Numbers:
+        if header not in self._numbers:
+            decimal = self._decimal or self._find_decimal(header, whole)
+            self._numbers[header] = parse_numbers(self.cells(header), decimal)
+        return self._numbers[header]
+
+    def _find_decimal(self, header: str, whole: bool) -> str:
+        own = gather_evidence(self.cells(header))
+        others = (
+            gather_evidence(Cells.of(self.sample(other)))
+            for other, kind in self.kinds.items()
+            if kind == "number" and other != header and not _LABEL_WORDS & set(words_of(other))
+        )
+        decimal = settle_decimal(own, others, self.grids[0].separator, whole=whole)
+        if not own.doubtful or own.votes:
+            return decimal or "."
+        mark, value = next(iter(own.doubtful.items()))
+        place, text = self._example(header, value)
+        if decimal is None:
+            other = "," if mark == "." else "."
+            raise InputError(
+                f"{place}: {quoted(text)} in column {quoted(header)} is ambiguous, as '{mark}' may "
+                f"mark decimals or thousands, and nothing else in the file settles it. Give "
+                f"--decimal '{mark}' for decimals, or --decimal '{other}' for thousands.",
+                option="--decimal",
+            )
+        if (decimal, mark) != (".", "."):
+            meaning = "decimals" if decimal == mark else "thousands"
+            self.notes.append(
+                f"In {quoted(header)}, the '{mark}' of {quoted(text)} was taken to mark {meaning}; "
+                "--decimal sets the decimal mark."
+            )
+        return decimal
+
+    def dates(self, header: str) -> ParsedDates:
+        if header not in self._dates:
+            parsed = parse_dates(self.cells(header), self._date_format)
+            if parsed.rivals:
+                parsed = parse_dates(self.cells(header), self._find_order(header, parsed))
+            if parsed.order and not self._date_format:
+                self.notes.append(
+                    f"Dates in {quoted(header)} are read {_ORDER_NAMES[parsed.order]}."
+                )
+            if parsed.serial:
+                self.notes.append(f"Numbers in {quoted(header)} are read as serial dates.")
+            self._dates[header] = parsed
+        return self._dates[header]
+
+    def _find_order(self, header: str, parsed: ParsedDates) -> str:
+        """The order that the file's other dates have, since one program wrote them all."""
+        columns = (
+            other for other, kind in self.kinds.items() if kind == "date" and other != header
+        )
+        others = (parse_dates(Cells.of(self.sample(other))) for other in columns)
+        orders = {
+            other.order for other in others if other.order and not other.rivals and other.decisive
+        }
+        if len(orders) == 1 and orders <= {parsed.order, *parsed.rivals}:
+            return orders.pop()
+        rival, dates = next(iter(parsed.rivals.items()))
+        value = int(np.argmax(dates.view(np.int64) != parsed.values.view(np.int64)))
+        place, text = self._example(header, value)
+        first, second = (
+            reading[value].astype("datetime64[D]") for reading in (parsed.values, dates)
+        )
+        raise InputError(
+            f"{place}: the date {quoted(text)} in column {quoted(header)} is ambiguous, and so is "
+            f"the whole column. Give --date-format {parsed.order} if it is {first}, or "
+            f"--date-format {rival} if it is {second}.",
+            option="--date-format",
+        )
+
+    def _example(self, header: str, value: int) -> tuple[str, str]:
+        cells = self.cells(header)
+        row = value if cells.codes is None else int(np.argmax(cells.codes == value))
+        return self.place(row), as_text(cells.at(row))
+
+
+def _align(grids: Sequence[Grid]) -> dict[str, dict[int, int]]:
+    """For each header, its position in each of the grids that have it."""
+    positions: dict[str, dict[int, int]] = {}
+    spellings: dict[str, str] = {}
+    for number, grid in enumerate(grids):
+        for position, header in enumerate(grid.headers):
+            known = spellings.setdefault(key_of(header) or header, header)
+            if header in positions or number in positions.get(known, ()):
+                known = header
+            positions.setdefault(Header(known), {})[number] = position
+    return positions

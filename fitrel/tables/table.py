@@ -1,0 +1,400 @@
+"""The table that loaders work with: typed columns by role, and an account of every row."""
+
+import copy
+from collections.abc import Callable, Iterable, Sequence
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fitrel.errors import InputError
+from fitrel.provenance import Provenance
+from fitrel.tables.cells import MISSING, Mask, Rows, as_text
+from fitrel.tables.dates import Dates
+from fitrel.tables.measures import currency_of, header_currency, header_unit, unit_of
+from fitrel.tables.names import key_of, listed, quoted, words_of
+from fitrel.tables.numbers import Numbers
+from fitrel.tables.options import ReadOptions
+from fitrel.tables.roles import Header, Kind, Role, assign_roles
+from fitrel.tables.selection import split_groups
+from fitrel.tables.store import Store
+from fitrel.units import SECONDS
+
+_YES = (*words_of("1 true t yes y x ja j wahr oui vrai si verdadero"), "sí", "1.0", "1,0", "✓")
+_NO = (*words_of("0 false no n nein falsch non faux falso"), "0.0", "0,0")
+_ROWS_NAMED = 3
+
+
+class Table:
+    """Rows of data. Wherever a method takes a `key`, that is a role's name or else a header.
+
+    Every array has one entry for each row that is still in the table. `drop` changes the table in
+    place, so arrays taken before it are longer than those taken after.
+
+    source: the name of what was read.
+    headers: of all columns. One without a header is "column 3", and a repeat is "Labels #2".
+    headerless: whether the file has no header at all.
+    filtered: the headers on which `--where` has acted.
+    """
+
+    def __init__(
+        self,
+        store: Store,
+        roles: Sequence[Role],
+        options: ReadOptions,
+        source: str,
+        paths: tuple[str, ...] = (),
+    ) -> None:
+        self.source = source
+        self.headers = list(store.kinds)
+        self.headerless = all(grid.headerless for grid in store.grids)
+        self.filtered: set[str] = set()
+        self.options = options
+        self.store = store
+        self._paths = paths
+        self._roles = {role.name: role for role in roles}
+        self._assigned = assign_roles(roles, store.kinds, options.columns, source)
+        self._used: dict[str, str] = {}
+        self._rows: Rows = slice(None)
+        self._dropped: dict[str, int] = {}
+        self._notes: list[str] = []
+        self._warnings: list[str] = []
+
+    def __len__(self) -> int:
+        return sum(self.store.sizes) if isinstance(self._rows, slice) else len(self._rows)
+
+    # Columns and roles
+
+    def has(self, role: str) -> bool:
+        """Whether a column plays this role."""
+        return role in self._assigned
+
+    def was_named(self, role: str) -> bool:
+        """Whether the user chose the role's column, or said that it has none."""
+        return role in {name.strip().casefold() for name in self.options.columns}
+
+    def header(self, key: str) -> str:
+        """The header of a role's column. No column, or a tie between several, is an error."""
+        if isinstance(key, Header) or key not in self._assigned:
+            if key in self.store.kinds:
+                return Header(key)
+            raise self.missing(key)
+        first, *others = self._assigned[key]
+        if others and not self._roles[key].many:
+            raise InputError(
+                f"{self.source}: the columns {listed([first, *others])} could each be the "
+                f'{key}. Choose one, as in --column "{key}={first}".',
+                option="--column",
+            )
+        return first
+
+    def headers_of(self, role: str) -> list[str]:
+        """All columns that match a role, the best first."""
+        return list(self._assigned.get(role, ()))
+
+    def kind(self, key: str) -> Kind:
+        """What a column mostly holds in its first rows: number, date, text or empty."""
+        return self.store.kinds[self.header(key)]
+
+    def spare(self, kind: Kind | None = None) -> list[str]:
+        """The headers of the filled columns that have no role and serve no option."""
+        taken = {header for headers in self._assigned.values() for header in headers}
+        taken |= self.filtered | {
+            h for h in self.headers if key_of(h) == key_of(self.options.by or "?")
+        }
+        return [
+            header
+            for header, found in self.store.kinds.items()
+            if header not in taken and found != "empty" and kind in (None, found)
+        ]
+
+    def assign(self, role: str, header: str | None) -> None:
+        """Give a role to a column, which loses any other; None leaves the role without one."""
+        self._used.pop(role, None)
+        others = {name: [h for h in own if h != header] for name, own in self._assigned.items()}
+        others[role] = [] if header is None else [Header(header)]
+        self._assigned = {name: headers for name, headers in others.items() if headers}
+
+    def guess(self, role: str) -> bool:
+        """Give an unfilled role to the only spare column of its kind, and say so.
+
+        This is how a file of bare numbers loads. Returns whether the role has a column now.
+        """
+        kind = self._roles[role].kind
+        spare = self.spare(None if kind == "any" else kind)
+        if not self.has(role) and not self.was_named(role) and len(spare) == 1:
+            self.assign(role, spare[0])
+            self.note(f"Took {quoted(spare[0])}, the only column that fits, as the {role}.")
+        return self.has(role)
+
+    def missing(self, role: str, what: str | None = None) -> InputError:
+        """The error to raise when no column plays a role; `what` describes it to the user."""
+        found = f"Its columns are {listed(self.headers, 20)}."
+        if self.headerless:
+            found = f"It has no header, so its columns go by number, 1 to {len(self.headers)}."
+            if len(self.headers) == 2 and self.store.grids[0].separator == ",":
+                found += " If it is one column with decimal commas, give --decimal ','."
+        return InputError(
+            f"{self.source} has no column for {what or f'the {role}'}. {found} "
+            f"Name the right one with --column {role}=NAME.",
+            option="--column",
+        )
+
+    # Values
+
+    def text(self, key: str) -> NDArray[np.object_]:
+        """The trimmed text of each cell, "" where empty. For many rows prefer `categories`."""
+        codes, labels = self.categories(key)
+        return np.array(labels, dtype=object)[codes]
+
+    def categories(self, key: str) -> tuple[NDArray[np.integer], list[str]]:
+        """A code for each row, and the distinct texts that the codes point at."""
+        return self.store.cells(self._use(key)).categories(self._rows)
+
+    def matches(self, key: str, holds: Callable[[str], bool]) -> Mask:
+        """Which rows' text passes a test, which is called once for each distinct text."""
+        return self.store.cells(self._use(key)).test(holds, self._rows)
+
+    def blank(self, key: str) -> Mask:
+        """Which rows have nothing in the column."""
+        return self.store.cells(self.header(key)).blank()[self._rows]
+
+    def numbers(self, key: str, *, marks: str = "", infinite: bool = False) -> NDArray[np.float64]:
+        """The numbers, NaN where a cell is empty, "NA" or "-". Other text is refused.
+
+        "12%" is 0.12. A currency or unit in a cell is left to `currencies` and `unit`; cells in
+        different units of time are converted to the one that `unit` gives. `marks` are the signs
+        among + * > ≥ < that a cell may carry, as in "500+"; see `marked`. "inf" needs `infinite`.
+        """
+        parsed = self._numbers(key)
+        values = self._spread(key, parsed.values).astype(float)
+        allowed = np.array([label in ("", *marks) for label in parsed.labels])
+        bad = self._spread(key, parsed.invalid | ~allowed[parsed.marks])
+        remedy = "Correct it or empty the cell; --decimal sets the decimal mark"
+        self.refuse(bad | (np.isinf(values) & (not infinite)), key, "is not a number", remedy)
+        if len(self._cell_units(key)) > 1:
+            own = SECONDS[self.unit(key) or ""]
+            factors = np.array([SECONDS.get(label, own) / own for label in parsed.labels])
+            values *= factors[self._spread(key, parsed.affixes)]
+        return values
+
+    def marked(self, key: str, marks: str = "+") -> Mask:
+        """Which numbers carry one of the marks, as "500+" and ">500" do."""
+        parsed = self._numbers(key)
+        wanted = np.array([label in tuple(marks) for label in parsed.labels])
+        return self._spread(key, wanted[parsed.marks])
+
+    def shares(self, key: str) -> NDArray[np.float64]:
+        """Like `numbers`, but a bare number under a header such as "Yield (%)" is a percentage."""
+        values = self.numbers(key)
+        if {"%", "percent", "pct", "prozent"} & set(words_of(self.header(key))):
+            bare = self._affixes(key) != "%"
+            # A spreadsheet stores a cell shown as 80% as 0.8.
+            if (values[bare] > 1).any() or self.store.grids[0].sheet is None:
+                values[bare] /= 100
+        return values
+
+    def flags(
+        self, key: str, yes: Iterable[str] = (), no: Iterable[str] = ()
+    ) -> NDArray[np.float64]:
+        """1 for yes, true, 1, x and the words in `yes`; 0 for their opposites; NaN where empty."""
+        meanings = (
+            dict.fromkeys(MISSING, np.nan) | dict.fromkeys(_YES, 1.0) | dict.fromkeys(_NO, 0.0)
+        )
+        own = {key_of(word): 1.0 for word in yes} | {key_of(word): 0.0 for word in no}
+        codes, labels = self.categories(key)
+        known = [own.get(key_of(label), meanings.get(label.casefold(), -1.0)) for label in labels]
+        values = np.array(known, dtype=float)[codes]
+        self.refuse(values < 0, key, "is neither yes nor no", "Write 1 or 0")
+        return values
+
+    def dates(self, key: str, *, utc: bool = False) -> Dates:
+        """The dates as datetime64[us], NaT where empty. A month, week or year is its first day.
+
+        Times stay as written, unless `utc` is set or their zones differ by more than summer time.
+        """
+        parsed = self.store.dates(self._use(key))
+        order = {"dmy": " with the day first", "mdy": " with the month first"}.get(
+            parsed.order or ""
+        )
+        self.refuse(
+            self._spread(key, parsed.invalid),
+            key,
+            f"is not a date{order or ''}",
+            "Write it like 2025-07-31, or give its pattern with --date-format",
+        )
+        if not utc and max(parsed.zones, default=0) - min(parsed.zones, default=0) > 60:
+            self.note(
+                f"Times in {quoted(self.header(key))} are in several zones, and taken in UTC."
+            )
+            utc = True
+        return self._spread(key, parsed.in_utc() if utc else parsed.values)
+
+    def unit(self, key: str) -> str | None:
+        """The unit of a column of numbers: from its cells, a `unit` column, or its header.
+
+        Known units come in the singular ("hour", "cycle", "km"), and others as written.
+        """
+        in_header = header_unit(self.header(key))
+        if in_cells := self._cell_units(key):
+            if len(in_cells) > 1 and not set(in_cells) <= SECONDS.keys():
+                raise InputError(
+                    f"{self.source}: column {quoted(self.header(key))} mixes the units "
+                    f"{listed(in_cells)}. Convert them to one."
+                )
+            return min(in_cells, key=lambda unit: (unit != in_header, SECONDS.get(unit, 0)))
+        column = self._named("unit", "units", "time unit", "einheit", "unité", "unidad")
+        labels = [label for label in self.categories(column)[1] if label] if column else []
+        units = {unit_of(label) for label in labels}
+        if len(units) > 1 and None not in units:
+            raise InputError(
+                f"{self.source}: column {quoted(column)} mixes the units {listed(labels)}. "
+                "Convert them to one, or choose one with --where."
+            )
+        if len(units) == 1 and None not in units:
+            return units.pop()
+        # A column called "unit" may as well name the machine.
+        is_unit = len(labels) == 1 and (unit_of(labels[0].split()[-1]) or labels[0].islower())
+        return labels[0] if is_unit and not in_header else in_header
+
+    def currencies(self, key: str) -> NDArray[np.object_]:
+        """Each row's currency, from its cell, a `currency` column or the header; "" if unknown."""
+        found = self._affixes(key, lambda label: bool(currency_of(label)))
+        if column := self._named("currency", "ccy", "währung", "devise", "moneda", "currency code"):
+            codes, labels = self.categories(column)
+            stated = np.array([currency_of(label) or label for label in labels], dtype=object)[
+                codes
+            ]
+            found = np.where(np.isin(found, ("", "$", "¥", "kr")) & (stated != ""), stated, found)
+        return np.where(found == "", header_currency(self.header(key)) or "", found)
+
+    def currency(self, key: str) -> str | None:
+        """The one currency of a column, such as "CHF", or None. A mixture is refused."""
+        found = self.currencies(key)
+        distinct = [currency for currency in dict.fromkeys(found.tolist()) if currency]
+        if len(distinct) > 1:
+            self.refuse(
+                (found != distinct[0]) & (found != ""),
+                key,
+                f"is in another currency: the file mixes {', '.join(distinct[:6])}",
+                "Convert the amounts to one currency, or choose one with --where",
+            )
+        return distinct[0] if distinct else None
+
+    # Rows
+
+    def drop(self, mask: ArrayLike, reason: str | None) -> None:
+        """Leave out the marked rows, counted under a short reason such as "no amount"."""
+        unwanted = np.asarray(mask, dtype=bool)
+        if count := int(unwanted.sum()):
+            self._rows = self.positions()[~unwanted]
+            if reason:
+                self._dropped[reason] = self._dropped.get(reason, 0) + count
+
+    def select(self, mask: ArrayLike) -> Self:
+        """A separate table of the marked rows, with an account of its own."""
+        part = copy.copy(self)
+        part._rows = self.positions()[np.asarray(mask)]
+        part._dropped, part._notes, part._warnings = {}, list(self._notes), list(self._warnings)
+        part._used = dict(self._used)
+        return part
+
+    def refuse(
+        self, mask: ArrayLike, key: str, problem: str, remedy: str, *, option: str | None = None
+    ) -> None:
+        """If any row is marked, raise an error that names the file, the rows and the values.
+
+        It reads "bugs.csv, row 5: '-3' in column 'hours' {problem}. {remedy}."
+        """
+        marked = np.flatnonzero(np.asarray(mask, dtype=bool))
+        if not len(marked):
+            return
+        header = self.header(key)
+        first, *others = self.positions()[marked[:_ROWS_NAMED]].tolist()
+        cells = self.store.cells(header)
+        value = quoted(as_text(cells.at(first))) if cells.at(first) != "" else "the empty cell"
+        message = (
+            f"{self.store.place(first)}: {value} in column {quoted(header)} {problem.rstrip('.')}."
+        )
+        if others:
+            grid = self.store.locate(first)[0]
+            places = [self.store.place(row).removeprefix(f"{grid.name}, ") for row in others]
+            named = [
+                f"{p} ({quoted(as_text(cells.at(r)), 30)})"
+                for p, r in zip(places, others, strict=True)
+            ]
+            more = f" and {len(marked) - _ROWS_NAMED:,} more" if len(marked) > _ROWS_NAMED else ""
+            message += f" Likewise {', '.join(named)}{more}."
+        raise InputError(f"{message} {remedy.rstrip('.')}.".removesuffix(" ."), option=option)
+
+    def place(self, row: int) -> str:
+        """Where one of the rows stands, such as "bugs.csv, row 17"."""
+        return self.store.place(int(self.positions()[row]))
+
+    def groups(self, most: int = 50) -> dict[str, Self]:
+        """A table for each value of the `--by` column, in natural order; {} without that option.
+
+        Rows with an empty cell form the group "(empty)". Each table accounts only for its own rows.
+        """
+        return {name: self.select(mask) for name, mask in split_groups(self, most).items()}
+
+    # The account
+
+    def note(self, sentence: str) -> None:
+        """Record how something was read."""
+        self._notes.append(sentence)
+
+    def warn(self, sentence: str) -> None:
+        """Record something about the reading that may change the answer."""
+        self._warnings.append(sentence)
+
+    def provenance(self) -> Provenance:
+        """The account so far. Its columns are the roles whose values were asked for."""
+        grids = self.store.grids
+        notes = (*(note for grid in grids for note in grid.notes), *self.store.notes, *self._notes)
+        return Provenance(
+            source=self.source,
+            rows_used=len(self),
+            dropped=dict(self._dropped),
+            columns=dict(self._used),
+            details={"sheet": grids[0].sheet} if grids[0].sheet else {},
+            notes=tuple(dict.fromkeys(notes)),
+            warnings=tuple(dict.fromkeys(self._warnings)),
+            paths=self._paths,
+        )
+
+    def _use(self, key: str) -> str:
+        header = self.header(key)
+        for role, headers in self._assigned.items():
+            if header in headers:
+                self._used.setdefault(role, str(header))
+        return header
+
+    def _named(self, *names: str) -> str | None:
+        keys = {key_of(name) for name in names}
+        return next((header for header in self.headers if key_of(header) in keys), None)
+
+    def positions(self) -> NDArray[np.integer]:
+        """Each row's index among all rows that were read."""
+        return np.arange(len(self), dtype=np.int32) if isinstance(self._rows, slice) else self._rows
+
+    def _spread(self, key: str, per_value: np.ndarray) -> np.ndarray:
+        return self.store.cells(self.header(key)).spread(per_value, self._rows)
+
+    def _numbers(self, key: str) -> Numbers:
+        whole = self.has(key) and key in self._roles and self._roles[key].whole
+        return self.store.numbers(self._use(key), whole=whole)
+
+    def _affixes(self, key: str, keep: Callable[[str], bool] = bool) -> NDArray[np.object_]:
+        parsed = self._numbers(key)
+        labels = np.array([label if keep(label) else "" for label in parsed.labels], dtype=object)
+        return labels[self._spread(key, parsed.affixes)]
+
+    def _cell_units(self, key: str) -> list[str]:
+        if self.kind(key) == "date":
+            return []
+        parsed = self._numbers(key)
+        if not any(map(unit_of, parsed.labels)):
+            return []
+        used = np.unique(self._spread(key, parsed.affixes))
+        return [parsed.labels[code] for code in used if unit_of(parsed.labels[code])]

@@ -1,0 +1,130 @@
+"""The sheets of an xlsx, xls or ods workbook, or the tables of a web page saved as one."""
+
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from typing import IO, Any
+
+from fitrel.errors import InputError
+from fitrel.tables import limits
+from fitrel.tables.cells import Cell, to_cell
+from fitrel.tables.sources import File, Source, check_packing, find_file
+
+_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br=["\']([A-Z]+)(\d+)["\'][^>]*(?<!/)>')
+_ODS_REPEAT = re.compile(
+    rb'number-(rows|columns)-repeated="(\d+)"|(office:value-type=)|(</table:table-row>)'
+)
+
+
+def is_workbook(file: File) -> bool:
+    return file.head(4).startswith(_SIGNATURES)
+
+
+def read_sheets(source: Source) -> dict[str, list[list[Cell]]]:
+    """Every sheet by name, as rows of trimmed text and floats.
+
+    `rows[0]` is the sheet's row 1, an empty cell is "", and a date is ISO text.
+    """
+    return {
+        name: [[to_cell(value) for value in row] for row in rows]
+        for name, rows, _ in raw_sheets(find_file(source))
+    }
+
+
+def raw_sheets(file: File) -> Iterator[tuple[str, list[list[Any]], bool]]:
+    """The name, the rows and whether it is visible, of each sheet."""
+    import python_calamine as calamine
+
+    content = file.read()
+    try:
+        if content.startswith(b"PK"):
+            _check_archive(file.name, content)
+        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
+        for sheet in book.sheets_metadata:
+            if sheet.typ == calamine.SheetTypeEnum.WorkSheet:
+                rows = book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
+                yield sheet.name, rows, sheet.visible == calamine.SheetVisibleEnum.Visible
+    except (InputError, GeneratorExit, KeyboardInterrupt, MemoryError):
+        raise
+    except BaseException as error:
+        # A panic in the compiled reader is no Exception.
+        known = (
+            calamine.CalamineError,
+            zipfile.BadZipFile,
+            zlib.error,
+            EOFError,
+            RuntimeError,
+            ValueError,
+            OSError,
+            OverflowError,
+        )
+        if not isinstance(error, known) and type(error).__name__ != "PanicException":
+            raise
+        raise InputError(
+            f"{file.name} cannot be read as a workbook: it is damaged, protected by a password, "
+            "or another kind of file. Save it again as xlsx or CSV; unpack a zip archive first."
+        ) from None
+
+
+def _check_archive(name: str, content: bytes) -> None:
+    """The reader fills a sheet's whole rectangle in memory, so its extent is measured first."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        parts = archive.infolist()
+        unpacked = sum(part.file_size for part in parts)
+        if unpacked > limits.HELD_BYTES:
+            raise limits.too_large(name, "its unpacked size", limits.HELD_BYTES)
+        check_packing(name, len(content), unpacked)
+        for part in parts:
+            # Reading a part to its end also proves the size that it declares.
+            with archive.open(part) as stream:
+                measure = _ods_extent if part.filename == "content.xml" else _xlsx_extent
+                if measure(_pieces(stream, name)) > limits.SHEET_CELLS:
+                    raise InputError(
+                        f"{name} has a sheet that spans more than {limits.SHEET_CELLS:,} cells, "
+                        "which is the limit. Delete stray cells, or save the sheet as CSV."
+                    )
+
+
+def _pieces(stream: IO[bytes], name: str) -> Iterator[bytes]:
+    """The content in pieces that do not cut a tag."""
+    rest = b""
+    while piece := stream.read(2**20):
+        if b"<!ENTITY" in rest + piece:
+            raise InputError(
+                f"{name} declares XML entities, which no workbook needs. Save it again."
+            )
+        whole, _, rest = (rest + piece).rpartition(b">")
+        rest = rest[-4096:]
+        yield whole + b">"
+
+
+def _xlsx_extent(pieces: Iterator[bytes]) -> int:
+    height = width = 0
+    for piece in pieces:
+        if found := _FILLED_CELL.findall(piece):
+            letters, numbers = map(set, zip(*found, strict=True))
+            height = max(height, *(int(number[:12]) for number in numbers))
+            for column in letters:
+                digits = enumerate(reversed(column[:6]))
+                width = max(width, sum((letter - 64) * 26**place for place, letter in digits))
+    return height * width
+
+
+def _ods_extent(pieces: Iterator[bytes]) -> int:
+    """An upper estimate: repeats count only once something filled follows them."""
+    height = width = row = column = 0
+    for piece in pieces:
+        for axis, repeats, filled, _ in _ODS_REPEAT.findall(piece):
+            if axis == b"rows":
+                row += int(repeats[:12])
+            elif axis:
+                column += int(repeats[:12])
+            elif filled:
+                column += 1
+                height, width = max(height, row + 1), max(width, column)
+            else:
+                row, column = row + 1, 0
+    return height * width
