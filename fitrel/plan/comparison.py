@@ -1,0 +1,62 @@
+"""The plans for the groups of a table, side by side."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from fitrel.errors import InputError
+from fitrel.plan import figures
+from fitrel.plan.result import Plan
+from fitrel.plan.summary import say, say_percent
+from fitrel.provenance import Provenance
+from fitrel.report.charts import Axis
+from fitrel.report.document import Report, ReportTable
+from fitrel.report.text import counted
+
+
+def compare(plans: Mapping[str, Plan], by: str, provenance: Provenance) -> Report:
+    """The groups are ranked by their first result."""
+    reports = [plan.report() for plan in plans.values()]
+    first = reports[0]
+    shared = [key for key in first.estimates if all(key in plan for plan in plans.values())]
+    if not shared:
+        raise InputError(
+            f"The groups by '{by}' have no result in common, since they fill different columns. "
+            "Select one with --where.",
+            option="--by",
+        )
+    key, accounts = shared[0], [report.input for report in reports if report.input]
+    ranked = sorted(plans, key=lambda group: -float(plans[group][key]))
+    sizes = {group: plans[group][key] for group in ranked}
+    spoken = say_percent if key in first.percent else say
+    labels = {
+        name: figures.axis_label(first.labels[name], estimate.unit)
+        for name, estimate in first.estimates.items()
+    }
+    table = ReportTable(
+        key="groups",
+        title=f"By {by}",
+        rows=[{"group": group, **plans[group]} for group in ranked],
+        labels=labels,
+        percent=first.percent,
+        headline=True,
+    )
+    axis = Axis(labels[key], percent=key in first.percent)
+    caption = "Each group is worked out from its own rows alone."
+    return replace(
+        first,
+        title=f"{counted(len(plans), 'group')} by {by}",
+        verdict=f"{first.labels[key]}: highest for '{ranked[0]}'",
+        findings=[
+            f"It runs from {spoken(sizes[ranked[-1]])} for '{ranked[-1]}' to "
+            f"{spoken(sizes[ranked[0]])} for '{ranked[0]}'.",
+            "For one group's formulas and pictures, select it with --where.",
+        ],
+        estimates={},
+        tables=[table],
+        make_figures=lambda: [figures.bars("groups", table.title, caption, axis, sizes)],
+        warnings=list(dict.fromkeys(text for report in reports for text in report.warnings)),
+        notes=list(dict.fromkeys(text for report in reports for text in report.notes)),
+        input=replace(provenance, columns=accounts[0].columns).with_warnings(
+            *(warning for account in accounts for warning in account.warnings)
+        ),
+    )

@@ -1,0 +1,226 @@
+"""Tables of steps, phases and parts, checked row by row."""
+
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fitrel.errors import InputError, suggest
+from fitrel.plan.data import Part, PartsList, Phase, Process, Source, Step
+from fitrel.plan.part_types import FIT_RANGES, part_type
+from fitrel.tables.names import key_of, listed, split_brackets, words_of
+from fitrel.tables.options import ReadOptions
+from fitrel.tables.reader import Table, read_table
+from fitrel.tables.roles import Role, unique_headers
+
+Array = NDArray[np.float64]
+
+MOST_PHASES = 200
+MOST_ROWS = 100_000
+_LARGEST = 1e30
+_MEASURES = ("fit", "dpm", "reliability")
+_BACK_TO = re.compile(r"(?:back to|return to|zur(?:u|ue)ck (?:zu[mr]?|nach)) (.+?)(?: %)?")
+_PROCESS_ROLES = (
+    Role("step", ("process step", "schritt", "arbeitsschritt", "station")),
+    Role("phase", ("stage", "name")),
+    Role("fault_probability", ("defect probability", "fehlerwahrscheinlichkeit", "f"), "number"),
+    Role(
+        "detection_probability",
+        ("detection", "coverage", "erkennungswahrscheinlichkeit", "fehlerüberdeckung", "d"),
+        "number",
+    ),
+    Role("faults", ("faults per visit", "defects", "fehler", "fehleranzahl"), "number"),
+)
+_PARTS_ROLES = (
+    Role(
+        "part", ("part", "component", "name", "bauteil", "komponente", "bezeichnung", "description")
+    ),
+    Role("type", ("type", "part type", "category", "typ", "bauteiltyp"), "text"),
+    Role(
+        "count",
+        ("count", "quantity", "qty", "anzahl", "menge", "stück", "stückzahl", "pcs", "n"),
+        "number",
+        words=("quantity", "qty", "count"),
+        whole=True,
+    ),
+    Role("fit", ("fits",), "number", words=("fit",), avoid=("total", "sum", "gesamt", "summe")),
+    Role("dpm", ("dpm", "ppm", "dppm"), "number", words=("dpm",), avoid=("total", "sum")),
+    Role("reliability", ("services per failure", "zuverlässigkeit"), "number"),
+)
+
+
+def read_process(source: Source, reading: ReadOptions) -> Table:
+    def usable(table: Table) -> bool:
+        return table.has("fault_probability") or table.has("faults")
+
+    return _limited(read_table(source, _PROCESS_ROLES, reading, usable=usable), MOST_ROWS)
+
+
+def read_parts(source: Source, reading: ReadOptions) -> Table:
+    def usable(table: Table) -> bool:
+        return any(map(table.has, (*_MEASURES, "count")))
+
+    return _limited(read_table(source, _PARTS_ROLES, reading, usable=usable), MOST_ROWS)
+
+
+def process_from(table: Table) -> Process:
+    if table.has("fault_probability") or table.has("detection_probability"):
+        steps = _steps(table)
+        _mention_spare(table)
+        return Process(table.provenance(), steps=steps)
+    if not table.has("faults"):
+        raise table.missing("fault_probability", "a step's fault probability or a phase's faults")
+    phases = _phases(_limited(table, MOST_PHASES))
+    return Process(table.provenance(), phases=phases)
+
+
+def parts_from(table: Table) -> PartsList:
+    names, counts = _names(table, "part", "type"), _counts(table)
+    measures = [role for role in _MEASURES if table.has(role) and not table.blank(role).all()]
+    columns = {role: _sizes(table, role, optional=role == "fit") for role in measures}
+    if "reliability" in columns:
+        table.refuse(
+            columns["reliability"] <= 1,
+            "reliability",
+            "is not above 1, but a reliability here is services per failure",
+            "For a chance R that a service succeeds, write 1 / (1 - R)",
+        )
+    unrated = np.isnan(columns["fit"]) if "fit" in columns else np.full(len(table), not columns)
+    kinds = _kinds(table, unrated)
+    parts = []
+    for row, name in enumerate(names):
+        known = {role: float(sizes[row]) for role, sizes in columns.items() if sizes[row] >= 0}
+        parts.append(Part(name, float(counts[row]), kind=kinds[row], **known))
+    return PartsList(table.provenance(), tuple(parts))
+
+
+def _limited(table: Table, most: int) -> Table:
+    if len(table) > most:
+        raise InputError(
+            f"{table.source} has {len(table):,} rows, and the limit for such a table is {most:,}. "
+            "Merge rows, or select some with --where."
+        )
+    return table
+
+
+def _labels(table: Table, *roles: str) -> list[str]:
+    role = next(filter(table.has, roles), None) or next(iter(table.spare("text")), None)
+    return list(table.text(role)) if role else [""] * len(table)
+
+
+def _names(table: Table, *roles: str) -> list[str]:
+    labels = _labels(table, *roles)
+    return unique_headers([label or f"{roles[0]} {row}" for row, label in enumerate(labels, 1)])
+
+
+def _sizes(table: Table, key: str, *, optional: bool = False) -> Array:
+    sizes = table.numbers(key)
+    table.refuse(np.isnan(sizes) & (not optional), key, "needs a number", "Fill it in, or write 0")
+    table.refuse(sizes < 0, key, "is negative", "Correct it")
+    extreme = (sizes > _LARGEST) | ((sizes > 0) & (sizes < 1 / _LARGEST))
+    table.refuse(extreme, key, "is outside 1e-30 to 1e30", "Correct it")
+    return sizes
+
+
+def _probabilities(table: Table, key: str, *, optional: bool = False) -> Array:
+    shares = table.shares(key)
+    table.refuse(np.isnan(shares) & (not optional), key, "needs a number", "Fill it in, or write 0")
+    table.refuse(
+        (shares < 0) | (shares > 1), key, "is not a probability", "Write it like 0.8 or 80%"
+    )
+    return np.nan_to_num(shares)
+
+
+def _mention_spare(table: Table, used: tuple[str, ...] = ()) -> None:
+    if spare := [header for header in table.spare("number") if header not in used]:
+        table.warn(f"These columns hold numbers but were not used: {listed(spare)}.")
+
+
+def _steps(table: Table) -> tuple[Step, ...]:
+    faults = _probabilities(table, "fault_probability")
+    detections = _probabilities(table, "detection_probability")
+    table.refuse(
+        faults * detections == 1,
+        "fault_probability",
+        "with certain detection scraps every item, so none is ever accepted",
+        "Lower one of the two probabilities",
+    )
+    return tuple(map(Step, _names(table, "step", "phase"), faults.tolist(), detections.tolist()))
+
+
+def _phases(table: Table) -> tuple[Phase, ...]:
+    names, faults = _names(table, "phase", "step"), _sizes(table, "faults")
+    targets = {
+        header: found[1]
+        for header in table.headers
+        if (found := _BACK_TO.fullmatch(" ".join(words_of(header))))
+        and not table.blank(header).all()
+    }
+    back = np.zeros((len(table), len(table)))
+    for header, name in targets.items():
+        shares = _probabilities(table, header, optional=True)
+        if shares.any():
+            target = _place_of(table, header, name)
+            later = (shares > 0) & (np.arange(len(table)) < target)
+            table.refuse(later, header, "sends work to a later phase", "List the phases in order")
+            back[:, target] += shares
+        table.refuse(
+            back.sum(axis=1) >= 1 - 1e-12,
+            header,
+            "makes this phase send all its work back, so the rework never ends",
+            "The probabilities in a row must add up to less than 1",
+        )
+    if not targets:
+        table.warn("No column such as 'back_to_design' holds a probability, so there is no rework.")
+    _mention_spare(table, tuple(targets))
+    return tuple(
+        Phase(name, float(faults[row]), tuple(back[row, : row + 1].tolist()))
+        for row, name in enumerate(names)
+    )
+
+
+def _place_of(table: Table, header: str, name: str) -> int:
+    labels = _labels(table, "phase", "step")
+    spellings = [{key_of(label), key_of(split_brackets(label)[0])} for label in labels]
+    places = [row for row, keys in enumerate(spellings) if key_of(name) in keys]
+    if len(places) == 1:
+        return places[0]
+    remedy = "Rename one, or use --by or --where." if places else suggest(name, labels)
+    problem = "several phases" if places else "no phase"
+    raise InputError(f"{table.source}: column '{header}' names {problem} of the table. {remedy}")
+
+
+def _counts(table: Table) -> Array:
+    if not table.has("count"):
+        table.warn(
+            "No column gives a count, so each row is one part. --column count=NAME names one."
+        )
+        return np.ones(len(table))
+    counts = _sizes(table, "count")
+    table.refuse(counts % 1 != 0, "count", "is not a whole number of parts", "Correct it")
+    return counts
+
+
+def _kinds(table: Table, unrated: NDArray[np.bool_]) -> list[str | None]:
+    """The published type of each part that has no rate of its own."""
+    kinds: list[str | None] = [None] * len(table)
+    if not unrated.any():
+        return kinds
+    roles = [role for role in ("type", "part") if table.has(role)]
+    for role in roles:
+        labels = table.text(role)
+        for row in np.flatnonzero(unrated):
+            kinds[row] = kinds[row] or part_type(labels[row])
+    if not table.has("fit") and not any(kinds):
+        raise table.missing("fit", "a rate (fit, dpm or reliability) or a known type of part")
+    table.refuse(
+        unrated & np.array([kind is None for kind in kinds]),
+        roles[0] if roles else "fit",
+        "has no rate in FIT, and no type with a published one",
+        f"Give its rate, or one of these in a column 'type': {', '.join(FIT_RANGES)}",
+    )
+    table.warn(
+        f"For {unrated.sum():,} of the rows, the rate is the range that Kärger published for the "
+        "type in 1996. Parts have changed much since: prefer the manufacturer's figures."
+    )
+    return kinds

@@ -1,0 +1,1 @@
+"""One module per topic: its function, its formulas and its wording."""

@@ -1,0 +1,132 @@
+"""Early failures from latent defects, and how much faster heat brings them out."""
+
+import math
+from typing import Annotated
+
+from fitrel.errors import InputError
+from fitrel.inference.rounding import format_number, format_percent
+from fitrel.plan import figures
+from fitrel.plan.inputs import (
+    COUNT_FROM_ONE,
+    ENERGY,
+    SHARE,
+    TEMPERATURE,
+    ZERO_CELSIUS,
+    Option,
+    Value,
+)
+from fitrel.plan.result import Plan, solve
+from fitrel.plan.study import Study
+from fitrel.plan.summary import Story, say, say_percent
+from fitrel.plan.terms import computed_as, exp
+from fitrel.plan.worksheet import Worksheet
+from fitrel.report.charts import Axis, Figure
+
+_BOLTZMANN = 8.617333e-5  # eV per kelvin
+
+
+def burn_in(
+    *,
+    yield_: Annotated[Value | None, Option(SHARE, "Share of parts that pass their test.")] = None,
+    latent: Annotated[
+        Value | None, Option(SHARE, "Latent defects per defect that the test finds.")
+    ] = None,
+    parts: Annotated[Value, Option(COUNT_FROM_ONE, "Such parts in one device.")] = 1,
+    activation_energy: Annotated[
+        Value | None, Option(ENERGY, "Activation energy of the failure mechanism, in eV.")
+    ] = None,
+    use_temperature: Annotated[
+        Value | None, Option(TEMPERATURE, "Temperature in use, in °C unless it ends in K or F.")
+    ] = None,
+    stress_temperature: Annotated[
+        Value | None, Option(TEMPERATURE, "Temperature in the oven.")
+    ] = None,
+) -> Plan:
+    """How many devices will fail early, and how much faster does an oven bring that out?
+
+    Example: fitrel plan burn-in --yield 50% --latent 1% --parts 20 --activation-energy 0.7
+    --use-temperature 55 --stress-temperature 125
+    """
+    return solve(burn_in, locals(), _work, _tell)
+
+
+def _work(sheet: Worksheet) -> None:
+    if sheet.has("yield_", "latent"):
+        _early_failures(sheet)
+    if sheet.has("activation_energy", "use_temperature", "stress_temperature"):
+        _acceleration(sheet)
+    if not sheet.lines:
+        raise InputError(
+            "Give --yield and --latent for the early failures, or --activation-energy, "
+            "--use-temperature and --stress-temperature for the acceleration.",
+            option="--yield",
+        )
+
+
+def _early_failures(sheet: Worksheet) -> None:
+    share = sheet.latent * sheet.yield_ * (1 - sheet.yield_)
+    share = sheet.put("part_share", "Parts that fail early", share, "of parts", percent=True)
+    devices = computed_as(
+        1 - (1 - share) ** sheet.parts, -math.expm1(sheet.parts * math.log1p(-share))
+    )
+    sheet.put("device_share", "Devices that fail early", devices, "of devices", percent=True)
+
+
+def _acceleration(sheet: Worksheet) -> None:
+    use, stress = sheet.use_temperature, sheet.stress_temperature
+    if stress < use:
+        raise sheet.refusal("stress_temperature", "is below --use-temperature, which slows ageing")
+    gap = 1 / (use + ZERO_CELSIUS) - 1 / (stress + ZERO_CELSIUS)
+    sheet.put(
+        "acceleration", "Acceleration", exp(sheet.activation_energy / _BOLTZMANN * gap), "times"
+    )
+
+
+def _tell(study: Study) -> Story:
+    findings, notes, verdict = [], [], ""
+    if "device_share" in study:
+        verdict = f"{format_percent(study.middle['device_share'])} of devices fail early"
+        findings.append(
+            f"Without burn-in, {say_percent(study['part_share'])} of the parts and "
+            f"{say_percent(study['device_share'])} of the devices fail early."
+        )
+        notes.append(
+            "The share of parts is latent × yield × (1 - yield). It peaks at a yield of 50%, and "
+            "understates the risk per part shipped when the yield is low."
+        )
+    if "acceleration" in study:
+        verdict = (
+            verdict or f"The oven ages {format_number(study.middle['acceleration'])} times as fast"
+        )
+        findings.append(
+            f"An hour in the oven ages a part like {say(study['acceleration'], 'hours')} of use."
+        )
+        notes.append("The acceleration (Arrhenius) holds for one mechanism, driven by heat alone.")
+    return Story(
+        title="Burn-in",
+        headline="device_share" if "device_share" in study else "acceleration",
+        verdict=verdict,
+        findings=findings,
+        make_figures=lambda: _figures(study),
+        notes=notes,
+    )
+
+
+def _figures(study: Study) -> list[Figure]:
+    charts: list[Figure] = []
+    if "device_share" in study:
+        axis, title = Axis("Yield", percent=True), "Early failures against yield"
+        charts.append(
+            figures.sweep(study, "device_share", "yield_", figures.spaced(0, 1), axis, title=title)
+        )
+    if "acceleration" in study:
+        degrees = figures.spaced(
+            study.middle["use_temperature"], study.middle["stress_temperature"] + 25
+        )
+        axis, title = Axis("Oven temperature (°C)"), "Acceleration against temperature"
+        charts.append(
+            figures.sweep(
+                study, "acceleration", "stress_temperature", degrees, axis, title=title, log=True
+            )
+        )
+    return charts

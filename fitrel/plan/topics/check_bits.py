@@ -1,0 +1,84 @@
+"""The share of corrupted data that a checksum detects."""
+
+import math
+from typing import Annotated
+
+from fitrel.inference.rounding import format_number
+from fitrel.plan import figures
+from fitrel.plan.inputs import COUNT, SHARE, Option, Value
+from fitrel.plan.result import Plan, solve
+from fitrel.plan.study import Study
+from fitrel.plan.summary import Story, say
+from fitrel.plan.terms import call
+from fitrel.plan.worksheet import Worksheet
+from fitrel.report.charts import Axis, Chart, Figure, Series
+
+_MOST_BITS = 512
+
+
+def check_bits(
+    *,
+    bits: Annotated[Value | None, Option(COUNT, "The length of the checksum.")] = None,
+    coverage: Annotated[
+        Value | None, Option(SHARE, "Share of corruptions to detect, instead of a length.")
+    ] = None,
+) -> Plan:
+    """What share of corrupted data does a checksum detect, or how many bits must it have?
+
+    Example: fitrel plan check-bits --coverage 99.99%
+    """
+    return solve(check_bits, locals(), _work, _tell)
+
+
+def _work(sheet: Worksheet) -> None:
+    if sheet.one_of("bits", "coverage", purpose="to work out the other") == "bits":
+        bits = sheet.bits
+        if bits > _MOST_BITS:
+            raise sheet.refusal("bits", f"is above the limit of {_MOST_BITS}")
+    elif sheet.coverage == 1:
+        raise sheet.refusal("coverage", "cannot be reached: every checksum misses some corruptions")
+    else:
+        exact = -call("log2", math.log2(1 - sheet.coverage), 1 - sheet.coverage)
+        bits = call("ceil", math.ceil(exact - 1e-9), exact)
+    bits = sheet.put("bits", "Check bits", bits, "bits")
+    sheet.put("coverage", "Coverage with them", 1 - 2**-bits, "of corruptions", percent=True)
+    sheet.put("missed_share", "Missed", 2**-bits, "of corruptions")
+
+
+def _tell(study: Study) -> Story:
+    bits, one_in = study["bits"], format_number(1 / study.middle["missed_share"])
+    if study.middle.has("coverage"):
+        verdict = f"{say(bits, 'check bits')} are needed"
+    else:
+        verdict = f"One corruption in {one_in} is missed"
+    return Story(
+        title="Check bits",
+        headline="bits",
+        verdict=verdict,
+        findings=[
+            f"A checksum of {bits:.0f} bits lets one in {one_in} random corruptions through.",
+            "Each further bit halves that.",
+        ],
+        make_figures=lambda: _figures(study),
+        notes=[
+            "Corrupted data are taken to give every checksum equally often. A code such as a CRC "
+            "does better on short bursts of errors; none of this holds against an attacker."
+        ],
+    )
+
+
+def _figures(study: Study) -> list[Figure]:
+    bits = study.middle["bits"]
+    lengths = range(int(study["bits"].high or bits) + 9)
+    chart = Chart(
+        key="missed_share",
+        title="Each bit halves what is missed",
+        caption="The share of random corruptions that pass the check, on a logarithmic axis.",
+        x=Axis("Check bits"),
+        y=Axis("Share missed", log=True),
+        layers=[
+            Series(list(lengths), [2.0**-length for length in lengths]),
+            figures.marked(bits, 2**-bits),
+        ],
+    )
+    return [chart]

@@ -1,0 +1,205 @@
+"""Faults at release, from size, coverage and test length."""
+
+from typing import Annotated
+
+from fitrel.inference.estimate import DEFAULT_LEVEL
+from fitrel.inference.rounding import format_interval, format_level, format_number
+from fitrel.plan import figures
+from fitrel.plan.inputs import AMOUNT, POSITIVE, SHARE, Option, Value
+from fitrel.plan.result import Plan, solve
+from fitrel.plan.study import Study
+from fitrel.plan.summary import Story, say
+from fitrel.plan.terms import call, smaller
+from fitrel.plan.worksheet import Line, Side, Worksheet
+from fitrel.report.charts import Axis, Chart, Figure
+
+_RANDOM_TESTS = ("tests", "module_tests", "field_services")
+_STAGES = ("created", "with_repairs", "after_directed_tests", "remaining_faults")
+
+
+def faults(
+    *,
+    size: Annotated[Value | None, Option(POSITIVE, "Lines of code.")] = None,
+    density: Annotated[Value | None, Option(POSITIVE, "Faults made per 1000 lines.")] = None,
+    steps: Annotated[Value | None, Option(POSITIVE, "Work steps, instead of a size.")] = None,
+    faults_per_step: Annotated[Value | None, Option(POSITIVE, "Faults made per step.")] = None,
+    coverage: Annotated[
+        Value, Option(SHARE, "Share of faults that reviews and directed tests find.")
+    ] = 0,
+    repair_quality: Annotated[
+        Value | None,
+        Option(POSITIVE, "Faults removed per fault that repairs introduce. Without it, none are."),
+    ] = None,
+    directed_tests: Annotated[
+        Value | None, Option(POSITIVE, "Directed tests: those written to reach the coverage.")
+    ] = None,
+    tests: Annotated[
+        Value | None, Option(AMOUNT, "System tests in all, the directed ones included.")
+    ] = None,
+    module_tests: Annotated[Value | None, Option(AMOUNT, "Random tests of single modules.")] = None,
+    module_weight: Annotated[
+        Value | None, Option(AMOUNT, "System tests that one module test is worth.")
+    ] = None,
+    field_services: Annotated[Value | None, Option(AMOUNT, "Services in field use.")] = None,
+    fix_probability: Annotated[
+        Value | None, Option(SHARE, "Share of failures in the field that lead to a fix.")
+    ] = None,
+    k: Annotated[
+        Value | None, Option(POSITIVE, "Faults fall as tests^-k. If unknown, try 0.2..0.8.")
+    ] = None,
+    dispersion: Annotated[
+        Value, Option(POSITIVE, "Variance of the fault count over its mean.")
+    ] = 1,
+    level: float | str = DEFAULT_LEVEL,
+) -> Plan:
+    """How many faults will be left at release, and how often will they cause a failure?
+
+    Example: fitrel plan faults --size 100000 --density 30 --coverage 80% --repair-quality 3
+    --directed-tests 100 --tests 1e6 --k 0.2..0.4
+    """
+    return solve(faults, locals(), _work, _tell)
+
+
+def _work(sheet: Worksheet) -> None:
+    if sheet.one_of("size", "steps", purpose="to say how large the product is") == "size":
+        made = sheet.size * sheet.density / 1000
+    else:
+        made = sheet.steps * sheet.faults_per_step
+    created = with_repairs = sheet.put("created", "Faults created", made, "faults")
+    left = created * (1 - sheet.coverage)
+    if sheet.has("repair_quality"):
+        if sheet.repair_quality <= 1:
+            raise sheet.refusal(
+                "repair_quality",
+                "must exceed 1. Otherwise repairs introduce at least as many faults as they "
+                "remove, and the work never ends",
+            )
+        with_repairs = created / (1 - 1 / sheet.repair_quality)
+        left = left / (1 - sheet.coverage / sheet.repair_quality)
+    with_repairs = sheet.put("with_repairs", "With those that repairs add", with_repairs, "faults")
+    if sheet.has(*_RANDOM_TESTS, "k"):
+        left = sheet.step("after_directed_tests", "After the directed tests", left, "faults")
+        _test_at_random(sheet, with_repairs, left)
+    else:
+        _put_remaining(sheet, left)
+
+
+def _effective_tests(sheet: Worksheet) -> float:
+    tests = sheet.tests if sheet.has("tests") else sheet.directed_tests
+    if sheet.has("module_tests"):
+        tests = tests + sheet.module_weight * sheet.module_tests
+    if sheet.has("field_services"):
+        tests = tests + sheet.fix_probability * sheet.field_services
+    if tests < sheet.directed_tests:
+        raise sheet.refusal(
+            "directed_tests",
+            f"exceeds the {format_number(tests, 6)} tests in all. --tests includes these",
+        )
+    return sheet.put("effective_tests", "Effective tests", tests, "tests")
+
+
+def _test_at_random(sheet: Worksheet, with_repairs: float, cap: float) -> None:
+    tests, k = _effective_tests(sheet), sheet.k
+    left = with_repairs * (1 - sheet.coverage) * (tests / sheet.directed_tests) ** -k
+    if left > cap * (1 + 1e-12):
+        left = smaller(left, cap)
+        sheet.warnings.append(
+            "The formula needs far more random tests than directed ones, so the remaining faults "
+            "are capped at what the directed tests leave."
+        )
+    remaining = _put_remaining(sheet, left)
+    sheet.put("failure_rate", "Failure rate", remaining * k / tests, "per service")
+    deviation = (remaining * k * (k + 1)) ** 0.5 / tests
+    sheet.put("rate_deviation", "Its standard deviation", deviation, "per service")
+
+    def likely(side: Side) -> float:
+        from fitrel.plan.spread import rate_quantile
+
+        return rate_quantile(_share(sheet, side), float(remaining), float(k)) / tests
+
+    shown = call("median_rate", 0, remaining, k, tests)
+    method = "quantiles of a Poisson sum of gamma rates"
+    sheet.lines["likely_rate"] = Line(
+        "Likely rate", shown, "per service", sides=likely, method=method
+    )
+
+
+def _put_remaining(sheet: Worksheet, left: float) -> float:
+    from fitrel.plan.spread import POISSON_BELOW, fault_quantile
+
+    if sheet.coverage == 1:
+        sheet.warnings.append("A coverage of 100% leaves no faults, which no real test achieves.")
+    remaining = sheet.put("remaining_faults", "Remaining faults, expected", left, "faults")
+    dispersion, few = sheet.dispersion, remaining < POISSON_BELOW
+    if few and dispersion != 1:
+        sheet.warnings.append("Below 10 faults the count is Poisson, whatever --dispersion says.")
+    sheet.lines["likely_faults"] = Line(
+        "Remaining faults, likely",
+        call("median_count", 0, remaining, dispersion),
+        "faults",
+        sides=lambda side: fault_quantile(_share(sheet, side), float(remaining), float(dispersion)),
+        method=f"{'Poisson' if few else 'normal'} quantiles",
+    )
+    return remaining
+
+
+def _share(sheet: Worksheet, side: Side) -> float:
+    return 0.5 + {"low": -0.5, "value": 0, "high": 0.5}[side] * sheet.inputs.level
+
+
+def _tell(study: Study) -> Story:
+    likely = study["likely_faults"]
+    value, low, high = format_interval(study["remaining_faults"].value, likely.low, likely.high)
+    findings = [
+        f"Of {say(study['with_repairs'])} made in all, expect {say(study['remaining_faults'], '')} "
+        "to remain.",
+        f"Allowing for chance ({format_level(study.inputs.level)}), the count lies between {low} "
+        f"and {high}.",
+    ]
+    if "failure_rate" in study:
+        findings.append(f"They cause {say(study['failure_rate'], 'failures per service')}.")
+    perfect = not study.middle.has("repair_quality")
+    return Story(
+        title="Faults at release",
+        headline="remaining_faults",
+        verdict=f"About {value} faults remain",
+        findings=findings,
+        make_figures=lambda: _figures(study),
+        notes=[
+            *(["Repairs are taken to add no faults; --repair-quality changes that."] * perfect),
+            "These figures rest on assumptions. Once failures are recorded, fitrel growth "
+            "measures k and the rate.",
+        ],
+    )
+
+
+def _figures(study: Study) -> list[Figure]:
+    lines = study.middle.lines
+    sizes = {lines[key].label: study[key] for key in _STAGES if key in study}
+    caption = "The expected faults at each stage."
+    stages = figures.bars("stages", "From creation to release", caption, Axis("Faults"), sizes)
+    if "failure_rate" not in study or not study.middle["remaining_faults"]:
+        return [stages]
+    return [
+        _against_tests(study, "remaining_faults", "Faults fall slowly with test length"),
+        _against_tests(study, "failure_rate", "The failure rate falls much faster"),
+        stages,
+    ]
+
+
+def _against_tests(study: Study, key: str, title: str) -> Chart:
+    line, planned = study.middle.lines[key], study.middle["effective_tests"]
+    lengths = figures.spaced(study.inputs.numbers["directed_tests"].high, 100 * planned, log=True)
+
+    def height(sheet: Worksheet, tests: float) -> float:
+        others = {name: 0.0 for name in _RANDOM_TESTS if sheet.has(name)}
+        return study.what_if(sheet, key, **{**others, "tests": tests})
+
+    return Chart(
+        key=key,
+        title=title,
+        caption="Both axes are logarithmic. The dot is the planned test length.",
+        x=Axis("Effective tests", log=True),
+        y=Axis(figures.axis_label(line.label, line.unit), log=True),
+        layers=[*figures.traced(study, lengths, height), figures.marked(planned, line.side())],
+    )

@@ -1,0 +1,107 @@
+"""What a monitor's alarms say about the system, and about the monitor."""
+
+import math
+from typing import Annotated
+
+from fitrel.inference.estimate import DEFAULT_LEVEL, Estimate
+from fitrel.inference.rounding import format_percent
+from fitrel.plan import figures
+from fitrel.plan.inputs import COUNT, COUNT_FROM_ONE, Option, Value
+from fitrel.plan.result import Plan, solve
+from fitrel.plan.study import Study
+from fitrel.plan.summary import Story, say, say_percent
+from fitrel.plan.worksheet import Line, Side, Worksheet
+from fitrel.report.charts import Axis, Figure
+
+_PER_FAILURE = "services per failure"
+
+
+def monitor(
+    *,
+    services: Annotated[
+        Value, Option(COUNT_FROM_ONE, "Services watched: requests, jobs or tests.")
+    ],
+    failures: Annotated[Value, Option(COUNT, "Services that really failed.")],
+    detected: Annotated[Value, Option(COUNT, "Failures that the monitor flagged.")],
+    false_alarms: Annotated[Value, Option(COUNT, "Correct services that it flagged.")] = 0,
+    level: float | str = DEFAULT_LEVEL,
+) -> Plan:
+    """How good is our monitor, and how far do its alarms misstate the reliability?
+
+    Example: fitrel plan monitor --services 1e5 --failures 1000 --detected 600 --false-alarms 10
+    """
+    return solve(monitor, locals(), _work, _tell)
+
+
+def _work(sheet: Worksheet) -> None:
+    services, failures, detected = sheet.services, sheet.failures, sheet.detected
+    if failures == 0:
+        raise sheet.refusal(
+            "failures",
+            "leaves the monitor's coverage unknown. Inject failures to measure it; fitrel plan "
+            "demonstrate says what a run without failures shows",
+        )
+    if failures > services:
+        raise sheet.refusal("failures", "exceeds --services, but a service fails at most once")
+    if detected > failures:
+        raise sheet.refusal("detected", "exceeds --failures. Count the rest as --false-alarms")
+    if sheet.false_alarms > services - failures:
+        raise sheet.refusal("false_alarms", "exceeds the number of correct services")
+    alarms, level = detected + sheet.false_alarms, sheet.inputs.level
+    sheet.lines |= {
+        "apparent_reliability": _ratio(
+            "Apparent reliability", alarms, services, "services per alarm", level, inverse=True
+        ),
+        "reliability": _ratio(
+            "True reliability", failures, services, _PER_FAILURE, level, inverse=True
+        ),
+        "coverage": _ratio("Coverage", detected, failures, "of failures", level),
+        "false_alarm_rate": _ratio(
+            "False alarm rate", sheet.false_alarms, services, "per service", level
+        ),
+    }
+
+
+def _ratio(
+    label: str, hits: float, trials: float, unit: str, level: float, *, inverse: bool = False
+) -> Line:
+    term = trials / hits if inverse else hits / trials
+
+    def sides(side: Side) -> float:
+        from fitrel.plan.spread import share_bound
+
+        if side == "value":
+            return term
+        share = share_bound(float(hits), float(trials), level, upper=(side == "high") != inverse)
+        return (1 / share if share else math.inf) if inverse else share
+
+    percent = unit.startswith("of")
+    return Line(label, term, unit, percent=percent, sides=sides, method="exact binomial")
+
+
+def _tell(study: Study) -> Story:
+    seen = math.isfinite(study.middle["apparent_reliability"])
+    apparent = f"once in {say(study['apparent_reliability'], 'services')}" if seen else "never"
+    return Story(
+        title="A monitor's coverage",
+        headline="coverage",
+        verdict=f"The monitor sees {format_percent(study.middle['coverage'])} of the failures",
+        findings=[
+            f"It detects {say_percent(study['coverage'])} of the failures.",
+            f"By its alarms the system seems to fail {apparent}; in truth it fails once in "
+            f"{say(study['reliability'], '')}.",
+        ],
+        make_figures=lambda: _figures(study),
+        notes=["The intervals take the services to be independent and typical of real use."],
+    )
+
+
+def _figures(study: Study) -> list[Figure]:
+    counts = study.middle.values
+    sizes = {
+        "Failures detected": Estimate(counts["detected"]),
+        "Failures missed": Estimate(counts["failures"] - counts["detected"]),
+        "False alarms": Estimate(counts["false_alarms"]),
+    }
+    caption = "Missed failures make the system look better than it is, false alarms worse."
+    return [figures.bars("alarms", "What the monitor saw", caption, Axis("Services"), sizes)]

@@ -1,0 +1,269 @@
+"""The probability of failure on demand, by the simplified formulas of IEC 61508-6."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Annotated
+
+from fitrel.errors import InputError
+from fitrel.inference.estimate import Estimate
+from fitrel.inference.rounding import format_number
+from fitrel.plan import figures
+from fitrel.plan.inputs import COUNT_FROM_ONE, RATE, SHARE, TIME, TIME_OR_ZERO, Option, Value
+from fitrel.plan.ranges import crossing
+from fitrel.plan.result import Plan, solve
+from fitrel.plan.study import Study
+from fitrel.plan.summary import Story, say, say_length
+from fitrel.plan.terms import Term, call, smaller
+from fitrel.plan.worksheet import Worksheet
+from fitrel.report.charts import Axis, Chart, Figure, Rule
+
+# For each voting: the channels that must fail, and the number of orders in which they can.
+_VOTINGS = {"1oo1": (1, 1), "2oo2": (1, 2), "1oo2": (2, 2), "2oo3": (2, 6), "1oo3": (3, 6)}
+_PFD_LIMITS = (1e-1, 1e-2, 1e-3, 1e-4)
+_HOURLY_LIMITS = (1e-5, 1e-6, 1e-7, 1e-8)
+_VALID_EXPOSURE = 0.1
+_SHORTEST, _LONGEST = 1e-9, 1e40
+_TEETH = 4
+
+
+def pfd(
+    *,
+    rate: Annotated[
+        Value, Option(RATE, "Dangerous failures of one channel: per hour, or such as 500FIT.")
+    ],
+    interval: Annotated[Value | None, Option(TIME, "Time between proof tests, such as 1y.")] = None,
+    diagnostic_coverage: Annotated[
+        Value, Option(SHARE, "Share of dangerous failures that diagnostics detect at once.")
+    ] = 0,
+    mttr: Annotated[
+        Value | None, Option(TIME_OR_ZERO, "Time to restore after diagnostics detect a failure.")
+    ] = None,
+    mrt: Annotated[Value, Option(TIME_OR_ZERO, "Time to repair what a proof test finds.")] = 0,
+    proof_test_coverage: Annotated[
+        Value, Option(SHARE, "Share of hidden failures that a proof test finds; 1oo1 only.")
+    ] = 1,
+    life: Annotated[
+        Value | None, Option(TIME, "Time until renewal ends the failures that proof tests miss.")
+    ] = None,
+    voting: Annotated[
+        str,
+        Option(None, "Channels needed out of all: 1oo1, 2oo2, 1oo2, 2oo3 or 1oo3.", (*_VOTINGS,)),
+    ] = "1oo1",
+    common_cause: Annotated[
+        Value | None, Option(SHARE, "Share of hidden failures that strike all channels (beta).")
+    ] = None,
+    common_cause_detected: Annotated[
+        Value | None, Option(SHARE, "The same for detected failures. Without it, half of beta.")
+    ] = None,
+    target_sil: Annotated[
+        Value | None, Option(COUNT_FROM_ONE, "Find the longest interval for this SIL, 1 to 4.")
+    ] = None,
+) -> Plan:
+    """How likely is a safety function to fail when it is needed, and which SIL band is that?
+
+    Example: fitrel plan pfd --rate 1e-6 --diagnostic-coverage 75% --interval 2000h --mttr 4h
+    --target-sil 3
+    """
+    return solve(pfd, locals(), _work, _tell, clock="hour")
+
+
+def _work(sheet: Worksheet) -> None:
+    if sheet.proof_test_coverage < 1 and sheet.word("voting") != "1oo1":
+        raise sheet.refusal("proof_test_coverage", "is for one channel only, not for voting")
+    if sheet.has("interval") or not sheet.has("target_sil"):
+        _assess(sheet)
+    if sheet.has("target_sil"):
+        longest = _longest_interval(sheet)
+        shown = call("longest_interval_for", longest, sheet.target_sil)
+        sheet.put("longest_interval", "Longest interval for the target", shown, "hours")
+        if sheet.rate * longest > _VALID_EXPOSURE and longest < math.inf:
+            sheet.warnings.append(
+                "At the longest interval, rate × interval exceeds 0.1, where these formulas stop "
+                "holding. Test more often than that, or model the channels with fitrel system."
+            )
+
+
+def _assess(sheet: Worksheet) -> None:
+    partial = sheet.proof_test_coverage < 1
+    if partial and sheet.life < sheet.interval:
+        raise sheet.refusal("life", "is shorter than --interval, so no proof test takes place")
+    on_demand, hourly = _measures(sheet, sheet.interval, sheet.step)
+    missed = sheet.rate * (1 - sheet.proof_test_coverage) * sheet.life if partial else 0
+    if max(sheet.rate * sheet.interval, missed) > _VALID_EXPOSURE or on_demand > _VALID_EXPOSURE:
+        sheet.warnings.append(
+            "Rate × interval (or × another time that a failure lasts) exceeds 0.1, where these "
+            "formulas stop holding. Model the channels with fitrel system instead."
+        )
+    on_demand = on_demand if on_demand <= 1 else smaller(on_demand, 1)
+    on_demand = sheet.put("pfd", "Probability of failure (PFD)", on_demand, "per demand")
+    sheet.put("sil", "SIL band, low demand", _band(on_demand, _PFD_LIMITS), None)
+    hourly = sheet.put("pfh", "Dangerous failures (PFH)", hourly, "per hour")
+    sheet.put("high_demand_sil", "SIL band, high demand", _band(hourly, _HOURLY_LIMITS), None)
+
+
+def _unnamed(key: str, label: str, term: float, unit: str | None) -> float:
+    return term
+
+
+def _measures(
+    sheet: Worksheet,
+    interval: float,
+    step: Callable[[str, str, float, str | None], float] = _unnamed,
+) -> tuple[float, float]:
+    """The probability of failure on demand, and the dangerous failures per hour."""
+    failing, orders = _VOTINGS[sheet.word("voting")]
+    seen = sheet.diagnostic_coverage
+    mttr = sheet.mttr if seen or sheet.has("mttr") else Term(0, "mttr")
+    hidden = step("hidden_rate", "Undetected failures", (1 - seen) * sheet.rate, "per hour")
+    downtimes = []
+    for down in range(1, failing + 1):
+        hours = (1 - seen) * (_wait(sheet, interval, down) + sheet.mrt) + seen * mttr
+        downtimes.append(step(f"downtime_{down}", f"Time with {down} down", hours, "hours"))
+    if failing == 1:
+        on_demand = sheet.rate * downtimes[0]
+        return (on_demand, hidden) if orders == 1 else (orders * on_demand, orders * hidden)
+    beta = sheet.common_cause
+    beta_seen = sheet.common_cause_detected if sheet.has("common_cause_detected") else beta / 2
+    own = (1 - beta_seen) * seen * sheet.rate + (1 - beta) * hidden
+    own = step("own_rate", "Failures of a channel alone", own, "per hour")
+    common = beta_seen * seen * sheet.rate * mttr + beta * hidden * (interval / 2 + sheet.mrt)
+    common = step("common_pfd", "PFD from common causes", common, "per demand")
+    on_demand = math.prod(downtimes, start=orders * own**failing) + common
+    first = orders * (own if failing == 2 else own**2) * (1 - beta) * hidden
+    return on_demand, math.prod(downtimes[:-1], start=first) + beta * hidden
+
+
+def _wait(sheet: Worksheet, interval: float, down: int) -> float:
+    """The mean time until a proof test, or renewal, ends a hidden failure."""
+    found = sheet.proof_test_coverage
+    if found == 1:
+        return interval / (down + 1)
+    return found * interval / 2 + (1 - found) * sheet.life / 2
+
+
+def _band(measure: float, limits: tuple[float, ...]) -> float:
+    # A figure that equals a limit but for rounding error is not below it.
+    return call("band", sum(measure < limit * (1 - 1e-14) for limit in limits), measure)
+
+
+def _longest_interval(sheet: Worksheet) -> float:
+    if sheet.target_sil > len(_PFD_LIMITS):
+        raise sheet.refusal("target_sil", "does not exist. The levels are 1 to 4")
+    limit = _PFD_LIMITS[int(sheet.target_sil) - 1] * (1 - 1e-12)
+    floor = _measures(sheet, _SHORTEST)[0]
+    if floor >= limit:
+        raise InputError(
+            f"--target-sil {sheet.target_sil:.0f} cannot be reached by testing more often. It "
+            f"needs a PFD below {format_number(limit)}, but repair times and failures that proof "
+            f"tests miss already give {format_number(floor)}.",
+            option="--target-sil",
+        )
+    partial = sheet.proof_test_coverage < 1
+    top = float(sheet.life) if partial else _LONGEST
+    if _measures(sheet, top)[0] < limit:
+        return top if partial else math.inf
+    return crossing(lambda hours: _measures(sheet, hours)[0] < limit, _SHORTEST, top)
+
+
+def _band_name(sil: float | None) -> str:
+    return f"SIL {sil:.0f}" if sil else "no SIL"
+
+
+def _bands(sil: Estimate) -> str:
+    if sil.low == sil.high:
+        return _band_name(sil.value)
+    return f"{_band_name(sil.low)} to {_band_name(sil.high)}"
+
+
+def _tell(study: Study) -> Story:
+    findings, verdict, missed = [], "", False
+    if "pfd" in study:
+        sil = study["sil"]
+        verdict = f"PFD {format_number(study.middle['pfd'])}: {_bands(sil)}"
+        findings.append(
+            f"On average the function fails on demand with probability {say(study['pfd'], '')}, "
+            f"which is in the band of {_bands(sil)}. Under frequent demands the failures per hour "
+            f"count instead, and give {_bands(study['high_demand_sil'])}."
+        )
+        least = float(sil) if sil.low is None else sil.low
+        missed = least < study.middle.values.get("target_sil", 1)
+    if "longest_interval" in study:
+        longest, target = study["longest_interval"], _band_name(study.middle["target_sil"])
+        if float(longest) == math.inf:
+            findings.append(f"Diagnostics detect every failure, so any interval meets {target}.")
+            verdict = verdict or "Any interval will do"
+        else:
+            findings.append(f"For {target}, proof-test at least every {say_length(longest)}.")
+            safest = replace(longest, value=longest.low or longest.value, low=None, high=None)
+            verdict = verdict or f"Proof-test at least every {say_length(safest)}"
+    return Story(
+        title=f"Failure on demand, {study.inputs.words['voting']}",
+        headline="pfd" if "pfd" in study else "longest_interval",
+        verdict=verdict,
+        mood="caution" if missed else "neutral",
+        findings=[*findings, "A SIL band is a numerical target, and no certification."],
+        make_figures=lambda: _figures(study),
+        notes=[
+            "The simplified formulas of IEC 61508-6 assume identical channels with constant rates, "
+            "tested together. A SIL also sets demands on the architecture and on development."
+        ],
+    )
+
+
+def _interval(sheet: Worksheet) -> float:
+    interval = sheet["interval" if sheet.has("interval") else "longest_interval"]
+    return interval if interval < math.inf else 1 / sheet["rate"]
+
+
+def _unavailability(sheet: Worksheet, age: float) -> float:
+    """The PFD is a mean over the interval, so its value at a moment is d(t x PFD(t)) / dt."""
+    interval = _interval(sheet)
+    since, nudge = age % interval, interval * 1e-7
+    before, after = (hours * _measures(sheet, hours)[0] for hours in (since, since + nudge))
+    momentary = (after - before) / nudge
+    if sheet.proof_test_coverage < 1:
+        missed = (1 - sheet.diagnostic_coverage) * sheet.rate * (1 - sheet.proof_test_coverage)
+        momentary += missed * (age % sheet.life - sheet.life / 2)
+    return min(momentary, 1.0)
+
+
+def _figures(study: Study) -> list[Figure]:
+    middle, interval = study.middle, _interval(study.middle)
+    partial = middle["proof_test_coverage"] < 1
+    span = min(middle["life"], 60 * interval) if partial else _TEETH * interval
+    shares = [1e-6, *(step / 12 for step in range(1, 12)), 1 - 1e-6]
+    ages = [interval * (tooth + share) for tooth in range(61) for share in shares]
+    ages = [age for age in ages if age < span]
+    mean = min(_measures(middle, interval)[0], 1.0)
+    teeth = figures.traced(study, ages, lambda sheet, age: 1 - _unavailability(sheet, age))
+    saw_tooth = Chart(
+        key="availability",
+        title="Availability between proof tests",
+        caption="Hidden failures build up until a proof test finds them. The mean is 1 - PFD.",
+        x=Axis("Time in service (hours)"),
+        y=Axis("Chance of working on demand", percent=True, high=1),
+        layers=[*teeth, Rule("y", 1 - mean, "Mean", tone="forecast")],
+    )
+    return [saw_tooth, _against_interval(study, interval, mean)]
+
+
+def _against_interval(study: Study, interval: float, mean: float) -> Chart:
+    longest = study.middle["life"] if study.middle["proof_test_coverage"] < 1 else interval * 30
+    intervals = figures.spaced(interval / 30, longest, log=True)
+    layers = figures.traced(
+        study, intervals, lambda sheet, hours: min(_measures(sheet, hours)[0], 1)
+    )
+    layers += [
+        Rule("y", limit, f"SIL {sil} below {format_number(limit)}", tone=sil + 1)
+        for sil, limit in enumerate(_PFD_LIMITS, 1)
+        if mean / 100 < limit < mean * 100
+    ]
+    return Chart(
+        key="pfd",
+        title="PFD against the proof-test interval",
+        caption="Both axes are logarithmic. A SIL band lies below its line.",
+        x=Axis("Proof-test interval (hours)", log=True),
+        y=Axis("Probability of failure on demand", log=True),
+        layers=[*layers, figures.marked(interval, mean)],
+    )

@@ -1,0 +1,91 @@
+"""The repair time that an availability target allows."""
+
+from typing import Annotated
+
+from fitrel.inference.estimate import Estimate
+from fitrel.inference.rounding import format_probability
+from fitrel.plan import figures
+from fitrel.plan.inputs import SHARE, TIME, TIME_OR_ZERO, Option, Value
+from fitrel.plan.result import Plan, solve
+from fitrel.plan.study import Study
+from fitrel.plan.summary import Story, say_length
+from fitrel.plan.worksheet import Worksheet
+from fitrel.report.charts import Axis, Chart, Figure, Rule
+
+
+def repair_time(
+    *,
+    mttf: Annotated[Value, Option(TIME, "Mean time to failure, such as 2y.")],
+    availability: Annotated[Value, Option(SHARE, "Share of the time that it must be working.")],
+    restart: Annotated[
+        Value, Option(TIME_OR_ZERO, "Time for the restart that every repair needs, such as 30s.")
+    ] = 0,
+    swapped: Annotated[
+        Value | None, Option(SHARE, "Share of repairs that also need a part swapped.")
+    ] = None,
+) -> Plan:
+    """How quickly must we repair to reach an availability target?
+
+    Example: fitrel plan repair-time --mttf 2y --availability 0.999999 --restart 30s --swapped 1%
+    """
+    return solve(repair_time, locals(), _work, _tell, clock="second")
+
+
+def _work(sheet: Worksheet) -> None:
+    availability = sheet.availability
+    if availability == 1:
+        raise sheet.refusal("availability", "cannot be reached: repairs would have to take no time")
+    if availability == 0:
+        raise sheet.refusal("availability", "sets no limit on the repair time. Give more than 0")
+    allowed = sheet.mttf * (1 - availability) / availability
+    allowed = sheet.put("mttr", "Mean repair time allowed", allowed, "seconds")
+    if sheet.restart > allowed:
+        best = format_probability(sheet.mttf / (sheet.mttf + sheet.restart))
+        raise sheet.refusal(
+            "availability",
+            f"cannot be reached. It allows {_spoken(allowed)} per repair, but the restart alone "
+            f"takes {_spoken(sheet.restart)}, which gives {best} at best",
+        )
+    if sheet.has("swapped"):
+        swap = (allowed - sheet.restart) / sheet.swapped
+        sheet.put("swap_time", "Swap time allowed", swap, "seconds")
+
+
+def _spoken(seconds: float) -> str:
+    return say_length(Estimate(seconds, unit="seconds"))
+
+
+def _tell(study: Study) -> Story:
+    findings = [f"The target allows {say_length(study['mttr'])} per repair on average."]
+    if "swap_time" in study and study.middle["swapped"]:
+        findings.append(
+            f"After the restarts, that leaves {say_length(study['swap_time'])} for a swap."
+        )
+    return Story(
+        title="Repair time",
+        headline="swap_time" if "swap_time" in study else "mttr",
+        verdict=f"Repair within {_spoken(study.middle['mttr'])} on average",
+        findings=findings,
+        make_figures=lambda: _figures(study),
+        notes=["The repair time runs from the failure, so it includes noticing it and waiting."],
+    )
+
+
+def _figures(study: Study) -> list[Figure]:
+    allowed = study.middle["mttr"]
+    times = figures.spaced(allowed / 10, allowed * 10, log=True)
+    layers = figures.traced(study, times, lambda sheet, time: time / (sheet["mttf"] + time))
+    downtime = 1 - study.middle["availability"]
+    chart = Chart(
+        key="downtime",
+        title="Downtime against repair time",
+        caption="Both axes are logarithmic. Repairs slower than the dot miss the target.",
+        x=Axis("Mean repair time (seconds)", log=True),
+        y=Axis("Share of the time down", log=True),
+        layers=[
+            *layers,
+            Rule("y", downtime, "Target"),
+            figures.marked(allowed, downtime, "Allowed"),
+        ],
+    )
+    return [chart]
