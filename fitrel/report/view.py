@@ -140,6 +140,8 @@ def _detail_text(value: object) -> str:
 
 
 def _has_interval(estimate: Estimate) -> bool:
+    if estimate.level is None and estimate.low == estimate.high == estimate.value:
+        return False
     return estimate.low is not None or estimate.high is not None
 
 
