@@ -2,5 +2,7 @@
 
 from fitrel.growth.data import History, ObservedRates
 from fitrel.growth.fitter import Fit, compare, fit
+from fitrel.growth.forecaster import Outlook, forecast
+from fitrel.growth.trend import Trend
 
-__all__ = ["Fit", "History", "ObservedRates", "compare", "fit"]
+__all__ = ["Fit", "History", "ObservedRates", "Outlook", "Trend", "compare", "fit", "forecast"]

@@ -171,7 +171,7 @@ class Fit:
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Cumulative failures with the fitted curve."""
-        from fitrel.growth.figures import fit_chart
+        from fitrel.growth.fit_figures import fit_chart
         from fitrel.report.drawing import draw
 
         return draw(fit_chart(self), ax)

@@ -1,0 +1,176 @@
+"""From options as typed to a report: the one path of the command line and the page."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from fitrel.errors import InputError
+from fitrel.growth.change import Change, change_at, find_change
+from fitrel.growth.data import History, ObservedRates, require_failures
+from fitrel.growth.dispersion import check_dispersion
+from fitrel.growth.fitter import fit
+from fitrel.growth.forecaster import forecast
+from fitrel.growth.groups import Group, rank_groups
+from fitrel.growth.loader import clock_value, read_groups, read_history
+from fitrel.growth.models import find_model
+from fitrel.growth.release import parse_costs
+from fitrel.growth.study import Study
+from fitrel.growth.summary import study_report
+from fitrel.growth.target import Target, parse_target
+from fitrel.report.document import Report
+from fitrel.tables.options import ReadOptions
+from fitrel.tables.reader import Source
+from fitrel.units import parse_duration, parse_level, parse_number, parse_range, parse_share
+
+_NEED_COUNTS = ("change", "dispersion", "covariate", "test_cost", "failure_cost", "service_life")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """The options of `fitrel growth`, as typed."""
+
+    target_rate: str | None = None
+    target_mtbf: str | None = None
+    target_faults: str | None = None
+    gate: str | None = None
+    horizon: str | None = None
+    start: str | None = None
+    until: str | None = None
+    change: str | None = None
+    k: str | None = None
+    prior_tests: str | None = None
+    fix_probability: str | None = None
+    dispersion: str | None = None
+    model: str | None = None
+    covariate: tuple[str, ...] = ()
+    test_cost: str | None = None
+    failure_cost: str | None = None
+    service_life: str | None = None
+    level: str = "0.95"
+
+
+def analyse(source: Source | Sequence[Source], request: Request, reading: ReadOptions) -> Report:
+    """The report on one source, or on several that make one history."""
+    sources = list(source) if isinstance(source, list | tuple) else [source]
+    level = parse_level(request.level)
+    model = find_model(request.model or "maturity").name
+    data = read_history(
+        sources, reading, start=request.start, until=request.until, covariates=request.covariate
+    )
+    if isinstance(data, ObservedRates):
+        return _rates_report(data, request, reading, model, level)
+    require_failures(data)
+    target, dispersion = _target(request, data.unit), _dispersion(request)
+    costs = parse_costs(request.test_cost, request.failure_cost, request.service_life, data.unit)
+    change = _change(data, request, reading)
+    look_ahead = partial(
+        forecast,
+        k=_k(request),
+        fix_probability=_fix_probability(request),
+        prior_tests=_prior_tests(request, data.unit),
+        dispersion=dispersion,
+    )
+    outlook = look_ahead(change.after if change else data)
+    horizon = _horizon(request, data.unit) or outlook.default_horizon
+    # Asked for as typed, so that a refusal quotes the user's own words.
+    outlook.failures(request.horizon)
+    groups: Sequence[Group] = ()
+    if reading.by:
+        histories = read_groups(
+            sources, reading, start=request.start, until=request.until, covariates=()
+        )
+        if change and change.at is not None:
+            histories = {name: _after(change, history) for name, history in histories.items()}
+        groups = rank_groups(
+            histories,
+            look_ahead,
+            horizon=horizon,
+            target=target,
+            level=level,
+            progress=reading.progress,
+        )
+    study = Study(
+        outlook=outlook,
+        horizon=horizon,
+        level=level,
+        model=model,
+        dispersion=dispersion,
+        target=target,
+        costs=costs,
+        change=change,
+        groups=groups,
+        covariates_asked=bool(request.covariate),
+    )
+    return study_report(study)
+
+
+def _rates_report(
+    rates: ObservedRates, request: Request, reading: ReadOptions, model: str, level: float
+) -> Report:
+    from fitrel.growth.rate_summary import rates_report
+
+    given = [name for name in _NEED_COUNTS if getattr(request, name)] + ["by"] * bool(reading.by)
+    if given:
+        option = f"--{given[0].replace('_', '-')}"
+        raise InputError(
+            f"{option} needs failure times or counts, but {rates.provenance.source} holds observed "
+            "rates. Leave the option out.",
+            option=option,
+        )
+    n0 = _prior_tests(request, rates.unit)
+    return rates_report(
+        fit(rates, model, k=_k(request), prior_tests=n0, level=level),
+        horizon=_horizon(request, rates.unit),
+        target=_target(request, rates.unit),
+        fix_probability=_fix_probability(request),
+    )
+
+
+def _change(history: History, request: Request, reading: ReadOptions) -> Change | None:
+    if request.change is None:
+        return None
+    if request.change.strip().casefold() == "auto":
+        return find_change(history)
+    return change_at(history, clock_value(history, request.change, "--change", reading.date_format))
+
+
+def _after(change: Change, group: History) -> History:
+    start = change.after.offset - group.offset
+    return group.since(start) if 0 < start < group.end else group
+
+
+def _target(request: Request, unit: str | None) -> Target | None:
+    rate, mtbf, faults = request.target_rate, request.target_mtbf, request.target_faults
+    return parse_target(rate, mtbf, faults, request.gate, unit)
+
+
+def _horizon(request: Request, unit: str | None) -> float | None:
+    if request.horizon is None:
+        return None
+    return parse_duration(request.horizon, "--horizon", unit=unit)
+
+
+def _k(request: Request) -> tuple[float, float] | None:
+    return None if request.k is None else parse_range(request.k, "--k")
+
+
+def _prior_tests(request: Request, unit: str | None) -> float | None:
+    if request.prior_tests is None:
+        return None
+    return parse_duration(request.prior_tests, "--prior-tests", unit=unit, allow_zero=True)
+
+
+def _fix_probability(request: Request) -> float:
+    option = "--fix-probability"
+    share = 1.0 if request.fix_probability is None else parse_share(request.fix_probability, option)
+    if not share:
+        raise InputError(f"{option} must be above 0: without fixes nothing matures.", option=option)
+    return share
+
+
+def _dispersion(request: Request) -> float | None:
+    if request.dispersion is None:
+        return None
+    return check_dispersion(parse_number(request.dispersion, "--dispersion"))

@@ -1,0 +1,150 @@
+"""Lengths, rates, moments and k in words that need no statistics."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from fitrel.growth.data import History
+from fitrel.inference.estimate import Estimate
+from fitrel.inference.rounding import format_interval, format_number, format_percent
+from fitrel.units import SECONDS, convert, plural
+
+# A length stays in the data's own unit up to these sizes. Hours of testing are a unit of account.
+_FAMILIAR = {
+    "millisecond": 2000,
+    "second": 600,
+    "minute": 600,
+    "hour": 20_000,
+    "day": 1100,
+    "week": 160,
+    "month": 120,
+    "quarter": 40,
+}
+_READABLE = ("day", "hour", "minute", "second")
+
+
+def readable_unit(length: float, unit: str | None) -> tuple[str, float]:
+    """The unit in which a length reads best, and how many of it make one unit of the clock."""
+    if unit not in _FAMILIAR or not _FAMILIAR[unit] < length < math.inf:
+        return unit or "time unit", 1.0
+    best = next(name for name in _READABLE if convert(length, unit, name) >= 2)
+    if convert(length, unit, "day") > _FAMILIAR["day"]:
+        best = "year"
+    return best, SECONDS[unit] / SECONDS[best]
+
+
+def length_text(length: float, unit: str | None, *, with_clock: bool = False) -> str:
+    """`58 days`, or with the clock's own reading `5,000,000 seconds (58 days)`."""
+    name, scale = readable_unit(length, unit)
+    readable = _amount(format_number(length * scale, 2 if length * scale < 100 else 3), name)
+    if not with_clock or scale == 1:
+        return readable
+    return f"{_amount(format_number(length), unit or name)} ({readable})"
+
+
+def rate_text(rate: float, unit: str | None) -> str:
+    """`2.2 failures per day`, or `one failure in 15 days`."""
+    if rate == 0:
+        return "no failures"
+    if rate >= 1:
+        return f"{_amount(format_number(rate), 'failure')} per {unit or 'time unit'}"
+    return f"one failure in {length_text(1 / rate, unit)}"
+
+
+def rate_estimate_text(rate: Estimate, unit: str | None) -> str:
+    """`one failure in 15 days (6 to 44 days)`."""
+    value = float(rate)
+    if rate.low is None or rate.high is None or value == 0:
+        return rate_text(value, unit)
+    if value >= 0.5:
+        middle, low, high = format_interval(value, rate.low, rate.high)
+        return f"{_amount(middle, 'failure')} per {unit or 'time unit'} ({low} to {high})"
+    longest = 1 / rate.low if rate.low else math.inf
+    return (
+        f"one failure in {length_estimate_text(Estimate(1 / value, 1 / rate.high, longest), unit)}"
+    )
+
+
+def length_estimate_text(length: Estimate, unit: str | None) -> str:
+    """`15 days (6 to 44 days)`. An end far from the value is in the unit that suits it."""
+    text = length_text(float(length), unit)
+    if length.low is None or length.high is None:
+        return text
+    name, scale = readable_unit(float(length), unit)
+    low, high = (
+        length_text(end * scale, name) if end * scale >= 0.1 else length_text(end, unit)
+        for end in (length.low, length.high)
+    )
+    if length.high == math.inf:
+        return f"{text} ({f'at least {low}, with ' if length.low else ''}no upper bound)"
+    number, _, low_name = low.partition(" ")
+    shared = not length.low or plural(low_name) == plural(high.partition(" ")[2])
+    return f"{text} ({number if shared else low} to {high})"
+
+
+def count_text(count: Estimate, noun: str) -> str:
+    """`4 more failures (0 to 15)`."""
+    value, low, high = format_interval(count.value, count.low, count.high)
+    if count.low is None or count.high is None:
+        return _amount(value, noun)
+    spread = f"{low} or more" if count.high == math.inf else f"{low} to {high}"
+    return f"{_amount(value, noun)} ({spread})"
+
+
+def chance_text(probability: float) -> str:
+    """A probability from simulation, which cannot tell the extremes apart."""
+    if 0.01 <= probability <= 0.99:
+        return format_percent(probability)
+    return "under 1%" if probability < 0.01 else "over 99%"
+
+
+def moment_text(history: History, time: float, *, closing: bool = False) -> str:
+    """A clock value as the user knows it: an ISO date on a calendar, else the source's number."""
+    return iso_date(history, time, closing=closing) or format_number(time + history.offset, 6)
+
+
+def iso_date(history: History, time: float | None, *, closing: bool = False) -> str | None:
+    """The date at a clock value, if there is one. Midnight belongs to the day it is `closing`."""
+    if history.origin is None or time is None or np.isnat(instant := history.dates(time)):
+        return None
+    if SECONDS[history.unit or "day"] < SECONDS["day"]:
+        return str(instant.astype("datetime64[m]"))
+    return str((instant - np.timedelta64(int(closing), "s")).astype("datetime64[D]"))
+
+
+def k_text(k: Estimate) -> str:
+    """What the data say about the maturity exponent, limits included."""
+    value = float(k)
+    name = "The maturity exponent k"
+    if k.method == "assumed":
+        return f"{name} is assumed to be {format_number(value)}."
+    if k.low is None or k.high is None:
+        return f"{name} is {format_number(value)}, with no interval: {_halving(value)}."
+    if k.low == -math.inf and k.high == math.inf:
+        return "These data do not determine the maturity exponent k."
+    if math.isinf(value):
+        bound, shape = (k.low, "decay") if value > 0 else (k.high, "rise")
+        side = "at least" if value > 0 else "at most"
+        return f"{name} is {side} {format_number(bound, 2)}; the data fit an exponential {shape}."
+    middle, low, high = format_interval(value, k.low, k.high)
+    if math.isinf(k.low) or math.isinf(k.high):
+        middle, low, high = (format_number(number, 2) for number in (value, k.low, k.high))
+    spread = f"at least {low}" if k.high == math.inf else f"{low} to {high}"
+    spread = f"at most {high}" if k.low == -math.inf else spread
+    return f"{name} is {middle} ({spread}): {_halving(value)}."
+
+
+def _halving(k: float) -> str:
+    if k < -1.02:
+        return "on the whole the rate has risen"
+    if k < -0.98:
+        return "on the whole the rate has been steady"
+    left = 2.0 ** -(k + 1)
+    cut = "over 99%" if left < 0.01 else format_percent(1 - left)
+    return f"doubling all testing so far cuts the rate by {cut}"
+
+
+def _amount(number: str, noun: str) -> str:
+    return f"{number} {noun if number == '1' else plural(noun)}"
