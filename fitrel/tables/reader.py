@@ -46,6 +46,7 @@ __all__ = [
     "Preview",
     "Source",
     "Table",
+    "build_table",
     "find_file",
     "find_files",
     "is_markup",
@@ -77,18 +78,27 @@ def read_table(
     A table with no rows is an error; a role with no column is not, until it is used.
     """
     options = options or ReadOptions()
-    paths: tuple[str, ...]
     if isinstance(source, pd.DataFrame | pd.Series):
         _refuse_sheet(options, "a DataFrame")
-        grids, name, paths = [read_frame(source)], "DataFrame", ()
-    else:
-        files = find_files(source)
-        grids = []
-        for done, file in enumerate(files, 1):
-            grids.append(_choose_grid(file, _grids(file, roles, options), roles, options, usable))
-            if len(files) > 1:
-                options.progress("Reading files", done, len(files))
-        name, paths = describe(files), tuple(path for file in files for path in file.paths)
+        return build_table([read_frame(source)], roles, options, "DataFrame", ())
+    files = find_files(source)
+    grids = []
+    for done, file in enumerate(files, 1):
+        grids.append(_choose_grid(file, _grids(file, roles, options), roles, options, usable))
+        if len(files) > 1:
+            options.progress("Reading files", done, len(files))
+    paths = tuple(path for file in files for path in file.paths)
+    return build_table(grids, roles, options, describe(files), paths)
+
+
+def build_table(
+    grids: Sequence[Grid],
+    roles: Sequence[Role],
+    options: ReadOptions,
+    name: str,
+    paths: tuple[str, ...],
+) -> Table:
+    """The table of grids that a subject has made itself, from a format that only it knows."""
     if not any(grid.head and grid.headers for grid in grids):
         problem = "has a header but no rows of data" if grids[0].headers else "is empty"
         raise InputError(f"{name} {problem}. Check that the export holds the records.")
@@ -206,6 +216,7 @@ def _choose_grid(
     for grid in filled:
         if (table := _trial(grid, roles, options)) is not None:
             table.store.load(())
+            _drop_clutter(table)
             if usable(table) if usable else any(table.has(role.name) for role in roles):
                 fitting.append(grid)
     if len(fitting) == 1:
@@ -228,12 +239,7 @@ def _prepare(table: Table, roles: Sequence[Role], options: ReadOptions) -> None:
         wanted.append(find_header(options.by, table.headers, option="--by", source=table.source))
     _check_alike(table, roles)
     store.load(wanted if len(table.headers) > 3 else table.headers)
-    clutter = store.clutter()
-    # In a large file only some columns were read, so a row that looks empty may not be.
-    counts_empty = any(grid.is_large for grid in store.grids)
-    for reason, mask in clutter.items():
-        if mask.any():
-            table.drop(mask[table.positions()], reason if reason != EMPTY or counts_empty else None)
+    _drop_clutter(table)
     if not len(table):
         raise InputError(
             f"{table.source} has no rows of data. Check that the export holds the records."
@@ -246,6 +252,14 @@ def _prepare(table: Table, roles: Sequence[Role], options: ReadOptions) -> None:
         )
     for condition in conditions:
         apply_condition(table, condition)
+
+
+def _drop_clutter(table: Table) -> None:
+    # In a large file only some columns were read, so a row that looks empty may not be.
+    counts_empty = any(grid.is_large for grid in table.store.grids)
+    for reason, mask in table.store.clutter().items():
+        if mask.any():
+            table.drop(mask[table.positions()], reason if reason != EMPTY or counts_empty else None)
 
 
 def _check_alike(table: Table, roles: Sequence[Role]) -> None:

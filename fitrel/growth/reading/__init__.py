@@ -1,0 +1,1 @@
+"""From tables and test reports to failure histories, one module for each kind of record."""

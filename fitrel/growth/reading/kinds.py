@@ -1,0 +1,251 @@
+"""Which kind of failure record a table is, and so which of its columns count."""
+
+import re
+from typing import Literal
+
+import numpy as np
+
+from fitrel.errors import InputError
+from fitrel.growth.reading.vocabulary import HEADERS, RESULTS
+from fitrel.tables.cells import as_text
+from fitrel.tables.names import listed, quoted
+from fitrel.tables.table import Table
+
+Kind = Literal["log", "counts", "rates", "times", "dated"]
+_DECIDING: dict[str, Kind] = {
+    "result": "log",
+    "count": "counts",
+    "cumulative": "counts",
+    "rate": "rates",
+    "gap": "times",
+}
+_NUMERIC = ("count", "cumulative", "rate", "gap", "time", "exposure")
+
+
+def is_usable(table: Table) -> bool:
+    """Whether a sheet holds a failure record, rather than notes or a small summary."""
+    try:
+        return len(table) >= 2 and bool(find_kind(table, guessing=False))
+    except InputError as error:
+        return error.option in ("--decimal", "--date-format") or error.option is None
+
+
+def find_kind(table: Table, *, guessing: bool = True) -> Kind:
+    """The kind of record. Roles that turn out to be something else are taken from their columns."""
+    _release_misfits(table)
+    for role, kind in _DECIDING.items():
+        if table.has(role) and table.was_named(role):
+            return kind
+    if _is_log(table):
+        return "log"
+    if not table.has("date"):
+        _guess_date(table)
+    clock_named = any(table.was_named(role) and table.has(role) for role in ("time", "exposure"))
+    if is_tracker(table) and table.has("date") and not clock_named:
+        return "dated"
+    _release_numbering(table)
+    if table.has("failed") and not table.has("count") and _failed_is_count(table):
+        table.assign("count", table.header("failed"))
+    if table.has("count") or table.has("cumulative"):
+        return "counts"
+    return _kind_without_counts(table, guessing)
+
+
+def is_tracker(table: Table) -> bool:
+    """Whether the rows are tickets, whose numbers are effort or votes and no clock."""
+    marks = [table.has(role) for role in ("type", "resolution", "labels")]
+    marks += [HEADERS[name].column(table) is not None for name in ("key", "title")]
+    return sum(marks) >= 2
+
+
+def is_period(header: str) -> bool:
+    """Whether the header is that of labels such as week 14, rather than of a clock's readings."""
+    return HEADERS["period"].occur_in(re.sub(r"\(.*\)|\[.*\]", "", header))
+
+
+def sample(table: Table, key: str) -> list[str]:
+    return [text for cell in table.store.sample(table.header(key)) if (text := as_text(cell))]
+
+
+def _release_misfits(table: Table) -> None:
+    for role in (*_NUMERIC, "date"):
+        for header in table.headers_of(role)[:1] if not table.was_named(role) else ():
+            kind = table.kind(header)
+            words = kind == "text" and not re.search(r"\d", "".join(sample(table, header)))
+            is_label = role == "time" and is_period(header)
+            if (role in _NUMERIC and (kind in ("date", "empty") or (words and not is_label))) or (
+                role == "date" and words
+            ):
+                table.assign(role, None)
+    if table.has("time") and table.was_named("time") and table.kind("time") == "date":
+        table.assign("date", table.header("time"))
+    if table.has("time") and not table.was_named("time") and table.has("date"):
+        clock = sample(table, table.headers_of("time")[0])
+        if all(re.match(r"([01]?\d|2[0-3]):\d\d", text) for text in clock):
+            table.assign("time_of_day", table.headers_of("time")[0])
+
+
+def _is_log(table: Table) -> bool:
+    for header in (*table.headers_of("result"), *table.headers_of("resolution")):
+        values = sample(table, header)
+        known = [v for v in values if any(v in words for words in RESULTS.values())]
+        is_verdict = any(v in RESULTS["passed"] or v in RESULTS["failed"] for v in known)
+        is_own = header in table.headers_of("result")
+        # A tracker's status can be "Fixed" or "Failed" too, but then little else is known.
+        is_ticket = not is_own and table.has("type") and not table.has("test")
+        is_ticket |= not is_own and all(
+            v.casefold() in ("fixed", "pending", "blocked") for v in known
+        )
+        if is_verdict and len(known) >= (0.5 if is_own else 0.9) * len(values) and not is_ticket:
+            table.assign("result", header)
+            return True
+        if is_own and is_binary(values) and not table.has("count") and not table.has("failed"):
+            return True
+    clock = any(table.has(role) for role in _NUMERIC)
+    named = table.has("test") or table.has("signature") or HEADERS["run"].column(table)
+    if table.has("failed") and is_binary(sample(table, "failed")) and named and not clock:
+        table.assign("result", None)
+        return True
+    return False
+
+
+def is_binary(values: list[str]) -> bool:
+    flags = ("0", "1", "true", "false", "yes", "no")
+    return bool(values) and all(value.casefold() in flags for value in values)
+
+
+def _guess_date(table: Table) -> None:
+    dates = [h for h in table.spare("date") if not HEADERS["not_creation"].occur_in(h)]
+    if len(dates) == 1 and not table.was_named("date"):
+        table.assign("date", dates[0])
+        say = table.warn if len(table.spare("date")) or is_tracker(table) else table.note
+        say(f"Took {quoted(dates[0])} as the date of each record; --column date=NAME sets another.")
+
+
+def _release_numbering(table: Table) -> None:
+    """1, 2, 3, ... beside uneven times numbers the failures, and counts nothing."""
+    for role in ("count", "cumulative", "failed"):
+        if not table.has(role) or table.was_named(role) or table.kind(role) != "number":
+            continue
+        clocks = [r for r in ("gap", "time", "exposure", "date") if table.has(r)]
+        if not clocks or len(table) < 3 or is_period(table.header(clocks[0])):
+            continue
+        values = table.numbers(role)
+        steps = np.diff(values[~np.isnan(values)])
+        if len(steps) > 1 and np.nanmin(values) == 1 and abs(steps[0]) == 1 and np.ptp(steps) == 0:
+            table.note(f"Column {quoted(table.header(role))} only numbers the failures.")
+            table.assign(role, None)
+
+
+def _failed_is_count(table: Table) -> bool:
+    if table.kind("failed") != "number" or table.has("cumulative") or table.has("gap"):
+        return False
+    if table.has("time") and is_period(table.header("time")):
+        return True
+    is_daily = table.has("date") and not table.has("time")
+    return is_daily or bool((table.numbers("failed") > 1).any())
+
+
+def _kind_without_counts(table: Table, guessing: bool) -> Kind:
+    if not table.has("time") and table.has("exposure") and not table.has("gap"):
+        table.assign("time", table.header("exposure"))
+    if table.has("rate"):
+        return "rates"
+    if table.has("time") and table.has("date") and not _clock_beats_calendar(table):
+        table.assign("time", None)
+    if table.has("time") and is_period(table.header("time")) and _spare_numbers(table):
+        # Each row is a period, so the other number is its count, under a name not known here.
+        values = table.text("time")
+        if len(set(values)) == len(values) and not table.was_named("time"):
+            return _guess_count(table)
+    if table.has("gap") or table.has("time"):
+        return "times"
+    if table.has("date"):
+        spare = _spare_numbers(table)
+        only_numbers = spare and len(table.spare()) == len(spare) and not table.was_named("date")
+        return _guess_count(table) if only_numbers and _is_series(table) else "dated"
+    if guessing and len(_spare_numbers(table)) == 1 and not table.spare("date"):
+        return _guess_clock(table)
+    raise _nothing_found(table)
+
+
+def _spare_numbers(table: Table) -> list[str]:
+    """The spare columns of numbers, but for those that identify or number the rows."""
+    spare = [h for h in table.spare("number") if not h.casefold().startswith("covariate_")]
+    spare = [h for h in spare if h not in HEADERS["failure_number"] and h not in HEADERS["key"]]
+    if len(table.headers) == 1:
+        return spare
+    counting = [[str(n) for n in range(first, first + 200)] for first in (0, 1)]
+    return [
+        header
+        for header in spare
+        if table.headerless
+        or not any(sample(table, header) == run[: len(sample(table, header))] for run in counting)
+    ]
+
+
+def _is_series(table: Table) -> bool:
+    """Whether each date comes once, mostly at one interval, as in a table of counts."""
+    dates = np.sort(table.dates("date"))
+    steps = np.diff(dates[~np.isnat(dates)]) / np.timedelta64(1, "D")
+    return len(steps) > 1 and steps.min() >= 1 and np.mean(steps <= 1.15 * steps.min()) > 0.6
+
+
+def _guess_count(table: Table) -> Kind:
+    spare = _spare_numbers(table)
+    if len(spare) > 1 or table.was_named("count"):
+        raise table.missing("count", "the number of failures in each period")
+    table.assign("count", spare[0])
+    table.warn(f"Took {quoted(spare[0])} as the failures per period; --column names another role.")
+    return "counts"
+
+
+def _clock_beats_calendar(table: Table) -> bool:
+    """A number beside a date is the better clock if it runs on as the dates do."""
+    if table.was_named("time") or table.was_named("date") or table.kind("time") != "number":
+        return table.was_named("time")
+    if is_period(table.header("time")):
+        return False
+    times, dates = table.numbers("time"), table.dates("date")
+    known = ~np.isnan(times) & ~np.isnat(dates)
+    ordered = times[known][np.lexsort((times[known], dates[known]))]
+    return bool(len(ordered) > 1 and (np.diff(ordered) >= 0).all() and np.ptp(ordered) > 0)
+
+
+def _guess_clock(table: Table) -> Kind:
+    header = _spare_numbers(table)[0]
+    values = table.numbers(header)
+    steps = np.diff(values[~np.isnan(values)])
+    if (steps < 0).any() and (steps > 0).any():
+        name = header.removeprefix("column ")
+        raise InputError(
+            f"{table.source}: the numbers in {quoted(header)} rise and fall, so they are not "
+            f'plainly failure times. Give --column "gap={name}" for times between failures, '
+            f'"count={name}" for failures per period, or "time={name}" for times since the start.',
+            option="--column",
+        )
+    if table.was_named("time"):
+        raise _nothing_found(table)
+    table.assign("time", header)
+    say = table.note if (steps >= 0).all() else table.warn
+    say(f"Took {quoted(header)} as failure times; --column gap=NAME or count=NAME says otherwise.")
+    return "times"
+
+
+def _nothing_found(table: Table) -> InputError:
+    if dates := table.spare("date"):
+        others = [header for header in dates if not HEADERS["not_creation"].occur_in(header)]
+        problem = (
+            f"any of {listed(others)} could be it"
+            if others
+            else f"{listed(dates)} tells when a record was changed, closed or due, not when the "
+            "failure was found"
+        )
+        return InputError(
+            f"{table.source} has no creation date: {problem}. Export the creation date too, or "
+            f'name a column, as in --column "date={(others or dates)[0]}".',
+            option="--column",
+        )
+    error = table.missing("time", "failure dates, times, gaps, counts or test results")
+    roles = "Other roles are date, gap, count, cumulative, rate and result."
+    return InputError(f"{error} {roles}", option="--column")

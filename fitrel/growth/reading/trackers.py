@@ -1,0 +1,206 @@
+"""Which tickets of a tracker are failures: bugs, without duplicates and rejected reports."""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from fitrel.errors import InputError
+from fitrel.growth.reading.kinds import is_tracker
+from fitrel.growth.reading.vocabulary import HEADERS, VALUES
+from fitrel.tables.cells import MISSING, Mask
+from fitrel.tables.names import listed, quoted, words_of
+from fitrel.tables.table import Table
+
+NOT_A_BUG = "not a bug"
+# Where Jira, Bugzilla, Redmine, `gh` and the REST interfaces stop unless told otherwise.
+_EXPORT_LIMITS = {"row": (500, 1000, 10_000), "record": (30, 50, 100, 500, 1000)}
+
+
+def keep_bugs(table: Table) -> None:
+    """Drop what is no failure. A column on which `--where` acted is left to that filter."""
+    if is_tracker(table):
+        _warn_if_partial(table)
+        _drop_repeats(table)
+    pulls = HEADERS["pull_request"].column(table)
+    if pulls and pulls not in table.filtered:
+        table.drop(
+            table.matches(pulls, lambda text: text.casefold() not in {*MISSING, "false"}),
+            "pull request",
+        )
+    _drop_other_types(table)
+    for reason in ("duplicate", "rejected"):
+        _drop_closed_as(table, reason)
+    original = HEADERS["duplicate_of"].column(table)
+    if original and not table.filtered & {original, *table.headers_of("resolution")}:
+        table.drop(
+            table.matches(original, lambda text: text.casefold() not in MISSING), "duplicate"
+        )
+    if not len(table):
+        reasons = ", ".join(f"{n} {reason}" for reason, n in table.provenance().dropped.items())
+        raise InputError(
+            f"{table.source} holds no bugs (left out: {reasons}). To count other records, choose "
+            'them with --where, as in --where "Issue Type=Task".',
+            option="--where",
+        )
+
+
+def _unfiltered(table: Table, role: str) -> list[str]:
+    return [header for header in table.headers_of(role) if header not in table.filtered]
+
+
+def _warn_if_partial(table: Table) -> None:
+    grids = table.store.grids
+    rows = table.provenance().rows_read
+    if len(grids) == 1 and not grids[0].announced and rows in _EXPORT_LIMITS[grids[0].row_word]:
+        table.warn(
+            f"The export has exactly {rows:,} records, a number at which trackers cut exports off. "
+            "Check that it is complete."
+        )
+    for header in _unfiltered(table, "resolution"):
+        is_state = len(table) >= 20 and "resolution" not in words_of(header)
+        if is_state and table.matches(header, VALUES["open"].__contains__).all():
+            table.warn(
+                "Every record is open. If closed ones were left out of the export, the early "
+                "failures are missing and the rate seems to rise."
+            )
+
+
+def _drop_repeats(table: Table) -> None:
+    """Pages and successive exports overlap."""
+    key, grids = HEADERS["key"].column(table), table.store.grids
+    if key and (len(grids) > 1 or grids[0].row_word == "record" or not grids[0].is_large):
+        records = pd.DataFrame({"key": table.categories(key)[0], "date": table.dates("date")})
+        if title := HEADERS["title"].column(table):
+            records["title"] = table.categories(title)[0]
+        if title or len(grids) > 1:
+            table.drop(
+                records.duplicated(keep="last").to_numpy() & ~table.blank(key), "listed twice"
+            )
+
+
+def _is_bug_type(text: str) -> bool:
+    return VALUES["bug"].occur_in(text) and not VALUES["not_bug_phrase"].occur_in(text)
+
+
+def _is_untyped(text: str) -> bool:
+    return text.casefold() in MISSING or text in VALUES["no_type"]
+
+
+def _labels(text: str) -> list[str]:
+    """The labels in a cell, without a scope such as type:: or kind/."""
+    labels = []
+    for label in re.split(r"[,;|\n]", text):
+        words = words_of(label)
+        is_scoped = len(words) > 1 and words[0] in VALUES["label_prefix"]
+        labels.append(" ".join(words[is_scoped:]))
+    return labels
+
+
+def _has_label(table: Table, headers: list[str], holds: Callable[[str], bool]) -> Mask:
+    found = np.zeros(len(table), dtype=bool)
+    for header in headers:
+        found |= table.matches(header, lambda text: any(map(holds, _labels(text))))
+    return found
+
+
+def _is_bug_label(label: str) -> bool:
+    return VALUES["bug_label"].occur_in(label) and not VALUES["not_bug_phrase"].occur_in(label)
+
+
+def _type_labels(table: Table) -> list[str]:
+    is_free = HEADERS["free_labels"].column(table) and not table.was_named("labels")
+    return [] if is_free else _unfiltered(table, "labels")
+
+
+def _drop_other_types(table: Table) -> None:
+    if table.filtered & set(table.headers_of("type")):
+        return
+    undecided, marked = np.ones(len(table), dtype=bool), False
+    if table.has("type"):
+        undecided, marked = _drop_by_type(table, table.headers_of("type")[0])
+    if table.filtered & set(table.headers_of("labels")):
+        if undecided.any():
+            table.note("--where on the labels replaces the filter that keeps only bugs.")
+        return
+    if undecided.any():
+        marked = _drop_by_label(table, undecided, marked)
+    for header in _unfiltered(table, "severity"):
+        wishes = table.matches(header, VALUES["not_bug"].__contains__)
+        table.drop(wishes, NOT_A_BUG)
+        if wishes.any() and not marked:
+            table.note(f"Feature requests were told from bugs by {quoted(header)}.")
+            marked = True
+    if not marked:
+        say = table.warn if table.has("type") or table.has("labels") else table.note
+        say("Nothing marks the type of a record, so every row is kept; --where chooses among them.")
+
+
+def _drop_by_type(table: Table, header: str) -> tuple[Mask, bool]:
+    """Returns which remaining rows have no type, and whether the column tells bugs from others."""
+    types = [text for text in table.categories(header)[1] if not _is_untyped(text)]
+    bugs = [text for text in types if _is_bug_type(text)]
+    others = [text for text in types if text not in bugs and text in VALUES["not_bug"]]
+    unknown = [text for text in types if text not in bugs and text not in others]
+    # A column called "type" may as well sort failures into crashes, errors and hangs.
+    is_kind_of_ticket = (
+        others or header not in HEADERS["plain_type"] or any(map(_is_bug_label, bugs))
+    )
+    if not is_kind_of_ticket and unknown:
+        return np.ones(len(table), dtype=bool), False
+    unwanted = {*others, *(unknown if bugs else ())}
+    table.drop(table.matches(header, unwanted.__contains__), NOT_A_BUG)
+    remedy = f'--where "{header}=..." chooses others'
+    if bugs and unwanted:
+        table.note(f"Counted as bugs in {quoted(header)}: {listed(bugs)}; {remedy}.")
+    if unknown:
+        fate = "left out" if bugs else "counted as bugs"
+        table.warn(f"Unknown types in {quoted(header)} were {fate}: {listed(unknown)}; {remedy}.")
+    return table.matches(header, _is_untyped), bool(types)
+
+
+def _drop_by_label(table: Table, undecided: Mask, typed: bool) -> bool:
+    headers = _type_labels(table)
+    bugs = _has_label(table, headers, _is_bug_label)
+    if bugs.any() or (typed and headers):
+        bugs |= _has_label(table, headers, VALUES["also_bug_label"].__contains__)
+        bare = undecided & np.logical_and.reduce([table.blank(header) for header in headers])
+        table.note(f"Records with a bug label in {quoted(headers[0])} count as bugs.")
+        if bare.sum() > max(2, 0.2 * len(table)):
+            table.warn(
+                f"{bare.sum():,} records have no label and were left out. If bugs are among them, "
+                "label them, or count every record with --column labels=."
+            )
+        table.drop(undecided & ~bugs, NOT_A_BUG)
+        return True
+    wishes = undecided & _has_label(table, headers, VALUES["not_bug"].__contains__)
+    if wishes.any():
+        table.warn("No label marks bugs, so all records count but features, tasks and questions.")
+    elif typed:
+        table.note(f"{undecided.sum():,} records have no type, and were kept.")
+    table.drop(wishes, NOT_A_BUG)
+    return typed or bool(wishes.any())
+
+
+def _drop_closed_as(table: Table, reason: str) -> None:
+    words = VALUES[reason]
+    seen: dict[str, None] = {}
+
+    def says_so(text: str) -> bool:
+        # "Closed - Duplicate" and "RESOLVED INVALID" add the reason to a state.
+        found = text in words or (" ".join(words_of(text)[1:]) in words and _is_closing(text))
+        if found:
+            seen[text] = None
+        return found
+
+    unwanted = _has_label(table, _unfiltered(table, "labels"), says_so)
+    for header in _unfiltered(table, "resolution"):
+        unwanted |= table.matches(header, says_so)
+    table.drop(unwanted, reason)
+    if seen and reason == "rejected":
+        table.note(f"Left out as rejected: {listed(seen)}; --where on that column replaces this.")
+
+
+def _is_closing(text: str) -> bool:
+    return words_of(text)[0] in ("closed", "resolved", "verified", "done")

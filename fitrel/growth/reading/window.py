@@ -1,0 +1,135 @@
+"""The stretch of a record between --start and --until, given as dates or clock values."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fitrel.errors import InputError
+from fitrel.growth.data import History
+from fitrel.tables.dates import Dates, parse_date
+from fitrel.tables.table import Table
+from fitrel.units import SECONDS, parse_duration
+
+BEFORE, AFTER = "before --start", "after --until"
+DAY = np.timedelta64(1, "D")
+_CLOCK_VALUE = re.compile(r"[+-]?[\d_.]+([eE][+-]?\d+)?\s*[^\W\d]*")
+_MOST_DAYS = 400 * 365
+
+
+def is_date(text: str) -> bool:
+    return not _CLOCK_VALUE.fullmatch(text.strip()) or text.count(".") > 1
+
+
+def instant(text: str, option: str, date_format: str | None, *, closing: bool) -> np.datetime64:
+    """The instant that a date means: a `closing` day, week or month is included to its end."""
+    moment = parse_date(text, option, date_format)
+    if not closing or re.search(r"\d:\d", text):
+        return moment
+    if re.fullmatch(r"(?i)\d{4}-?W\d\d?", text.strip()):
+        return moment + 7 * DAY
+    if len(re.findall(r"\d+|[^\W\d]{3,}", text)) == 2:
+        months = 3 if re.search(r"(?i)q\d", text) else 1
+        return (moment.astype("datetime64[M]") + np.timedelta64(months, "M")).astype(moment.dtype)
+    return moment + DAY
+
+
+def clock_value(
+    history: History,
+    text: str,
+    option: str,
+    date_format: str | None = None,
+    *,
+    closing: bool = False,
+) -> float:
+    """Where a date, or a value on the source's own clock, lies on the clock of a history."""
+    if not is_date(text):
+        return parse_duration(text, option, unit=history.unit, allow_zero=True) - history.offset
+    moment = instant(text, option, date_format, closing=closing)
+    if history.origin is None or history.unit is None:
+        raise InputError(
+            f"{option} '{text}' is a date, but the clock of these data is not the calendar. "
+            f"Give a value on their clock, which runs to {history.end + history.offset:.10g}.",
+            option=option,
+        )
+    return float((moment - history.origin) / np.timedelta64(1, "s")) / SECONDS[history.unit]
+
+
+@dataclass(frozen=True)
+class Window:
+    """The two options as typed. One that has been applied is None."""
+
+    start: str | None = None
+    until: str | None = None
+    date_format: str | None = None
+
+    def instants(self, origin: np.datetime64 | None) -> list[np.datetime64 | None]:
+        """Both ends as instants. A number counts days from `origin`, or is None without one."""
+        ends: list[np.datetime64 | None] = []
+        for text, option in ((self.start, "--start"), (self.until, "--until")):
+            if text is not None and is_date(text):
+                ends.append(instant(text, option, self.date_format, closing=option == "--until"))
+            elif text is not None and origin is not None:
+                days = parse_duration(text, option, unit="day", allow_zero=True)
+                if days > _MOST_DAYS:
+                    raise InputError(
+                        f"{option} '{text}' counts as days, which is too far ahead. "
+                        "Write a date like 2025-07-31.",
+                        option=option,
+                    )
+                ends.append(origin + np.timedelta64(round(days * 86_400), "s"))
+            else:
+                ends.append(None)
+        if ends[0] is not None and ends[1] is not None and ends[0] >= ends[1]:
+            raise self._reversed()
+        return ends
+
+    def keep_dates(
+        self, table: Table, dates: Dates, origin: np.datetime64 | None = None
+    ) -> NDArray[np.bool_]:
+        """Drop the rows outside the window, and return which of the `dates` remain."""
+        start, until = self.instants(origin)
+        early = dates < start if start is not None else np.zeros(len(dates), dtype=bool)
+        late = dates >= until if until is not None else np.zeros(len(dates), dtype=bool)
+        if (early | late).all():
+            option, text = ("--start", self.start) if early.any() else ("--until", self.until)
+            first, last = (day.astype("datetime64[D]") for day in (dates.min(), dates.max()))
+            raise InputError(
+                f"{option} '{text}' leaves no record: those of {table.source} run from {first} "
+                f"to {last}.",
+                option=option,
+            )
+        table.drop(early, BEFORE)
+        table.drop(late[~early], AFTER)
+        return ~(early | late)
+
+    def without_dates(self) -> "Window":
+        start, until = (
+            None if text and is_date(text) else text for text in (self.start, self.until)
+        )
+        return replace(self, start=start, until=until)
+
+    def cut(self, history: History, rows_at: NDArray[np.number]) -> History:
+        """The history within the window. `rows_at` is where each used row lies on its clock."""
+        start = until = None
+        if self.start is not None:
+            start = clock_value(history, self.start, "--start", self.date_format)
+        if self.until is not None:
+            until = clock_value(history, self.until, "--until", self.date_format, closing=True)
+        if start is not None and until is not None and start >= until:
+            raise self._reversed()
+        account, offset = history.provenance, history.offset
+        if until is not None:
+            history = history.until(until)
+            account = account.without_rows(int((rows_at > history.end * (1 + 1e-12)).sum()), AFTER)
+        if start is not None:
+            history = history.since(start)
+            begins = (history.offset - offset) * (1 - 1e-12 if history.exact else 1 + 1e-12)
+            account = account.without_rows(int((rows_at < begins).sum()), BEFORE)
+        return replace(history, provenance=account)
+
+    def _reversed(self) -> InputError:
+        return InputError(
+            f"--start '{self.start}' must lie before --until '{self.until}'.", option="--start"
+        )
