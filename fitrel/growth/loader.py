@@ -24,7 +24,7 @@ from fitrel.tables.reader import Source, Table, find_files, read_table
 from fitrel.tables.roles import find_header
 from fitrel.tables.sources import TABLE_SUFFIXES
 
-__all__ = ["ROLES", "clock_value", "load", "read_groups", "read_history"]
+__all__ = ["ROLES", "clock_value", "find_sources", "load", "read_groups", "read_history"]
 
 Moment = str | float | date | np.datetime64 | None
 
@@ -137,12 +137,19 @@ def _open(
     return table, kind, extras
 
 
-def _table(sources: Source, options: ReadOptions) -> Table:
+def find_sources(sources: Source) -> Source:
+    """The sources in a form that can be read more than once, which standard input cannot."""
     if isinstance(sources, list | tuple) and len(sources) == 1:
         sources = sources[0]
     if isinstance(sources, pd.DataFrame | pd.Series):
-        return read_table(sources, ROLES, options)
-    files = find_files(sources, (*TABLE_SUFFIXES, ".xml"))
+        return sources
+    return find_files(sources, (*TABLE_SUFFIXES, ".xml"))
+
+
+def _table(sources: Source, options: ReadOptions) -> Table:
+    files = find_sources(sources)
+    if not isinstance(files, list):
+        return read_table(files, ROLES, options)
     for file in files:
         if file.dataset and file.dataset.command != "growth":
             raise InputError(
