@@ -224,13 +224,14 @@ class Chain:
     @cached_property
     def _while_up(self) -> _Passage:
         cut = self._truncation
-        return self._passage(self.up, cut and (cut.to_down, cut.to_up))
+        return self._passage(self.up, (cut.to_down, cut.to_up) if cut else None)
 
     @cached_property
     def _while_safe(self) -> _Passage:
         cut = self._truncation
         safe = np.ones(self.size, bool) if self.dangerous is None else ~self.dangerous
-        return self._passage(safe, cut and (cut.to_dangerous, cut.dropped - cut.to_dangerous))
+        dropped = (cut.to_dangerous, cut.dropped - cut.to_dangerous) if cut else None
+        return self._passage(safe, dropped)
 
     def _passage(self, allowed: Mask, dropped: tuple[Floats, Floats] | None) -> _Passage:
         """`dropped` splits the transitions left out into those that end the passage, and others."""

@@ -61,6 +61,8 @@ def cumulative_distribution(
     if time == 0 or not loss.any():
         return CumulativeDistribution(np.full(2, best), np.arange(2.0), best, 1.0, 0.0, "exact")
     atoms, moved = _atoms(flows, loss, time)
+    losses: Floats
+    beyond: Floats
     if not moved:
         method, losses, beyond, error = "exact", np.zeros(1), np.zeros(1), 0.0
     elif flows.size <= _TRANSFORM_STATES:
@@ -104,8 +106,9 @@ def _invert(
     nothing is left below them.
     """
     largest = float(loss.max() * time)
-    losses, beyond, error = [np.array([largest])], [np.zeros(1)], 0.0
-    end = largest
+    losses: list[Floats] = [np.array([largest])]
+    beyond: list[Floats] = [np.zeros(1)]
+    end, error = largest, 0.0
     while end > 1e-12 * largest:
         points, chances, window_error = _window(flows, loss, time, atoms, end)
         losses.append(points)

@@ -279,7 +279,9 @@ def _strides(groups: Sequence[Group]) -> Keys:
     """What each count adds to a state's key: its place value, or a hash if 64 bits are too few."""
     radices = [size + 1 for group in groups for size in (group.count, group.spares)]
     if math.prod(radices) < 2**64:
-        return np.cumprod(np.array([1, *radices[:-1]], np.uint64)).reshape(-1, 2)
+        return np.array([math.prod(radices[:i]) for i in range(len(radices))], np.uint64).reshape(
+            -1, 2
+        )
     return np.random.default_rng(DEFAULT_SEED).integers(2**64, size=(len(groups), 2), dtype="u8")
 
 

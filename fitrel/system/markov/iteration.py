@@ -46,9 +46,9 @@ def iterate(flows: Flows, levels: list[int]) -> Floats | None:
     for _ in range(max(int(_WORK / cost), 30)):
         before = near.copy()
         for weights in (near, far):
-            for view in views or [None]:
-                if view:
-                    view.rebalance(weights)
+            for turn in range(max(len(views), 1)):
+                if views:
+                    views[turn].rebalance(weights)
                 for _ in range(_SWEEPS_PER_ROUND):
                     sweep(weights)
         if max(_distance(near, far), _distance(near, before)) < _AGREEMENT:

@@ -7,6 +7,7 @@ from scipy import sparse, special
 
 from fitrel.errors import InputError
 from fitrel.system.markov.flows import Floats, Flows
+from fitrel.system.markov.pruning import prune
 
 _DENSE_STATES = 2100
 _SERIES_TERMS = 18
@@ -15,7 +16,8 @@ _NEGLIGIBLE = 1e-60
 # Costs are counted in multiplications of a sparse product.
 _CALL = 8000
 _DENSE_SPEEDUP = 20
-_MOST_WORK = 2e10
+_QUICK_WORK = 1e9
+_MOST_WORK = 3e10
 
 
 def propagate(
@@ -30,6 +32,8 @@ def propagate(
     if speed * longest == 0:
         values = np.tile(flows.start @ weights, (len(times), 1))
         return values, values * times[:, None]
+    if flows.size > _DENSE_STATES and speed * longest * len(flows.rate) > _QUICK_WORK:
+        flows, leaving, weights = prune(flows, leaving, weights, times)
     work = _MOST_WORK
     if flows.size <= _DENSE_STATES:
         products = _SERIES_TERMS + math.log2(2 + speed * longest)
@@ -135,8 +139,10 @@ def _walk(
         if step < check:
             continue
         mass = state.sum()
-        if mass < 1e-250:
+        if mass < 1e-150:
             return np.array(history), speed / 2
+        # Arithmetic on subnormal numbers is many times slower.
+        state[state < 1e-150 * mass] = 0.0
         shape = state / mass
         if (np.abs(shape - earlier) <= _SETTLED * shape + _NEGLIGIBLE).all():
             return np.array(history), float(shape @ leaving)
