@@ -130,7 +130,14 @@ class Cells:
     def categories(self, rows: Rows = slice(None)) -> tuple[NDArray[np.integer], list[str]]:
         """A code for each of the rows, and the distinct texts that the codes point at."""
         if self.codes is None:
-            values, codes = np.unique(self.values[rows], return_inverse=True)
+            stored = self.values[rows]
+            codes = (
+                _byte_codes(stored)
+                if stored.dtype.kind == "S"
+                else pd.factorize(stored, use_na_sentinel=False)[0]
+            )
+            values = np.empty(int(codes.max(initial=-1)) + 1, dtype=stored.dtype)
+            values[codes] = stored
         else:
             used = np.zeros(len(self.values), dtype=bool)
             used[self.codes[rows]] = True
@@ -164,8 +171,8 @@ class Cells:
             block = self.values[start : start + _BLOCK]
             if block.dtype.kind != "S":
                 texts = (as_text(v) if typed or isinstance(v, str) else "" for v in block)
-                block = np.array([t[:PACKED_WIDTH].encode("utf-8", "replace") for t in texts])
-            block = block.astype(f"S{-(-block.itemsize // 8) * 8}")
+                fitting = (text if len(text) <= PACKED_WIDTH else "?" for text in texts)
+                block = np.array([text.encode("utf-8", "replace") for text in fitting])
             matrix = block.view(np.uint8).reshape(len(block), -1)
             for shape, members in _group_shapes(block):
                 yield shape, members + start, matrix[members]
@@ -179,14 +186,26 @@ class Cells:
 
 def _group_shapes(block: NDArray[np.bytes_]) -> Iterator[tuple[str, NDArray[np.intp]]]:
     shapes = np.frombuffer(block.tobytes().translate(_ZEROED), dtype=block.dtype)
-    codes = np.zeros(len(block), dtype=np.int64)
-    for word in shapes.view(np.uint64).reshape(len(block), -1).T:
-        if (word != word[0]).any():
-            word_codes, distinct = pd.factorize(word)
-            codes = pd.factorize(codes * len(distinct) + word_codes)[0]
+    codes = _byte_codes(shapes)
     order = np.argsort(codes.astype(np.min_scalar_type(codes.max())), kind="stable")
     for members in np.split(order, np.cumsum(np.bincount(codes))[:-1]):
         yield shapes[members[0]].decode("utf-8", "replace"), members
+
+
+def _byte_codes(texts: NDArray[np.bytes_]) -> NDArray[np.int64]:
+    """Equal codes for equal texts. Hashing eight bytes at a time is far quicker than sorting."""
+    matrix = np.ascontiguousarray(texts).view(np.uint8).reshape(len(texts), texts.itemsize)
+    codes = np.zeros(len(texts), dtype=np.int64)
+    word = np.zeros((len(texts), 8), dtype=np.uint8)
+    for start in range(0, texts.itemsize, 8):
+        word[:, : texts.itemsize - start] = matrix[:, start : start + 8]
+        numbers = word.view(np.uint64).ravel()
+        if (numbers != numbers[:1]).any():
+            word_codes, distinct = pd.factorize(numbers)
+            codes *= len(distinct)
+            codes += word_codes
+            codes = pd.factorize(codes)[0]
+    return codes
 
 
 def byte_span(text: str, span: tuple[int, int]) -> slice:

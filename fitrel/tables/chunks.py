@@ -34,32 +34,40 @@ class ChunkedText:
     options: ReadOptions
 
     def fetch(self, positions: Sequence[int]) -> list[Cells]:
-        types = {position: self._storage(position) for position in positions}
+        widths = {position: self._packed_width(position) for position in positions}
         while True:
             try:
-                return self._read(types)
+                return self._read(widths)
             except _LongCell as long:
-                types[long.args[0]] = "object"
+                widths[long.args[0]] = 0
             except UnicodeDecodeError as error:
                 self._change_encoding(error)
             except pd.errors.ParserError as error:
                 raise self._malformed(str(error)) from None
 
-    def _storage(self, position: int) -> str:
-        """Bytes for numbers, dates and short identifiers; categories for what repeats."""
+    def _packed_width(self, position: int) -> int:
+        """The room for a cell of numbers, dates or short identifiers; 0 for all other text."""
         sample = [row[position] for row in self.grid.head]
         longest = max((len(as_text(cell).encode()) for cell in sample), default=0)
-        if longest <= PACKED_WIDTH - 16 and column_kind(sample) in ("number", "date"):
-            return f"S{PACKED_WIDTH}"
-        return "object" if len(set(sample)) > len(sample) / 2 else "category"
+        if len(set(sample)) <= len(sample) / 2 and column_kind(sample) != "date":
+            return 0 if column_kind(sample) != "number" or longest > 24 else 40
+        if column_kind(sample) in ("number", "date"):
+            return PACKED_WIDTH if longest <= 48 else 0
+        return 40 if longest <= 26 else 0
 
-    def _read(self, types: dict[int, str]) -> list[Cells]:
+    def _text_type(self, position: int) -> str:
+        """Categories are quicker while they are few, since the parser sorts them."""
+        distinct = {row[position] for row in self.grid.head}
+        return "category" if len(distinct) <= len(self.grid.head) / 2 else "object"
+
+    def _read(self, widths: dict[int, int]) -> list[Cells]:
+        types = {at: f"S{room}" if room else self._text_type(at) for at, room in widths.items()}
         width = len(self.grid.headers)
         head = self.grid.head
         row_bytes = 8 * width + sum(len(str(cell)) for row in head for cell in row) // max(
             1, len(head)
         )
-        parts: dict[int, list[Cells]] = {position: [] for position in types}
+        columns = {at: _Packed(at, room) if room else _Coded() for at, room in widths.items()}
         rows = 0
         with self.file.open(limits.STREAMED_BYTES) as stream, warnings.catch_warnings():
             warnings.simplefilter("ignore", pd.errors.ParserWarning)
@@ -83,10 +91,10 @@ class ChunkedText:
                 rows += len(chunk)
                 if rows > limits.ROWS:
                     raise limits.too_many(self.file.name, "rows", limits.ROWS)
-                for position, storage in types.items():
-                    parts[position].append(_cells(chunk[position], storage, position))
+                for position, column in columns.items():
+                    column.add(chunk[position])
                 self.options.progress(f"Reading {self.file.name}", stream.position, self.file.size)
-        return [Cells.join(parts.pop(position) or [Cells.of([])]) for position in types]
+        return [column.cells() for column in columns.values()]
 
     def _check_spare(self, spare: pd.Series, rows_before: int) -> None:
         filled = np.flatnonzero(np.asarray(spare, dtype="S1") != b"")
@@ -114,16 +122,39 @@ class ChunkedText:
         return InputError(f"{self.file.name} cannot be read as a table: {message.strip()}")
 
 
-def _cells(column: pd.Series, storage: str, position: int) -> Cells:
-    if storage.startswith("S"):
-        packed = np.asarray(column, dtype=storage)
-        longest = int(np.strings.str_len(packed).max(initial=1))
-        if longest == PACKED_WIDTH:
-            raise _LongCell(position)
-        return Cells(packed.astype(f"S{max(1, longest)}"))
-    if storage == "category":
-        codes, distinct = column.cat.codes.to_numpy(), column.cat.categories
-    else:
-        codes, distinct = pd.factorize(column.to_numpy())
-    values = np.array([text.strip() for text in distinct.tolist()], dtype=object)
-    return Cells(values, codes.astype(np.min_scalar_type(-len(values) - 1)))
+class _Packed:
+    """Cells of one width in a buffer that grows in place, as joining chunks would double it."""
+
+    def __init__(self, position: int, room: int) -> None:
+        self._position, self._room, self._width, self._buffer = position, room, 1, bytearray()
+
+    def add(self, chunk: pd.Series) -> None:
+        cells = np.asarray(chunk, dtype=f"S{self._room}")
+        longest = int(np.strings.str_len(cells).max(initial=1))
+        if longest == self._room:
+            raise _LongCell(self._position)
+        if longest > self._width:
+            narrow, self._width = self.cells().values, longest
+            self._buffer = bytearray(len(narrow) * longest)
+            self.cells().values[:] = narrow
+        self._buffer += cells.astype(f"S{self._width}").tobytes()
+
+    def cells(self) -> Cells:
+        return Cells(np.frombuffer(self._buffer, dtype=f"S{self._width}"))
+
+
+class _Coded:
+    """Each distinct text once, and a code for each row."""
+
+    def __init__(self) -> None:
+        self._known: dict[str, int] = {}
+        self._codes: list[np.ndarray] = [np.zeros(0, dtype=np.int8)]
+
+    def add(self, chunk: pd.Series) -> None:
+        codes, distinct = pd.factorize(chunk.array)
+        known = self._known
+        own = [known.setdefault(text.strip(), len(known)) for text in distinct.tolist()]
+        self._codes.append(np.array(own, dtype=np.min_scalar_type(-len(known) - 1))[codes])
+
+    def cells(self) -> Cells:
+        return Cells(np.array(list(self._known), dtype=object), np.concatenate(self._codes))

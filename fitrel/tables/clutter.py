@@ -112,7 +112,9 @@ def _is_footer(row: Sequence[Cell], kinds: Sequence[Kind]) -> bool:
     if len(filled) == 1:
         if sum(kind != "empty" for kind in kinds) > 1:
             return " " in first or kinds[filled[0]] != "text" or first.isupper()
-        return kinds[filled[0]] != "text" and " " in first and not first[0].isdigit()
+        # Below a single column, a short phrase is more likely a value that went wrong.
+        is_remark = len(first.split()) > 3 or re.search(r"[^\W\d]{3}.*(:| \d)|(?i:^end of)", first)
+        return kinds[filled[0]] != "text" and bool(is_remark)
     if kinds[filled[0]] == "text":
         return len(filled) == 2 and first.endswith(":")
     return first.endswith(":") or is_prose(row[filled[0] :])

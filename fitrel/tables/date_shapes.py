@@ -21,6 +21,7 @@ _MONTH_NAMES = (
     "november novembre noviembre novembro ноябрь ноября",
     "december dezember decembre diciembre dicembre dezembro декабрь декабря",
 )
+_CHINESE_MONTHS = tuple(f"{n}月" for n in (*"一二三四五六七八九十", "十一", "十二"))
 _WEEKDAYS = words_of(
     "monday tuesday wednesday thursday friday saturday sunday montag dienstag mittwoch donnerstag "
     "freitag samstag sonntag lundi mardi mercredi jeudi vendredi samedi dimanche lunes martes "
@@ -36,7 +37,7 @@ _ZONES = {
 _TIME = re.compile(
     r"(?P<early>午前|午後|上午|下午|오전|오후)?\s*(?<!0)(?P<hour>00?)"
     r"(?:[:h](?P<minute>00)(?::(?P<second>00)(?:[.,](?P<fraction>0+))?)?|(?=\s*[ap]m\b))"
-    r"\s*(?P<half>[ap]\.?\s?m\b\.?|午前|午後|上午|下午|오전|오후)?"
+    r"\s*(?P<half>[ap]\.?\s?m\b\.?|vorm\.?|nachm\.?|午前|午後|上午|下午|오전|오후)?"
     rf"\s*(?P<zone>(?:{'|'.join(_ZONES)})(?![a-z]))?"
     r"\s*(?:(?P<sign>[-+−])(?P<zone_hour>00?)(?::?(?P<zone_minute>00))?)?(?:\s*(?:utc|\[.*\]|\(.*\)))?",
     re.IGNORECASE,
@@ -49,7 +50,7 @@ _WEEK = re.compile(
 _WEEK_FIRST = re.compile(r"(?i)\s*(?:[kc]?w|week|woche)\s?(?P<week>00?)[-/ ,.]+(?P<year>0000)\s*")
 _QUARTER = re.compile(r"(?i)\s*(?P<year>0000)[-/ ]?q(?P<quarter>0)\s*")
 _QUARTER_FIRST = re.compile(r"(?i)\s*q(?P<quarter>0)[-/ ]+(?P<year>0000)\s*")
-_AFTERNOON = ("p", "午後", "下午", "오후")
+_AFTERNOON = ("p", "nachm", "午後", "下午", "오후")
 
 
 @dataclass(frozen=True)
@@ -146,6 +147,8 @@ def _name_runs(lengths: list[int], month: int | None, text: str) -> tuple[str, .
 
 @lru_cache(maxsize=512)
 def _month_number(word: str) -> int | None:
+    if word in _CHINESE_MONTHS:
+        return _CHINESE_MONTHS.index(word) + 1
     months = {
         number
         for number, names in enumerate(_MONTH_NAMES, 1)

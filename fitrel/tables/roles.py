@@ -100,7 +100,7 @@ def _shape_kind(shape: str) -> Kind:
 
 def column_kind(cells: Iterable[Cell]) -> Kind:
     """What most of the filled cells are."""
-    kinds = [kind for kind in map(cell_kind, cells) if kind != "empty"]
+    kinds: list[Kind] = [kind for kind in map(cell_kind, cells) if kind != "empty"]
     return max(sorted(set(kinds)), key=kinds.count) if kinds else "empty"
 
 

@@ -110,7 +110,9 @@ class Table:
 
     def assign(self, role: str, header: str | None) -> None:
         """Give a role to a column, which loses any other; None leaves the role without one."""
-        self._used.pop(role, None)
+        self._used = {
+            name: own for name, own in self._used.items() if name != role and own != header
+        }
         others = {name: [h for h in own if h != header] for name, own in self._assigned.items()}
         others[role] = [] if header is None else [Header(header)]
         self._assigned = {name: headers for name, headers in others.items() if headers}
@@ -323,6 +325,7 @@ class Table:
                 f"{p} ({quoted(as_text(cells.at(r)), 30)})"
                 for p, r in zip(places, others, strict=True)
             ]
+            named = [entry.removesuffix(" ('')") for entry in named]
             more = f" and {len(marked) - _ROWS_NAMED:,} more" if len(marked) > _ROWS_NAMED else ""
             message += f" Likewise {', '.join(named)}{more}."
         raise InputError(f"{message} {remedy.rstrip('.')}.".removesuffix(" ."), option=option)

@@ -10,6 +10,8 @@ from fitrel.growth.data import Floats, History
 from fitrel.growth.reading.dated import row_dates
 from fitrel.growth.reading.periods import Periods, find_periods
 from fitrel.growth.reading.times import amounts
+from fitrel.growth.reading.trackers import keep_bugs
+from fitrel.growth.reading.vocabulary import VALUES
 from fitrel.growth.reading.window import Window
 from fitrel.tables.names import key_of, quoted, words_of
 from fitrel.tables.table import Table
@@ -27,6 +29,8 @@ def read_counts(
         if table.has("cumulative") and (prefer_totals or not table.has("count"))
         else "count"
     )
+    if table.has("type") and table.matches("type", VALUES["not_bug"].__contains__).any():
+        keep_bugs(table)
     _drop_unfilled(table, role)
     _settle_exposure(table)
     periods = find_periods(table, running=role == "cumulative")
@@ -124,7 +128,7 @@ def _counts(table: Table, role: str, periods: Periods) -> Floats:
             remedy = "Give one row for each period, or separate the series with --where or --by"
             table.refuse(repeated, periods.key, "names a period for the second time", remedy)
         table.note("Rows of the same period were added up.")
-    totals = np.bincount(periods.index, values, len(periods.ends))
+    totals = periods.totals(values)
     listed = np.bincount(periods.index, minlength=len(periods.ends)) > 0
     if role == "cumulative":
         return _differences(table, totals, listed, periods)
@@ -193,7 +197,7 @@ def _exposures(table: Table, periods: Periods, counts: Floats) -> Floats:
         "gives no exposure",
         "Fill it in, or ignore the column with --column exposure=",
     )
-    lengths = np.bincount(periods.index, values, len(counts))
+    lengths = periods.totals(values)
     rows = np.bincount(periods.index, minlength=len(counts))
     if rows.max() > 1 and np.allclose(lengths[periods.index], values * rows[periods.index]):
         lengths /= np.maximum(rows, 1)
@@ -228,4 +232,4 @@ def _covariate(table: Table, header: str, periods: Periods) -> Floats:
             "follows a period with no row, whose value is unknown",
             "Add a row for every period",
         )
-    return np.bincount(periods.index, values, len(rows)) / np.maximum(rows, 1)
+    return periods.totals(values) / np.maximum(rows, 1)

@@ -83,6 +83,9 @@ def _rows(root: Element, file: str) -> Iterator[tuple[str, ...]]:
 
 def _runs(suite: Element) -> list[_Run]:
     runs = [_run(case) for case in suite.iterfind("testcase")]
+    for run in runs:
+        # The flaky plugin of pytest leaves an element with no name for each attempt.
+        run.result = _ATTEMPT if run == _Run("", "", "passed", "") else run.result
     declared = suite.get("tests", "")
     # Equal names are different tests unless the suite declares fewer; pytest's are always unique.
     if suite.get("name") == "pytest" or (declared.isdecimal() and int(declared[:12]) < len(runs)):
@@ -119,7 +122,7 @@ def _merge_attempts(runs: list[_Run]) -> None:
     for run in runs:
         name = (run.classname, run.test)
         remaining[name] -= 1
-        if run.result == "skipped":
+        if run.result in ("skipped", _ATTEMPT):
             continue
         if remaining[name]:
             errors[name] = errors.get(name) or run.error

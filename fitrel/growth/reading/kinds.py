@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from fitrel.errors import InputError
-from fitrel.growth.reading.vocabulary import HEADERS, RESULTS
+from fitrel.growth.reading.vocabulary import HEADERS, RESULTS, ROLES, VALUES
 from fitrel.tables.cells import as_text
 from fitrel.tables.names import listed, quoted
 from fitrel.tables.table import Table
@@ -19,6 +19,8 @@ _DECIDING: dict[str, Kind] = {
     "rate": "rates",
     "gap": "times",
 }
+_DATE, _TIME = (next(role for role in ROLES if role.name == name) for name in ("date", "time"))
+_SERIAL_DATE = re.compile(r"([345]\d{4}|1\d{9}(\d{3})?)([.,]\d+)?|(19|20)\d\d[01]\d[0-3]\d")
 _NUMERIC = ("count", "cumulative", "rate", "gap", "time", "exposure")
 
 
@@ -42,6 +44,11 @@ def find_kind(table: Table, *, guessing: bool = True) -> Kind:
         _guess_date(table)
     clock_named = any(table.was_named(role) and table.has(role) for role in ("time", "exposure"))
     if is_tracker(table) and table.has("date") and not clock_named:
+        for header in table.headers_of("count")[:1]:
+            table.warn(
+                f"Each record counts once. If {quoted(header)} says how many failures it stands "
+                f'for, give --column "count={header}".'
+            )
         return "dated"
     _release_numbering(table)
     if table.has("failed") and not table.has("count") and _failed_is_count(table):
@@ -54,8 +61,9 @@ def find_kind(table: Table, *, guessing: bool = True) -> Kind:
 def is_tracker(table: Table) -> bool:
     """Whether the rows are tickets, whose numbers are effort or votes and no clock."""
     marks = [table.has(role) for role in ("type", "resolution", "labels")]
-    marks += [HEADERS[name].column(table) is not None for name in ("key", "title")]
-    return sum(marks) >= 2
+    names = [HEADERS[name].column(table) is not None for name in ("key", "title")]
+    # Counts by type and status are a summary, unless the rows also have keys or titles.
+    return sum(marks + names) >= 2 and (any(names) or not table.has("count"))
 
 
 def is_period(header: str) -> bool:
@@ -69,13 +77,11 @@ def sample(table: Table, key: str) -> list[str]:
 
 def _release_misfits(table: Table) -> None:
     for role in (*_NUMERIC, "date"):
-        for header in table.headers_of(role)[:1] if not table.was_named(role) else ():
-            kind = table.kind(header)
-            words = kind == "text" and not re.search(r"\d", "".join(sample(table, header)))
-            is_label = role == "time" and is_period(header)
-            if (role in _NUMERIC and (kind in ("date", "empty") or (words and not is_label))) or (
-                role == "date" and words
-            ):
+        if table.has(role) and not table.was_named(role):
+            header = table.headers_of(role)[0]
+            if role != "date" and not table.has("date") and _holds_serial_dates(table, header):
+                table.assign("date", header)
+            elif not _can_hold(table, role, header):
                 table.assign(role, None)
     if table.has("time") and table.was_named("time") and table.kind("time") == "date":
         table.assign("date", table.header("time"))
@@ -85,7 +91,34 @@ def _release_misfits(table: Table) -> None:
             table.assign("time_of_day", table.headers_of("time")[0])
 
 
+def _can_hold(table: Table, role: str, header: str) -> bool:
+    """Text with digits in it passes, so that the error can name the cell that is misspelt."""
+    kind = table.kind(header)
+    if kind == "text" and not re.search(r"\d", "".join(sample(table, header))):
+        return role == "time" and is_period(header)
+    if role == "date":
+        return kind != "number" or _are_serials(sample(table, header))
+    return kind not in ("date", "empty")
+
+
+def _are_serials(values: list[str]) -> bool:
+    """A spreadsheet's day numbers, Unix times or dates such as 20250131."""
+    return np.mean([bool(_SERIAL_DATE.fullmatch(value)) for value in values]) > 0.9
+
+
+def _holds_serial_dates(table: Table, header: str) -> bool:
+    if table.kind(header) != "number" or not _DATE.is_named_by(header) or table.was_named("date"):
+        return False
+    values = sample(table, header)
+    # Five-digit failure times are ordinary, but those of ten digits that all start alike are not.
+    is_clock = _TIME.is_named_by(header) and not is_period(header)
+    return _are_serials(values) and (not is_clock or all(re.match(r"1\d{9}", v) for v in values))
+
+
 def _is_log(table: Table) -> bool:
+    types = sample(table, table.headers_of("type")[0]) if table.has("type") else []
+    if any(map(VALUES["bug_label"].occur_in, set(types))) and not table.has("test"):
+        return False
     for header in (*table.headers_of("result"), *table.headers_of("resolution")):
         values = sample(table, header)
         known = [v for v in values if any(v in words for words in RESULTS.values())]
@@ -118,7 +151,13 @@ def _guess_date(table: Table) -> None:
     dates = [h for h in table.spare("date") if not HEADERS["not_creation"].occur_in(h)]
     if len(dates) == 1 and not table.was_named("date"):
         table.assign("date", dates[0])
-        say = table.warn if len(table.spare("date")) or is_tracker(table) else table.note
+        say = (
+            table.warn
+            if len(table.spare("date"))
+            or is_tracker(table)
+            or (table.headerless and table.spare("text"))
+            else table.note
+        )
         say(f"Took {quoted(dates[0])} as the date of each record; --column date=NAME sets another.")
 
 
@@ -163,7 +202,14 @@ def _kind_without_counts(table: Table, guessing: bool) -> Kind:
     if table.has("date"):
         spare = _spare_numbers(table)
         only_numbers = spare and len(table.spare()) == len(spare) and not table.was_named("date")
-        return _guess_count(table) if only_numbers and _is_series(table) else "dated"
+        if only_numbers and _is_series(table):
+            return _guess_count(table)
+        if only_numbers:
+            table.warn(
+                f"Each row counts as one failure. If {quoted(spare[0])} holds numbers of "
+                f'failures, give --column "count={spare[0]}".'
+            )
+        return "dated"
     if guessing and len(_spare_numbers(table)) == 1 and not table.spare("date"):
         return _guess_clock(table)
     raise _nothing_found(table)

@@ -42,9 +42,9 @@ def read_log(table: Table, window: Window, *, grouped: bool) -> dict[str, Histor
     if not len(table):
         raise InputError(f"{table.source} has no test that ran: all are skipped or have no result.")
     days: dict[str, str] = {}
-    marks = row_dates(table, utc=True) if table.has("date") else _run_numbers(table)
+    marks = None if table.has("date") else _run_numbers(table)
     if table.has("date"):
-        marks = _fill_forward(table, marks)
+        marks = _fill_forward(table, row_dates(table, utc=True))
         if window != window.without_dates():
             inside = window.keep_dates(table, marks)
             marks, outcomes, window = marks[inside], outcomes[inside], window.without_dates()

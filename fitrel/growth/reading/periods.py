@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,6 +35,10 @@ class Periods:
     origin: np.datetime64 | None = None
     offset: float = 0.0
 
+    def totals(self, values: Floats) -> Floats:
+        """The sum of the rows' values in each period."""
+        return np.bincount(self.index, values, len(self.ends)).astype(float)
+
 
 def find_periods(table: Table, *, running: bool) -> Periods:
     """`running` says that the rows hold totals so far, rather than counts per period."""
@@ -42,22 +47,28 @@ def find_periods(table: Table, *, running: bool) -> Periods:
     if table.has("date") and prefers_dates and not table.was_named("time"):
         return _dated(table, running)
     if is_clock:
-        return _numbered(table)
+        return _numbered(table, running)
     if table.has("time"):
         return _labelled(table)
-    table.note("No column names the periods, so the rows count as equal periods, oldest first.")
-    return Periods(np.arange(len(table)), np.arange(1.0, len(table) + 1), "period")
+    index = np.arange(len(table))
+    first = table.headers[0]
+    if first in table.spare("number") and (np.diff(table.numbers(first)) < 0).all():
+        index = index[::-1]
+        table.warn(f"The rows count as equal periods, newest first, since {quoted(first)} falls.")
+    else:
+        table.note("No column names the periods, so the rows count as equal periods, oldest first.")
+    return Periods(index, np.arange(1.0, len(table) + 1), "period")
 
 
-def _numbered(table: Table) -> Periods:
+def _numbered(table: Table, running: bool) -> Periods:
     values = amounts(table, "time", "Periods count from the start of testing")
     table.refuse(np.isnan(values), "time", "does not say which period this is", "Fill it in")
     header, unit = table.header("time"), table.unit("time")
     is_label = is_period(header) and not HEADERS["period_end"].occur_in(header)
-    if not is_label or (values % 1).any():
+    if not is_label or (values % 1).any() or (running and values.min() == 0):
         ends, index = np.unique(values, return_inverse=True)
         return Periods(index, ends, unit, "time")
-    values = _unwrapped(values)
+    values = _unwrapped(_without_years(values, unit))
     labels = np.unique(values)
     step = float(np.gcd.reduce(np.diff(labels).astype(np.int64))) if np.ptp(labels) < 1e15 else 1.0
     step = step or 1.0
@@ -68,6 +79,18 @@ def _numbered(table: Table) -> Periods:
     index = np.round((values - labels[0]) / step).astype(np.intp)
     ends = step * np.arange(1, index.max() + 2)
     return Periods(index, ends, unit or _period_name(header), "time", offset=labels[0] - step)
+
+
+def _without_years(labels: Floats, unit: str | None) -> Floats:
+    """Weeks or months written like 202501, counted on through the years."""
+    years, within = np.divmod(np.minimum(labels, 1e9).astype(np.int64), 100)
+    if unit not in ("week", "month") or years.min() < 1950 or years.max() > 2100:
+        return labels
+    lengths = [
+        12 if unit == "month" else date(year, 12, 28).isocalendar().week
+        for year in range(years.min(), years.max())
+    ]
+    return (np.cumsum([0, *lengths])[years - years.min()] + within).astype(float)
 
 
 def _unwrapped(labels: Floats) -> Floats:

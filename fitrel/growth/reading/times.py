@@ -62,11 +62,14 @@ def _times(table: Table, role: str) -> Floats:
     times = amounts(table, role, "Times count from the start of testing")
     table.note(f"{header} holds each failure's time since the start of testing.")
     steps = np.diff(times)
+    if len(times) >= 10 and times.min() > 2 * np.ptp(times) > 0:
+        table.warn(
+            f"The first time in {header} is late, and all time before it counts as testing without "
+            "a failure. If testing began later, give --start; for dates, --column date=NAME."
+        )
     if table.has("gap") and table.kind("gap") == "number":
-        gaps = np.nansum(table.numbers("gap"))
-        if not np.isclose(gaps, times.max(), rtol=0.01) and not np.isclose(
-            gaps, np.ptp(times), rtol=0.01
-        ):
+        total = np.nansum(table.numbers("gap"))
+        if not np.isclose(total, [times.max(), np.ptp(times)], rtol=0.01).any():
             table.warn(
                 f"The gaps in {quoted(table.header('gap'))} do not add up to the times in "
                 f"{header}. The times were used; --column gap=NAME uses the gaps."

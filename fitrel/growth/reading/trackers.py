@@ -20,7 +20,7 @@ _EXPORT_LIMITS = {"row": (500, 1000, 10_000), "record": (30, 50, 100, 500, 1000)
 
 def keep_bugs(table: Table) -> None:
     """Drop what is no failure. A column on which `--where` acted is left to that filter."""
-    if is_tracker(table):
+    if is_tracker(table) and table.has("date"):
         _warn_if_partial(table)
         _drop_repeats(table)
     pulls = HEADERS["pull_request"].column(table)
@@ -134,7 +134,7 @@ def _drop_other_types(table: Table) -> None:
             marked = True
     if not marked:
         say = table.warn if table.has("type") or table.has("labels") else table.note
-        say("Nothing marks the type of a record, so every row is kept; --where chooses among them.")
+        say("Nothing marks a type as a bug, so every row of unknown type is kept; see --where.")
 
 
 def _drop_by_type(table: Table, header: str) -> tuple[Mask, bool]:
@@ -157,7 +157,8 @@ def _drop_by_type(table: Table, header: str) -> tuple[Mask, bool]:
     if unknown:
         fate = "left out" if bugs else "counted as bugs"
         table.warn(f"Unknown types in {quoted(header)} were {fate}: {listed(unknown)}; {remedy}.")
-    return table.matches(header, _is_untyped), bool(types)
+    untyped = table.matches(header, _is_untyped)
+    return untyped, bool(bugs) or not untyped.any()
 
 
 def _drop_by_label(table: Table, undecided: Mask, typed: bool) -> bool:
