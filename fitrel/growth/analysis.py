@@ -13,7 +13,7 @@ from fitrel.growth.dispersion import check_dispersion
 from fitrel.growth.fitter import fit
 from fitrel.growth.forecaster import forecast
 from fitrel.growth.groups import Group, rank_groups
-from fitrel.growth.loader import clock_value, read_groups, read_history
+from fitrel.growth.loader import clock_value, find_sources, read_groups, read_history
 from fitrel.growth.models import find_model
 from fitrel.growth.release import parse_costs
 from fitrel.growth.study import Study
@@ -51,11 +51,11 @@ class Request:
     level: str = "0.95"
 
 
-def analyse(source: Source | Sequence[Source], request: Request, reading: ReadOptions) -> Report:
+def analyse(source: Source, request: Request, reading: ReadOptions) -> Report:
     """The report on one source, or on several that make one history."""
-    sources = list(source) if isinstance(source, list | tuple) else [source]
     level = parse_level(request.level)
     model = find_model(request.model or "maturity").name
+    sources = find_sources(source)
     data = read_history(
         sources, reading, start=request.start, until=request.until, covariates=request.covariate
     )

@@ -13,7 +13,7 @@ from scipy import special
 
 from fitrel.errors import FitError, InputError, suggest
 from fitrel.growth.data import Floats, History, ObservedRates, require_failures
-from fitrel.growth.dispersion import check_dispersion, dispersion_periods, pearson_dispersion
+from fitrel.growth.dispersion import Scatter, check_dispersion, dispersion_periods, measure_scatter
 from fitrel.growth.models import FAR, MODELS, Model, Parameter, find_model
 from fitrel.growth.surface import LogFactor, Power, Surface, quietly
 from fitrel.inference.estimate import DEFAULT_LEVEL, Estimate
@@ -94,13 +94,10 @@ class Fit:
     def aic(self) -> float:
         return 2 * self._free - 2 * self.loglik
 
-    @cached_property
+    @property
     def dispersion(self) -> float:
         """The variance of counts as a multiple of Poisson's, estimated unless it was fixed."""
-        if self._dispersion is not None:
-            return self._dispersion
-        periods = dispersion_periods(self.history)
-        return pearson_dispersion(periods.counts, self._expected_in(periods), self._free)
+        return self._scatter.dispersion
 
     @property
     def params(self) -> Mapping[str, Estimate]:
@@ -120,7 +117,7 @@ class Fit:
             return Estimate(self._assumed[name][0], method="assumed", unit=unit)
         level = self._chosen(level)
         axis = self._model.shapes.index(parameter)
-        ends = self._surface.coordinate_interval(axis, self._drop(level))
+        ends = self._surface.coordinate_interval(axis, self._scatter.drop(level))
         low, high = (self._shape_value(parameter, end) for end in ends)
         value = self._values[name]
         method = "profile, within the assumed range" if name in self._assumed else "profile"
@@ -158,7 +155,8 @@ class Fit:
         import pandas as pd
 
         periods = dispersion_periods(self.history)
-        seen, expected = periods.counts, self._expected_in(periods)
+        seen = periods.counts
+        expected = np.maximum(np.diff(self.expected(periods.times), prepend=0.0), 0)
         deviance = 2 * special.kl_div(seen, np.maximum(expected, 1e-300))
         residual = np.sign(seen - expected) * np.sqrt(np.maximum(deviance, 0))
         return pd.DataFrame(
@@ -213,9 +211,11 @@ class Fit:
     def _chosen(self, level: float | None) -> float:
         return self._level if level is None else parse_level(level, "level")
 
-    def _drop(self, level: float) -> float:
-        """How far the log-likelihood may fall within an interval."""
-        return self.dispersion * float(special.chdtri(1, 1 - level)) / 2
+    @cached_property
+    def _scatter(self) -> Scatter:
+        if self._dispersion is not None:
+            return Scatter(self._dispersion)
+        return measure_scatter(self.history, self.expected, self._free)
 
     def _shape_value(self, shape: Parameter, coordinate: float) -> float:
         if ends := self._assumed.get(shape.name):
@@ -233,13 +233,10 @@ class Fit:
     ) -> Estimate:
         level = self._chosen(level)
         best = self._surface.log_quantity(factor, power)
-        ends = self._surface.quantity_interval(factor, power, self._drop(level))
+        ends = self._surface.quantity_interval(factor, power, self._scatter.drop(level))
         value, low, high = (kind.value(log, self.history.end) for log in (best, *ends))
         unit = unit_of(kind, self.history.unit)
         return Estimate(value, min(low, value), max(high, value), level, "profile", unit)
-
-    def _expected_in(self, periods: History) -> Floats:
-        return np.maximum(np.diff(self.expected(periods.times), prepend=0.0), 0)
 
 
 @overload
@@ -345,7 +342,7 @@ def profile_of_k(fitted: Fit, values: Floats) -> tuple[Floats, float]:
     """The maturity model's likelihood of each k relative to the best, and its interval's cut."""
     drops = fitted._surface.drops(1, np.arcsinh(values))
     return np.exp(-drops / fitted.dispersion), math.exp(
-        -fitted._drop(fitted._level) / fitted.dispersion
+        -fitted._scatter.drop(fitted._level) / fitted.dispersion
     )
 
 
