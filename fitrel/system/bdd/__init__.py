@@ -1,0 +1,1 @@
+"""Exact probabilities and minimal sets of a Boolean structure, by decision diagrams."""

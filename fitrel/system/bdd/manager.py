@@ -1,0 +1,93 @@
+"""All contact with oxidd's managers: making one safely, and copying a function out as arrays."""
+
+import mmap
+import os
+import tempfile
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from oxidd.bcdd import BCDDFunction, BCDDManager
+
+MOST_NODES = 1 << 24
+MOST_KEPT_NODES = 6_000_000
+# Measured address space: per node of capacity, per node exported, and for a manager's threads.
+_BYTES_PER_NODE = 48
+_BYTES_PER_EXPORTED_NODE = 120
+_BYTES_PER_MANAGER = 64 << 20
+
+
+class TooLargeError(Exception):
+    """A diagram outgrew its nodes, its time or the memory at hand. The message says which."""
+
+
+class Deadline:
+    """A budget of processor time, which other load on the machine does not use up."""
+
+    def __init__(self, seconds: float) -> None:
+        self._seconds = seconds
+        self._end = time.process_time() + seconds
+
+    def check(self) -> None:
+        if time.process_time() > self._end:
+            raise TooLargeError(f"it takes more than {self._seconds:g} seconds")
+
+
+class Flat(NamedTuple):
+    """Nodes 1, 2, ... from the lowest level up. A reference is twice a node, plus 1 if negated.
+
+    Node 0 is the constant false. `high` applies where the level's variable is true.
+    """
+
+    level: NDArray[np.int32]
+    high: NDArray[np.int32]
+    low: NDArray[np.int32]
+    root: int
+
+
+def new_manager(capacity: int, variables: int) -> "BCDDManager":
+    # Without this each manager reserves a stack of 1 GiB, and aborts under a memory limit.
+    os.environ.setdefault("OXIDD_STACK_SIZE", str(16 << 20))
+    from oxidd.bcdd import BCDDManager
+
+    _require_memory(_BYTES_PER_MANAGER + _BYTES_PER_NODE * capacity)
+    manager = BCDDManager(capacity, capacity // 4, 1)
+    manager.add_vars(variables)
+    return manager
+
+
+def flatten(function: "BCDDFunction") -> Flat:
+    """The function's nodes, by way of a DDDMP file: far quicker than a walk in Python."""
+    _require_memory(_BYTES_PER_EXPORTED_NODE * min(function.manager.num_inner_nodes(), 1 << 22))
+    if function.node_level() is None:
+        nothing = np.zeros(0, dtype=np.int32)
+        return Flat(nothing, nothing, nothing, int(function.valid()))
+    if function.node_count() > MOST_KEPT_NODES:
+        raise TooLargeError(f"it ends with more than {MOST_KEPT_NODES:,} nodes")
+    with tempfile.TemporaryDirectory(prefix="fitrel-") as folder:
+        path = Path(folder, "diagram")
+        function.manager.export_dddmp(path, [function], ascii=True)
+        head, _, body = path.read_bytes().partition(b".nodes\n1 T 0 0\n")
+    header = {words[0]: words[1:] for words in map(bytes.split, head.splitlines())}
+    rows = np.fromstring(body[: body.rindex(b".end")], dtype=np.int32, sep=" ").reshape(-1, 4)
+    levels = np.array([int(level) for level in header[b".permids"]], dtype=np.int32)
+    root = _references(np.array(int(header[b".rootids"][0])))
+    return Flat(levels[rows[:, 1]], _references(rows[:, 2]), _references(rows[:, 3]), int(root))
+
+
+def _references(ids: NDArray) -> NDArray[np.int32]:
+    """DDDMP numbers nodes from 1, which is the constant true, and negates by a minus sign."""
+    node = np.abs(ids) - 1
+    return (2 * node + ((ids < 0) ^ (node == 0))).astype(np.int32)
+
+
+def _require_memory(size: int) -> None:
+    """Rust ends the process when an allocation fails, so first see that the room is there."""
+    try:
+        mmap.mmap(-1, size + (16 << 20)).close()
+    except (OSError, MemoryError):
+        raise TooLargeError("it needs more memory than this process may use") from None

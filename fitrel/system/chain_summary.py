@@ -1,0 +1,138 @@
+"""The part of a report that comes from a Markov chain: states, distributions and truncation."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fitrel.errors import InputError
+from fitrel.inference.estimate import Estimate
+from fitrel.inference.rounding import format_number
+from fitrel.report.document import Cell, ReportTable
+from fitrel.report.text import counted
+from fitrel.system import figures, wording
+from fitrel.system.evaluation import Evaluation
+from fitrel.system.markov import Chain
+from fitrel.system.parts import Parts
+
+_PROBABILITIES = (0.001, 0.01, 0.05, 0.25, 0.5, 0.75, 0.95)
+_NOTICEABLE_ERROR = 0.01
+
+
+def add(evaluation: Evaluation, times: Sequence[float], listed: int, parts: Parts) -> None:
+    """`times` is empty if nothing is to be followed through time."""
+    chain, definition = evaluation.solver.chain, evaluation.definition
+    max_failed = evaluation.solver.max_failed
+    if max_failed is not None and not (chain and chain.truncated):
+        parts.notes.append(f"--max-failed {max_failed} leaves out no state of this model.")
+    if chain is None:
+        return
+    parts.details["states"] = chain.size
+    followed = bool(times) and parts.estimates["reliability"].value is not None
+    if chain.truncated:
+        _add_truncation(evaluation, chain, times if followed else [], parts)
+    if not definition.is_markov:
+        if definition.has_repair:
+            parts.notes.append(
+                "Repairs start at once and run side by side; set crews to limit them."
+            )
+        return
+    parts.notes.append(
+        f"Solved as a Markov chain of {counted(chain.size, 'state')}: failure and repair rates "
+        "are constant."
+    )
+    if "availability" in parts.estimates and listed:
+        parts.tables.append(_states_table(chain, listed, definition.has_rewards))
+    if definition.has_rewards and followed:
+        try:
+            _add_distributions(evaluation, chain, times[0], parts)
+        except InputError as past_limit:
+            parts.notes.append(f"A distribution of performance is left out. {past_limit}")
+
+
+def _states_table(chain: Chain, listed: int, rewards: bool) -> ReportTable:
+    steady = chain.steady_state()
+    rows: list[dict[str, Cell]] = [
+        {
+            "state": chain.name(state),
+            "up": bool(chain.up[state]),
+            "reward": float(chain.rewards[state]) if rewards else None,
+            "probability": float(steady[state]),
+        }
+        for state in np.argsort(-steady, kind="stable")[:listed]
+    ]
+    title = "States in the long run"
+    title += f": the likeliest {listed:,} of {chain.size:,}" if listed < chain.size else ""
+    return ReportTable(key="states", title=title, rows=rows)
+
+
+def _add_distributions(evaluation: Evaluation, chain: Chain, time: float, parts: Parts) -> None:
+    when = wording.duration(time, evaluation.definition.time_unit)
+    fitted = " At the fitted parameters." if evaluation.definition.used_fits else ""
+    levels, chances = chain.performance_distribution(time)
+    parts.tables.append(
+        ReportTable(
+            key="performance_distribution",
+            title=f"Performance at {when}",
+            rows=[
+                {"performance": float(level), "probability": float(chance)}
+                for level, chance in zip(levels[::-1], chances[::-1], strict=True)
+            ],
+            caption=f"The probability of each level of performance at that moment.{fitted}",
+        )
+    )
+    total = chain.cumulative_distribution(time, rng=evaluation.seed)
+    unit = parts.estimates["cumulative_performance"].unit or ""
+    parts.tables.append(
+        ReportTable(
+            key="cumulative_distribution",
+            title=f"Work delivered by {when}",
+            rows=[
+                {
+                    "probability": share,
+                    "cumulative_performance": total.quantile(share),
+                    "shortfall": max(total.best - total.quantile(share), 0.0),
+                }
+                for share in _PROBABILITIES
+            ],
+            labels={
+                "probability": "Chance of this or less",
+                "cumulative_performance": f"Work ({unit})",
+                "shortfall": f"Short of the best possible, {format_number(total.best, 7)}",
+            },
+            percent=("probability",),
+            caption=f"Method: {total.method}; probabilities are good to "
+            f"{format_number(max(total.error, 1e-12), 1)}.{fitted}",
+        )
+    )
+    parts.last_figures += figures.distribution_charts(levels, chances, total, when, unit)
+
+
+def _add_truncation(
+    evaluation: Evaluation, chain: Chain, times: Sequence[float], parts: Parts
+) -> None:
+    bounds = {}
+    if evaluation.definition.is_markov and "unavailability" in parts.estimates:
+        bounds["unavailability"] = chain.availability_error()
+    if times:
+        course = evaluation.solver.courses(np.array(times, dtype=float))[0]
+        bounds["unreliability"] = float(course.reliability_error[0])
+        if "danger" in parts.estimates:
+            bounds["danger"] = float(course.safety_error[0])
+    for key, bound in bounds.items():
+        parts.estimates[f"{key}_error"] = Estimate(bound, method="bound")
+        parts.labels[f"{key}_error"] = f"Most that truncation changes the {key}"
+    if "mttf" in parts.estimates:
+        least = Estimate(
+            chain.mttf_lower_bound(), method="bound", unit=parts.estimates["mttf"].unit
+        )
+        parts.estimates["mttf_lower_bound"] = least
+        parts.labels["mttf_lower_bound"] = "Least MTTF that truncation allows"
+    loose = [k for k in bounds if bounds[k] > _NOTICEABLE_ERROR * (parts.estimates[k].value or 0)]
+    text = f"States with more than {evaluation.solver.max_failed} failed units are left out"
+    if loose:
+        parts.warnings.append(
+            f"{text}, which could change the {loose[0]} by up to "
+            f"{format_number(bounds[loose[0]], 2)}. Raise --max-failed."
+        )
+    else:
+        parts.notes.append(f"{text}.")

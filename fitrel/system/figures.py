@@ -1,0 +1,178 @@
+"""A system's charts."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from fitrel.errors import InputError
+from fitrel.inference.estimate import Estimate
+from fitrel.inference.rounding import format_level
+from fitrel.report.charts import Axis, Band, BarChart, Chart, Figure, Rule, Series, Tone
+from fitrel.system.bdd.diagram import Array
+from fitrel.system.comparison import Comparison
+from fitrel.system.evaluation import Evaluation
+from fitrel.system.markov import CumulativeDistribution
+from fitrel.units import plural
+
+_POINTS = 61
+_MOST_BARS = 12
+_MOST_STATES = 20_000
+Layers = list[Series | Band | Rule]
+
+
+def curves(
+    evaluation: Evaluation, times: Sequence[float], level: float, comparison: Comparison | None
+) -> list[Chart | None]:
+    charts = [reliability_chart(evaluation, times, level, comparison)]
+    if not evaluation.definition.is_timed:
+        return charts
+    settling = _settling_times(evaluation, times)
+    for key, title, label, grid in (
+        ("point_availability", "Availability over time", "Probability of being up", settling),
+        ("performance", "Performance over time", "Expected performance", settling),
+        ("danger", "Chance of a dangerous state", "Probability", _life_times(evaluation, times)),
+    ):
+        if key in evaluation.keys and (layers := _curve(evaluation, key, grid, level)):
+            y = Axis(label, percent=key == "point_availability")
+            caption = f"{label} from a start with everything new."
+            charts.append(
+                Chart(
+                    key=key, title=title, caption=caption, x=_clock(evaluation), y=y, layers=layers
+                )
+            )
+    return charts
+
+
+def reliability_chart(
+    evaluation: Evaluation,
+    times: Sequence[float],
+    level: float,
+    comparison: Comparison | None = None,
+) -> Chart | None:
+    if not evaluation.definition.is_timed:
+        return None
+    grid = _life_times(evaluation, times)
+    layers = _curve(evaluation, "reliability", grid, level, "This model" if comparison else "")
+    if not layers:
+        return None
+    if comparison:
+        other = comparison.other
+        layers += _curve(
+            other, "reliability", grid, level, comparison.name, "forecast", comparison.pace
+        )
+    return Chart(
+        key="reliability",
+        title="Reliability over time",
+        caption="The chance that the system has not failed yet. The dashed line marks the time "
+        "that the report's figures are for.",
+        x=_clock(evaluation),
+        y=Axis("Chance of no failure so far", percent=True, low=0),
+        layers=[*layers, Rule("x", times[0], tone="muted")],
+    )
+
+
+def importance_chart(ranked: Sequence[tuple[str, Estimate]]) -> BarChart:
+    shown = [(name, each) for name, each in ranked[:_MOST_BARS] if each.value is not None]
+    ranged = any(each.low is not None for _, each in shown)
+    return BarChart(
+        key="importance",
+        title="What brings the system down",
+        caption="Criticality: the share of system failures that would not happen if this unit "
+        "never failed. The shares need not add up to 100%.",
+        axis=Axis("Criticality", percent=True),
+        names=[name for name, _ in shown],
+        values=[float(each) for _, each in shown],
+        low=[each.low or 0.0 for _, each in shown] if ranged else None,
+        high=[each.high or 0.0 for _, each in shown] if ranged else None,
+    )
+
+
+def share_chart(shares: Sequence[tuple[str, float]]) -> BarChart:
+    return BarChart(
+        key="uncertainty",
+        title="Where more data would help",
+        caption="Each fitted component's share of the width of the system's interval.",
+        axis=Axis("Share of the width", percent=True),
+        names=[name for name, _ in shares[:_MOST_BARS]],
+        values=[share for _, share in shares[:_MOST_BARS]],
+    )
+
+
+def distribution_charts(
+    levels: Array, chances: Array, total: CumulativeDistribution, when: str, unit: str
+) -> list[Figure]:
+    charts: list[Figure] = [
+        Chart(
+            key="performance_distribution",
+            title=f"Performance at {when}",
+            caption="The probability of each level of performance at that moment.",
+            x=Axis("Performance"),
+            y=Axis("Probability", log=True),
+            layers=[Series(levels, chances, style="points")],
+        )
+    ]
+    if (worst := total.best - total.quantile(1e-3)) > 0:
+        shortfall = np.linspace(0, worst, 200)[1:]
+        chart = Chart(
+            key="cumulative_distribution",
+            title=f"Work lost by {when}",
+            caption="The chance that failures cost at least this much of the best possible work.",
+            x=Axis(f"Work lost ({unit})", low=0),
+            y=Axis("Chance of losing this much or more", percent=True, low=0),
+            layers=[Series(shortfall, total.at_most(total.best - shortfall))],
+        )
+        charts.append(chart)
+    return charts
+
+
+def _clock(evaluation: Evaluation) -> Axis:
+    return Axis(f"Time ({plural(evaluation.definition.time_unit)})", low=0)
+
+
+def _life_times(evaluation: Evaluation, times: Sequence[float]) -> Array:
+    """Far enough to show the decline, unless that lies far beyond the times of interest."""
+    latest, life = max(times), evaluation.typical_life
+    end = max(1.1 * latest, min(3 * life, 10 * latest or math.inf))
+    return np.linspace(0, end if 0 < end < 1e60 else 1.0, _POINTS)
+
+
+def _settling_times(evaluation: Evaluation, times: Sequence[float]) -> Array:
+    """A repaired system settles within a few of its longest repair times."""
+    definition = evaluation.definition
+    repairs = [each.mttr or math.inf for each in definition.used if each.timed]
+    if (chain := definition.written) is not None:
+        source, _, rate = chain.transitions
+        with np.errstate(divide="ignore"):
+            repairs = (1 / np.bincount(source, rate, chain.size)[~chain.up]).tolist()
+    longest = max(repairs, default=math.inf)
+    return (
+        _life_times(evaluation, times)
+        if math.isinf(longest)
+        else np.linspace(0, 6 * longest, _POINTS)
+    )
+
+
+def _curve(
+    evaluation: Evaluation,
+    key: str,
+    grid: Array,
+    level: float,
+    label: str = "",
+    tone: Tone = "fit",
+    pace: float = 1.0,
+) -> Layers:
+    chain = evaluation.solver.chain
+    if chain and chain.size > _MOST_STATES:
+        return []
+    try:
+        found = evaluation.estimates(key, (grid * pace).tolist(), level)
+    except InputError:
+        return []
+    if found[0].value is None:
+        return []
+    layers: Layers = [Series(grid, [float(each) for each in found], label, tone=tone)]
+    if found[0].low is not None:
+        low, high = np.array([(each.low, each.high) for each in found], dtype=float).T
+        layers.insert(0, Band(grid, low, high, f"{format_level(level)} interval", tone=tone))
+    return layers

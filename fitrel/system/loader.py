@@ -1,0 +1,110 @@
+"""From a TOML file, a workbook or Open-PSA XML to a `Model`."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fitrel.errors import InputError
+from fitrel.inference.estimate import DEFAULT_SEED
+from fitrel.provenance import Provenance
+from fitrel.system.data import Definition
+from fitrel.system.document import read_document
+from fitrel.system.evaluation import Evaluation
+from fitrel.system.fitted import DataReader, bundled
+from fitrel.system.model import Model
+from fitrel.system.openpsa import read_open_psa
+from fitrel.system.workbook import SHEETS, workbook_entries
+from fitrel.tables.reader import (
+    File,
+    Source,
+    find_file,
+    is_markup,
+    is_workbook,
+    read_sheets,
+    read_xml,
+)
+from fitrel.units import parse_count
+
+_MOST_TOML_BYTES = 16 << 20
+# Python's TOML parser takes quadratic time and memory over a key of very many parts.
+_LONG_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+){64}""")
+
+
+def load(
+    source: Source | Mapping[str, Any],
+    *,
+    top: str | None = None,
+    max_failed: int | None = None,
+    encoding: str | None = None,
+    follow_paths: bool = True,
+    rng: np.random.Generator | int = DEFAULT_SEED,
+) -> Model:
+    """Read a model from a path, a bundled model's name, an open file, or a dict like the TOML.
+
+    `top` picks one gate of an Open-PSA file. `max_failed` leaves the states with more failed units
+    out of a generated Markov chain. Without `follow_paths`, no path is read or even looked for:
+    the model must be in memory or bundled, and its `data` a bundled set or a sheet of its own.
+    """
+    definition = read_definition(source, top, encoding, follow_paths)
+    limit = None if max_failed is None else parse_count(max_failed, "max_failed", least=1)
+    return Model(Evaluation(definition, limit, rng))
+
+
+def read_definition(
+    source: Source | Mapping[str, Any], top: str | None, encoding: str | None, follow_paths: bool
+) -> Definition:
+    if isinstance(source, Mapping):
+        _refuse_top(top, "a dict")
+        return read_document(source, Provenance(source="model"), DataReader(None, (), follow_paths))
+    if isinstance(source, list | tuple) and len(source) == 1:
+        source = source[0]
+    in_memory = source.path is None if isinstance(source, File) else hasattr(source, "read")
+    if not follow_paths and not in_memory:
+        source = bundled(source, "The model")
+    return _read(find_file(source), top, encoding, follow_paths)
+
+
+def _read(file: File, top: str | None, encoding: str | None, follow_paths: bool) -> Definition:
+    read = Provenance(source=file.name, paths=file.paths)
+    if file.dataset and file.dataset.command != "system":
+        command = f"fitrel {file.dataset.command} {file.name}"
+        raise InputError(f"{file.name} is a data set, not a model of a system. Try: {command}")
+    if not is_workbook(file) and (is_markup(file) or file.suffix == ".xml"):
+        return read_open_psa(read_xml(file, encoding), read, top)
+    _refuse_top(top, file.name)
+    if not is_workbook(file):
+        return read_document(_toml(file, encoding), read, DataReader(file, (), follow_paths))
+    sheets = read_sheets(file)
+    others = [name for name in sheets if name.strip().casefold() not in SHEETS]
+    data = DataReader(file, others, follow_paths)
+    definition = read_document(workbook_entries(sheets, file.name), read, data)
+    if unread := [f"'{name}'" for name in others if name not in data.sheets_read]:
+        note = f"Sheets that are no part of the model: {', '.join(unread)}."
+        return replace(definition, provenance=definition.provenance.with_notes(note))
+    return definition
+
+
+def _toml(file: File, encoding: str | None) -> dict[str, Any]:
+    text = re.sub(r"\r\n?", "\n", file.text(encoding, _MOST_TOML_BYTES))
+    if _LONG_KEY.search(text):
+        raise InputError(f"{file.name} nests its keys too deeply to be a model.")
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError(f"{file.name} nests its brackets too deeply to be a model.") from None
+    except ValueError as error:
+        line = re.search(r"at line (\d+)", str(error))
+        quoted = f" The line is: {text.split(chr(10))[int(line[1]) - 1][:120]}" if line else ""
+        raise InputError(
+            f"{file.name} is not valid TOML, nor a workbook or XML: {error}.{quoted}\n"
+            "`fitrel datasets hallway` prints an example of a model."
+        ) from None
+
+
+def _refuse_top(top: str | None, name: str) -> None:
+    if top is not None:
+        raise InputError(f"--top applies to Open-PSA files, and {name} is none.", option="--top")

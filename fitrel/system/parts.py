@@ -1,0 +1,21 @@
+"""The pieces of a report, to which each kind of result adds its own."""
+
+from dataclasses import dataclass, field
+
+from fitrel.inference.estimate import Estimate
+from fitrel.provenance import Detail
+from fitrel.report.charts import Figure
+from fitrel.report.document import ReportTable
+
+
+@dataclass
+class Parts:
+    findings: list[str] = field(default_factory=list)
+    estimates: dict[str, Estimate] = field(default_factory=dict)
+    labels: dict[str, str] = field(default_factory=dict)
+    tables: list[ReportTable] = field(default_factory=list)
+    figures: list[Figure | None] = field(default_factory=list)
+    last_figures: list[Figure] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    details: dict[str, Detail] = field(default_factory=dict)

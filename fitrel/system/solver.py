@@ -1,0 +1,187 @@
+"""Each measure by the method that is exact for it: a decision diagram, or a Markov chain."""
+
+from collections.abc import Sequence
+from functools import cached_property, partial
+
+import numpy as np
+
+from fitrel.errors import InputError
+from fitrel.system import independent
+from fitrel.system.bdd.diagram import Array
+from fitrel.system.components import Ageing, Component
+from fitrel.system.data import Definition
+from fitrel.system.logic import negate
+from fitrel.system.markov import Chain, StateSpace, explore
+from fitrel.system.markov.chain import Course
+from fitrel.system.markov.generation import MAX_STATES
+from fitrel.system.measures import MEASURES
+from fitrel.system.sets import single_points
+from fitrel.system.structure import Structure
+from fitrel.units import convert
+
+# A model that asks for no chain gets one for its first failure only while that is quick.
+MOST_OPTIONAL_STATES = 20_000
+_OF_DANGER = ("safety", "danger", "mean_time_to_danger")
+_MEAN_TIMES = ("mttf", "mean_time_to_danger")
+_OF_REPAIR = ("availability", "unavailability", "point_availability")
+
+
+class NoValueError(Exception):
+    """The model defines a measure, but no method here gives it exactly. The message says why."""
+
+
+class Solver:
+    """Solves one set of components: those defined, or ones whose laws hold `draws` draws."""
+
+    def __init__(
+        self,
+        definition: Definition,
+        max_failed: int | None = None,
+        components: Sequence[Component] | None = None,
+        draws: int = 1,
+    ) -> None:
+        self.definition, self.max_failed, self.draws = definition, max_failed, draws
+        self.components = definition.components if components is None else tuple(components)
+        self._courses: dict[bytes, list[Course]] = {}
+        self._states: dict[tuple[int, bool, bytes], tuple[Array, Array]] = {}
+        self._results: dict[tuple[str, bytes], Array] = {}
+
+    def solve(self, key: str, times: Array) -> Array:
+        """A row for each draw, and a column for each time if the measure depends on time."""
+        if key == "downtime_per_year":
+            year = convert(1.0, "year", self.definition.time_unit)
+            return year * self.solve("unavailability", times)
+        asked = key, times.tobytes() if MEASURES[key].timed else b""
+        if asked not in self._results:
+            method = self._by_chain if self.uses_chain(key) else self._by_diagram
+            self._results[asked] = method(key, times)
+        return self._results[asked]
+
+    def uses_chain(self, key: str) -> bool:
+        if self.definition.is_markov or key in (*_OF_REPAIR, "downtime_per_year"):
+            return self.definition.is_markov
+        structure, root = self._structure, self._root(key)
+        if key in _MEAN_TIMES and not structure.logic.is_monotone(root):
+            return True
+        return self._repair_matters[root]
+
+    def without_repair(self, key: str, times: Array) -> Array:
+        """A measure of the first failure or danger as if nothing were ever repaired."""
+        state = partial(self._state, self._root(key), False)
+        if key in _MEAN_TIMES:
+            return independent.mean_life(lambda times: state(times)[1])
+        return state(times)[key in ("reliability", "safety")]
+
+    @property
+    def chain(self) -> Chain | None:
+        """The chain of the first draw, if any measure has needed one."""
+        return self.chains[0] if vars(self).get("chains") else None
+
+    def has_chain(self) -> bool:
+        try:
+            self._require_optional_chain()
+        except NoValueError:
+            return False
+        return True
+
+    @cached_property
+    def chains(self) -> list[Chain]:
+        """One for each draw, or none if there are too many states for an optional chain."""
+        if self.definition.written is not None:
+            return [self.definition.written]
+        structure = self._structure
+        members = range(len(self.components)) if self.definition.is_markov else structure.used
+        components = [self.components[index] for index in members]
+        try:
+            space = self._explore(components)
+        except InputError as error:
+            if self.definition.is_markov or self.max_failed is not None:
+                raise InputError(f"{structure.source}: {error}", option=error.option) from None
+            return []
+        return [space.chain([each.group(i) for each in components]) for i in range(self.draws)]
+
+    def courses(self, times: Array) -> list[Course]:
+        key = times.tobytes()
+        if key not in self._courses:
+            self._courses[key] = [chain.at(times) for chain in self.chains]
+        return self._courses[key]
+
+    @property
+    def _structure(self) -> Structure:
+        assert self.definition.structure is not None
+        return self.definition.structure
+
+    def _root(self, key: str) -> int:
+        dangerous = self._structure.dangerous
+        return dangerous if key in _OF_DANGER and dangerous is not None else self._structure.failed
+
+    @cached_property
+    def _repair_matters(self) -> dict[int, bool]:
+        """A repair cannot put off the first failure if the unit's own failure already is it."""
+        structure, matters = self._structure, {}
+        for root in {self._root("reliability"), self._root("safety")}:
+            repaired = [i for i in structure.components_of(root) if self.components[i].mttr]
+            fatal = set()
+            if repaired and structure.logic.is_monotone(root):
+                fatal = set(single_points(structure, root))
+            matters[root] = any(not fatal.issuperset(structure.units[i]) for i in repaired)
+        return matters
+
+    def _explore(self, components: Sequence[Component]) -> StateSpace:
+        structure, definition = self._structure, self.definition
+        dangerous = structure.dangerous
+        # What happens after the first failure is of no interest to an optional chain.
+        may_stop = not definition.is_markov and dangerous is None
+        asked_for = definition.is_markov or self.max_failed is not None
+        return explore(
+            [each.group() for each in components],
+            partial(structure.holds, negate(structure.failed)),
+            crews=definition.crews,
+            stop_when_down=definition.stop_when_down or may_stop,
+            max_failed=self.max_failed,
+            is_dangerous=None if dangerous is None else partial(structure.holds, dangerous),
+            limit=MAX_STATES if asked_for else MOST_OPTIONAL_STATES,
+        )
+
+    def _by_chain(self, key: str, times: Array) -> Array:
+        if not self.definition.is_markov:
+            self._require_optional_chain()
+        if not MEASURES[key].timed:
+            return np.array([[getattr(chain, key)()] for chain in self.chains])
+        return np.array([getattr(course, key) for course in self.courses(times)])
+
+    def _require_optional_chain(self) -> None:
+        structure = self._structure
+        for index in structure.used:
+            name = self.components[index].name
+            if isinstance(self.components[index].law, Ageing):
+                raise NoValueError(f"it needs a Markov chain, and '{name}' has no constant rate")
+            if index in structure.told_apart:
+                raise NoValueError(
+                    f"it needs a Markov chain, which cannot tell '{name}' units apart"
+                )
+        if not self.chains:
+            raise NoValueError(
+                f"it needs a Markov chain of over {MOST_OPTIONAL_STATES:,} states; "
+                "try --max-failed 3"
+            )
+
+    def _by_diagram(self, key: str, times: Array) -> Array:
+        if key not in _OF_REPAIR:
+            return self.without_repair(key, times)
+        root = self._structure.failed
+        if key != "point_availability":
+            return self._state(root, True, independent.FOREVER)[key == "availability"]
+        for component in (self.components[i] for i in self._structure.components_of(root)):
+            if component.mttr and isinstance(component.law, Ageing):
+                raise NoValueError(f"'{component.name}' is repaired but has no constant rate")
+        return self._state(root, True, times)[1]
+
+    def _state(self, root: int, repair: bool, times: Array) -> tuple[Array, Array]:
+        asked = root, repair, times.tobytes()
+        if asked not in self._states:
+            components = self.components if repair else independent.without_repair(self.components)
+            self._states[asked] = independent.state_probabilities(
+                self._structure, root, components, times, self.draws
+            )
+        return self._states[asked]
