@@ -13,8 +13,7 @@ from numpy.typing import ArrayLike
 from fitrel.errors import InputError
 from fitrel.growth.data import Floats, History, require_failures
 from fitrel.growth.paths import NODES, Paths
-from fitrel.growth.posterior import Settings, draw_paths
-from fitrel.growth.shapes import candidate_shapes
+from fitrel.growth.posterior import SETTINGS, Assumptions, draw_paths
 from fitrel.growth.trend import Trend, assess_trend
 from fitrel.inference.estimate import DEFAULT_LEVEL, DEFAULT_SEED, Estimate
 from fitrel.inference.rounding import format_number
@@ -39,10 +38,13 @@ _K_LIMITS = (-10, 100)
 _SMALLEST_POSITIVE_K = 0.01
 _METHOD = "forecast"
 _NO_GROWTH = "the history does not show a falling failure rate"
-_HALVINGS = 24
+_HALVINGS = 12
+# Unless k is given, a target further off than this many spans counts as out of reach.
+_REACH = 1024
 
 # A number on the history's clock, or text with a unit such as "30d" or "1/week".
 Quantity = float | str
+_Chance = Callable[[ArrayLike], Floats]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -118,8 +120,8 @@ class Outlook:
         chance = self._chance_of(rate, mtbf, faults)
         if not self.maturing:
             return Estimate(None, method=_NO_GROWTH, unit=unit)
-        aheads = NODES * self.history.end
-        chances = np.array([chance(ahead) for ahead in aheads])
+        aheads = (NODES if self.k else NODES[NODES <= _REACH]) * self.history.end
+        chances = chance(aheads)
         value, low, high = (_first_time(chance, aheads, chances, p) for p in _probabilities(level))
         return Estimate(value, min(low, value), max(high, value), level, _METHOD, unit)
 
@@ -135,7 +137,7 @@ class Outlook:
         chance = self._chance_of(rate, mtbf, faults)
         if faults is not None and not self.maturing:
             return Estimate(None, method=_NO_GROWTH)
-        return Estimate(chance(self._ahead(ahead, "ahead")), method=_METHOD)
+        return Estimate(chance(self._ahead(ahead, "ahead"))[0], method=_METHOD)
 
     def to_frame(
         self, horizon: Quantity | None = None, *, level: float = DEFAULT_LEVEL
@@ -204,7 +206,7 @@ class Outlook:
 
     def _chance_of(
         self, rate: Quantity | None, mtbf: Quantity | None, faults: float | None
-    ) -> Callable[[float], float]:
+    ) -> _Chance:
         """The probability that the one given target is met, as a function of the time ahead."""
         unit = self.history.unit
         match rate, mtbf, faults:
@@ -214,10 +216,12 @@ class Outlook:
                 highest = 1 / parse_duration(str(mtbf), "--target-mtbf", unit=unit)
             case None, None, float() | int() | str() | np.number():
                 most = _not_negative(str(faults), "--target-faults")
-                return lambda ahead: np.mean(self._fixed(self._paths.remaining(ahead)) <= most)
+                return lambda ahead: (self._fixed(self._paths.remaining_after(ahead)) <= most).mean(
+                    0
+                )
             case _:
                 raise InputError("Give exactly one target, as a number: rate, mtbf or faults.")
-        return lambda ahead: np.mean(self._paths.rates(ahead) <= highest)
+        return lambda ahead: (self._paths.rates(ahead) <= highest).mean(0)
 
 
 def forecast(
@@ -246,15 +250,8 @@ def forecast(
         prior_tests = _not_negative(prior_tests, "--prior-tests")
     trend = assess_trend(history, dispersion)
     least_k = min(ks[0], LEAST_K) if ks and ks[0] >= _SMALLEST_POSITIVE_K else LEAST_K
-    paths = draw_paths(
-        history,
-        candidate_shapes(ks, None if prior_tests is None else prior_tests / history.end),
-        least_k=least_k,
-        k_given=ks is not None,
-        dispersion=dispersion,
-        rng=np.random.default_rng(rng),
-        settings=Settings(),
-    )
+    assumed = Assumptions(k=ks, prior_tests=prior_tests, dispersion=dispersion, least_k=least_k)
+    paths = draw_paths(history, assumed, np.random.default_rng(rng), SETTINGS)
     return Outlook(
         history=history,
         trend=trend,
@@ -300,9 +297,7 @@ def _count_estimate(counts: Floats, level: float, method: str, unit: str) -> Est
     return Estimate(min(max(value, low), high), low, high, level, method, unit)
 
 
-def _first_time(
-    chance: Callable[[float], float], aheads: Floats, chances: Floats, probability: float
-) -> float:
+def _first_time(chance: _Chance, aheads: Floats, chances: Floats, probability: float) -> float:
     """When `chance`, which is `chances` at `aheads`, first reaches `probability`."""
     reached = np.flatnonzero(chances >= probability)
     if not reached.size:
@@ -312,7 +307,7 @@ def _first_time(
     early, late = aheads[reached[0] - 1 : reached[0] + 1]
     for _ in range(_HALVINGS):
         middle = (early + late) / 2
-        early, late = (early, middle) if chance(middle) >= probability else (middle, late)
+        early, late = (early, middle) if chance(middle)[0] >= probability else (middle, late)
     return float(late)
 
 

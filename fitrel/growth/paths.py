@@ -8,124 +8,108 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import exprel
 
+from fitrel.growth.counting import Luck
 from fitrel.growth.data import Floats
 
 # Spans ahead at which the rate is drawn. Between them it is a power of the time since the start.
-NODES = np.concatenate(
-    ([0.0], 2.0 ** np.arange(-12, -4, 2), 2.0 ** np.arange(-4, 3, 0.5), 2.0 ** np.arange(3, 21))
+NODES = np.append(
+    0.0, 2.0 ** np.array([-8, -6, -4, *np.arange(-3, 1, 0.5), *range(1, 10), 10, 12, 16, 20])
 )
 _AGES = np.log1p(NODES)
 _STEPS = np.diff(_AGES)
-# Beyond this a Poisson count is its mean, to eight digits.
-_LARGEST_POISSON = 1e16
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    """Log rates per span: a row for each of the NODES, a column for each draw."""
+
+    log_rates: Floats
+
+    def log_rates_at(self, spans: Floats) -> Floats:
+        node, part = _locate(spans)
+        return self.log_rates[node] * (1 - part) + self.log_rates[node + 1] * part
+
+    def within(self, spans: Floats) -> Floats:
+        """The failures expected from now until each time."""
+        node, part = _locate(spans)
+        before = np.vstack([self._areas[:stop].sum(axis=0) for stop in node])
+        return before + self._area(node, 0.0, part)
+
+    def after(self, spans: Floats) -> Floats:
+        """The failures expected from each time on, if the last power holds for ever."""
+        node, part = _locate(spans)
+        before, last = self.log_rates[-2:]
+        tail = np.exp(last + _AGES[-1]) / ((before - last) / _STEPS[-1] - 1)
+        later = np.vstack([self._areas[start:].sum(axis=0) for start in node + 1])
+        return self._area(node, part, 1.0) + later + tail
+
+    @cached_property
+    def _areas(self) -> Floats:
+        heights = self.log_rates + _AGES[:, None]
+        return _mean_of_exponential(heights[:-1], heights[1:]) * _STEPS[:, None]
+
+    def _area(self, node: NDArray[np.intp], start: Floats | float, stop: Floats | float) -> Floats:
+        """Between two parts of the way from each node to the next."""
+        height = self.log_rates[node] + _AGES[node, None]
+        rise = self.log_rates[node + 1] + _AGES[node + 1, None] - height
+        mean = _mean_of_exponential(height + rise * start, height + rise * stop)
+        return mean * _STEPS[node, None] * (stop - start)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Paths:
-    """One row per draw. Methods take times ahead of the history's end, on the history's clock.
+    """The draws of a forecast. Methods take times ahead of the history's end, on its clock.
 
-    `log_rates` are per `span`, at the NODES. `maturing_log_rates` are the same draws, made to
-    fall at least as fast as remaining faults need in order to be finite. `past` gives the log
-    rates at shares of the span. `seed` fixes the counts.
+    They give a row for each draw and a column for each time. `maturing` is the `future` made to
+    fall fast enough for the remaining faults to be finite, which changed the share `overridden`
+    of the draws. `past` gives log rates at shares of the `span`.
     """
 
     span: float
-    log_rates: Floats
-    maturing_log_rates: Floats
-    dispersions: Floats
+    future: Course
+    maturing: Course
+    overridden: float
     past: Callable[[Floats], Floats]
-    seed: int
+    dispersions: Floats
+    luck: Luck
 
     def rates(self, aheads: ArrayLike) -> Floats:
         """The failure rates. A negative time lies within the history."""
-        spans = np.atleast_1d(aheads) / self.span
-        node, part = _locate(np.maximum(spans, 0))
-        log_rates = self.log_rates[:, node] * (1 - part) + self.log_rates[:, node + 1] * part
+        spans = self._spans(aheads)
+        log_rates = self.future.log_rates_at(np.maximum(spans, 0))
         if (before := spans < 0).any():
-            log_rates[:, before] = self.past(1 + spans[before])
-        return np.exp(log_rates) / self.span
+            log_rates[before] = self.past(1 + spans[before])
+        return np.exp(log_rates).T / self.span
 
     def expected(self, horizons: ArrayLike) -> Floats:
         """The failures expected within each horizon."""
-        return _integrate(self.log_rates, self._totals, np.atleast_1d(horizons) / self.span)
+        return self.future.within(self._spans(horizons)).T
 
     def counts(self, horizons: ArrayLike) -> Floats:
         """Whole numbers of failures within each horizon. A row never falls as horizons grow."""
-        node, _ = _locate(np.atleast_1d(horizons) / self.span)
-        return self._counts_at(self.expected(horizons), node[None, :])
+        return self.luck.counts(self.expected(horizons).T).T
 
-    def remaining(self, ahead: float = 0.0) -> Floats:
-        """Whole numbers of all failures after `ahead`, if the rate keeps maturing."""
-        spans = np.array([ahead / self.span])
-        passed = _integrate(self.maturing_log_rates, self._maturing_totals, spans)
-        return self._all_to_come - self._counts_reaching(passed)
+    def remaining(self) -> Floats:
+        """Each draw's whole number of failures still to come, if the rate keeps maturing."""
+        return self.remaining_after(0.0)[:, 0]
 
-    @property
-    def overridden(self) -> float:
-        """The share of draws that had to be made to fall faster."""
-        return float(np.mean(self.maturing_log_rates[:, -1] < self.log_rates[:, -1] - 1e-6))
+    def remaining_after(self, aheads: ArrayLike) -> Floats:
+        """Whole numbers of failures that come after each time, if the rate keeps maturing."""
+        return self.luck.counts(self.maturing.after(self._spans(aheads))).T
 
-    @cached_property
-    def _totals(self) -> Floats:
-        return _totals_at_nodes(self.log_rates)
-
-    @cached_property
-    def _maturing_totals(self) -> Floats:
-        return _totals_at_nodes(self.maturing_log_rates)
-
-    @cached_property
-    def _all_to_come(self) -> Floats:
-        before, last = self.maturing_log_rates[:, -2:].T
-        tail = np.exp(last + _AGES[-1]) / ((before - last) / _STEPS[-1] - 1)
-        return self._counts_reaching(self._maturing_totals[:, -1:] + tail[:, None])
-
-    @cached_property
-    def _simulated(self) -> tuple[Floats, Floats]:
-        """Negative binomial running totals at the nodes, and each draw's rounding offset."""
-        rng = np.random.default_rng(self.seed)
-        means = np.diff(self._totals)
-        excess = np.maximum(self.dispersions - 1, 1e-9)[:, None]
-        means = rng.standard_gamma(means / excess) * excess
-        counts = np.where(
-            means < _LARGEST_POISSON, rng.poisson(np.minimum(means, _LARGEST_POISSON)), means
-        )
-        return np.pad(counts, ((0, 0), (1, 0))).cumsum(axis=1), rng.random(excess.shape)
-
-    def _counts_reaching(self, expected: Floats) -> Floats:
-        """Each draw's count by the time that it expects `expected` failures, a single column."""
-        node = np.sum(self._totals[:, 1:-1] < expected, axis=1, keepdims=True)
-        beyond = np.maximum(expected - self._totals[:, -1:], 0)
-        return (self._counts_at(expected, node) + np.floor(beyond + self._simulated[1]))[:, 0]
-
-    def _counts_at(self, expected: Floats, node: NDArray[np.intp]) -> Floats:
-        counts, offsets = self._simulated
-        rows = np.arange(len(counts))[:, None]
-        start, stop = self._totals[rows, node], self._totals[rows, node + 1]
-        part = (np.clip(expected, start, stop) - start) / np.maximum(stop - start, 1e-300)
-        first = counts[rows, node]
-        return first + np.floor((counts[rows, node + 1] - first) * part + offsets)
+    def _spans(self, aheads: ArrayLike) -> Floats:
+        return np.atleast_1d(aheads) / self.span
 
 
 def _locate(spans: Floats) -> tuple[NDArray[np.intp], Floats]:
-    """The node before each time, and how much of the way to the next one lies behind it."""
+    """The node before each time and, as a column, how much of the way to the next it has gone."""
     ages = np.log1p(spans)
-    node = np.clip(np.searchsorted(_AGES, ages, side="right") - 1, 0, _STEPS.size - 1)
-    return node, (ages - _AGES[node]) / _STEPS[node]
+    node = _AGES[1:-1].searchsorted(ages, side="right")
+    return node, ((ages - _AGES[node]) / _STEPS[node])[:, None]
 
 
-def _area(log_rates: Floats, node: NDArray[np.intp], part: Floats | float) -> Floats:
-    start = log_rates[:, node] + _AGES[node]
-    growth = (log_rates[:, node + 1] + _AGES[node + 1] - start) * part
-    return np.exp(start) * _STEPS[node] * part * exprel(growth)
-
-
-def _totals_at_nodes(log_rates: Floats) -> Floats:
-    areas = _area(log_rates, np.arange(_STEPS.size), 1.0)
-    return np.pad(areas, ((0, 0), (1, 0))).cumsum(axis=1)
-
-
-def _integrate(log_rates: Floats, totals: Floats, spans: Floats) -> Floats:
-    node, part = _locate(spans)
-    return totals[:, node] + _area(log_rates, node, part)
+def _mean_of_exponential(first: Floats, last: Floats) -> Floats:
+    """The mean of exp(x) as x runs evenly from `first` to `last`."""
+    fall = -np.abs(last - first) - 1e-300
+    return np.exp(np.maximum(first, last)) * np.expm1(fall) / fall

@@ -6,6 +6,7 @@ Time runs in spans: the history starts at 0 and ends at 1.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,8 +14,8 @@ from scipy.special import expit, exprel, logsumexp
 
 from fitrel.growth.data import Floats
 
-_KS = np.array([-3, -2, -1.5, -1.25, -0.75, -0.5, -0.25, 0, 0.25, 0.5, 0.8, 1.2, 2, 4, 8])
-_N0_RANGE = (0.004, 9.0)
+_KS = np.array([-2.2, -1.4, -0.7, -0.35, 0, 0.35, 0.8, 1.6, 4])
+_N0_RANGE = (0.005, 3.0)
 _N0_LIMITS = (1e-9, 1e9)
 
 
@@ -63,36 +64,46 @@ class Shapes:
         return self.steepness[:, None] * np.log(np.maximum(times, 1e-300) / self.median[:, None])
 
 
-def candidate_shapes(k: tuple[float, float] | None, n0: float | None) -> Shapes:
-    """Constant, maturing and wave-like curves, as far as a given `k` and `n0` allow."""
+@lru_cache(maxsize=8)
+def candidate_shapes(k: tuple[float, float] | None, n0: float | None, maturity: float) -> Shapes:
+    """Constant, maturing and wave-like curves, as far as a given `k` and `n0` allow.
+
+    The constant rate and the waves each have a prior weight of 1, and the others of `maturity`.
+    """
     if k is not None:
-        return _maturity(np.unique(np.linspace(*k, 9)), n0, assumed=True)
-    families = [_family(k=-1.0), _maturity(_KS, n0, assumed=False)]
+        ks = np.unique(np.linspace(*k, 9))
+        return _maturity(ks, np.zeros(ks.size), n0, np.geomspace(0.001, 30, 180 // ks.size), 1.0)
+    positions = np.arcsinh(_KS)
+    k_prior = np.log(np.gradient(positions)) + _bell(positions, 0.0, 1.0)
+    families = [_family(k=-1.0), _maturity(_KS, k_prior, n0, np.geomspace(*_N0_RANGE, 6), maturity)]
     if n0 is None:
         families.append(_waves())
     columns = zip(*(vars(family).values() for family in families), strict=True)
     return Shapes(*map(np.concatenate, columns))
 
 
-def _maturity(ks: Floats, n0: float | None, *, assumed: bool) -> Shapes:
-    n0s = np.geomspace(*_N0_RANGE, 40 if assumed else 8) if n0 is None else np.array([n0])
-    n0s = np.clip(n0s, *_N0_LIMITS)
-    log_prior = np.zeros(ks.size)
-    if not assumed:
-        log_prior = np.log(np.gradient(np.arcsinh(ks))) - np.arcsinh(ks) ** 2 / 2
-    return _family(
-        k=ks[:, None], n0=n0s, log_prior=log_prior[:, None] - ((np.log(n0s) + 2) / 2) ** 2 / 2
-    )
+def _maturity(ks: Floats, k_prior: Floats, n0: float | None, n0s: Floats, weight: float) -> Shapes:
+    if n0 is not None:
+        n0s = np.clip([n0], *_N0_LIMITS)
+    log_prior = k_prior[:, None] + _bell(np.log(n0s), -3.0, 2.0)
+    return _family(k=ks[:, None], n0=n0s, log_prior=log_prior, weight=weight)
 
 
 def _waves() -> Shapes:
-    median = np.geomspace(0.08, 2, 16)
+    """Half of them stand on a slowly maturing background, as a release's stragglers do."""
+    median = np.geomspace(0.12, 1.5, 12)
     return _family(
+        k=0.2,
+        n0=1.0,
         wave=np.array([1.0, 0.9])[:, None, None],
-        steepness=np.geomspace(1.3, 14, 7)[:, None],
+        steepness=np.geomspace(1.6, 12, 5)[:, None],
         median=median,
-        log_prior=-(((np.log(median) + 0.7) / 0.7) ** 2) / 2,
+        log_prior=_bell(np.log(median), 0.0, 0.7),
     )
+
+
+def _bell(values: Floats, centre: float, width: float) -> Floats:
+    return -(((values - centre) / width) ** 2) / 2
 
 
 def _family(
@@ -103,9 +114,10 @@ def _family(
     median: Floats | float = 1.0,
     steepness: Floats | float = 1.0,
     log_prior: Floats | float = 0.0,
+    weight: float = 1.0,
 ) -> Shapes:
-    """Every combination of the values, with prior weights that sum to 1."""
+    """Every combination of the values, with prior weights that sum to `weight`."""
     grids = np.broadcast_arrays(k, n0, wave, median, steepness, log_prior)
     columns = [grid.ravel() for grid in grids]
-    columns[-1] = columns[-1] - logsumexp(columns[-1])
+    columns[-1] = columns[-1] - logsumexp(columns[-1]) + np.log(weight)
     return Shapes(*columns)

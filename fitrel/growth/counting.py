@@ -1,0 +1,58 @@
+"""Negative binomial counts that never fall as their mean grows.
+
+Each draw keeps the same luck whatever the mean, so that counts for different horizons agree with
+each other. scipy's quantile functions would do that too, but take a thousand times as long.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtri
+
+from fitrel.growth.data import Floats
+
+# Poisson counts up to this one are looked up; larger ones follow the Cornish-Fisher expansion.
+_LOOKED_UP = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Luck:
+    """What turns each draw's mean into its count. Draws run along the last axis."""
+
+    excess: Floats
+    cluster_normal: Floats
+    cluster_log_uniform: Floats
+    poisson_normal: Floats
+    thresholds: Floats
+
+    @classmethod
+    def from_uniforms(cls, dispersions: Floats, uniforms: Floats) -> Luck:
+        """`uniforms` has three rows."""
+        cluster_normal, poisson_normal = ndtri(uniforms[:2])
+        # A Poisson count reaches j when its mean passes a quantile of the gamma with shape j.
+        thresholds = _gamma_quantile(np.arange(1.0, _LOOKED_UP + 1)[:, None], -poisson_normal)
+        thresholds[0] = -np.log(uniforms[1])
+        excess = np.maximum(dispersions - 1, 1e-12)
+        return cls(excess, cluster_normal, np.log(uniforms[2]), poisson_normal, thresholds)
+
+    def counts(self, means: Floats) -> Floats:
+        """Poisson counts around gamma-distributed means, with variance = dispersion x mean."""
+        shape = np.maximum(means / self.excess, 1e-100)
+        # Gamma(a) = Gamma(a + 1) U^(1/a) keeps the approximation to shapes where it is good.
+        gamma = _gamma_quantile(shape + 1, self.cluster_normal)
+        means = gamma * np.exp(self.cluster_log_uniform / shape) * self.excess
+        small = np.zeros(means.shape, dtype=np.int8)
+        for threshold in self.thresholds:
+            small += means > threshold
+        normal = self.poisson_normal
+        large = np.floor(means + normal * np.sqrt(means) + (normal**2 + 2) / 6)
+        return np.where(small < _LOOKED_UP, small, np.maximum(large, _LOOKED_UP))
+
+
+def _gamma_quantile(shape: Floats, normal: Floats) -> Floats:
+    """Wilson and Hilferty's cube, for shapes of at least 1."""
+    variance = 1 / (9 * shape)
+    root = np.maximum(1 - variance + normal * np.sqrt(variance), 0.01)
+    return shape * root * root * root
