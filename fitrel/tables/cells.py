@@ -3,6 +3,7 @@
 import datetime as dt
 import math
 import numbers
+import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -67,7 +68,14 @@ def as_text(cell: Cell | bytes) -> str:
 
 def shape_of(text: str) -> str:
     """The text with every digit a zero. A column has few shapes, and each is parsed only once."""
-    return text.encode("utf-8", "replace").translate(_ZEROED).decode()
+    return _plain_bytes(text).translate(_ZEROED).decode()
+
+
+def _plain_bytes(text: str) -> bytes:
+    """UTF-8 with ordinary digits for full-width ones, and accents joined to their letters."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text.replace("´", "'"))
+    return text.encode("utf-8", "replace")
 
 
 @dataclass(frozen=True)
@@ -172,7 +180,7 @@ class Cells:
             if block.dtype.kind != "S":
                 texts = (as_text(v) if typed or isinstance(v, str) else "" for v in block)
                 fitting = (text if len(text) <= PACKED_WIDTH else "?" for text in texts)
-                block = np.array([text.encode("utf-8", "replace") for text in fitting])
+                block = np.array([_plain_bytes(text) for text in fitting])
             matrix = block.view(np.uint8).reshape(len(block), -1)
             for shape, members in _group_shapes(block):
                 yield shape, members + start, matrix[members]

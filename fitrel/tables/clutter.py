@@ -86,6 +86,12 @@ def _labelled_rows(columns: Sequence[Cells], kinds: Sequence[Kind], is_large: bo
 def _is_total(row: Sequence[Cell], kinds: Sequence[Kind], *, is_last: bool) -> bool:
     """A label such as "Total", and otherwise only numbers."""
     labels = [at for at, cell in enumerate(row) if cell_kind(cell) in ("text", "date")]
+    if (
+        labels
+        and kinds[labels[0]] in ("number", "date")
+        and _names_total(str(row[labels[0]]), loosely=False)
+    ):
+        return True
     if len(labels) != 1:
         return False
     at = labels[0]
@@ -107,6 +113,8 @@ def _is_footer(row: Sequence[Cell], kinds: Sequence[Kind]) -> bool:
     """Words where the data have numbers or dates, or a lone remark below several columns."""
     filled = [at for at, cell in enumerate(row) if cell != ""]
     first = str(row[filled[0]])
+    if len(filled) == 1 and re.fullmatch(r"([-=_*`~])\1{2,}", first):
+        return True
     if cell_kind(row[filled[0]]) != "text" or sum(map(str.isalpha, first)) < 3:
         return False
     if len(filled) == 1:
@@ -121,17 +129,17 @@ def _is_footer(row: Sequence[Cell], kinds: Sequence[Kind]) -> bool:
 
 
 def _is_bare_sum(columns: Sequence[Cells], row: int, filled: np.ndarray) -> bool:
-    """A row with no label, less filled than those above, whose numbers are their sums."""
+    """A row with no known label whose numbers are the sums of those above, and not by chance."""
     above = filled[:row][filled[:row] > 0]
-    if len(above) < 3 or filled[row] >= above.min():
+    numbers = [cells for cells in columns if cell_kind(cells.at(row)) == "number"]
+    has_dates = any(cell_kind(cells.at(row)) == "date" for cells in columns)
+    if len(above) < 3 or not numbers or has_dates:
         return False
-    for cells in columns:
-        if cells.at(row) != "":
-            if cell_kind(cells.at(row)) != "number":
-                return False
-            values = cells.spread(
-                parse_numbers(cells, gather_evidence(cells).decimal or ".").values
-            )
-            if not math.isclose(np.nansum(values[:row]), values[row], rel_tol=1e-6):
-                return False
-    return True
+    is_set_apart = filled[row] < above.min() or not filled[row - 1]
+    for cells in numbers:
+        values = cells.spread(parse_numbers(cells, gather_evidence(cells).decimal or ".").values)
+        parts = values[:row][np.isfinite(values[:row])]
+        if not values[row] or not math.isclose(parts.sum(), values[row], rel_tol=1e-9):
+            return False
+        is_set_apart |= len(parts) >= 8 and values[row] > max(20, 3 * parts.max())
+    return bool(is_set_apart)

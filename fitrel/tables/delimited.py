@@ -41,7 +41,11 @@ def read_delimited(file: File, roles: Sequence[Role], options: ReadOptions) -> G
     else:
         separator = _find_separator(text[: 2**17], roles, options.decimal)
     rows = _split(text, separator, file.name, is_whole=is_whole)
-    grid = grid_from_rows(file.name, rows, roles, separator)
+    end = len(rows)
+    while is_whole and end and not rows[end - 1]:
+        end -= 1
+    grid = grid_from_rows(file.name, rows[:end], roles, separator)
+    grid.blank_end = len(rows) - end
     grid.notes += encoding_notes(encoding, options.encoding)
     if is_whole:
         return grid
@@ -85,8 +89,10 @@ def _find_separator(text: str, roles: Sequence[Role], decimal: str | None) -> st
     lines = [line.strip() for line in text.splitlines()[:200] if line.strip()]
     scores = {mark: _score(text, mark, roles) for mark in _SEPARATORS if mark in text}
     best = max(scores, key=scores.__getitem__, default=None)
-    if best and scores[best][0] and not (best == "," and _commas_are_in_values(lines, decimal)):
-        return best
+    if best and scores[best][0]:
+        is_doubtful = best == "," and scores[best][1] < 2
+        if not (is_doubtful and _commas_are_in_values(lines, decimal)):
+            return best
     return " " if _is_aligned(lines) else _NO_SEPARATOR
 
 

@@ -39,7 +39,7 @@ def detect_encoding(
         return "utf-16-le" if odd > even else "utf-16-be"
     if len(_CONTROL.findall(start)) > max(2, len(start) / 25):
         raise InputError(f"{name} is not a text file or a workbook. Save the data as CSV or xlsx.")
-    if _decoded(head, "utf-8") is not None:
+    if _decoded(head, "utf-8") is not None or _is_damaged_utf8(head):
         return "utf-8"
     return _legacy_encoding(head, name, recognise)
 
@@ -85,6 +85,13 @@ def _decoded(content: bytes, encoding: str) -> str | None:
         return codecs.getincrementaldecoder(encoding)().decode(content, len(content) < _SAMPLE)
     except UnicodeError:
         return None
+
+
+def _is_damaged_utf8(head: bytes) -> bool:
+    """Decoding then names the stray byte's line, where a code page would garble every accent."""
+    text = head[: 16 * _SAMPLE].decode("utf-8", "replace")
+    foreign = len(text) - len(text.encode("ascii", "ignore"))
+    return 0 < text.count("\ufffd") < foreign / 5
 
 
 def _legacy_encoding(head: bytes, name: str, recognise: Callable[[str], int] | None) -> str:

@@ -29,6 +29,7 @@ class Grid:
     headerless: bool = False
     separator: str | None = None
     sheet: str | None = None
+    blank_end: int = 0  # lines at the end of a text file, which are no rows
     announced: int = 0  # the number of records that a paged download says there are
     notes: list[str] = field(default_factory=list)
 

@@ -1,6 +1,7 @@
 """The units and currencies that headers and cells name."""
 
 import re
+import unicodedata
 
 from fitrel.tables.names import split_brackets, words_of
 from fitrel.units import time_unit
@@ -45,7 +46,7 @@ def currency_of(text: str) -> str | None:
 
 def unit_of(text: str) -> str | None:
     """The unit of time or use that a word spells, in the singular."""
-    word = text.strip().rstrip(".")
+    word = unicodedata.normalize("NFKC", text).strip().rstrip(".")
     return time_unit(word) or _USAGE.get("".join(words_of(word)))
 
 

@@ -16,7 +16,7 @@ _GROUPING = "'’‘`´ \xa0\u202f\u2009_"
 _NUMBER = re.compile(
     r"\s*'?(?P<open>\()?(?P<mark>[<>≥]?)\s*(?P<sign>[-+−–]?)\s*"
     r"(?P<prefix>[^0\s.,()+−–-]+\.?)??\s*(?P<late_sign>[-−]?)"
-    rf"(?P<body>[.,]?0(?:[0.,{_GROUPING}]*0)?)(?:[.,](?:[-–—]{{1,2}})?)?(?P<exponent>[eE][-+]?0+)?"
+    rf"(?P<body>[.,]?0(?:[0.,{_GROUPING}]*0)?)(?:[.,][-–—]{{1,2}}|\.)?(?P<exponent>[eE][-+]?0+)?"
     r"\s*(?P<suffix>[^0\s.,()+*−-]+\.?)?\s*(?P<late_mark>[+*]?)(?P<last_sign>-?)(?P<close>\))?\s*"
 )
 _CLOCK = re.compile(r"\s*(0+):(00):(00(?:\.0+)?)\s*")

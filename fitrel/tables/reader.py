@@ -69,18 +69,20 @@ def read_table(
     options: ReadOptions | None = None,
     *,
     usable: Usable | None = None,
+    keep_empty: bool = False,
 ) -> Table:
     """The rows of a source, without titles, totals and footers, and after `--where`.
 
     `source` is a path, "-", a data set's name, a folder, a `File`, an open file, a list of those,
     or a DataFrame. `usable` picks the sheet of a workbook: it gets a table on which it may call
     `has`, `kind`, `spare` and `guess`. By default a sheet is usable if any role has a column.
+    With `keep_empty`, the empty rows of a table with a single column are data.
     A table with no rows is an error; a role with no column is not, until it is used.
     """
     options = options or ReadOptions()
     if isinstance(source, pd.DataFrame | pd.Series):
         _refuse_sheet(options, "a DataFrame")
-        return build_table([read_frame(source)], roles, options, "DataFrame", ())
+        return build_table([read_frame(source)], roles, options, "DataFrame", (), keep_empty)
     files = find_files(source)
     grids = []
     for done, file in enumerate(files, 1):
@@ -88,7 +90,7 @@ def read_table(
         if len(files) > 1:
             options.progress("Reading files", done, len(files))
     paths = tuple(path for file in files for path in file.paths)
-    return build_table(grids, roles, options, describe(files), paths)
+    return build_table(grids, roles, options, describe(files), paths, keep_empty)
 
 
 def build_table(
@@ -97,6 +99,7 @@ def build_table(
     options: ReadOptions,
     name: str,
     paths: tuple[str, ...],
+    keep_empty: bool = False,
 ) -> Table:
     """The table of grids that a subject has made itself, from a format that only it knows."""
     if not any(grid.head and grid.headers for grid in grids):
@@ -104,7 +107,12 @@ def build_table(
         raise InputError(f"{name} {problem}. Check that the export holds the records.")
     store = Store([grid for grid in grids if grid.head and grid.headers], options)
     table = Table(store, roles, options, name, paths)
-    _prepare(table, roles, options)
+    keep_empty &= len(table.headers) == 1
+    if keep_empty and (blank := sum(grid.blank_end for grid in grids)):
+        table.warn(
+            f'Blank lines at the end of the file are no rows: {blank:,}. Write "" for an empty row.'
+        )
+    _prepare(table, roles, options, keep_empty)
     return table
 
 
@@ -157,7 +165,7 @@ def _grids(file: File, roles: Sequence[Role], options: ReadOptions) -> list[Grid
         return [read_parquet(file)]
     if start.startswith("%pdf"):
         raise InputError(f"{file.name} is a PDF document. Export the data as CSV or xlsx.")
-    if _JSON.match(start):
+    if _JSON.match(start) or (start and file.suffix in (".json", ".jsonl", ".ndjson")):
         return [read_json(file, roles, options)]
     if not is_markup(file):
         return [read_delimited(file, roles, options)]
@@ -229,7 +237,7 @@ def _choose_grid(
     )
 
 
-def _prepare(table: Table, roles: Sequence[Role], options: ReadOptions) -> None:
+def _prepare(table: Table, roles: Sequence[Role], options: ReadOptions, keep_empty: bool) -> None:
     """Read the columns that will be needed in one pass, and leave out what is no data."""
     store = table.store
     conditions = [parse_condition(text, table.headers, table.source) for text in options.where]
@@ -239,7 +247,7 @@ def _prepare(table: Table, roles: Sequence[Role], options: ReadOptions) -> None:
         wanted.append(find_header(options.by, table.headers, option="--by", source=table.source))
     _check_alike(table, roles)
     store.load(wanted if len(table.headers) > 3 else table.headers)
-    _drop_clutter(table)
+    _drop_clutter(table, keep_empty)
     if not len(table):
         raise InputError(
             f"{table.source} has no rows of data. Check that the export holds the records."
@@ -254,11 +262,11 @@ def _prepare(table: Table, roles: Sequence[Role], options: ReadOptions) -> None:
         apply_condition(table, condition)
 
 
-def _drop_clutter(table: Table) -> None:
+def _drop_clutter(table: Table, keep_empty: bool = False) -> None:
     # In a large file only some columns were read, so a row that looks empty may not be.
     counts_empty = any(grid.is_large for grid in table.store.grids)
     for reason, mask in table.store.clutter().items():
-        if mask.any():
+        if mask.any() and not (keep_empty and reason == EMPTY):
             table.drop(mask[table.positions()], reason if reason != EMPTY or counts_empty else None)
 
 

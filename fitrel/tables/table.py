@@ -256,7 +256,9 @@ class Table:
         if len(units) == 1 and None not in units:
             return units.pop()
         # A column called "unit" may as well name the machine.
-        is_unit = len(labels) == 1 and (unit_of(labels[0].split()[-1]) or labels[0].islower())
+        is_unit = len(labels) == 1 and (
+            unit_of(labels[0].split()[-1]) or (labels[0].islower() and labels[0].isalpha())
+        )
         return labels[0] if is_unit and not in_header else in_header
 
     def currencies(self, key: str) -> NDArray[np.object_]:

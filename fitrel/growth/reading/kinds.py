@@ -120,19 +120,8 @@ def _is_log(table: Table) -> bool:
     if any(map(VALUES["bug_label"].occur_in, set(types))) and not table.has("test"):
         return False
     for header in (*table.headers_of("result"), *table.headers_of("resolution")):
-        values = sample(table, header)
-        known = [v for v in values if any(v in words for words in RESULTS.values())]
-        is_verdict = any(v in RESULTS["passed"] or v in RESULTS["failed"] for v in known)
-        is_own = header in table.headers_of("result")
-        # A tracker's status can be "Fixed" or "Failed" too, but then little else is known.
-        is_ticket = not is_own and table.has("type") and not table.has("test")
-        is_ticket |= not is_own and all(
-            v.casefold() in ("fixed", "pending", "blocked") for v in known
-        )
-        if is_verdict and len(known) >= (0.5 if is_own else 0.9) * len(values) and not is_ticket:
+        if _holds_results(table, header):
             table.assign("result", header)
-            return True
-        if is_own and is_binary(values) and not table.has("count") and not table.has("failed"):
             return True
     clock = any(table.has(role) for role in _NUMERIC)
     named = table.has("test") or table.has("signature") or HEADERS["run"].column(table)
@@ -140,6 +129,28 @@ def _is_log(table: Table) -> bool:
         table.assign("result", None)
         return True
     return False
+
+
+def _holds_results(table: Table, header: str) -> bool:
+    values = sample(table, header)
+    known = [value for value in values if any(value in words for words in RESULTS.values())]
+    verdicts = [v for v in known if v in RESULTS["passed"] or v in RESULTS["failed"]]
+    if header in table.headers_of("result"):
+        if table.kind(header) == "number" and header not in HEADERS["zero_is_pass"]:
+            return is_binary(values) and not table.has("count") and not table.has("failed")
+        return (
+            bool(verdicts)
+            or is_binary(values)
+            or header in HEADERS["zero_is_pass"]
+            or _names_tests(table)
+        )
+    # A ticket's status can be "Fixed" or "Failed" too, but then its other values are not results.
+    verdicts = [verdict for verdict in verdicts if verdict not in VALUES["ticket_state"]]
+    return bool(verdicts) and (_names_tests(table) or len(known) >= 0.9 * len(values))
+
+
+def _names_tests(table: Table) -> bool:
+    return any("test" in header.casefold() for header in table.headers_of("test"))
 
 
 def is_binary(values: list[str]) -> bool:
@@ -192,11 +203,8 @@ def _kind_without_counts(table: Table, guessing: bool) -> Kind:
         return "rates"
     if table.has("time") and table.has("date") and not _clock_beats_calendar(table):
         table.assign("time", None)
-    if table.has("time") and is_period(table.header("time")) and _spare_numbers(table):
-        # Each row is a period, so the other number is its count, under a name not known here.
-        values = table.text("time")
-        if len(set(values)) == len(values) and not table.was_named("time"):
-            return _guess_count(table)
+    if table.has("time") and not table.was_named("time") and _lists_periods(table):
+        return _guess_count(table)
     if table.has("gap") or table.has("time"):
         return "times"
     if table.has("date"):
@@ -213,6 +221,15 @@ def _kind_without_counts(table: Table, guessing: bool) -> Kind:
     if guessing and len(_spare_numbers(table)) == 1 and not table.spare("date"):
         return _guess_clock(table)
     raise _nothing_found(table)
+
+
+def _lists_periods(table: Table) -> bool:
+    """Whether each row is a period, whose count is missing or has a name not known here."""
+    if not is_period(table.header("time")) or len(table.categories("time")[1]) < len(table):
+        return False
+    if _spare_numbers(table) or table.kind("time") != "number":
+        return True
+    return len(table) > 3 and np.ptp(table.numbers("time")) == len(table) - 1
 
 
 def _spare_numbers(table: Table) -> list[str]:
@@ -239,7 +256,7 @@ def _is_series(table: Table) -> bool:
 
 def _guess_count(table: Table) -> Kind:
     spare = _spare_numbers(table)
-    if len(spare) > 1 or table.was_named("count"):
+    if len(spare) != 1 or table.was_named("count"):
         raise table.missing("count", "the number of failures in each period")
     table.assign("count", spare[0])
     table.warn(f"Took {quoted(spare[0])} as the failures per period; --column names another role.")

@@ -34,6 +34,8 @@ def read_times(table: Table, window: Window, *, grouped: bool) -> dict[str, Hist
         inner = empty & (np.cumsum(~empty) > 0) & (np.cumsum(~empty[::-1])[::-1] > 0)
         table.refuse(inner, role, "leaves all later times unknown", "Fill in the gap")
     table.refuse(empty & empty.all(), role, "has no time", "Name the column with --column")
+    if empty.any():
+        table.warn(f"Rows with no time were left out, first {table.place(int(empty.argmax()))}.")
     table.drop(empty, "no time")
     if not grouped:
         return {"": _history(table, role, _times(table, role), window, None)}
