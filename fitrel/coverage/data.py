@@ -1,0 +1,237 @@
+"""When known faults were first detected: validated, and reduced to counts."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fitrel.errors import InputError
+from fitrel.inference.sample import Floats, Points, Sample
+from fitrel.provenance import Provenance
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from fitrel.coverage.simulator import Simulation
+
+MAX_TESTS = 1e15
+# A length that is no whole number stands for this narrow a range below it.
+_EXACT_WIDTH = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    """`counts[i]` faults were first detected in (`lower[i]`, `upper[i]`]; the ranges ascend.
+
+    Nothing is known before `start`, and `left` faults were undetected at `end`. With
+    `clusters`, the ranges adjoin, and in each one that many faults count as a single one.
+    """
+
+    lower: Floats
+    upper: Floats
+    counts: Floats
+    start: float
+    end: float
+    left: float
+    clusters: Floats | None = None
+
+    @property
+    def size(self) -> float:
+        return float(self.counts.sum() + self.left)
+
+    def undetected(self, tests: ArrayLike) -> Floats:
+        later = np.append(np.cumsum(self.counts[::-1])[::-1], 0.0)
+        return self.left + later[np.searchsorted(self.upper, np.asarray(tests), side="right")]
+
+    def sample(self, scale: float = 1.0) -> Sample:
+        """For the likelihood, with the clock set to zero at `start` and the counts scaled."""
+        lower, upper = self.lower - self.start, self.upper - self.start
+        if self.clusters is None:
+            left, right = np.append(lower, self.end - self.start), np.append(upper, np.inf)
+            return Sample.between(left, right, np.append(self.counts, self.left) * scale)
+        # Each stretch of one weight is a sample of its own: of the faults left at its start.
+        opens = np.append(True, np.diff(self.clusters) != 0)
+        closes = np.append(opens[1:], True)
+        entries, weights = lower[opens][np.cumsum(opens) - 1], scale / self.clusters
+        return Sample.between(
+            np.append(lower, upper[closes]),
+            np.append(upper, np.full(closes.sum(), np.inf)),
+            np.append(self.counts * weights, (self.undetected(self.upper) * weights)[closes]),
+            np.append(entries, entries[closes]),
+        )
+
+
+class Detections:
+    """For each fault the number of the test that first detected it, or NaN if none did.
+
+    `tests` is how many were run; without it, the last detection is taken as the end. `counts`
+    says how many faults each length stands for.
+    """
+
+    provenance: Provenance
+    # How many faults there are in all, unless a curve leaves that open.
+    faults: float | None
+    _tally: Tally
+    _is_curve = False
+    # Whether the tally holds numbers of faults, and not shares of an unknown number.
+    _is_counted = True
+    _simulation: Simulation | None = None
+
+    def __init__(
+        self, lengths: ArrayLike, tests: float | None = None, counts: ArrayLike | None = None
+    ) -> None:
+        values = _numbers(lengths, "lengths")
+        weights = np.ones(len(values)) if counts is None else _numbers(counts, "counts", values)
+        _require(np.isfinite(weights) & (weights >= 0), weights, "counts must not be negative")
+        found = ~(np.isnan(values) | (values == np.inf))
+        usable = ~found | ((values > 0) & (values <= MAX_TESTS))
+        _require(usable, values, "lengths must be above 0 and at most 1e15; the first test is 1")
+        if not weights.sum():
+            raise InputError("There are no faults: the counts are all zero.")
+        points = Points.tally(values[found & (weights > 0)], weights[found & (weights > 0)])
+        last, left = float(points.values.max(initial=0)), float(weights[~found].sum())
+        self.provenance = Provenance(rows_used=len(values))
+        if tests is None and left:
+            self.provenance = self.provenance.with_warnings(
+                f"The number of tests run is not given, so the last detection, at {last:,.10g}, is "
+                "taken as the end. If more were run, give --tests: it changes k and the floor."
+            )
+        if tests is not None and not max(last, 1e-300) <= tests <= MAX_TESTS:
+            raise InputError(
+                f"--tests {tests:.10g} must lie between the last detection, {last:.10g}, and 1e15.",
+                option="--tests",
+            )
+        upper = points.values
+        before = np.append(0.0, upper)[:-1]
+        lower = np.maximum(upper * (1 - _EXACT_WIDTH), before)
+        if (upper == np.floor(upper)).all():
+            # Lengths that are all multiples of 64, say, were recorded after each 64 tests.
+            step = int(np.gcd.reduce(upper.astype(np.int64))) if len(upper) >= 10 else 1
+            lower = upper - step
+        self._tally = Tally(lower, upper, points.weights, 0.0, float(tests or last), left)
+        self.faults = float(weights.sum())
+
+    @classmethod
+    def from_curve(
+        cls,
+        tests: ArrayLike,
+        *,
+        undetected: ArrayLike | None = None,
+        coverage: ArrayLike | None = None,
+        faults: float | None = None,
+    ) -> Self:
+        """The number of faults still `undetected`, or the `coverage` as a fraction, after `tests`.
+
+        `faults` is their number in all. A count at zero tests gives it too.
+        """
+        if (undetected is None) == (coverage is None):
+            raise InputError("A curve needs either `undetected` or `coverage`.")
+        at = _numbers(tests, "tests")
+        _require((at >= 0) & (at <= MAX_TESTS), at, "tests must lie between 0 and 1e15")
+        whole = faults
+        if coverage is not None:
+            shares = _numbers(coverage, "coverage", at)
+            _require((shares >= 0) & (shares <= 1), shares, "coverage must lie between 0 and 1")
+            whole = faults or 1.0
+            left = whole * (1 - shares)
+        else:
+            left = _numbers(undetected, "undetected", at)
+            _require(np.isfinite(left) & (left >= 0), left, "undetected must not be negative")
+        if whole is not None and not left.max() <= whole < np.inf:
+            raise InputError(
+                f"--faults {whole:g} is less than the {left.max():g} faults that are undetected.",
+                option="--faults",
+            )
+        _require(~setbacks(at, left), at, "coverage must not fall, but does at this test length")
+        data = cls.__new__(cls)
+        data._tally = _curve_tally(at, left, whole)
+        data._is_curve, data._is_counted = True, coverage is None or faults is not None
+        data.faults = data._tally.size if data._is_counted and not data._tally.start else None
+        data.provenance = Provenance(rows_used=len(at))
+        return data
+
+    @classmethod
+    def _from_simulation(cls, simulation: Simulation) -> Self:
+        """Several runs are averaged: they add patterns, but no faults."""
+        lengths = np.where(simulation.detected_at > 0, simulation.detected_at, np.nan)
+        data = cls(lengths.ravel(), simulation.tests)
+        runs, faults = lengths.shape
+        tally = data._tally
+        data._tally = replace(tally, counts=tally.counts / runs, left=tally.left / runs)
+        data.faults, data._simulation = float(faults), simulation
+        return data
+
+    @property
+    def tests(self) -> float:
+        """How many tests were run."""
+        return self._tally.end
+
+    @property
+    def undetected(self) -> float | None:
+        """How many faults were left at the end; None if a curve gives only their share."""
+        return self._tally.left if self._is_counted else None
+
+    def to_frame(self) -> pd.DataFrame:
+        """The curve: `tests`, and `undetected` and `coverage` as far as they are known."""
+        import pandas as pd
+
+        tally = self._tally
+        tests = np.unique([tally.start, *tally.upper, tally.end])
+        columns = {"tests": tests}
+        if self._is_counted:
+            columns["undetected"] = tally.undetected(tests)
+        if not tally.start:
+            columns["coverage"] = 1 - tally.undetected(tests) / tally.size
+        return pd.DataFrame(columns)
+
+    def __repr__(self) -> str:
+        tally = self._tally
+        left = f"{tally.left:,.6g}" if self._is_counted else f"{tally.left:.3%}"
+        of = f" of {self.faults:,.10g}" if self.faults else ""
+        return f"<Detections: {left}{of} faults undetected after {self.tests:,.10g} tests>"
+
+
+def setbacks(tests: Floats, undetected: Floats) -> np.ndarray:
+    """Which points of a curve, in any order, have more undetected faults than an earlier one."""
+    order = np.lexsort((-undetected, tests))
+    marked = np.zeros(len(tests), bool)
+    marked[order[1:]] = np.diff(undetected[order]) > 0
+    return marked
+
+
+def _curve_tally(tests: Floats, left: Floats, whole: float | None) -> Tally:
+    """Where a test length repeats, its best coverage counts."""
+    order = np.lexsort((left, tests))
+    tests, first = np.unique(tests[order], return_index=True)
+    left = left[order][first]
+    if whole is not None and tests[0] == 0 and not np.isclose(left[0], whole):
+        raise InputError(
+            "The curve shows detected faults after 0 tests. Number the first test 1, and check "
+            "--faults if it is given."
+        )
+    if whole is not None and tests[0] > 0:
+        tests, left = np.append(0.0, tests), np.append(whole, left)
+    if len(tests) < 2 or not left[0]:
+        raise InputError("A curve needs at least two test lengths, and faults at the first one.")
+    return Tally(tests[:-1], tests[1:], -np.diff(left), tests[0], tests[-1], float(left[-1]))
+
+
+def _numbers(values: ArrayLike | None, name: str, like: Floats | None = None) -> Floats:
+    try:
+        array = np.array(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be numbers.") from None
+    if array.ndim != 1 or not len(array):
+        raise InputError(f"{name} must be a sequence of at least one number.")
+    if like is not None and len(array) != len(like):
+        raise InputError(f"{name} has {len(array)} values, but {len(like)} are needed.")
+    return array
+
+
+def _require(holds: np.ndarray, values: Floats, rule: str) -> None:
+    if not holds.all():
+        position = int(np.argmin(holds))
+        raise InputError(f"{rule}: {values[position]:g} at position {position + 1}.")
