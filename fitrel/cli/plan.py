@@ -1,11 +1,11 @@
 """`fitrel plan TOPIC`. Each command is made from the signature of the topic's function."""
 
 import inspect
-import re
 from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from fitrel.cli import options
 from fitrel.cli.output import deliver
@@ -13,7 +13,6 @@ from fitrel.plan.analysis import FILE_TOPICS, TOPICS, Request, analyse
 from fitrel.plan.inputs import Keyword, flag, keywords_of
 
 _RANGES = "Every number may be a range, such as 0.2..0.4 or 70..90%."
-_EXAMPLE_WIDTH = 72
 _FILE = Annotated[str, typer.Argument(metavar="FILE", help="A table, or - for standard input.")]
 _READING = {
     "sheet": options.Sheet,
@@ -72,22 +71,24 @@ def _runner(name: str) -> Callable[..., None]:
     return run
 
 
-def _pasteable(example: str) -> str:
-    """The command broken between options, so that a shell reads it as one."""
-    lines = [""]
-    for piece in re.split(r" (?=--)", example):
-        if len(lines[-1]) + len(piece) > _EXAMPLE_WIDTH:
-            lines.append("  ")
-        lines[-1] += f" {piece}"
-    return " \\\n".join(lines)
+def _paragraphs(name: str) -> list[str]:
+    """The topic's docstring: its question first and its example last."""
+    return [" ".join(text.split()) for text in (TOPICS[name].__doc__ or "").split("\n\n")]
+
+
+class _Topic(TyperCommand):
+    """Its help ends with the example on one unbroken line, ready to paste into any shell."""
+
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        super().format_help(ctx, formatter)
+        formatter.write(_paragraphs(self.name or "")[-1].replace(": ", ":\n  ", 1))
 
 
 def _add_topics() -> None:
-    for name, topic in TOPICS.items():
-        paragraphs = [" ".join(text.split()) for text in (topic.__doc__ or "").split("\n\n")]
-        example = _pasteable(paragraphs[-1].removeprefix("Example: "))
-        text = "\n\n".join([*paragraphs[:-1], _RANGES, f"\b\nExample:\n{example}"])
-        command.command(name, help=text, short_help=paragraphs[0])(_runner(name))
+    for name in TOPICS:
+        question, *details, _ = _paragraphs(name)
+        text = "\n\n".join([question, *details, _RANGES])
+        command.command(name, cls=_Topic, help=text, short_help=question)(_runner(name))
 
 
 _add_topics()

@@ -13,7 +13,7 @@ _MOST_BARS = 15
 
 
 def axis_label(label: str, unit: str | None) -> str:
-    return f"{label} ({unit})" if unit else label
+    return f"{label} ({unit})" if unit and unit not in label.casefold() else label
 
 
 def spaced(low: float, high: float, *, log: bool = False) -> list[float]:

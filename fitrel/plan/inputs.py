@@ -18,6 +18,7 @@ Value = float | str | tuple[float | str, float | str]
 
 ZERO_CELSIUS = 273.15
 _SMALLEST, _LARGEST = 1e-30, 1e30
+_LARGEST_COUNT = 1e15
 
 
 @dataclass(frozen=True)
@@ -151,6 +152,8 @@ def _read(text: str, keyword: Keyword, kind: Kind, clock: str) -> Input:
     low, high = units.parse_range(text, option, lambda end, _: kind.parse(end, option, clock))
     if any(end and not _SMALLEST <= abs(end) <= _LARGEST for end in (low, high)):
         raise _refusal(text, option, "is outside the sizes that fitrel plans with, 1e-30 to 1e30")
+    if kind.whole and high > _LARGEST_COUNT:
+        raise _refusal(text, option, "is above the limit for a count, 1e15")
     unit = kind.unit.format(clock=clock, clocks=units.plural(clock))
     default = text == str(keyword.default)
     return Input(option, float(low), float(high), unit=unit, whole=kind.whole, default=default)

@@ -1,4 +1,4 @@
-"""How far the true count of faults, and their failure rate, may lie from what is expected."""
+"""How far chance may move a count of faults, their failure rate, or an observed share."""
 
 import math
 from functools import lru_cache
@@ -11,6 +11,7 @@ from fitrel.plan.ranges import crossing
 POISSON_BELOW = 10
 # Beyond this many faults the first three cumulants fix the quantiles to about four digits.
 _SERIES_BELOW = 2000
+_TINY = 1e-200
 
 
 def fault_quantile(share: float, mean: float, dispersion: float) -> float:
@@ -35,8 +36,8 @@ def rate_quantile(share: float, faults: float, k: float) -> float:
     weights = _poisson_weights(counts, faults) * -math.expm1(-faults)
     beyond = share - math.exp(-faults)
     top = mean + 50 * (math.sqrt(variance) + k + 1)
-    found = crossing(lambda x: weights @ special.gammainc(counts * k, x) < beyond, 1e-200, top)
-    return 0.0 if found == 1e-200 else found
+    found = crossing(lambda x: weights @ special.gammainc(counts * k, x) < beyond, _TINY, top)
+    return 0.0 if found == _TINY else found
 
 
 def _poisson_weights(counts: np.ndarray, mean: float) -> np.ndarray:
@@ -48,6 +49,11 @@ def _poisson_weights(counts: np.ndarray, mean: float) -> np.ndarray:
 def share_bound(hits: float, trials: float, level: float, *, upper: bool) -> float:
     """One end of the exact (Clopper-Pearson) interval for a proportion."""
     tail = (1 - level) / 2
+    if hits == (trials if upper else 0):
+        return float(upper)
+    # scipy's betaincinv is far off for exactly 1000 hits in very many trials, so invert directly.
     if upper:
-        return 1.0 if hits == trials else float(special.betainccinv(hits + 1, trials - hits, tail))
-    return 0.0 if hits == 0 else float(special.betaincinv(hits, trials - hits + 1, tail))
+        return crossing(
+            lambda share: special.betaincc(hits + 1, trials - hits, share) > tail, _TINY, 1
+        )
+    return crossing(lambda share: special.betainc(hits, trials - hits + 1, share) < tail, _TINY, 1)

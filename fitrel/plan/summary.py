@@ -7,7 +7,12 @@ from typing import Literal
 
 from fitrel import units
 from fitrel.inference.estimate import Estimate
-from fitrel.inference.rounding import format_interval, format_percent, format_probability
+from fitrel.inference.rounding import (
+    format_interval,
+    format_number,
+    format_percent,
+    format_probability,
+)
 from fitrel.plan import figures
 from fitrel.plan.study import Influence, Study
 from fitrel.plan.terms import written
@@ -37,6 +42,13 @@ def say(estimate: Estimate, unit: str | None = None) -> str:
     if estimate.low == estimate.high:
         estimate = replace(estimate, low=None, high=None)
     return str(estimate if unit is None else replace(estimate, unit=unit))
+
+
+def say_span(estimate: Estimate, write: Callable[[float], str] = format_number) -> str:
+    """For a verdict, which must not pass off the middle of a range as the answer: `23 to 143`."""
+    if estimate.low is None or estimate.high is None or estimate.level:
+        return write(float(estimate))
+    return " to ".join(dict.fromkeys([write(estimate.low), write(estimate.high)]))
 
 
 def say_percent(estimate: Estimate) -> str:

@@ -4,7 +4,7 @@ import math
 from typing import Annotated
 
 from fitrel.errors import InputError
-from fitrel.inference.rounding import format_number, format_percent
+from fitrel.inference.rounding import format_percent
 from fitrel.plan import figures
 from fitrel.plan.inputs import (
     COUNT_FROM_ONE,
@@ -17,7 +17,7 @@ from fitrel.plan.inputs import (
 )
 from fitrel.plan.result import Plan, solve
 from fitrel.plan.study import Study
-from fitrel.plan.summary import Story, say, say_percent
+from fitrel.plan.summary import Story, say, say_percent, say_span
 from fitrel.plan.terms import computed_as, exp
 from fitrel.plan.worksheet import Worksheet
 from fitrel.report.charts import Axis, Figure
@@ -85,7 +85,7 @@ def _acceleration(sheet: Worksheet) -> None:
 def _tell(study: Study) -> Story:
     findings, notes, verdict = [], [], ""
     if "device_share" in study:
-        verdict = f"{format_percent(study.middle['device_share'])} of devices fail early"
+        verdict = f"{say_span(study['device_share'], format_percent)} of devices fail early"
         findings.append(
             f"Without burn-in, {say_percent(study['part_share'])} of the parts and "
             f"{say_percent(study['device_share'])} of the devices fail early."
@@ -95,9 +95,7 @@ def _tell(study: Study) -> Story:
             "understates the risk per part shipped when the yield is low."
         )
     if "acceleration" in study:
-        verdict = (
-            verdict or f"The oven ages {format_number(study.middle['acceleration'])} times as fast"
-        )
+        verdict = verdict or f"The oven ages {say_span(study['acceleration'])} times as fast"
         findings.append(
             f"An hour in the oven ages a part like {say(study['acceleration'], 'hours')} of use."
         )

@@ -8,7 +8,7 @@ from fitrel.plan import figures
 from fitrel.plan.inputs import COUNT, SHARE, Option, Value
 from fitrel.plan.result import Plan, solve
 from fitrel.plan.study import Study
-from fitrel.plan.summary import Story, say
+from fitrel.plan.summary import Story, say_span
 from fitrel.plan.terms import call
 from fitrel.plan.worksheet import Worksheet
 from fitrel.report.charts import Axis, Chart, Figure, Series
@@ -48,9 +48,10 @@ def _work(sheet: Worksheet) -> None:
 def _tell(study: Study) -> Story:
     bits, one_in = study["bits"], format_number(1 / study.middle["missed_share"])
     if study.middle.has("coverage"):
-        verdict = f"{say(bits, 'check bits')} are needed"
+        verdict = f"{say_span(bits)} check bits are needed"
     else:
-        verdict = f"One corruption in {one_in} is missed"
+        odds = say_span(bits, lambda length: format_number(2**length))
+        verdict = f"One corruption in {odds} is missed"
     return Story(
         title="Check bits",
         headline="bits",

@@ -3,12 +3,12 @@
 from typing import Annotated
 
 from fitrel.errors import InputError
-from fitrel.inference.rounding import format_number, format_percent
+from fitrel.inference.rounding import format_percent
 from fitrel.plan import figures
 from fitrel.plan.inputs import AMOUNT, RATE, SHARE, Option, Value
 from fitrel.plan.result import Plan, solve
 from fitrel.plan.study import Study
-from fitrel.plan.summary import Story, say
+from fitrel.plan.summary import Story, say, say_span
 from fitrel.plan.terms import total
 from fitrel.plan.worksheet import Worksheet
 from fitrel.report.charts import Axis
@@ -112,7 +112,7 @@ def _tell(study: Study) -> Story:
     return Story(
         title="The cost of failures",
         headline="cost_per_service",
-        verdict=f"{format_number(cost.value)} {cost.unit}",
+        verdict=f"{say_span(cost)} {cost.unit}",
         findings=findings,
         tables=[table],
         make_figures=lambda: [figures.bars("items", table.title, caption, axis, items)],

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fitrel.inference.estimate import DEFAULT_LEVEL, Estimate
+from fitrel.inference.estimate import DEFAULT_LEVEL
 from fitrel.inference.rounding import format_level, format_percent
 from fitrel.plan import figures
 from fitrel.plan.inputs import COUNT, LENGTH, RATE, Option, Value
@@ -63,7 +63,7 @@ def _tell(study: Study) -> Story:
     return Story(
         title="A demonstration test",
         headline="length_needed",
-        verdict=f"Test for {say_length(Estimate(length.value, unit=length.unit))}",
+        verdict=f"Test for {say_length(length)}",
         findings=[
             f"A run of {say(length)} with {allowed} shows the limit to hold, with "
             f"{format_level(study.inputs.level)} confidence.",

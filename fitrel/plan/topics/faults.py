@@ -8,7 +8,7 @@ from fitrel.plan import figures
 from fitrel.plan.inputs import AMOUNT, POSITIVE, SHARE, Option, Value
 from fitrel.plan.result import Plan, solve
 from fitrel.plan.study import Study
-from fitrel.plan.summary import Story, say
+from fitrel.plan.summary import Story, say, say_span
 from fitrel.plan.terms import call, smaller
 from fitrel.plan.worksheet import Line, Side, Worksheet
 from fitrel.report.charts import Axis, Chart, Figure
@@ -108,7 +108,11 @@ def _test_at_random(sheet: Worksheet, with_repairs: float, cap: float) -> None:
             "are capped at what the directed tests leave."
         )
     remaining = _put_remaining(sheet, left)
-    sheet.put("failure_rate", "Failure rate", remaining * k / tests, "per service")
+    if sheet.put("failure_rate", "Failure rate", remaining * k / tests, "per service") > 0.1:
+        sheet.warnings.append(
+            "More than one service in ten fails. Faults then hide each other, and the rate counts "
+            "faults struck rather than services failed."
+        )
     deviation = (remaining * k * (k + 1)) ** 0.5 / tests
     sheet.put("rate_deviation", "Its standard deviation", deviation, "per service")
 
@@ -149,7 +153,7 @@ def _share(sheet: Worksheet, side: Side) -> float:
 
 def _tell(study: Study) -> Story:
     likely = study["likely_faults"]
-    value, low, high = format_interval(study["remaining_faults"].value, likely.low, likely.high)
+    _, low, high = format_interval(study["remaining_faults"].value, likely.low, likely.high)
     findings = [
         f"Of {say(study['with_repairs'])} made in all, expect {say(study['remaining_faults'], '')} "
         "to remain.",
@@ -162,7 +166,7 @@ def _tell(study: Study) -> Story:
     return Story(
         title="Faults at release",
         headline="remaining_faults",
-        verdict=f"About {value} faults remain",
+        verdict=f"About {say_span(study['remaining_faults'])} faults remain",
         findings=findings,
         make_figures=lambda: _figures(study),
         notes=[

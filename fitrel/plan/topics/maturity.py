@@ -9,7 +9,7 @@ from fitrel.plan import figures
 from fitrel.plan.inputs import LENGTH, POSITIVE, RATE, SHARE, Option, Value
 from fitrel.plan.result import Plan, solve
 from fitrel.plan.study import Study
-from fitrel.plan.summary import Story, say, say_length
+from fitrel.plan.summary import Story, say, say_length, say_span
 from fitrel.plan.terms import computed_as, larger, ln
 from fitrel.plan.worksheet import Worksheet
 from fitrel.report.charts import Axis, Chart, Figure, Rule
@@ -151,7 +151,7 @@ def _tell(study: Study) -> Story:
     findings, verdict, headline = [], "", "remaining_faults"
     if "remaining_faults" in study:
         bounded = math.isfinite(study.middle["remaining_faults"])
-        count = format_number(study["remaining_faults"].value)
+        count = say_span(study["remaining_faults"])
         verdict = f"About {count} faults remain" if bounded else "No limit on the faults"
         findings += [f"Expect {say(study['remaining_faults'])} to remain now."] * bounded
     if "k" in study:
@@ -186,7 +186,11 @@ def _target_words(study: Study) -> tuple[str, str]:
     finding = f"The target takes another {say_length(extra)}."
     if factor <= 1:
         return "The target may already be met", finding
-    return f"About {format_number(factor)} times the length so far", finding
+    so_far = study.inputs.numbers["at"]
+    if so_far.low < so_far.high:
+        return f"Another {say_length(extra)}", finding
+    times = say_span(study["length_needed"], lambda length: format_number(length / so_far.low))
+    return f"About {times} times the length so far", finding
 
 
 def _figures(study: Study) -> list[Figure]:

@@ -9,14 +9,14 @@ from typing import Annotated, Any
 
 from fitrel.errors import InputError
 from fitrel.inference.estimate import Estimate
-from fitrel.inference.rounding import format_number, format_percent
+from fitrel.inference.rounding import format_percent
 from fitrel.plan import figures
 from fitrel.plan.data import Part, PartsList, Source
 from fitrel.plan.inputs import RATE, SHARE, TIME, Input, Option, Value, read_inputs
 from fitrel.plan.part_types import FIT_RANGES
 from fitrel.plan.result import Plan
 from fitrel.plan.study import Study
-from fitrel.plan.summary import Story, say, say_length, say_percent, summarise
+from fitrel.plan.summary import Story, say, say_length, say_percent, say_span, summarise
 from fitrel.plan.terms import Term, computed_as, exp, over_rows, total
 from fitrel.plan.worksheet import Worksheet
 from fitrel.report.charts import Axis
@@ -177,7 +177,7 @@ def _tell(listed: Sequence[Part], study: Study) -> Story:
     return Story(
         title="Parts count",
         headline=headline,
-        verdict=f"{format_number(first.value)} {'dpm' if measure == 'dpm' else first.unit}",
+        verdict=f"{say_span(first)} {'dpm' if measure == 'dpm' else first.unit}",
         findings=findings,
         tables=[table],
         make_figures=lambda: [figures.bars("contributors", table.title, caption, axis, sizes)],

@@ -13,7 +13,7 @@ from fitrel.plan.inputs import COUNT_FROM_ONE, RATE, SHARE, TIME, TIME_OR_ZERO, 
 from fitrel.plan.ranges import crossing
 from fitrel.plan.result import Plan, solve
 from fitrel.plan.study import Study
-from fitrel.plan.summary import Story, say, say_length
+from fitrel.plan.summary import Story, say, say_length, say_span
 from fitrel.plan.terms import Term, call, smaller
 from fitrel.plan.worksheet import Worksheet
 from fitrel.report.charts import Axis, Chart, Figure, Rule
@@ -180,7 +180,7 @@ def _tell(study: Study) -> Story:
     findings, verdict, missed = [], "", False
     if "pfd" in study:
         sil = study["sil"]
-        verdict = f"PFD {format_number(study.middle['pfd'])}: {_bands(sil)}"
+        verdict = f"PFD {say_span(study['pfd'])}: {_bands(sil)}"
         findings.append(
             f"On average the function fails on demand with probability {say(study['pfd'], '')}, "
             f"which is in the band of {_bands(sil)}. Under frequent demands the failures per hour "
@@ -194,9 +194,9 @@ def _tell(study: Study) -> Story:
             findings.append(f"Diagnostics detect every failure, so any interval meets {target}.")
             verdict = verdict or "Any interval will do"
         else:
-            findings.append(f"For {target}, proof-test at least every {say_length(longest)}.")
+            findings.append(f"For {target}, keep the test interval below {say_length(longest)}.")
             safest = replace(longest, value=longest.low or longest.value, low=None, high=None)
-            verdict = verdict or f"Proof-test at least every {say_length(safest)}"
+            verdict = verdict or f"Keep the test interval below {say_length(safest)}"
     return Story(
         title=f"Failure on demand, {study.inputs.words['voting']}",
         headline="pfd" if "pfd" in study else "longest_interval",

@@ -12,7 +12,7 @@ from fitrel.plan.data import Phase, Process, Source, Step
 from fitrel.plan.inputs import AMOUNT, Option, Value, read_inputs
 from fitrel.plan.result import Plan
 from fitrel.plan.study import Study
-from fitrel.plan.summary import Story, say, say_percent, summarise
+from fitrel.plan.summary import Story, say, say_percent, say_span, summarise
 from fitrel.plan.terms import Term, over_rows
 from fitrel.plan.worksheet import Worksheet
 from fitrel.report.charts import Axis, Figure
@@ -143,7 +143,8 @@ def _rework(phases: Sequence[Phase], sheet: Worksheet) -> None:
 
 
 def _tell_rework(phases: Sequence[Phase], study: Study) -> Story:
-    once, created = math.fsum(phase.faults for phase in phases), study.middle["created"]
+    once = math.fsum(phase.faults for phase in phases)
+    added = once and say_span(study["created"], lambda created: format_percent(created / once - 1))
     rows: list[dict[str, Cell]] = [
         {
             "phase": phase.name,
@@ -163,9 +164,7 @@ def _tell_rework(phases: Sequence[Phase], study: Study) -> Story:
     return Story(
         title=f"Rework in {counted(len(phases), 'phase')}",
         headline="created",
-        verdict=f"Rework adds {format_percent(created / once - 1)} to the faults"
-        if once
-        else "No faults",
+        verdict=f"Rework adds {added} to the faults" if once else "No faults",
         findings=findings,
         tables=[ReportTable(key="phases", title="By phase", rows=rows, headline=True)],
         make_figures=lambda: [_explosion(phases, study)],

@@ -64,7 +64,7 @@ def _tell(study: Study) -> Story:
     return Story(
         title="Repair time",
         headline="swap_time" if "swap_time" in study else "mttr",
-        verdict=f"Repair within {_spoken(study.middle['mttr'])} on average",
+        verdict=f"Repair within {say_length(study['mttr'])} on average",
         findings=findings,
         make_figures=lambda: _figures(study),
         notes=["The repair time runs from the failure, so it includes noticing it and waiting."],

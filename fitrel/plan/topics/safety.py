@@ -7,7 +7,7 @@ from fitrel.plan import figures
 from fitrel.plan.inputs import POSITIVE, SHARE, TIME, Option, Value
 from fitrel.plan.result import Plan, solve
 from fitrel.plan.study import Study
-from fitrel.plan.summary import Story, say, say_length, say_percent
+from fitrel.plan.summary import Story, say, say_length, say_percent, say_span
 from fitrel.plan.terms import larger
 from fitrel.plan.worksheet import Worksheet
 from fitrel.report.charts import Axis, Chart, Figure, Rule
@@ -66,7 +66,7 @@ def _coverage_needed(sheet: Worksheet, safe: float) -> float:
 
 def _tell(study: Study) -> Story:
     dangerous = study.middle["dangerous"]
-    verdict = f"One dangerous failure in {format_number(study.middle['safety'])} services"
+    verdict = f"One dangerous failure in {say_span(study['safety'])} services"
     findings = [f"Unmonitored, one in {say(study['safety'], 'services')} fails dangerously."]
     if not dangerous:
         verdict, findings = "No dangerous failures", ["No failure is taken to be dangerous."]

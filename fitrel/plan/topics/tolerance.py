@@ -7,7 +7,7 @@ from fitrel.plan import figures
 from fitrel.plan.inputs import RATE, RATE_OR_ZERO, SHARE, Option, Value
 from fitrel.plan.result import Plan, solve
 from fitrel.plan.study import Study
-from fitrel.plan.summary import Story, say
+from fitrel.plan.summary import Story, say, say_span
 from fitrel.plan.worksheet import Worksheet
 from fitrel.report.charts import Axis, Figure
 
@@ -38,14 +38,18 @@ def _work(sheet: Worksheet) -> None:
         rate = rate + sheet.false_alarm_rate * sheet.miscorrected
     elif sheet.has("false_alarm_rate"):
         sheet.used |= {"false_alarm_rate", "miscorrected"}
+    if rate > sheet.rate:
+        sheet.warnings.append("Needless corrections cause more failures than correction removes.")
     rate = sheet.put("failure_rate", "Failure rate", rate, f"per {sheet.clock}")
     sheet.put("reliability", "Reliability", 1 / rate, f"{sheet.clocks} per failure")
 
 
 def _tell(study: Study) -> Story:
     before, after = study.middle["rate"], study.middle["failure_rate"]
-    if after >= before:
-        verdict = "The correction gains nothing" if after == before else "The correction does harm"
+    if after > before:
+        verdict = "The correction does harm"
+    elif study.ranged:
+        verdict = f"{say_span(study['failure_rate'])} failures per {study.middle.clock}"
     else:
         verdict = (
             f"{format_number(before / after)} times as reliable" if after else "No failure left"
