@@ -18,7 +18,7 @@ def format_number(value: float | None, digits: int = 3) -> str:
         return f"{value:,.0f}"
     mantissa, _, exponent = f"{value:.{digits - 1}e}".partition("e")
     power = int(exponent)
-    if not -3 <= power < 9:
+    if not -3 <= power < 12:
         return f"{_without_zeros(mantissa)}e{power}"
     return _without_zeros(f"{float(f'{mantissa}e{power}'):,.{max(0, digits - 1 - power)}f}")
 
@@ -42,16 +42,22 @@ def format_interval(
     value: float | None, low: float | None, high: float | None
 ) -> tuple[str, str, str]:
     """A value and its bounds, each rounded at the second digit of the interval's width."""
-    finite = [x for x in (value, low, high) if x is not None and math.isfinite(x)]
+    known = [x for x in (value, low, high) if x is not None]
+    finite = [x for x in known if math.isfinite(x)]
     width = max(finite) - min(finite) if finite else 0.0
+    is_probability = all(0 <= x <= 1 for x in known)
 
     def rounded(x: float | None) -> str:
         if x is None or x == 0 or math.isinf(x):
             return format_number(x)
+        power = math.floor(math.log10(abs(x)))
         if width == 0:
-            return format_probability(x, 4)
-        digits = math.floor(math.log10(abs(x))) - math.floor(math.log10(width)) + 2
-        return format_probability(x, 2) if digits <= 2 else format_number(x, min(digits, 12))
+            digits = 4 if finite == known else 2
+        else:
+            digits = min(max(power - math.floor(math.log10(width)) + 2, 2), _MOST_DIGITS)
+            x = float(f"{x:.{digits - 1}e}") if power >= 3 else x
+        nines = _leading_nines(x) if is_probability else 0
+        return format_number(x, max(digits, 2 + nines) if width else digits + nines)
 
     return rounded(value), rounded(low), rounded(high)
 

@@ -176,9 +176,13 @@ def _tick_text(value: float, percent: bool, span: tuple[float, float]) -> str:
         value = 0.0
     if percent:
         return f"{format_number(100 * value, 10)}%"
-    if abs(value) >= 1e6:
+    reach = max(map(abs, span))
+    if reach >= 1e12 and value:
         mantissa, _, exponent = f"{value:.9e}".partition("e")
         return f"{float(mantissa):g}e{int(exponent)}"
+    for size, suffix in ((1e9, "bn"), (1e6, "M"), (1e3, "k")):
+        if reach >= 1e6 and abs(value) >= size:
+            return format_number(value / size, 10) + suffix
     return format_number(value, 10)
 
 

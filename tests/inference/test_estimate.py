@@ -17,6 +17,9 @@ from fitrel.inference.rounding import format_number, format_percent, format_prob
             "1,000.23 hours (1,000.11 to 1,000.39)",
         ),
         (Estimate(7.8034e-7, 3.21e-7, 1.56e-6), "7.8e-7 (3.2e-7 to 1.6e-6)"),
+        (Estimate(0.9051, 0.1, 3.5), "0.91 (0.1 to 3.5)"),
+        (Estimate(129, 6, 2749), "129 (6 to 2,700)"),
+        (Estimate(math.inf, -0.02541, math.inf), "∞ (-0.025 to ∞)"),
         (Estimate(0.99979002), "0.99979"),
     ],
 )
