@@ -9,6 +9,7 @@ from fitrel.errors import InputError, suggest
 from fitrel.inference.distributions import FAMILIES
 from fitrel.system.components import Ageing, Component, Constant, Fixed, Law, Origin
 from fitrel.system.entries import Section
+from fitrel.system.standby import MOST_SPARES
 
 LAWS = ("rate", "fit", "mttf", "probability", "reliability", "distribution", "data")
 PARAMETERS = {
@@ -43,7 +44,11 @@ def law_key(section: Section) -> str:
 
 
 def needs_constant_rate(section: Section) -> bool:
-    return "spares" in section or ("common_cause" in section and "mttr" in section)
+    """Only a single unit with cold spares and no repair is solved for a law that ages."""
+    if "spares" not in section or not section.parsed("spares", units.parse_count):
+        return "common_cause" in section and "mttr" in section
+    several = "count" in section and section.parsed("count", units.parse_count) > 1
+    return several or "mttr" in section or section.raw("dormant_rate") not in (None, 0, "0")
 
 
 def read_law(section: Section, unit: str) -> Law:
@@ -147,14 +152,25 @@ def _check(component: Component, section: Section) -> None:
         raise section.error("applies only together with 'spares'. Add that.", stray[0])
     if component.common_cause and component.count == 1:
         raise section.error("needs a 'count' of 2 or more units to strike.", "common_cause")
-    if component.pooled and isinstance(component.law, Ageing):
-        what = "spares" if component.spares else "a common cause together with repair"
-        raise section.error(
-            f"has {what}, which needs a constant rate. Give a rate or an mttf, or with data "
-            'model = "exponential".'
-        )
+    if isinstance(component.law, Ageing):
+        _check_ageing(component, component.law, section)
     if component.pooled and component.count + component.spares > MOST_POOLED_UNITS:
         raise section.error(
             f"has more than {MOST_POOLED_UNITS} units, which is the limit with spares, or with a "
             "common cause and repair. Split it."
+        )
+
+
+def _check_ageing(component: Component, law: Ageing, section: Section) -> None:
+    is_plain = law.distribution.name in PARAMETERS and component.spares <= MOST_SPARES
+    if component.pooled and (needs_constant_rate(section) or not is_plain):
+        problem = (
+            f"with spares it must be one unit of a single population, with at most {MOST_SPARES} "
+            "cold spares and no mttr"
+            if component.spares
+            else "it cannot have both a common cause and an mttr"
+        )
+        raise section.error(
+            f"has no constant rate, so {problem}. Or give a rate or an mttf, or with data "
+            'model = "exponential".'
         )

@@ -7,7 +7,7 @@ import numpy as np
 
 from fitrel.errors import InputError
 from fitrel.inference.estimate import Estimate
-from fitrel.inference.rounding import format_level
+from fitrel.inference.rounding import format_level, format_number
 from fitrel.report.charts import Axis, Band, BarChart, Chart, Figure, Rule, Series, Tone
 from fitrel.system.bdd.diagram import Array
 from fitrel.system.comparison import Comparison
@@ -74,7 +74,7 @@ def reliability_chart(
 
 def importance_chart(ranked: Sequence[tuple[str, Estimate]]) -> BarChart:
     shown = [(name, each) for name, each in ranked[:_MOST_BARS] if each.value is not None]
-    ranged = any(each.low is not None for _, each in shown)
+    low, high = _sides([each for _, each in shown])
     return BarChart(
         key="importance",
         title="What brings the system down",
@@ -83,8 +83,8 @@ def importance_chart(ranked: Sequence[tuple[str, Estimate]]) -> BarChart:
         axis=Axis("Criticality", percent=True),
         names=[name for name, _ in shown],
         values=[float(each) for _, each in shown],
-        low=[each.low or 0.0 for _, each in shown] if ranged else None,
-        high=[each.high or 0.0 for _, each in shown] if ranged else None,
+        low=low if low != high else None,
+        high=high if low != high else None,
     )
 
 
@@ -102,14 +102,15 @@ def share_chart(shares: Sequence[tuple[str, float]]) -> BarChart:
 def distribution_charts(
     levels: Array, chances: Array, total: CumulativeDistribution, when: str, unit: str
 ) -> list[Figure]:
+    likeliest = np.sort(np.argsort(-chances)[:_MOST_BARS])[::-1]
     charts: list[Figure] = [
-        Chart(
+        BarChart(
             key="performance_distribution",
             title=f"Performance at {when}",
-            caption="The probability of each level of performance at that moment.",
-            x=Axis("Performance"),
-            y=Axis("Probability", log=True),
-            layers=[Series(levels, chances, style="points")],
+            caption="The probability of the likeliest levels of performance at that moment.",
+            axis=Axis("Probability", log=True),
+            names=[format_number(level, 6) for level in levels[likeliest]],
+            values=chances[likeliest].tolist(),
         )
     ]
     if (worst := total.best - total.quantile(1e-3)) > 0:
@@ -124,6 +125,12 @@ def distribution_charts(
         )
         charts.append(chart)
     return charts
+
+
+def _sides(found: Sequence[Estimate]) -> tuple[list[float], list[float]]:
+    """The bounds, for which the value stands in where there is no interval."""
+    low = [float(each) if each.low is None else each.low for each in found]
+    return low, [float(each) if each.high is None else each.high for each in found]
 
 
 def _clock(evaluation: Evaluation) -> Axis:
@@ -149,7 +156,7 @@ def _settling_times(evaluation: Evaluation, times: Sequence[float]) -> Array:
     return (
         _life_times(evaluation, times)
         if math.isinf(longest)
-        else np.linspace(0, 6 * longest, _POINTS)
+        else 6 * longest * np.linspace(0, 1, _POINTS) ** 2
     )
 
 
@@ -172,7 +179,7 @@ def _curve(
     if found[0].value is None:
         return []
     layers: Layers = [Series(grid, [float(each) for each in found], label, tone=tone)]
-    if found[0].low is not None:
-        low, high = np.array([(each.low, each.high) for each in found], dtype=float).T
+    low, high = _sides(found)
+    if low != high:
         layers.insert(0, Band(grid, low, high, f"{format_level(level)} interval", tone=tone))
     return layers

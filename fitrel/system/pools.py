@@ -9,6 +9,7 @@ from fitrel.system.components import Component, Constant
 from fitrel.system.markov import StateSpace, explore
 from fitrel.system.markov.flows import Flows
 from fitrel.system.markov.transient import propagate
+from fitrel.system.standby import standby_distribution
 
 # Mean lives per unit, after which the chance that any still works is below the smallest float.
 _LIVES_TO_EXTINCTION = 1000
@@ -16,7 +17,8 @@ _LIVES_TO_EXTINCTION = 1000
 
 def vacancy_distribution(component: Component, times: Array) -> Array:
     """P(0, 1, ... `count` positions have no working unit), by draw and time, which may be inf."""
-    assert isinstance(component.law, Constant)
+    if not isinstance(component.law, Constant):
+        return standby_distribution(component, times)
     rates = np.ravel(component.law.rate)
     if has_shortcut(component):
         # Only the product of rate and time matters, so one chain serves every draw.
@@ -38,7 +40,7 @@ def ladder(distribution: Array) -> tuple[Array, Array]:
 
 def has_shortcut(component: Component) -> bool:
     """Whether all draws are solved in one go."""
-    return not (component.mttr or component.dormant_rate)
+    return isinstance(component.law, Constant) and not (component.mttr or component.dormant_rate)
 
 
 def _space(component: Component) -> StateSpace:

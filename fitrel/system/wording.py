@@ -30,17 +30,19 @@ def chance(estimate: Estimate) -> str:
     if estimate.low is None or estimate.high is None:
         return format_percent(estimate.value, 3)
     value, low, high = (format_percent(x) for x in (estimate.value, estimate.low, estimate.high))
+    if low == high:
+        return format_percent(estimate.value, 3)
     return f"{value} ({low} to {high})"
 
 
 def verdict(found: Mapping[str, Estimate], definition: Definition, time: float) -> str:
     if _is_mostly_up(found):
-        return f"Up {format_percent(float(found['availability']), 3)} of the time"
+        return f"Up {chance(found['availability'])} of the time"
     failure = found.get("unreliability")
     if failure is None or failure.value is None:
         return "No exact reliability for this model"
     within = f" within {duration(time, definition.time_unit)}" if definition.is_timed else ""
-    return f"Fails{within} with probability {chance(Estimate(failure.value))}"
+    return f"Fails{within} with probability {chance(failure)}"
 
 
 def answer(found: Mapping[str, Estimate], definition: Definition, time: float) -> list[str]:
