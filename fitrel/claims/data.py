@@ -1,0 +1,305 @@
+"""A validated list of claims."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fitrel.errors import InputError
+from fitrel.inference.rounding import format_number
+from fitrel.provenance import Provenance
+from fitrel.report.text import counted
+
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+Days = NDArray[np.datetime64]
+
+DAYS_A_YEAR = 365.25
+SIZE_RANGE = (1e-100, 1e100)
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """What is known of each claim: it lies from `low` to `high`, and stands for `count` claims.
+
+    It would not be listed below `entry`, nor be known beyond `cap`.
+    """
+
+    low: Floats
+    high: Floats
+    entry: Floats
+    cap: Floats
+    count: Floats
+
+    @classmethod
+    def joined(cls, parts: Sequence[Rows]) -> Rows:
+        names = [column.name for column in fields(cls)]
+        return cls(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
+
+    def __getitem__(self, index: Any) -> Rows:
+        return Rows(*(getattr(self, column.name)[index] for column in fields(self)))
+
+    @property
+    def total(self) -> int:
+        return round(self.count.sum())
+
+    @property
+    def exact(self) -> Mask:
+        return self.low == self.high
+
+    @property
+    def open(self) -> Mask:
+        return np.isinf(self.high)
+
+    @property
+    def banded(self) -> Mask:
+        return ~self.exact & ~self.open
+
+    def above(self, threshold: float) -> Mask:
+        """The rows known to exceed the threshold."""
+        return (self.low >= threshold) & (self.high > threshold)
+
+    def scaled(self, factor: Floats | float) -> Rows:
+        sizes = (self.low, self.high, self.entry, self.cap)
+        low, high, entry, cap = (column * factor for column in sizes)
+        return Rows(low, high, entry, cap, self.count)
+
+
+class Claims:
+    """Claim amounts, each the whole loss before any deductible.
+
+    A loss below its deductible would not be in the list, and one that equals its limit is known
+    only to be at least that large. `threshold` is where the tail starts by default.
+    Zero, negative and missing amounts are left out, and counted in `provenance`.
+    """
+
+    currency: str | None
+    threshold: float | None
+    provenance: Provenance
+    _rows: Rows
+    _dates: Days | None
+
+    def __init__(
+        self,
+        amounts: ArrayLike,
+        *,
+        dates: ArrayLike | None = None,
+        deductibles: ArrayLike | None = None,
+        limits: ArrayLike | None = None,
+        counts: ArrayLike | None = None,
+        currency: str | None = None,
+        threshold: float | None = None,
+    ) -> None:
+        low = _numbers(amounts, "amounts")
+        entry = _column(deductibles, "deductibles", low.size, 0.0)
+        limit = _column(limits, "limits", low.size, math.inf)
+        _refuse(entry < 0, entry, "deductibles", "must be zero or more")
+        _refuse(limit <= 0, limit, "limits", "must be above zero")
+        _refuse(
+            (low > 0) & (low < entry),
+            low,
+            "amounts",
+            "must be at least their deductibles; if they are payments, add the deductible back",
+        )
+        # A limit on the payment stops the loss at the limit plus the deductible.
+        capped = _same(low, limit) | _same(low, limit + entry)
+        cap = np.where(capped, low, np.where(low < limit, limit, limit + entry))
+        cap[low > cap] = math.inf
+        rows = Rows(low, np.where(capped, math.inf, low), entry, cap, _counts(counts, low.size))
+        unusable = {"no amount": np.isnan(low), "zero amount": low == 0, "negative amount": low < 0}
+        self._fill(rows, _days(dates, low.size), currency, threshold, unusable)
+
+    @classmethod
+    def from_groups(
+        cls,
+        left: ArrayLike,
+        right: ArrayLike,
+        counts: ArrayLike | None = None,
+        *,
+        dates: ArrayLike | None = None,
+        currency: str | None = None,
+        threshold: float | None = None,
+    ) -> Self:
+        """Claims counted in bands from `left` to `right`. A missing end is open.
+
+        Bands that start above zero are taken for a list of the claims above that start.
+        """
+        low = np.nan_to_num(_numbers(left, "left"), nan=0.0, posinf=math.inf)
+        high = _column(right, "right", low.size, math.inf)
+        _refuse(low < 0, low, "left", "must be zero or more")
+        _refuse(high < low, high, "right", "must be at least left")
+        if threshold is None and low.size and np.all(low < high) and low.min() > 0:
+            threshold = float(low.min())
+        rows = Rows(
+            low, high, np.zeros(low.size), np.full(low.size, math.inf), _counts(counts, low.size)
+        )
+        unusable = {"no amount": (low == 0) & np.isinf(high), "zero amount": high == 0}
+        claims = object.__new__(cls)
+        claims._fill(rows, _days(dates, low.size), currency, threshold, unusable)
+        return claims
+
+    def __len__(self) -> int:
+        return self._rows.total
+
+    def __repr__(self) -> str:
+        rows = self._rows
+        largest = float(np.where(rows.open, rows.low, rows.high).max())
+        span = f"{format_number(float(rows.low.min()))} to {money(largest, self.currency)}"
+        return f"<Claims: {counted(len(self), 'claim')} from {span}>"
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("Claims cannot be changed. Make new ones.")
+
+    def indexed(self, inflation: float, *, to: Any = None) -> Self:
+        """The claims at this yearly rate of inflation, in the money of `to` or of the last one.
+
+        Deductibles, limits and a threshold that cut the list off rise with their claims.
+        """
+        if not -0.5 <= inflation <= 1:
+            raise InputError(
+                f"--inflation {inflation:g} is outside -50% to 100% a year. Write it like 3%.",
+                option="--inflation",
+            )
+        if self._dates is None or np.isnat(self._dates).any():
+            raise InputError(
+                "--inflation needs a date for every claim. Fill in the dates, or name their "
+                "column with --column date=NAME.",
+                option="--inflation",
+            )
+        given = parse_day(to, "to")
+        latest = self._dates.max() if given is None else given
+        age = (latest - self._dates).astype(float) / DAYS_A_YEAR
+        rows = self._rows.scaled((1 + inflation) ** age)
+        threshold = self.threshold
+        if threshold is not None and self._rows.entry.min() >= threshold:
+            threshold = min(threshold, float(rows.entry.min()))
+        note = f"Amounts are indexed at {100 * inflation:g}% a year to the money of {latest}."
+        provenance = self.provenance.with_notes(note).with_details(
+            inflation=inflation, indexed_to=str(latest)
+        )
+        return self._with(_rows=rows, threshold=threshold, provenance=provenance)
+
+    def _with(self, **changes: object) -> Self:
+        changed = object.__new__(type(self))
+        changed.__dict__.update(self.__dict__, **changes)
+        return changed
+
+    def _starting_at(self, threshold: float) -> Self:
+        """With this threshold, which cut the list off if no claim lies below it."""
+        rows = self._rows
+        if rows.low.min() >= threshold:
+            rows = replace(rows, entry=np.maximum(rows.entry, threshold))
+        return self._with(_rows=rows, threshold=float(threshold))
+
+    def _fill(
+        self,
+        rows: Rows,
+        dates: Days | None,
+        currency: str | None,
+        threshold: float | None,
+        unusable: dict[str, Mask],
+    ) -> None:
+        provenance = Provenance(rows_used=rows.low.size)
+        keep = np.ones(rows.low.size, dtype=bool)
+        for reason, mask in {**unusable, "count of zero": rows.count == 0}.items():
+            provenance = provenance.without_rows(int(np.sum(mask & keep)), reason)
+            keep &= ~mask
+        smallest, largest = SIZE_RANGE
+        outside = keep & ((rows.low > largest) | (rows.high < smallest))
+        _refuse(outside, rows.low, "amounts", f"must lie between {smallest:g} and {largest:g}")
+        if not keep.any():
+            raise InputError("There is no claim with an amount above zero.")
+        if threshold is not None and not 0 <= threshold < math.inf:
+            raise InputError(f"The threshold must be zero or more, not {threshold}.")
+        self.__dict__.update(
+            _rows=rows[keep],
+            _dates=None if dates is None else dates[keep],
+            currency=currency,
+            threshold=None,
+            provenance=provenance,
+        )
+        if threshold:
+            self.__dict__.update(self._starting_at(threshold).__dict__)
+
+
+def money(amount: float, currency: str | None, digits: int = 3) -> str:
+    """`483,000 CHF`."""
+    return " ".join(filter(None, (format_number(amount, digits), currency)))
+
+
+def parse_day(day: Any, option: str) -> np.datetime64 | None:
+    """A date, or its ISO text. A year or a month alone is all of it, so `--until` is its end."""
+    if day is None:
+        return None
+    try:
+        given = np.datetime64(str(day).strip()[:10])
+    except ValueError:
+        given = np.datetime64("NaT", "D")
+    if np.isnat(given) or not 1000 <= given.astype("datetime64[Y]").astype(int) + 1970 <= 9999:
+        raise InputError(
+            f"{option} '{day}' is not a date. Write it like 2024-12-31.", option=option
+        )
+    if option != "--until":
+        return given.astype("datetime64[D]")
+    following = given + np.ones((), str(given.dtype).replace("datetime", "timedelta"))
+    return following.astype("datetime64[D]") - np.timedelta64(1, "D")
+
+
+def _same(first: Floats, second: Floats) -> Mask:
+    return np.isclose(first, second, rtol=1e-12, atol=0)
+
+
+def _numbers(values: ArrayLike, name: str) -> Floats:
+    try:
+        numbers = np.array(values, dtype=float, ndmin=1)
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"{name} must be numbers ({error}). claims.load reads files and formatted amounts."
+        ) from None
+    if numbers.ndim != 1:
+        raise InputError(f"{name} must be one list of numbers, not of shape {numbers.shape}.")
+    return numbers
+
+
+def _column(values: ArrayLike | None, name: str, size: int, default: float) -> Floats:
+    numbers = _numbers(default if values is None else values, name)
+    if np.ndim(values) and numbers.size != size:  # type: ignore[arg-type]
+        raise InputError(f"{name} has {numbers.size} values for {size} claims. Give one for each.")
+    return np.broadcast_to(np.where(np.isnan(numbers), default, numbers), size)
+
+
+def _counts(values: ArrayLike | None, size: int) -> Floats:
+    counts = _column(values, "counts", size, 1.0 if values is None else 0.0)
+    wrong = (counts < 0) | (counts != np.round(counts)) | (counts > 1e12)
+    _refuse(wrong, counts, "counts", "must be whole numbers from 0 to 1e12")
+    return counts
+
+
+def _days(dates: ArrayLike | None, size: int) -> Days | None:
+    if dates is None:
+        return None
+    import pandas as pd
+
+    given = pd.Index(dates)
+    try:
+        if pd.api.types.is_numeric_dtype(given):
+            raise ValueError("they are numbers")
+        stamps = pd.to_datetime(given, format="ISO8601")
+    except (TypeError, ValueError) as error:
+        reason = str(error).splitlines()[0]
+        raise InputError(f"dates must be dates, or text like 2024-03-31: {reason}") from None
+    if len(stamps) != size:
+        raise InputError(f"dates has {len(stamps)} values for {size} claims. Give one for each.")
+    days = stamps.tz_localize(None).to_numpy().astype("datetime64[D]")
+    return None if np.isnat(days).all() else days
+
+
+def _refuse(wrong: Mask, values: Floats, name: str, rule: str) -> None:
+    if wrong.any():
+        first = int(np.argmax(wrong))
+        raise InputError(f"{name}[{first}] is {values[first]:g}, but {name} {rule}.")

@@ -1,0 +1,131 @@
+"""The size of one claim: the list itself up to the threshold, and a fitted tail above it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fitrel.claims.data import Floats
+from fitrel.claims.empirical import Empirical
+from fitrel.inference.family import Distribution, quiet
+
+_GAUSS = np.polynomial.legendre.leggauss(3)
+_FRACTIONS = np.linspace(0, 1, 33)[1:-1]
+_LARGEST = 1e300
+_LOG_RARE = -9.0
+
+
+@dataclass(frozen=True, eq=False)
+class Severity:
+    """`tail` describes the excess over `threshold` of the `share` of claims that pass it.
+
+    With `entries`, the tail's claims are only those that exceed their deductible, whose excesses
+    over the threshold are distributed so. Results broadcast over array parameters of the tail.
+    """
+
+    tail: Distribution
+    threshold: float
+    share: float = 1.0
+    body: Empirical | None = None
+    entries: Empirical | None = None
+
+    def exceedance(self, amount: ArrayLike) -> Floats:
+        excess = np.maximum(np.subtract(amount, self.threshold), 0.0)
+        body = self.body.survival(amount) * (excess == 0) if self.body else 0.0
+        return (1 - self.share) * body + self.share * self._tail_exceedance(excess)
+
+    @quiet
+    def limited_mean(self, limit: ArrayLike) -> Floats:
+        """E min(X, limit), for a finite limit."""
+        body = self.body.limited_mean(limit) if self.body else 0.0
+        excess = np.maximum(np.subtract(limit, self.threshold), 0.0)
+        tail = np.minimum(limit, self.threshold) + self._tail_mean(excess)
+        return (1 - self.share) * body + self.share * tail
+
+    @quiet
+    def mean(self) -> Floats:
+        body = self.body.limited_mean(self.threshold) if self.body else 0.0
+        return (1 - self.share) * body + self.share * (self.threshold + self._tail_mean(None))
+
+    @quiet
+    def layer(self, retention: float, limit: float) -> Floats:
+        """The mean payment for the part of a claim from `retention` to `retention + limit`."""
+        top = retention + limit
+        upper = self.mean() if np.isinf(top) else self.limited_mean(top)
+        paid = upper - self.limited_mean(retention)
+        # Far out the difference is lost to rounding, and Gauss's rule on the survival is not.
+        lost = paid < 1e-8 * upper
+        return np.where(lost, self._area(retention, top), paid) if np.any(lost) else paid
+
+    @quiet
+    def exceeded_with(self, chance: float) -> Floats:
+        """The amount that a claim exceeds with this probability."""
+        if self.body and chance >= self.share:
+            amount = self.body.quantile((1 - chance) / (1 - self.share))
+            return amount + np.zeros(np.shape(self.tail.logsf(0.0)))
+        if self.entries is None:
+            return self.threshold + self.tail.isf(chance / self.share)
+        # Had every claim the smallest deductible, or the largest, it would lie between these.
+        hazard = -np.log(chance / self.share)
+        logs = (self.tail.logsf(entry) for entry in self.entries.values[[0, -1]])
+        low, high = (self.tail.inverse_hazard(hazard - each) for each in logs)
+        low, high = np.clip(low, 1 / _LARGEST, _LARGEST), np.clip(high, 1 / _LARGEST, _LARGEST)
+        for _ in range(6):
+            trials = low ** (1 - _FRACTIONS) * high**_FRACTIONS
+            beyond = self._tail_exceedance(trials) > chance / self.share
+            low = np.max(np.where(beyond, trials, low), axis=-1, keepdims=bool(low.ndim))
+            high = np.min(np.where(beyond, high, trials), axis=-1, keepdims=bool(low.ndim))
+        return self.threshold + np.where(high < _LARGEST, high, np.inf)
+
+    @cached_property
+    def _entry_terms(self) -> list[tuple[float, float, Floats]]:
+        """Each deductible with its share of the claims, and the log of the chance to exceed it."""
+        entries = self.entries
+        pairs = zip(entries.values, entries.masses, strict=True) if entries else ()
+        return [(entry, mass, self.tail.logsf(entry)) for entry, mass in pairs]
+
+    @quiet
+    def _tail_exceedance(self, excess: Floats) -> Floats:
+        logs = self.tail.logsf(excess)
+        if self.entries is None:
+            return np.exp(logs)
+        total = np.zeros(logs.shape)
+        for entry, mass, start in self._entry_terms:
+            total += mass * np.where(excess > entry, np.exp(logs - start), 1.0)
+        return total
+
+    def _tail_mean(self, limit: Floats | None) -> Floats:
+        whole = self.tail.mean() if limit is None else self.tail.limited_mean(limit)
+        if self.entries is None:
+            return whole
+        total = np.zeros(np.shape(whole))
+        for entry, mass, start in self._entry_terms:
+            beyond = np.maximum(whole - self.tail.limited_mean(entry), 0) * np.exp(-start)
+            total += mass * (beyond + (entry if limit is None else np.minimum(limit, entry)))
+        # Where a deductible is hardly ever exceeded, that difference is lost to rounding.
+        lost = (self._entry_terms[-1][2] < _LOG_RARE) & np.isfinite(whole)
+        if not lost.any():
+            return total
+        entries = self.entries.values
+        limits = np.ravel(entries[-1] * 1e12 if limit is None else limit)
+        start = entries[entries > 0][0] * 1e-3
+        ladder = np.geomspace(start, max(limits.max(), entries[-1]), 300)
+        knots = np.unique(np.concatenate([[0.0], entries, limits, ladder]))
+        areas = _integrals(self._tail_exceedance, knots)[..., np.searchsorted(knots, limits)]
+        return np.where(lost, areas.reshape(total.shape), total)
+
+    def _area(self, start: float, end: float) -> Floats:
+        knots = start + min(end - start, 1e3 * start) * np.append(0.0, np.geomspace(1e-6, 1, 48))
+        return _integrals(self.exceedance, knots)[..., -1].reshape(np.shape(self.tail.logsf(0.0)))
+
+
+def _integrals(function: Callable[[Floats], Floats], knots: Floats) -> Floats:
+    """From the first knot to each, by Gauss's rule."""
+    halves = np.diff(knots) / 2
+    panels = sum(
+        weight * halves * function(knots[:-1] + halves * (1 + node))
+        for node, weight in zip(*_GAUSS, strict=True)
+    )
+    return np.cumsum(np.insert(panels, 0, 0.0, axis=-1), axis=-1)

@@ -1,0 +1,86 @@
+"""Choosing where the tail starts."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from fitrel.claims.data import Claims
+from fitrel.claims.fitter import Fit
+from fitrel.claims.goodness import goodness_of_fit
+from fitrel.errors import FitrelError
+
+_PASSES_ABOVE = 0.1
+_VETOES_BELOW = 0.02
+_FEWEST_FOR_A_VETO = 50
+_MOST_CANDIDATES = 16
+_SHRINKAGE = 0.75
+_FEWEST_ABOVE = 20
+
+RULE = (
+    f"Up to {_MOST_CANDIDATES} thresholds were tried, from the whole list upwards. The rule looks "
+    "for the first two in a row at which the model passes the Anderson-Darling test (p above "
+    f"{_PASSES_ABOVE:g}), with no clear failure (p below {_VETOES_BELOW:g}, on at least "
+    f"{_FEWEST_FOR_A_VETO} claims) further up. It takes the higher of the two as a margin against "
+    "bias, or the whole list if that is the lower."
+)
+
+
+@dataclass(frozen=True)
+class Candidate:
+    fit: Fit
+    p_value: float | None
+
+    @property
+    def passes(self) -> bool:
+        return self.p_value is not None and self.p_value > _PASSES_ABOVE
+
+    @property
+    def vetoes(self) -> bool:
+        enough = self.fit._split.tail.total >= _FEWEST_FOR_A_VETO
+        return enough and self.p_value is not None and self.p_value < _VETOES_BELOW
+
+
+def choose_threshold(
+    claims: Claims, model: str, level: float, rng: np.random.Generator | int
+) -> Fit:
+    """The fit at the threshold that RULE picks, or at the one that fits best if it picks none."""
+    rng = np.random.default_rng(rng)
+    candidates, refusals = [], []
+    for threshold in _thresholds(claims):
+        try:
+            fit = Fit(claims, model, threshold, level)
+        except FitrelError as error:
+            refusals.append(error)
+            continue
+        goodness = goodness_of_fit(fit, rng)
+        candidates.append(Candidate(fit, goodness.p_value if goodness else None))
+    if not candidates:
+        raise refusals[0]
+    chosen = by_rule(candidates) or max(candidates[::-1], key=lambda each: each.p_value or 0)
+    chosen.fit._candidates = candidates
+    return chosen.fit
+
+
+def by_rule(candidates: list[Candidate]) -> Candidate | None:
+    if len(candidates) == 1:
+        return candidates[0] if candidates[0].passes else None
+    for place, (lower, higher) in enumerate(pairwise(candidates)):
+        if lower.passes and higher.passes and not any(each.vetoes for each in candidates[place:]):
+            return higher if place else lower
+    return None
+
+
+def _thresholds(claims: Claims) -> list[float | None]:
+    """The list's own threshold if nothing lies below it, then amounts of ever larger claims."""
+    rows, total = claims._rows, len(claims)
+    whole = claims.threshold if claims.threshold and rows.low.min() >= claims.threshold else None
+    fewest = min(_FEWEST_ABOVE, max(10, total // 2))
+    if total * _SHRINKAGE < fewest:
+        return [whole]
+    steps = min(_MOST_CANDIDATES - 1, int(np.log(fewest / total) / np.log(_SHRINKAGE)))
+    order = np.argsort(-rows.low)
+    above = np.round(np.geomspace(total, fewest, steps + 1)[1:])
+    places = np.searchsorted(np.cumsum(rows.count[order]), above + 0.5)
+    amounts = np.unique(rows.low[order][places])
+    return [whole, *amounts[amounts > (whole or 0)].tolist()]

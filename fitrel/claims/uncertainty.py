@@ -1,0 +1,36 @@
+"""One interval from several independent sources of uncertainty.
+
+Each source moves the figure to a bound of its own. The distances to those bounds are added in
+squares on the log scale, each side apart (the method of variance estimates recovery). With a
+single source this is that source's interval, so an exact one stays exact.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from fitrel.claims.data import Floats
+from fitrel.inference.family import floats, quiet
+
+
+@quiet
+def combined_bounds(value: ArrayLike, sources: Sequence[ArrayLike]) -> tuple[Floats, Floats]:
+    """Each source holds, along its first axis, what the figure is at that source's extremes."""
+    value = floats(value)
+    bounds = []
+    for side, outermost in ((-1, np.fmin), (1, np.fmax)):
+        ends = np.array([outermost(outermost.reduce(floats(x)), value) for x in sources])
+        distance = np.sqrt(np.sum(np.log(ends / value) ** 2, axis=0))
+        # Zero and infinity have no log scale; the farthest single source is the bound there.
+        regular = (value > 0) & (value < np.inf)
+        bounds.append(np.where(regular, value * np.exp(side * distance), outermost.reduce(ends)))
+    return bounds[0], bounds[1]
+
+
+def share_bounds(share: float, total: float, level: float) -> Floats:
+    """Jeffreys's interval of a proportion."""
+    hits, tails = share * total, np.array([1 - level, 1 + level]) / 2
+    bounds = special.betaincinv(hits + 0.5, total - hits + 0.5, tails)
+    return np.array([min(bounds[0], share), max(bounds[1], share)])
