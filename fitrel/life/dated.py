@@ -1,0 +1,112 @@
+"""Tables of dates: when each unit went into service, and when it failed or was taken out."""
+
+import numpy as np
+
+from fitrel.errors import InputError
+from fitrel.life.records import Records, State, optional_counts, read_states
+from fitrel.report.text import counted
+from fitrel.tables.dates import Dates, parse_date
+from fitrel.tables.names import quoted
+from fitrel.tables.reader import Table
+
+_DAY = np.timedelta64(1, "D")
+
+
+def read_dated(table: Table, until: str | None) -> Records:
+    table.drop(table.blank("installed"), "no install date")
+    if not len(table):
+        raise InputError(
+            f"{table.source} has no install dates. Fill in {quoted(table.header('installed'))}."
+        )
+    end = _end_of_observation(table, until)
+    table.drop(table.dates("installed") > end, "installed after --until")
+    if not len(table):
+        raise InputError(f"--until '{until}' is before every install date.", option="--until")
+    installed, failed, removed = (
+        _dates(table, role) for role in ("installed", "failed", "removed")
+    )
+    for role, dates in (("failed", failed), ("removed", removed)):
+        if table.has(role):
+            problem = f"is before the install date in {quoted(table.header('installed'))}"
+            table.refuse(dates < installed, role, problem, "Correct one of the two")
+    exits = np.where(np.isnat(failed), removed, failed)
+    has_failed, retired = _outcomes(table, failed, exits)
+    later = exits > end
+    if (late_failures := int(np.sum(later & has_failed))) > 0:
+        table.note(
+            f"{counted(late_failures, 'row')} failed after --until, and so count as working then."
+        )
+    has_failed, retired = has_failed & ~later, retired & ~later
+    ages = (np.where(np.isnat(exits) | later, end, exits) - installed) / _DAY
+    right = np.where(has_failed, ages, np.inf)
+    if (at_once := right == 0).any():
+        right[at_once] = 1.0
+        table.note("A failure on the day of installation is taken to lie within the first day.")
+    if has_failed.all():
+        table.warn(
+            "Every unit in the file has failed. If it lists only the returns, add the units that "
+            "are still working: without them the lifetimes come out far too short."
+        )
+    return Records(
+        kind="dates",
+        left=ages,
+        right=right,
+        unit="day",
+        counts=optional_counts(table),
+        retired=retired,
+        details={"start": _day(installed.min()), "end": _day(end)},
+    )
+
+
+def _dates(table: Table, role: str) -> Dates:
+    return table.dates(role) if table.has(role) else np.full(len(table), np.datetime64("NaT", "us"))
+
+
+def _day(date: np.datetime64) -> str:
+    return str(date.astype("datetime64[D]"))
+
+
+def _end_of_observation(table: Table, until: str | None) -> np.datetime64:
+    installed, failed, removed = (
+        _dates(table, role) for role in ("installed", "failed", "removed")
+    )
+    dates = np.concatenate([installed, failed, removed])
+    dates = dates[~np.isnat(dates)]
+    if until is not None:
+        end = parse_date(until, "--until", table.options.date_format)
+        # A bare date includes what happened during that day.
+        return max(end, dates[dates.astype("datetime64[D]") == end].max(initial=end))
+    if (np.isnat(failed) & np.isnat(removed)).any():
+        table.warn(
+            f"The survivors are taken as working until {_day(dates.max())}, the last date in the "
+            "file. If the records run later, give that date with --until."
+        )
+    return dates.max()
+
+
+def _outcomes(table: Table, failed: Dates, exits: Dates) -> tuple[np.ndarray, np.ndarray]:
+    """Which units failed, and which left service without failing."""
+    dated, ended = ~np.isnat(failed), ~np.isnat(exits)
+    states = read_states(table, blank=np.where(dated, State.FAILED, State.RUNNING))
+    if states is None and table.has("failed"):
+        table.note(f"A unit with no date in {quoted(table.header('failed'))} has not failed.")
+        return dated, ended & ~dated
+    if states is None:
+        table.warn(
+            f"Took every date in {quoted(table.header('removed'))} as a failure. If some units "
+            "were taken out while working, add a status column."
+        )
+        return ended, np.zeros(len(ended), dtype=bool)
+    role = "status" if table.has("status") else "censored"
+    has_failed = states < State.RUNNING
+    table.refuse(has_failed & ~ended, role, "is a failure with no date", "Fill in when it failed")
+    table.refuse(
+        (states == State.RETIRED) & ~ended, role, "has no date", "Fill in when it was taken out"
+    )
+    if (unsure := int(np.sum(dated & (states == State.RUNNING)))) > 0:
+        table.warn(
+            f"{counted(unsure, 'row')} with a date in {quoted(table.header('failed'))} are "
+            "working by their status, and count as survivors up to that date. Give --column "
+            f"{role}= to count them as failures."
+        )
+    return has_failed, states == State.RETIRED

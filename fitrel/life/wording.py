@@ -1,0 +1,55 @@
+"""How ages and rates are written."""
+
+from dataclasses import replace
+
+from fitrel.inference.estimate import Estimate
+from fitrel.inference.rounding import format_interval, format_number
+from fitrel.life.data import Lifetimes
+from fitrel.units import convert, plural, time_unit
+
+_PROPER_NAMES = {"weibull": "Weibull", "lomax": "Lomax"}
+_HOURS_IN_A_FIT = 1e9
+
+
+def ages_unit(data: Lifetimes) -> str | None:
+    # Symbols such as km take no plural.
+    return plural(data.unit) if data.unit and len(data.unit) > 2 else data.unit
+
+
+def rate_unit(data: Lifetimes) -> str | None:
+    return f"per {data.unit}" if data.unit else None
+
+
+def with_unit(text: str, unit: str | None) -> str:
+    return f"{text} {unit}" if unit else text
+
+
+def age_text(age: float, data: Lifetimes) -> str:
+    return with_unit(format_number(age, 4), data.unit if age == 1 else ages_unit(data))
+
+
+def share_text(share: Estimate) -> str:
+    """`3.1% (2.2% to 4.4%)`."""
+    value, low, high = format_interval(
+        *(100 * (x or 0.0) for x in (share.value, share.low, share.high))
+    )
+    return f"{value}% ({low}% to {high}%)"
+
+
+def model_name(model: str) -> str:
+    return _PROPER_NAMES.get(model, model)
+
+
+def parameter_label(name: str) -> str:
+    return name.replace("_", " ").capitalize()
+
+
+def in_fit(rate: Estimate, data: Lifetimes) -> Estimate | None:
+    """A rate in failures per billion hours, if the data's unit is one of time."""
+    unit = time_unit(data.unit)
+    if unit is None or rate.value is None or rate.low is None or rate.high is None:
+        return None
+    factor = _HOURS_IN_A_FIT / convert(1.0, unit, "hour")
+    return replace(
+        rate, value=rate.value * factor, low=rate.low * factor, high=rate.high * factor, unit="FIT"
+    )
