@@ -62,6 +62,12 @@ def analyse(source: Source, request: Request, reading: ReadOptions) -> Report:
     if isinstance(data, ObservedRates):
         return _rates_report(data, request, reading, model, level)
     require_failures(data)
+    if request.covariate and not data.covariates:
+        raise InputError(
+            "--covariate has no values for the quiet time that --start or --until adds. Add rows "
+            "for those periods to the file instead.",
+            option="--covariate",
+        )
     target, dispersion = _target(request, data.unit), _dispersion(request)
     costs = parse_costs(request.test_cost, request.failure_cost, request.service_life, data.unit)
     change = _change(data, request, reading)

@@ -9,7 +9,8 @@ import numpy as np
 
 from fitrel.errors import InputError
 from fitrel.growth.data import LEAST_FAILURES, History
-from fitrel.growth.fitter import Fit, fit
+from fitrel.growth.dispersion import Scatter
+from fitrel.growth.fitter import comparison_rows, fit
 from fitrel.growth.wording import moment_text
 from fitrel.report.text import counted
 
@@ -18,9 +19,9 @@ _CANDIDATES = 40
 _LEAST_PERIODS = 3
 _LEAST_ON_A_SIDE = 5
 _LEAST_JUMP = 2.0
-# Twice the gain in log-likelihood, over the dispersion. It pays for three more parameters and for
-# the search; benchmarks/growth_intervals.py measures the false alarms.
-_THRESHOLD = 18.0
+# So high a level pays for three more parameters and for the search. The false alarms are
+# measured in benchmarks/growth_intervals.py.
+_LEVEL = 1 - 2e-5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,7 +56,7 @@ def change_at(history: History, time: float) -> Change:
 
 
 def find_change(history: History) -> Change:
-    """The moment at which two maturity curves, with a jump up between them, clearly beat one."""
+    """The moment where two maturity curves, with a jump up between them, beat every smooth one."""
     periods = history.merged(_PERIODS)
     found = np.cumsum(periods.counts)
     allowed = np.flatnonzero(np.minimum(found, found[-1] - found) >= _LEAST_ON_A_SIDE)
@@ -66,7 +67,8 @@ def find_change(history: History) -> Change:
         rough = max(splits, key=lambda index: splits[index].loglik)
         near = allowed[np.abs(allowed - rough) < stride]
         best = max((_Split(periods, index) for index in near), key=lambda split: split.loglik)
-        if 2 * (best.loglik - fit(periods).loglik) > _THRESHOLD * best.dispersion:
+        smooth = max(row["loglik"] for row in comparison_rows(periods))
+        if best.loglik - smooth > best.needed_gain():
             return Change(whole=history, after=history.since(best.at), at=best.at, searched=True)
     return Change(whole=history, after=history, at=None, searched=True)
 
@@ -79,11 +81,13 @@ class _Split:
         self._before, self._after = fit(periods.until(self.at)), fit(periods.since(self.at))
         self.loglik = self._before.loglik + self._after.loglik if self._jumps() else -math.inf
 
-    @property
-    def dispersion(self) -> float:
-        sides: tuple[Fit, Fit] = self._before, self._after
-        weights = [side.history.failures for side in sides]
-        return float(np.average([side.dispersion for side in sides], weights=weights))
+    def needed_gain(self) -> float:
+        """Clustering, and doubt about how much there is, raise the bar."""
+        sides = [side._scatter for side in (self._before, self._after)]
+        sides = [side for side in sides if side.freedom < math.inf] or [Scatter(1.0)]
+        freedom = sum(side.freedom for side in sides)
+        squares = sum(side.ratio * side.freedom for side in sides)
+        return Scatter(squares / freedom if freedom < math.inf else 1.0, freedom).drop(_LEVEL)
 
     def _jumps(self) -> bool:
         """Whether the rate is much higher just after than just before, unlike a smooth hump."""

@@ -15,8 +15,10 @@ from fitrel.growth.data import Floats, History
 from fitrel.inference.estimate import Estimate
 from fitrel.report.text import listed
 
-_SPARE_PERIODS = 3
+_SPARE_PERIODS = 2
 _NO_FINITE_EFFECT = 20.0
+_LOG_N0 = np.arange(-8.0, 5, 2)
+_LOG_N0_STEPS = np.linspace(-1, 1, 9)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,45 +39,74 @@ class Regression:
     effects: list[Effect]
     expected: Floats
     explained: float
-    dispersion: float
 
 
-def regress(history: History, n0: float, level: float) -> Regression:
+def regress(history: History, level: float) -> Regression:
     """Quasi-Poisson regression of each period's count on its age and its covariates.
 
     ln mean = ln length + a - (k+1) ln(1 + t/n0) + Σ coefficient × covariate, where t is the
-    period's middle. n0 comes from the maturity fit and k is estimated anew.
+    period's middle. The curve is fitted anew, since the covariates may explain part of the trend.
     """
     names = list(history.covariates)
     values = np.column_stack([history.covariates[name] for name in names])
-    lengths = np.diff(history.times, prepend=0.0)
-    middles = history.times - lengths / 2
-    age = middles if math.isinf(n0) else np.log(middles + n0)
-    steps = values.std(axis=0)
     _require_spread(names, values)
-    trend = np.column_stack((np.ones_like(age), (age - age.mean()) / age.std()))
-    design = np.column_stack((trend, (values - values.mean(axis=0)) / steps))
-    if np.linalg.matrix_rank(design, tol=1e-7) < design.shape[1]:
+    steps = values.std(axis=0)
+    standard = (values - values.mean(axis=0)) / steps
+    if np.linalg.matrix_rank(_design(history, standard, math.inf), tol=1e-7) < len(names) + 2:
         raise FitError(
             f"The effects of {listed(names)} cannot be told from each other or from the passing of "
             "time. Leave one out.",
             option="--covariate",
         )
-    plain, full = (_poisson(history.counts, x, lengths / history.end) for x in (trend, design))
-    dispersion = max(1.0, full.pearson_chi2 / full.df_resid)
+    plain, full = _best_fit(history, standard[:, :0]), _best_fit(history, standard)
+    freedom = full.df_resid - 1
+    dispersion = max(1.0, full.pearson_chi2 / freedom)
     errors = full.bse[2:] * math.sqrt(dispersion)
     effects = [
-        _effect(name, step, size, error, full.df_resid, level)
+        _effect(name, step, size, error, freedom, level)
         for name, step, size, error in zip(names, steps, full.params[2:], errors, strict=True)
     ]
     explained = max(0.0, 1 - full.deviance / plain.deviance) if plain.deviance > 1e-9 else 0.0
-    return Regression(
-        effects=effects, expected=full.fittedvalues, explained=explained, dispersion=dispersion
-    )
+    return Regression(effects=effects, expected=full.fittedvalues, explained=explained)
+
+
+def _design(history: History, covariates: Floats, n0: float) -> Floats:
+    """`n0` is a share of the span."""
+    middles = (history.times - np.diff(history.times, prepend=0.0) / 2) / history.end
+    age = middles if math.isinf(n0) else np.log(middles + n0)
+    return np.column_stack((np.ones_like(age), (age - age.mean()) / age.std(), covariates))
+
+
+def _best_fit(history: History, covariates: Floats) -> Any:
+    from statsmodels.genmod.families import Poisson
+    from statsmodels.genmod.generalized_linear_model import GLM
+
+    exposure = np.diff(history.times, prepend=0.0) / history.end
+
+    def fit_at(log_n0: float) -> Any:
+        design = _design(history, covariates, math.exp(log_n0))
+        return GLM(history.counts, design, family=Poisson(), exposure=exposure).fit()
+
+    # statsmodels warns of a perfect fit and of trial steps; the outcome is checked below.
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")
+        try:
+            rough = min(_LOG_N0, key=lambda log_n0: fit_at(log_n0).deviance)
+            result = min(map(fit_at, rough + _LOG_N0_STEPS), key=lambda fit: fit.deviance)
+            settled = result.converged and (result.bse < _NO_FINITE_EFFECT).all()
+        except ValueError:
+            settled = False
+    if not settled:
+        raise FitError(
+            "The regression has no finite answer: the covariates, or time, separate the periods "
+            "with failures from those without. Use fewer covariates or longer periods.",
+            option="--covariate",
+        )
+    return result
 
 
 def _require_spread(names: list[str], values: Floats) -> None:
-    needed = len(names) + 2 + _SPARE_PERIODS
+    needed = len(names) + 3 + _SPARE_PERIODS
     if len(values) < needed:
         raise FitError(
             f"A regression on {listed(names)} needs at least {needed} periods, but there are "
@@ -89,24 +120,6 @@ def _require_spread(names: list[str], values: Floats) -> None:
                 "measure. Leave it out.",
                 option="--covariate",
             )
-
-
-def _poisson(counts: Floats, design: Floats, exposure: Floats) -> Any:
-    from statsmodels.genmod.families import Poisson
-    from statsmodels.genmod.generalized_linear_model import GLM
-
-    # statsmodels warns of a perfect fit and of trial steps; the outcome is checked below.
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")
-        result = GLM(counts, design, family=Poisson(), exposure=exposure).fit(tol=1e-10)
-        settled = result.converged and np.isfinite(result.bse).all()
-    if not settled or result.bse.max() > _NO_FINITE_EFFECT:
-        raise FitError(
-            "The regression has no finite answer: the covariates, or time, separate the periods "
-            "with failures from those without. Use fewer covariates or longer periods.",
-            option="--covariate",
-        )
-    return result
 
 
 def _effect(

@@ -216,7 +216,7 @@ class History:
             times=self.times - start,
             end=self.end - start,
             offset=self.offset + start,
-            origin=None if self.origin is None else self.dates(start)[()],
+            origin=None if self.origin is None else self.dates([start])[0],
         )
 
     def _quiet_periods(self, length: float) -> Floats:

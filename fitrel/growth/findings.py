@@ -63,6 +63,8 @@ def findings(study: Study) -> list[str]:
         sentences.append(_target_finding(study, study.target))
     if study.costs:
         sentences.append(_cost_finding(study))
+    if study.change and study.change.at is None:
+        sentences.append("No change point stands out, so the whole history is used.")
     if study.groups:
         sentences.append(_group_finding(study))
     if isinstance(study.regression, Regression):
@@ -109,9 +111,9 @@ def _coming_finding(study: Study) -> str:
     if study.outlook.fix_probability < 1:
         sentence += f", which will uncover {count_text(estimates['next_faults'], 'fault')}"
     if not study.outlook.maturing:
-        return f"{sentence}. The remaining faults cannot be counted until the rate falls."
+        return f"{sentence}; the remaining faults cannot be counted until the rate falls."
     remaining = count_text(estimates["remaining_faults"], "fault")
-    return f"{sentence}. If maturing goes on, about {remaining} remain in all."
+    return f"{sentence}; if maturing goes on, about {remaining} remain in all."
 
 
 def _target_finding(study: Study, target: Target) -> str:
@@ -121,9 +123,9 @@ def _target_finding(study: Study, target: Target) -> str:
         met = (study.estimates["target_probability"].value or 0) >= 0.5
         return f"{now}." if met else f"{now}; without a falling rate there is no release date."
     if time.value == math.inf:
-        return f"{now}. At this pace it is more likely than not never to be reached."
+        return f"{now}; at this pace it will probably never be reached."
     if time.value > 0:
-        return f"{now}. Reaching it takes {_further_testing(study, time)}."
+        return f"{now}; reaching it takes {_further_testing(study, time)}."
     if time.high and math.isfinite(time.high):
         sure, more = format_level((1 + study.level) / 2), length_text(time.high, study.history.unit)
         return f"{now}; another {more} of testing would make it {sure}."
@@ -145,10 +147,10 @@ def _cost_finding(study: Study) -> str:
         return f"Releasing now costs least, about {now}: more testing costs more than it saves."
     if release.time.value == math.inf:
         return "At these costs more testing pays for as long as the forecast can see."
-    return (
-        f"The cheapest release is after {_further_testing(study, release.time)}, at an expected "
-        f"cost of {least} against {now} now."
-    )
+    saving = "but it saves little over releasing now"
+    if least != now:
+        saving = f"at an expected cost of {least} against {now} now"
+    return f"The cheapest release is after {_further_testing(study, release.time)}, {saving}."
 
 
 def _group_finding(study: Study) -> str:
@@ -219,9 +221,7 @@ def _record_notes(study: Study) -> Iterator[str]:
             "Observation is taken to end with the last record. Quiet time since then is evidence "
             "of a lower rate: add it with --until."
         )
-    if change and change.at is None:
-        yield "No change point stands out, so the whole history is used."
-    elif change:
+    if change and change.at is not None:
         earlier = counted(change.whole.failures - history.failures, "failure")
         found = " It was found by search, which the intervals do not allow for." * change.searched
         yield f"Maturing restarts at the change, so the {earlier} before it are not used.{found}"

@@ -67,7 +67,7 @@ class RateFit:
         more = parse_duration(ahead, "ahead", unit=self.data.unit, allow_zero=True)
         length = self.data.lengths[-1] + more
         return self._estimate(
-            lambda log_now, k: np.exp(self._log_rate(length, log_now, k)),
+            lambda log_now, k: float(np.exp(self._log_rate(length, log_now, k))),
             level,
             f"per {self._unit}",
         )

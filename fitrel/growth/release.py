@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -105,6 +105,6 @@ def best_release(outlook: Outlook, costs: Costs, level: float) -> Release:
 
 def _service_costs(outlook: Outlook, costs: Costs, times: Floats) -> Floats:
     """Per future and release time. Like remaining faults, this assumes that maturing goes on."""
-    paths = replace(outlook._paths, log_rates=outlook._paths.maturing_log_rates)
-    failures = np.maximum(paths.expected(times + costs.life) - paths.expected(times), 0)
+    course, span = outlook._paths.maturing, outlook.history.end
+    failures = (course.after(times / span) - course.after((times + costs.life) / span)).T.clip(0)
     return costs.failure * np.minimum(failures, np.quantile(failures, _CAP, axis=0))

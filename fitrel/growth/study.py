@@ -78,7 +78,7 @@ class Study:
         if not self.history.covariates:
             return None
         try:
-            return regress(self.history, float(self.maturity.params["n0"]), self.level)
+            return regress(self.history, self.level)
         except FitError as error:
             if self.covariates_asked:
                 raise

@@ -71,12 +71,8 @@ class Surface:
     @quietly
     def log_quantity(self, factor: LogFactor, power: Power) -> float:
         """ln of (expected failures × factor)^power at the peak; infinite at some limits."""
-        # A factor that still changes at the far end of a coordinate has no finite limit.
-        inward = self.peak - np.sign(self.peak) * (np.abs(self.peak) >= FAR)
-        here, near = factor(*np.array([self.peak, inward]).T)
-        if here > _UNBOUNDED or abs(here - near) > 1e-6:
-            return math.inf if here > min(near, _UNBOUNDED) else -math.inf
-        return float((math.log(self.history.failures) + here) * power(*self.peak))
+        limit = _limiting_factors(factor, self.peak[None])[0]
+        return float((math.log(self.history.failures) + limit) * power(*self.peak))
 
     @quietly
     def quantity_interval(
@@ -104,15 +100,15 @@ class Surface:
             )
 
         inside = self._points_inside(drop)
-        factors = factor(*inside.T)
-        if (factors > _UNBOUNDED).all():
+        factors, limits = factor(*inside.T), _limiting_factors(factor, inside)
+        if (limits == math.inf).all():
             return math.inf, math.inf
         known = (log_failures + np.clip(factors, -FAR, _UNBOUNDED)) * power(*inside.T)
         beyond = np.array([0, 0.01, 0.05, 0.2, 0.6, 1.5, 4, 12, 40, 150])
         values = np.concatenate((known.min() - beyond[::-1], known.max() + beyond))
         (low, high), _ = self._span(profile, values, *profile(values, inside[None]), drop)
-        unbounded = high == values[-1] or max(factors.max(), high - log_failures) > _UNBOUNDED
-        vanishing = low == values[0] or (factors < -_UNBOUNDED).any()
+        unbounded = high == values[-1] or max(limits.max(), high - log_failures) > _UNBOUNDED
+        vanishing = low == values[0] or limits.min() < -_UNBOUNDED
         return -math.inf if vanishing else low, math.inf if unbounded else high
 
     def _height(self, points: Floats, rows: NDArray[np.intp] | None = None) -> Floats:
@@ -201,8 +197,11 @@ class Surface:
 
     def _points_inside(self, drop: float) -> Floats:
         """Points that outline the region within `drop` of the top."""
-        axes = np.flatnonzero(self.low < self.high)
-        return np.vstack([self.peak, *(self._coordinate_span(axis, drop)[1] for axis in axes)])
+        axes = [axis for axis in (0, 1) if self.low[axis] < self.high[axis]]
+        ridges = [self._coordinate_span(axis, drop)[1] for axis in axes]
+        edge = self._lines(0, self.low[:1], 200)[0]
+        on_edge = edge[self._height(edge) >= self.height - drop / self.history.failures]
+        return np.vstack([self.peak, *ridges, on_edge[:1], on_edge[-1:]])
 
     def _span(
         self, profile: Profile, values: Floats, points: Floats, heights: Floats, drop: float
@@ -242,3 +241,11 @@ class Surface:
         inner, outer = np.sqrt(np.maximum(self.height - heights, 0))
         share = (math.sqrt(max(allowed, 0)) - inner) / (outer - inner) if outer > inner else 0.0
         return float(values[0] + share * (values[1] - values[0])), points[0]
+
+
+def _limiting_factors(factor: LogFactor, points: Floats) -> Floats:
+    """A factor that is vast, or still changes at the far end of a coordinate, has no limit."""
+    inward = points - np.sign(points) * (np.abs(points) >= FAR)
+    here, near = factor(*points.T), factor(*inward.T)
+    limits = np.where(np.abs(here - near) > 1e-6, np.copysign(np.inf, here - near), here)
+    return np.where(here > _UNBOUNDED, np.inf, limits)

@@ -35,10 +35,13 @@ def readable_unit(length: float, unit: str | None) -> tuple[str, float]:
     return best, SECONDS[unit] / SECONDS[best]
 
 
-def length_text(length: float, unit: str | None, *, with_clock: bool = False) -> str:
+def length_text(
+    length: float, unit: str | None, *, with_clock: bool = False, rough: bool = False
+) -> str:
     """`58 days`, or with the clock's own reading `5,000,000 seconds (58 days)`."""
     name, scale = readable_unit(length, unit)
-    readable = _amount(format_number(length * scale, 2 if length * scale < 100 else 3), name)
+    digits = 2 if rough or 10 <= length * scale < 100 or scale != 1 else 3
+    readable = _amount(format_number(length * scale, digits), name)
     if not with_clock or scale == 1:
         return readable
     return f"{_amount(format_number(length), unit or name)} ({readable})"
@@ -69,16 +72,16 @@ def rate_estimate_text(rate: Estimate, unit: str | None) -> str:
 
 def length_estimate_text(length: Estimate, unit: str | None) -> str:
     """`15 days (6 to 44 days)`. An end far from the value is in the unit that suits it."""
-    text = length_text(float(length), unit)
+    text = length_text(float(length), unit, rough=True)
     if length.low is None or length.high is None:
         return text
     name, scale = readable_unit(float(length), unit)
     low, high = (
-        length_text(end * scale, name) if end * scale >= 0.1 else length_text(end, unit)
+        length_text(*((end * scale, name) if end * scale >= 0.1 else (end, unit)), rough=True)
         for end in (length.low, length.high)
     )
     if length.high == math.inf:
-        return f"{text} ({f'at least {low}, with ' if length.low else ''}no upper bound)"
+        return f"{text} ({f'at least {low}, ' if length.low else ''}perhaps far longer)"
     number, _, low_name = low.partition(" ")
     shared = not length.low or plural(low_name) == plural(high.partition(" ")[2])
     return f"{text} ({number if shared else low} to {high})"
@@ -133,6 +136,10 @@ def k_text(k: Estimate) -> str:
         middle, low, high = (format_number(number, 2) for number in (value, k.low, k.high))
     spread = f"at least {low}" if k.high == math.inf else f"{low} to {high}"
     spread = f"at most {high}" if k.low == -math.inf else spread
+    if "assumed" in k.method:
+        return f"Within the assumed range, k is {middle} ({spread})."
+    if k.low < -1 < k.high:
+        return f"{name} is {middle} ({spread}), which does not rule out a constant rate (k = -1)."
     return f"{name} is {middle} ({spread}): {_halving(value)}."
 
 
@@ -142,8 +149,8 @@ def _halving(k: float) -> str:
     if k < -0.98:
         return "on the whole the rate has been steady"
     left = 2.0 ** -(k + 1)
-    cut = "over 99%" if left < 0.01 else format_percent(1 - left)
-    return f"doubling all testing so far cuts the rate by {cut}"
+    cut = format_percent(min(1 - left, 0.99))
+    return f"doubling all testing so far cuts the rate by about {cut}"
 
 
 def _amount(number: str, noun: str) -> str:

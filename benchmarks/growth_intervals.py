@@ -1,0 +1,78 @@
+"""How often the interval of k holds the truth, and how well change points are found."""
+
+import math
+import sys
+
+import numpy as np
+
+from benchmarks.growth_simulation import Scenario, simulate
+from benchmarks.harness import print_table, verdict
+from fitrel import growth
+from fitrel.growth.change import find_change
+
+TARGET = 0.93
+
+
+def coverage(failures: int, cluster: float, replicates: int) -> list[object]:
+    rng = np.random.default_rng([failures, int(cluster)])
+    held, held_by_poisson, widths = 0, 0, []
+    for _ in range(replicates):
+        k = rng.uniform(0.3, 0.7)
+        history = simulate(Scenario(k=k, failures=failures, cluster=cluster), rng).history
+        estimate = growth.fit(history).params["k"]
+        poisson = growth.fit(history, dispersion=1).params["k"]
+        held += estimate.low <= k <= estimate.high
+        held_by_poisson += poisson.low <= k <= poisson.high
+        widths.append(estimate.high - estimate.low)
+    share = held / replicates
+    return [
+        failures,
+        "yes" if cluster > 1 else "no",
+        f"{share:.1%} ± {math.sqrt(share * (1 - share) / replicates):.1%}",
+        f"{np.quantile(widths, 0.5, method='lower'):.2f}",
+        f"{np.isinf(widths).mean():.0%}",
+        f"{held_by_poisson / replicates:.1%}",
+        verdict(share >= TARGET),
+    ]
+
+
+def changes(failures: int, cluster: float, replicates: int) -> list[object]:
+    """Without a change, and with a second drop half as large at 60% of the span."""
+    rng = np.random.default_rng([failures, int(cluster), 1])
+    alarms, found = 0, 0
+    for _ in range(replicates):
+        first = simulate(Scenario(failures=failures, cluster=cluster), rng).history
+        second = simulate(Scenario(failures=failures / 2, cluster=cluster), rng).history
+        times = np.concatenate((_times(first), 0.6 + 0.4 * _times(second)))
+        alarms += find_change(first).at is not None
+        at = find_change(growth.History.from_times(times, end=1)).at
+        found += at is not None and abs(at - 0.6) < 0.03
+    return [
+        failures,
+        "yes" if cluster > 1 else "no",
+        f"{alarms}/{replicates}",
+        f"{found}/{replicates}",
+    ]
+
+
+def _times(history: growth.History) -> np.ndarray:
+    return np.repeat(history.times, history.counts.astype(int))
+
+
+def main() -> None:
+    replicates = int(sys.argv[1]) if sys.argv[1:] else 600
+    cases = [(failures, cluster) for failures in (50, 500) for cluster in (1.0, 2.0)]
+    print_table(
+        f"The 95% interval of k, on {replicates} simulated histories each (target: {TARGET:.0%})",
+        ["Failures", "Clustered", "Holds k", "Median width", "Unbounded", "Pure Poisson", "Target"],
+        [coverage(*case, replicates) for case in cases],
+    )
+    print_table(
+        "--change auto",
+        ["Failures", "Clustered", "False alarms", "Found within 3% of the span"],
+        [changes(*case, max(replicates // 30, 1)) for case in cases],
+    )
+
+
+if __name__ == "__main__":
+    main()
