@@ -1,0 +1,52 @@
+"""The README and the manual: their examples run, and their links lead somewhere."""
+
+import os
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
+
+
+def commands(page):
+    lines = "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines()
+    parts = (part.strip() for line in lines for part in line.split("&&"))
+    words = [shlex.split(part, comments=True) for part in parts if part.startswith("fitrel ")]
+    # The server runs until it is stopped, and has tests of its own.
+    return [command[1:] for command in words if command[1] != "serve"]
+
+
+def page_name(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+@pytest.mark.parametrize(
+    "manual_page", [p for p in PAGES if commands(p) or blocks(p, "python")], ids=page_name
+)
+def test_examples_run(manual_page, cli, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "docs" / "examples", tmp_path, dirs_exist_ok=True)
+    shutil.copytree(ROOT / "docs" / "examples", tmp_path / "docs" / "examples")
+    monkeypatch.chdir(tmp_path)
+    for command in commands(manual_page):
+        arguments, target = (command[:-2], command[-1]) if ">" in command else (command, os.devnull)
+        outcome = cli(*arguments)
+        assert outcome.status == 0, f"fitrel {shlex.join(command)}\n{outcome.err}"
+        Path(target).write_text(outcome.out, "utf-8")
+    namespace = {}
+    for code in blocks(manual_page, "python"):
+        exec(compile(code, page_name(manual_page), "exec"), namespace)
+
+
+@pytest.mark.parametrize("manual_page", PAGES, ids=page_name)
+def test_links_lead_to_files(manual_page):
+    prose = re.sub(r"```.*?```|`[^`\n]*`", "", manual_page.read_text("utf-8"), flags=re.S)
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)[^)]*\)", prose)
+    assert [target for target in targets if not (manual_page.parent / target).exists()] == []
