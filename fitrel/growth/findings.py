@@ -196,9 +196,13 @@ def warnings(study: Study) -> Iterator[str]:
     if study.release:
         lengths["The time to the cheapest release"] = float(study.release.time)
     for name, length in lengths.items():
-        if _FAR_SPANS * history.end < length < math.inf:
-            times = format_number(length / history.end, 2)
-            yield f"{name} is {times} times as long as the history, so it is a far extrapolation."
+        yield from extrapolation(name, length, history.end)
+
+
+def extrapolation(name: str, length: float, span: float) -> Iterator[str]:
+    if _FAR_SPANS * span < length < math.inf:
+        times = format_number(length / span, 2)
+        yield f"{name} is {times} times as long as the history, so it is a far extrapolation."
 
 
 def notes(study: Study) -> Iterator[str]:

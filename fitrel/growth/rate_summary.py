@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from fitrel.growth.findings import gate_text, verdict
+from fitrel.growth.findings import extrapolation, gate_text, verdict
 from fitrel.growth.fit_summary import title
 from fitrel.growth.rates import RateFit
 from fitrel.growth.summary import forecast_labels
@@ -48,7 +49,6 @@ def rates_report(
     ]
     if estimates["remaining_faults"].value == math.inf:
         findings.append("With k at or below 0 the curve puts no limit on the remaining faults.")
-    exact = estimates["current_rate"].low is None
     reach = estimates["time_to_target"].value if target else None
     return Report(
         command="growth",
@@ -64,8 +64,7 @@ def rates_report(
         percent=("target_probability",),
         tables=[_points_table(fit)],
         make_figures=lambda: [rates_chart(fit, target, reach)],
-        warnings=["Two points fix the line but cannot test it. A third would give intervals."]
-        * exact,
+        warnings=list(_warnings(fit, reach)),
         notes=[
             "The curve is fitted to the logarithms of the rates, each with the same weight. Its "
             "intervals show the scatter about the curve, and hold only while the curve does.",
@@ -98,6 +97,12 @@ def rates_chart(fit: RateFit, target: Target | None = None, ahead: float | None 
         y=Axis(f"Failures per {unit}", log=True),
         layers=layers,
     )
+
+
+def _warnings(fit: RateFit, time_to_target: float | None) -> Iterator[str]:
+    if not fit._curve.spare_points:
+        yield "Two points fix the line but cannot test it. A third would give intervals."
+    yield from extrapolation("The time to the target", time_to_target or 0.0, fit.data.lengths[-1])
 
 
 def _estimates(
@@ -135,9 +140,9 @@ def _target_finding(target: Target, estimates: dict[str, Estimate], unit: str | 
     if not time.value:
         return f"{now}."
     if time.value == math.inf:
-        return f"{now}. At this pace it is never reached."
-    total = length_text(float(estimates["total_to_target"]), unit)
-    return f"{now}. Reaching it takes another {length_estimate_text(time, unit)}, {total} in all."
+        return f"{now}; at this pace it is never reached."
+    total = length_estimate_text(estimates["total_to_target"], unit)
+    return f"{now}; reaching it takes {total} in all."
 
 
 def _points_table(fit: RateFit) -> ReportTable:

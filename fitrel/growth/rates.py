@@ -57,6 +57,9 @@ class RateFit:
     @property
     def params(self) -> Mapping[str, Estimate]:
         k = self._curve.parameter("k", self._level)
+        # Points that lie exactly on a line would otherwise show rounding errors as its slope.
+        value, low, high = (x and round(x, 10) + 0.0 for x in (k.value, k.low, k.high))
+        k = replace(k, value=value, low=low, high=high)
         return {
             "k": replace(k, method="assumed") if k.method == "fixed" else k,
             "n0": Estimate(self._n0, method="assumed", unit=plural(self._unit)),
@@ -99,8 +102,8 @@ class RateFit:
             above, decline = excess(log_now, k), k if rate is None else k + 1
             if above <= 0:
                 return 0.0
-            # Past a factor of e^40 the testing is as good as endless.
-            return self._age * math.expm1(above / decline) if above < 40 * decline else math.inf
+            # Past a factor of e^20 the testing is as good as endless.
+            return self._age * math.expm1(above / decline) if above < 20 * decline else math.inf
 
         return self._estimate(further, level, plural(self._unit))
 
