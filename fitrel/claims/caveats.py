@@ -16,6 +16,7 @@ from fitrel.report.text import counted
 
 _FEW = 15
 _FEW_DAYS = 360
+_MANY_UNSEEN = 0.1
 
 
 def size_warnings(fit: Fit) -> Iterator[str]:
@@ -37,10 +38,12 @@ def size_warnings(fit: Fit) -> Iterator[str]:
             f"The threshold, {money(fit.threshold, currency, 7)}, lies far below the smallest "
             f"claim, {money(smallest, currency, 7)}. Check that both are in the same unit."
         )
-    if (entry := float(rows.entry.min())) > fit.threshold:
+    entry = float(rows.entry.min())
+    if entry > fit.threshold and (unseen := 1 - fit._severity.exceedance(entry)) > _MANY_UNSEEN:
         yield (
-            f"The list holds no loss below {money(entry, currency, 7)}. The mean, quantiles and "
-            "layers per claim include such losses, for which the model is the only evidence."
+            f"The list holds no loss below {money(entry, currency, 7)}, where the model puts "
+            f"{format_percent(float(unseen))} of all. The mean, quantiles and layers per claim "
+            "include those, for which the model is the only evidence."
         )
     if fit._candidates and not by_rule(fit._candidates):
         yield (
@@ -79,7 +82,8 @@ def size_notes(fit: Fit) -> Iterator[str]:
     if rows.entry.max() > (fit.data.threshold or 0):
         yield (
             "Losses below their deductible or reporting threshold are not in the list, and the fit "
-            "allows for that. Totals cover losses like the listed ones, before any deductible."
+            "allows for that. Figures per claim include them; totals cover losses like the listed "
+            "ones. Neither has the deductible taken off."
         )
     if split.others.banded.any():
         yield "Claims in bands below the threshold are taken to be spread evenly over their band."
@@ -112,8 +116,9 @@ def total_notes(forecast: Forecast, trend: Trend | None) -> Iterator[str]:
         )
     else:
         yield (
-            "The uncertain number of failures is part of the loss distribution itself. The "
-            "intervals add the uncertainty of the claim sizes, but none of the harm share."
+            "The harm share counts failures that lead to a claim like those in the list, and is "
+            "taken as certain. The uncertain number of failures is part of the loss distribution "
+            "itself; the intervals show the uncertainty of the claim sizes."
         )
     yield (
         "Claims are taken to be independent of each other and of their number. VaR is the total "

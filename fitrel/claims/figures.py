@@ -46,13 +46,17 @@ def survival_chart(fit: Fit) -> Chart:
     )
 
 
+@quiet
 def models_chart(fit: Fit, comparison: Comparison) -> Chart:
     amounts, shares = _observed_survival(fit)
     grid = _tail_grid(fit, amounts)
+    # Models may disagree on the losses below the smallest deductible, so they are joined there.
+    first = max(fit.threshold, float(fit.data._rows.entry.min()))
+    joined = fit._severity.exceedance(first)
     curves = [
         Series(
             grid,
-            each.fit._severity.exceedance(grid),
+            each.fit._severity.exceedance(grid) * joined / each.fit._severity.exceedance(first),
             _name(each.fit),
             style="dashed" if each.rejected else "line",
             tone=list(MODELS).index(model),
@@ -181,6 +185,8 @@ def total_chart(forecast: Forecast) -> Chart:
     fit, annual = forecast.fit, forecast._is_annual
     value, low, high = _columns([forecast.value_at_risk(1 - 1 / each) for each in RETURN_PERIODS])
     mean = float(forecast.mean())
+    if value[-1] > 0:
+        value, low, high = np.where(value > 0, (value, low, high), np.nan)
     return Chart(
         key="total_loss",
         title="The loss of a bad year" if annual else "The loss over the horizon, if it goes badly",

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from typing import Literal
 
 from fitrel.claims.comparison import CLOSE_AIC, FAR, Comparison
-from fitrel.claims.counts import chance_of_none
 from fitrel.claims.data import money
 from fitrel.claims.fitter import MODELS, Fit
 from fitrel.claims.forecaster import Forecast
@@ -15,8 +14,12 @@ from fitrel.report.text import counted, listed
 
 Mood = Literal["good", "neutral", "caution"]
 
-# Far quantiles that differ by more than this factor "differ widely".
-_WIDE = 2.0
+# What to say when the far quantiles differ by at least this factor.
+_FAR_TAILS = (
+    (2.0, "yet their far tails differ widely"),
+    (1.25, "yet their far tails differ"),
+    (0.0, "and their far tails are alike"),
+)
 _VAGUE = 4.0
 
 
@@ -40,6 +43,9 @@ def verdict(
     if misfits(fit, comparison):
         return f"The {MODELS[fit.model]} does not fit these claims", "caution"
     xi, _ = tail_index(fit) or (0, 0)
+    if chance := estimates.get("loss_probability"):
+        likely = "Over 99%" if float(chance) > 0.99 else format_percent(float(chance))
+        return f"{likely} chance of a claim within the horizon", "caution" if xi >= 1 else "neutral"
     if xi >= 1:
         return "A tail so heavy that the mean claim is infinite", "caution"
     far = estimates["quantile_99"]
@@ -61,10 +67,11 @@ def findings(
     period: str,
 ) -> list[str]:
     sentences = [_tail_sentence(fit, estimates), _mean_sentence(fit, estimates["mean"])]
+    if misfits(fit, comparison):
+        caution = [f"The totals are for {period}, not for a year."] if period else []
+        return [_misfit_sentence(fit, comparison), *sentences, *caution]
     if forecast:
         sentences.insert(0 if period else 2, _total_sentence(forecast, estimates, period))
-    if misfits(fit, comparison):
-        return [_misfit_sentence(fit, comparison), *sentences]
     return [*sentences, _models_sentence(fit, comparison)]
 
 
@@ -119,7 +126,10 @@ def _mean_sentence(fit: Fit, mean: Estimate) -> str:
 
 
 def _total_sentence(forecast: Forecast, estimates: Mapping[str, Estimate], period: str) -> str:
-    mean, claims = estimates["annual_mean"], format_number(float(estimates["frequency"]))
+    mean, claims = (
+        estimates["annual_mean"],
+        format_number(float(estimates["frequency"]), 2 if period else 3),
+    )
     average = "has no finite mean" if math.isinf(float(mean)) else f"averages {in_words(mean)}"
     if not period:
         bad_year = estimates["var_995"]
@@ -129,11 +139,10 @@ def _total_sentence(forecast: Forecast, estimates: Mapping[str, Estimate], perio
             else "fewer than one year in 200 has any loss"
         )
         return f"At {claims} claims a year the annual loss {average}, and {ending}."
-    chance = format_percent(1 - chance_of_none(forecast._counts))
     bad_case = estimates["var_99"]
     ending = f", and with one chance in 100 exceeds {in_words(bad_case)}" if bad_case.value else ""
     return (
-        f"Over {period}, expect {claims} claims; the chance of any is {chance}. The loss over that "
+        f"Over {period}, expect {claims} claims. The loss over that "
         f"horizon, not a year, {average}{ending}."
     )
 
@@ -171,9 +180,7 @@ def _models_sentence(fit: Fit, comparison: Comparison) -> str:
     if len(names) <= 3:
         which = f"the {listed([MODELS[name] for name in names])}"
     low, high = (each.quantile(FAR) for each in (lightest, heaviest))
-    tails = (
-        "yet their far tails differ widely" if high > _WIDE * low else "and their tails are alike"
-    )
+    tails = next(words for factor, words in _FAR_TAILS if high >= factor * low)
     spread = (
         f"runs from {money(low, currency, 2)} ({MODELS[lightest.fit.model]}) to "
         f"{money(high, currency, 2)} ({MODELS[heaviest.fit.model]})"

@@ -13,10 +13,11 @@ from fitrel.inference.family import Distribution, quiet
 from fitrel.inference.resampling import refit, refit_grouped
 
 _REPLICATES = 499
-# The statistic's distribution no longer changes beyond this many claims.
-_MOST_SIMULATED = 250
-# Even with known parameters a value above this has a chance below 1 in 10,000.
-_HOPELESS = 8.5
+_COSTLY_REPLICATES = 199
+# The statistic's distribution hardly changes beyond this many claims.
+_MOST_SIMULATED = 120
+# Even with known parameters a value above this has a chance of only 1 in 1,000.
+_HOPELESS = 6.0
 _MOST_COPIES = 200
 _BATCH = 100
 # A p-value that rests on this many larger replicates is known well enough (Besag and Clifford).
@@ -38,9 +39,11 @@ def goodness_of_fit(fit: Fit, rng: np.random.Generator | int) -> Goodness | None
         return None
     if test.statistic > _HOPELESS:
         return Goodness(test.statistic, 1 / (_REPLICATES + 1))
+    plain = rows.exact.all() and rows.entry.max() <= fit.threshold and np.isinf(rows.cap).all()
+    replicates = _REPLICATES if plain else _COSTLY_REPLICATES
     larger = done = 0
-    while done < _REPLICATES and larger < _ENOUGH_LARGER:
-        batch = min(_BATCH, _REPLICATES - done)
+    while done < replicates and larger < _ENOUGH_LARGER:
+        batch = min(_BATCH, replicates - done)
         larger += int(np.sum(test.simulate(batch, rng) >= test.statistic))
         done += batch
     return Goodness(test.statistic, (larger + 1) / (done + 1))

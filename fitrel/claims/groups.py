@@ -78,9 +78,9 @@ class Groups:
             rows=[{key: row.get(key) for key in keys} for row in rows],
             labels={
                 "group": self.name,
-                "tail_claims": "In tail",
+                "tail_claims": "In tail" if self.whole._split.others.total else "",
                 "threshold": "",
-                "mean": "Mean claim",
+                "mean": "Mean",
                 "quantile_99": "1 claim in 100",
                 **{
                     name: name if name == self.whole._index_name else ""
@@ -98,7 +98,7 @@ class Groups:
             key="groups",
             title=f"The one-in-100 claim by {self.name}",
             caption="The amount that 1% of each group's claims exceed, with its interval.",
-            axis=Axis(f"Claim ({currency})" if currency else "Claim", log=True),
+            axis=Axis(f"Claim ({currency})" if currency else "Claim"),
             names=list(self.fits),
             values=[float(each) for each in far],
             low=[each.low or 0.0 for each in far],

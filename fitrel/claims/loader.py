@@ -86,6 +86,8 @@ def _counts_claims(table: Table) -> bool:
 
 
 def _clean_amounts(table: Table) -> None:
+    for role in ("left", "right"):
+        table.assign(role, None)
     if not table.guess("amount"):
         raise table.missing("amount", "the claim amounts")
     amounts = table.numbers("amount", marks=_AT_LEAST)

@@ -11,7 +11,7 @@ from fitrel.claims import caveats, figures
 from fitrel.claims.comparison import REJECTED_BELOW, Comparison
 from fitrel.claims.counts import chance_of_none
 from fitrel.claims.data import money
-from fitrel.claims.findings import findings, in_words, verdict
+from fitrel.claims.findings import findings, in_words, misfits, verdict
 from fitrel.claims.fitter import Fit
 from fitrel.claims.forecaster import RETURN_PERIODS, Forecast
 from fitrel.claims.frequency import Frequency, Trend
@@ -71,7 +71,7 @@ def build_report(
         _thresholds_table(fit, indices),
     ]
     sentences = findings(fit, comparison, estimates, forecast, period)
-    if layers and len(sentences) < _MOST_FINDINGS:
+    if layers and len(sentences) < _MOST_FINDINGS and not misfits(fit, comparison):
         sentences.append(_layer_finding(questions.layers[0], estimates, period))
     sentences += [groups.finding()] if groups else []
     warnings, notes = [*caveats.size_warnings(fit)], [*caveats.size_notes(fit)]
@@ -81,10 +81,12 @@ def build_report(
     else:
         notes.append("For the annual loss, add --frequency with the number of claims a year.")
     provenance = _with_details(provenance or fit.data.provenance, fit, observed, trend)
+    history = provenance.details.get("failures_from")
     headline, mood = verdict(fit, comparison, estimates)
     return Report(
         command="claims",
-        title=f"Claims: {provenance.source}",
+        title=f"Claims: {provenance.source}"
+        + (f", at the failures of {history}" if history else ""),
         verdict=headline,
         mood=mood,
         findings=sentences,

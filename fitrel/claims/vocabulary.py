@@ -63,7 +63,7 @@ ROLES = (
         "left",
         _headers(
             "left, lower, lower bound, lower limit, from, amount from, loss from, low, min, von, "
-            "untergrenze, de, desde, da, van"
+            "untergrenze, desde"
         ),
         "number",
     ),
@@ -71,7 +71,7 @@ ROLES = (
         "right",
         _headers(
             "right, upper, upper bound, upper limit, to, up to, amount to, loss to, high, max, "
-            "bis, obergrenze, à, hasta, tot"
+            "bis, obergrenze, hasta"
         ),
         "number",
     ),
