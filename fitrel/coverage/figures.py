@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
 from fitrel.coverage.candidates import Candidate, merge
 from fitrel.coverage.data import Detections
+from fitrel.coverage.models import Detectability
 from fitrel.coverage.wording import label_of
 from fitrel.inference.family import quiet
 from fitrel.inference.rounding import format_percent
@@ -30,10 +31,8 @@ def undetected_chart(fit: Fit, target: float | None = None) -> Chart:
     tests = _grid(data, far if tally.left else tally.end)
     layers: list[Series | Band | Rule] = []
     if fit._fits(fit.level):
-        members = [region.outline(fit.level) for region in fit._fits(fit.level)]
-        edge = tally.size * np.vstack([fit._share_left(member, tests) for member in members])
-        layers.append(Band(tests, edge.min(axis=0), edge.max(axis=0), "Interval"))
-    line, seen = tally.size * fit._share_left(fit._member, tests), tests <= tally.end
+        layers.append(_band(fit, tests))
+    line, seen = tally.size * fit._onward.share_left(fit._member, tests), tests <= tally.end
     layers += [Series(tests[seen], line[seen], f"Fit: {label_of(fit._chosen.family)}")]
     if not seen.all():
         layers.append(
@@ -64,7 +63,10 @@ def undetected_chart(fit: Fit, target: float | None = None) -> Chart:
 def detectable_chart(fit: Fit) -> Chart:
     tally, floor = fit.data._tally, float(fit.floor())
     tests, seen = _grid(fit.data, tally.end), _observed(fit.data, "Observed", "data")
-    line = tally.size * fit._share_left(fit._member, tests) - tally.size * fit._member.floor_share
+    line = (
+        tally.size * fit._onward.share_left(fit._member, tests)
+        - tally.size * fit._member.floor_share
+    )
     above = np.asarray(seen.y) - floor
     return Chart(
         key="detectable",
@@ -108,7 +110,7 @@ def groups_chart(fits: Mapping[str, Fit]) -> Chart:
         tests, seen = _grid(fit.data, fit.data.tests), _observed(fit.data, "", tone, most=25)
         shares = np.asarray(seen.y) / fit.data._tally.size
         layers.append(Series(seen.x, shares, style="points", tone=tone))
-        layers.append(Series(tests, fit._share_left(fit._member, tests), name, tone=tone))
+        layers.append(Series(tests, fit._onward.share_left(fit._member, tests), name, tone=tone))
     return Chart(
         key="groups",
         title="Share of the faults still undetected, by group",
@@ -117,6 +119,15 @@ def groups_chart(fits: Mapping[str, Fit]) -> Chart:
         y=Axis("Undetected", log=True, percent=True),
         layers=layers,
     )
+
+
+def _band(fit: Fit, tests: Floats) -> Band:
+    onward = fit._onward
+    pace = onward.fastest_pace(fit._member, onward.fall(fit._member, tests), fit.level)
+    members = [cast(Detectability, region.outline(fit.level)) for region in fit._fits(fit.level)]
+    shares = [onward.share_left(member, tests, x) for member in members for x in (pace, 1 / pace)]
+    counts = onward.tally.size * np.vstack(shares)
+    return Band(tests, counts.min(axis=0), counts.max(axis=0), "Interval")
 
 
 def _grid(data: Detections, end: float) -> Floats:

@@ -5,22 +5,22 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy import special
 
 from fitrel.coverage.candidates import Candidate, criteria, search, working_tally
-from fitrel.coverage.data import Detections, Tally
+from fitrel.coverage.data import Detections
+from fitrel.coverage.forecaster import Onward, floor_part
 from fitrel.coverage.least_squares import fit_log_curve
 from fitrel.coverage.models import FAMILIES, MODELS, Detectability
 from fitrel.errors import FitError, InputError, choose
 from fitrel.inference.estimate import DEFAULT_LEVEL, Estimate
-from fitrel.inference.family import POSITIVE, SHARE, Distribution, Range, quiet
+from fitrel.inference.family import POSITIVE, SHARE, Range, quiet
 from fitrel.inference.fitting import MaximumLikelihood
 from fitrel.inference.likelihood import Likelihood
-from fitrel.inference.sample import Floats
+from fitrel.inference.profile import critical_root
 from fitrel.units import parse_level, parse_positive, parse_share
 
 if TYPE_CHECKING:
@@ -72,56 +72,62 @@ class Fit:
         return None if self.loglik is None else 2 * self._chosen.size - 2 * self.loglik
 
     def coverage(self, tests: float, level: float | None = None) -> Estimate:
-        """The share of the faults that this many tests are expected to detect."""
+        """The share of the faults that this many tests, counted from the first, detect."""
         self._need_total()
-        tests = parse_positive(tests, "tests")
-        left = self._estimate(
-            ("left", tests), lambda member: self._share_left(member, tests), level, SHARE
-        )
-        return _mapped(left, lambda share: 1 - share)
+        tests, level, onward = parse_positive(tests, "tests"), self._level(level), self._onward
+
+        def left(pace: float) -> Estimate:
+            function = partial(onward.share_left, tests=tests, pace=pace)
+            return self._estimate(("left", tests, pace), function, level, SHARE)
+
+        found = left(1.0)
+        if tests > self.data.tests:
+            pace = float(onward.fastest_pace(self._member, onward.fall(self._member, tests), level))
+            low = left(pace).low
+            none_left = low is not None and low * (self.data.faults or math.inf) < 0.5
+            found = replace(found, low=0.0 if none_left else low, high=left(1 / pace).high)
+        return _mapped(found, lambda share: 1 - share)
 
     def tests_for(self, coverage: float | str, level: float | None = None) -> Estimate:
-        """The test length, from the first test, at which the expected coverage reaches a target.
+        """The test length, from the first test, that a coverage target needs.
 
         It is infinite if the floor rules the target out.
         """
         self._need_total()
-        allowed, tally = 1 - parse_target(coverage), self.data._tally
-        reached_at = self._reached_at(1 - allowed)
+        share, level, onward = 1 - parse_target(coverage), self._level(level), self._onward
+        if (reached_at := self._reached_at(1 - share)) is not None:
+            return self._usual_length(share, reached_at, level)
 
-        def length(member: Detectability) -> Floats:
-            if reached_at is not None:
-                return member.isf(allowed)
-            return member.isf(allowed * tally.size / tally.left * member.sf(tally.end))
+        def length(pace: float) -> Estimate:
+            function = partial(onward.tests_for, share=share, pace=pace)
+            return self._estimate(("tests", share, pace), function, level, POSITIVE, "tests")
 
-        if reached_at is not None and not quiet(length)(self._member) <= tally.end:
-            return Estimate(reached_at, method="observed", unit="tests")
-        found = self._estimate(("tests", allowed), length, level, POSITIVE, "tests")
-        if reached_at is not None and found.low is not None and found.high is not None:
-            return replace(found, low=min(found.low, reached_at), high=max(found.high, reached_at))
+        pace = float(onward.fastest_pace(self._member, onward.fall_for(self._member, share), level))
+        found = replace(length(pace), high=length(1 / pace).high)
+        found = replace(found, value=float(onward.tests_for(self._member, share)))
         return _mapped(found, lambda tests: math.inf if tests > _ENDLESS_TESTS else tests)
 
     def floor(self, level: float | None = None) -> Estimate:
         """How many of these faults no test detects; their share, if their number is not known."""
-        tally, level = self.data._tally, self._level(level)
+        left, level = self.data._tally.left, self._level(level)
+        unit = "faults" if self.data._is_counted else None
+        if not left:
+            return Estimate(0.0, 0.0, 0.0, level, "every fault was detected", unit)
         if not self._widest.family.has_floor:
-            return Estimate(0.0, method="assumed", unit="faults")
-        if not tally.left:
-            return Estimate(0.0, 0.0, 0.0, level, "every fault was detected", "faults")
-        share = self._estimate("floor", lambda member: _floor_part(member, tally), level, SHARE)
-        if not self.data._is_counted:
-            return _mapped(share, lambda part: part * tally.left)
-        # Which of the faults left are in the floor is itself a matter of chance.
-        value, low, high = (tally.left * (x or 0.0) for x in (share.value, share.low, share.high))
-        squared = special.ndtri((1 + level) / 2) ** 2
-        below, above = (
-            math.sqrt(
-                (end - value) ** 2 + squared * max(x - x * x / tally.left for x in (value, end))
+            return Estimate(0.0, method="assumed", unit=unit)
+        found = self._estimate("floor", self._onward.floor_part, level, SHARE, unit)
+        if found.low is not None and found.high is not None:
+            # Which of the faults left are in the floor is itself a matter of chance.
+            part, chance = float(found), critical_root(level) ** 2 / self._onward.independent
+            below, above = (
+                math.sqrt((end - part) ** 2 + chance * max(x * (1 - x) for x in (part, end)))
+                for end in (found.low, found.high)
             )
-            for end in (low, high)
-        )
-        low, high = max(math.floor(value - below), 0), min(math.ceil(value + above), tally.left)
-        return Estimate(value, low, high, level, share.method, "faults")
+            low, high = max(part - below, 0.0) * left, min(part + above, 1.0) * left
+            if unit:
+                low, high = math.floor(low), min(math.ceil(high), left)
+            found = replace(found, low=low, high=high)
+        return replace(found, value=float(found) * left)
 
     def to_frame(self) -> pd.DataFrame:
         """The parameters with their intervals."""
@@ -177,12 +183,20 @@ class Fit:
         enough = tally.undetected(tally.upper) <= (1 - coverage + 1e-12) * tally.size
         return float(tally.upper[enough.argmax()]) if enough.any() else None
 
-    def _share_left(self, member: Distribution, tests: Any) -> Floats:
-        """Beyond the last test, the curve goes on from the faults that were really left."""
-        tally = self.data._tally
-        share = member.sf(np.asarray(tests) - tally.start)
-        onward = share / member.sf(tally.end - tally.start) * tally.left / tally.size
-        return np.where(np.asarray(tests) > tally.end, onward, share)
+    def _usual_length(self, share: float, reached_at: float, level: float) -> Estimate:
+        """What a target that was reached needs as a rule, unless the model cannot say."""
+        if not self._member.isf(share) <= self.data.tests:
+            return Estimate(reached_at, method="observed", unit="tests")
+        found = self._estimate(("usual", share), lambda m: m.isf(share), level, POSITIVE, "tests")
+        if found.low is None or found.high is None:
+            return found
+        return replace(found, low=min(found.low, reached_at), high=max(found.high, reached_at))
+
+    @cached_property
+    def _onward(self) -> Onward:
+        working, scatter = self._chosen.tally, self._chosen.dispersion
+        cluster = 1.0 if working.clusters is None else float(working.clusters[-1])
+        return Onward(self.data._tally, working.left / cluster / (scatter.ratio if scatter else 1))
 
     def _level(self, level: float | None) -> float:
         return self.level if level is None else parse_level(level)
@@ -290,7 +304,7 @@ def comparison(data: Detections, scores: Mapping[Candidate, float]) -> list[dict
                 "early_k": slopes.get("early_k"),
                 "break_at": values["break_at"] + tally.start if "break_at" in values else None,
                 "k": slopes["k"],
-                "floor": float(_floor_part(member, tally) * tally.left)
+                "floor": float(floor_part(member, tally) * tally.left)
                 if member.has_floor
                 else None,
                 "loglik": loglik,
@@ -340,11 +354,6 @@ def _refined(data: Detections, chosen: Candidate) -> tuple[Detectability, str]:
             likelihood.climb(chosen.best[None], tolerance=1e-7).points[0]
         ), "profile"
     return chosen.member(), "profile"
-
-
-def _floor_part(member: Detectability, tally: Tally) -> Floats:
-    """The share of the floor among the faults that are left at the end."""
-    return np.minimum(member.floor_share / member.sf(tally.end - tally.start), 1.0)
 
 
 def _mapped(estimate: Estimate, function: Callable[[float], float]) -> Estimate:

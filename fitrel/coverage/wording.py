@@ -125,8 +125,8 @@ def warnings_of(fit: Fit, target: float | None) -> list[str]:
     needed = float(fit.tests_for(target)) if target else 0.0
     if _FAR * tally.end < needed < math.inf:
         found.append(
-            "The target lies far beyond the tests that were run. Its interval holds only if the "
-            "last slope goes on, and on real circuits the slope often changes."
+            "The target lies far beyond the tests that were run. The interval allows for a "
+            "moderate change of slope, but not for a larger one. Run more tests to be sure."
         )
     best = fit._ranked()[0]
     if fit._scores[fit._chosen] - fit._scores[best] > 10 and best.is_supported:

@@ -1,0 +1,96 @@
+"""How often the 95% intervals hold: on simulated faults, and as forecasts on real circuits.
+
+python -m benchmarks.coverage_intervals [REPLICATES]
+"""
+
+import math
+import sys
+
+import numpy as np
+
+from benchmarks.harness import print_table, reference_data
+from fitrel import coverage
+from fitrel.inference.estimate import Estimate
+
+N0, TESTS = 10.0, 10_000
+CURVE = np.unique(np.geomspace(1, TESTS, 14).round())
+# The form of the data, the number of faults, k and the share in the floor.
+CASES = (
+    ("lengths", 100, 0.5, 0.0),
+    ("lengths", 2000, 0.3, 0.0),
+    ("lengths", 2000, 0.7, 0.04),
+    ("lengths", 2000, 0.5, 0.01),
+    ("counts", 2000, 0.5, 0.0),
+    ("shares", 2000, 0.7, 0.04),
+)
+CIRCUITS = (("c432", 100), ("c880", 100), ("c880", 1000), ("c3540", 300), ("c3540", 3000))
+
+
+def holds(estimate: Estimate, truth: float) -> bool:
+    low, high = estimate.low, estimate.high
+    return low is not None and high is not None and low <= truth <= high
+
+
+def simulated(
+    form: str, faults: int, k: float, floor: float, rng: np.random.Generator
+) -> tuple[bool, ...]:
+    lengths = np.ceil(N0 * rng.pareto(k, faults))
+    lengths[rng.random(faults) < floor] = math.inf
+    left = (lengths > CURVE[:, None]).sum(axis=1)
+    if form == "lengths":
+        data = coverage.Detections(np.where(lengths > TESTS, np.nan, lengths), TESTS)
+    elif form == "counts":
+        data = coverage.Detections.from_curve(CURVE, undetected=left, faults=faults)
+    else:
+        data = coverage.Detections.from_curve(CURVE, coverage=1 - left / faults)
+    fit = coverage.fit(data)
+    target = 1 - floor - (1 - floor) * (1 + 500 / N0) ** -k
+    in_floor = np.isinf(lengths).sum() / (faults if form == "shares" else 1)
+    return (
+        fit.model == "pareto",
+        holds(fit.params["k"], k),
+        holds(fit.tests_for(target), 500),
+        holds(fit.floor(), in_floor),
+    )
+
+
+def backtest(source: str, tests: int, replicates: int) -> list[str]:
+    """Forecast the coverage at ten times the tests, and then run them."""
+    covered, ratios = [], []
+    for seed in range(replicates):
+        later = coverage.load(source, tests=10 * tests, rng=seed)
+        forecast = coverage.fit(coverage.load(source, tests=tests, rng=seed)).coverage(10 * tests)
+        left = (later.undetected or 0) / (later.faults or 1)
+        covered.append(holds(forecast, 1 - left))
+        ratios.append(left / (1 - float(forecast)))
+    return [f"{np.mean(covered):.0%}", f"{np.median(ratios):.2f}"]
+
+
+def main() -> None:
+    replicates = int(sys.argv[1]) if sys.argv[1:] else 100
+    rng = np.random.default_rng(0)
+    rows = []
+    for case in CASES:
+        shares = np.mean([simulated(*case, rng) for _ in range(replicates)], axis=0)
+        rows.append([*case, *(f"{share:.0%}" for share in shares)])
+    print_table(
+        f"Independent faults, {replicates} replicates",
+        ["Data", "Faults", "k", "Floor", "Right model", "k held", "Test length held", "Floor held"],
+        rows,
+    )
+    sources = [("alu16", "alu16", 1000), ("alu16", "alu16", 10_000)]
+    if folder := reference_data():
+        netlists = folder / "outside" / "netlists"
+        sources += [(name, str(netlists / f"{name}.bench"), tests) for name, tests in CIRCUITS]
+    else:
+        print("\nThe ISCAS circuits are skipped: FITREL_REFERENCE_DATA does not name a folder.")
+    runs = max(replicates // 5, 2)
+    print_table(
+        f"Forecasts to ten times the tests, {runs} runs",
+        ["Circuit", "Tests", "Coverage held", "Undetected: actual over forecast"],
+        [[name, tests, *backtest(source, tests, runs)] for name, source, tests in sources],
+    )
+
+
+if __name__ == "__main__":
+    main()
