@@ -95,6 +95,7 @@ def measure(rows: int, model: str, tools: list[str]) -> None:
         if seconds[tool] < 1:
             again = partial(TOOLS[tool], model, times, failed)
             seconds[tool] = best_time(again, 20 if rows < 1000 else 3)
+        print(f"{tool}: {seconds[tool]:.3g} s", file=sys.stderr, flush=True)
     print_table(
         f"Censored {model}, {rows:,} rows",
         ["Tool", "CPU seconds", "Times fitrel's", "Shape"],

@@ -7,7 +7,7 @@ of censoring, or over the rows themselves when there are intervals or late entri
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -38,8 +38,8 @@ class Correction:
             miss = radius + shift - root
             slope = (miss - earlier[1]) / (radius - earlier[0]) if earlier else 1.0
             following = max(radius - miss / min(max(slope, 0.5), 2.0), root / 10)
-            if abs(following - radius) < 5e-4:
-                break
+            if abs(following - radius) < 0.02:
+                return replace(found, value=found.value + found.gain * (following - radius))
             earlier = radius, miss
             near = self.region.best + (found.point - self.region.best) * following / radius
             radius, found = following, self.region.follow(objective, following, near)
@@ -137,5 +137,5 @@ def _censoring(sample: Sample) -> tuple[Floats, Floats]:
     if len(above) <= _MOST_CENSORING_TIMES:
         return above.values, leaving
     group = ((1 - watched - leaving / 2) / (1 - watched[-1]) * _MOST_CENSORING_TIMES).astype(int)
-    mass = np.bincount(group, leaving)
+    mass = np.bincount(group, leaving).astype(float)
     return np.bincount(group, leaving * above.values)[mass > 0] / mass[mass > 0], mass[mass > 0]

@@ -155,9 +155,12 @@ def maximise(family: type[Distribution], sample: Sample) -> MaximumLikelihood:
     order = np.argsort(-summits.values)
     order = order[[family.admits(summits.points[i], likelihood.anchor, working) for i in order]]
     if not len(order) or not np.isfinite(summits.values[order[0]]):
-        raise FitError(f"The {family.name} model has no estimate: the data do not show its parts.")
+        raise FitError(f"The {family.name} model has no estimate: {family.limit(starts[0])}.")
     flatness = 1e-7 + 1e-8 * np.abs(summits.values)
     peaked = summits.settled & (np.linalg.eigvalsh(summits.hessians)[:, -1] < -flatness)
+    if family.reach:
+        lowest, highest = np.array(family.reach).T
+        peaked &= ((summits.points > lowest) & (summits.points < highest)).all(axis=1)
     peaks = order[peaked[order]]
     if not len(peaks) or summits.values[peaks[0]] < summits.values[order[0]] - 1e-6:
         point = summits.points[order[0]]

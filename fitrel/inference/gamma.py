@@ -38,23 +38,25 @@ class Exponential(Distribution):
 
     @classmethod
     def starts(cls, sample: Sample, anchor: float) -> Floats:
-        exposure = sum(part.sum(part.values) for part in (sample.rough_events, sample.survivals))
+        exposure = sum(
+            float(part.sum(part.values)) for part in (sample.rough_events, sample.survivals)
+        )
         return np.log([[max(exposure / math.exp(anchor), 1e-12) / sample.events]])
 
     @quiet
     def logpdf(self, x: ArrayLike) -> Floats:
-        return np.log(self.rate) - self.rate * x
+        return np.log(self.rate) - self.rate * floats(x)
 
     @quiet
     def logsf(self, x: ArrayLike) -> Floats:
-        return -self.rate * x
+        return -self.rate * floats(x)
 
     def hazard(self, x: ArrayLike) -> Floats:
         return self.rate * np.ones(np.shape(x))
 
     @quiet
     def inverse_hazard(self, cumulative: ArrayLike) -> Floats:
-        return cumulative / self.rate
+        return floats(cumulative) / self.rate
 
     @quiet
     def mean(self) -> Floats:
@@ -131,10 +133,10 @@ class Gamma(Distribution):
         log_y = np.log(x) + self.log_rate
         below = np.where(
             log_y < _LOG_TINY,
-            x * self.cdf(x) * self.shape / (self.shape + 1),
+            floats(x) * self.cdf(x) * self.shape / (self.shape + 1),
             self.mean() * special.gammainc(self.shape + 1, np.exp(log_y)),
         )
-        return below + np.where(np.isinf(x), 0.0, x * self.sf(x))
+        return below + np.where(np.isinf(x), 0.0, floats(x) * self.sf(x))
 
     @classmethod
     def limit(cls, free: Floats) -> str:

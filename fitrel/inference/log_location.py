@@ -99,7 +99,7 @@ class LogLocationScale(Distribution):
 
     @quiet
     def hazard(self, x: ArrayLike) -> Floats:
-        return -self._survival_terms(self._z(x))[1] * self.slope / x
+        return -self._survival_terms(self._z(x))[1] * self.slope / floats(x)
 
     @quiet
     def inverse_hazard(self, cumulative: ArrayLike) -> Floats:
@@ -185,7 +185,7 @@ class Weibull(LogLocationScale):
         early = cumulative < order + 1
         series = special.hyp1f1(1, order + 1, np.where(early, cumulative, 0.0))
         late = self.mean() * special.gammainc(order, cumulative)
-        return np.where(early, x * np.exp(-cumulative) * series, late)
+        return np.where(early, floats(x) * np.exp(-cumulative) * series, late)
 
 
 class Lognormal(LogLocationScale):
@@ -231,7 +231,7 @@ class Lognormal(LogLocationScale):
     def limited_mean(self, x: ArrayLike) -> Floats:
         z, sigma = self._z(x), 1 / self.slope
         below = np.exp(self.location + sigma**2 / 2 + special.log_ndtr(z - sigma))
-        return below + np.where(np.isinf(x), 0.0, x * special.ndtr(-z))
+        return below + np.where(np.isinf(x), 0.0, floats(x) * special.ndtr(-z))
 
 
 class Loglogistic(LogLocationScale):

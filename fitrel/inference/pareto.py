@@ -21,7 +21,7 @@ class GPD(Distribution):
 
     name = "gpd"
     ranges: ClassVar[Mapping[str, Range]] = {"xi": (-1.0, math.inf), "sigma": POSITIVE}
-    reach = ((-60.0, 60.0), (-1 + 1e-6, 1e5))
+    reach: ClassVar[tuple[Range, ...]] = ((-60.0, 60.0), (-1 + 1e-6, 1e5))
     allows_zero = True
 
     def __init__(self, xi: ArrayLike, sigma: ArrayLike) -> None:
@@ -38,7 +38,7 @@ class GPD(Distribution):
     @quiet
     def logsf(self, x: ArrayLike) -> Floats:
         xi = np.where(self.xi == 0, 1e-100, self.xi)
-        return np.log1p(np.maximum(xi / self.sigma * x, -1.0)) / -xi
+        return np.log1p(np.maximum(xi / self.sigma * floats(x), -1.0)) / -xi
 
     @quiet
     def logpdf(self, x: ArrayLike) -> Floats:
@@ -46,7 +46,7 @@ class GPD(Distribution):
 
     @quiet
     def hazard(self, x: ArrayLike) -> Floats:
-        return 1 / np.maximum(self.sigma + self.xi * x, 0.0)
+        return 1 / np.maximum(self.sigma + self.xi * floats(x), 0.0)
 
     @quiet
     def inverse_hazard(self, cumulative: ArrayLike) -> Floats:
@@ -215,7 +215,7 @@ class Pareto(GPD):
     @classmethod
     def starts(cls, sample: Sample, anchor: float) -> Floats:
         parts = (sample.rough_events, sample.survivals)
-        exposure = sum(part.sum(np.log1p(part.values / anchor)) for part in parts)
+        exposure = sum(float(part.sum(np.log1p(part.values / anchor))) for part in parts)
         return np.log([[max(exposure, 1e-12) / sample.events]])
 
     @classmethod

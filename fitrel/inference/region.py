@@ -32,13 +32,14 @@ class Extreme:
     """The largest value of an objective, and where it is taken.
 
     Where the region's edge is smooth there, `normal` is the objective's gradient and `curvature`
-    is minus the Hessian of the Lagrangian.
+    is minus the Hessian of the Lagrangian. `gain` is how fast the value grows with the root.
     """
 
     value: float
     point: Floats
     normal: Floats | None = None
     curvature: Floats | None = None
+    gain: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,7 @@ class Region:
 
     @cached_property
     def covariance(self) -> Floats:
-        return np.linalg.inv(-self.hessian)
+        return np.linalg.inv(-self.hessian).astype(float)
 
     @cached_property
     def axes(self) -> Floats:
@@ -144,13 +145,15 @@ class Region:
             length = math.sqrt(abs(move @ hessian @ move) + (move @ slope) ** 2)
             if not math.isfinite(length):
                 return None
-            if length < 1e-4 and np.abs(move).max() < 1e-2:
+            if length < 5e-4 and np.abs(move).max() < 1e-2:
                 tangents = tangent_basis(normal)
                 if multiplier <= 0 or np.any(
                     np.linalg.eigvalsh(tangents.T @ curvature @ tangents) <= 0
                 ):
                     return None
-                return Extreme(float(value + normal @ move), point + move, normal, curvature)
+                return Extreme(
+                    float(value + normal @ move), point + move, normal, curvature, root / multiplier
+                )
             previous, point = point, point + move * min(1.0, 2 / length)
             steps = steps_for(hessian)
         return None

@@ -5,9 +5,12 @@ from numpy.typing import NDArray
 
 from fitrel.inference.sample import Floats
 from fitrel.life.records import (
+    MARKS,
+    SURVIVOR_MARKS,
     UNIT_HOURS,
     Records,
     State,
+    is_missing,
     optional_counts,
     read_ages,
     read_counts,
@@ -17,13 +20,11 @@ from fitrel.life.records import (
 from fitrel.tables.names import quoted
 from fitrel.tables.reader import Table
 
-_SURVIVOR_MARKS = "+*>≥"
-
 
 def read_times(table: Table) -> Records:
-    table.drop(table.blank("time"), "no time")
-    times = read_ages(table, "time", marks=_SURVIVOR_MARKS + "<")
-    marked, before = table.marked("time", _SURVIVOR_MARKS), table.marked("time", "<")
+    table.drop(is_missing(table, "time"), "no time")
+    times = read_ages(table, "time", marks=MARKS)
+    marked, before = table.marked("time", SURVIVOR_MARKS), table.marked("time", "<")
     states = read_states(table)
     if states is None:
         states = _implied_states(table, marked)
@@ -81,7 +82,7 @@ def _implied_states(table: Table, marked: NDArray[np.bool_]) -> NDArray[np.int8]
 def _without_mode(table: Table) -> NDArray[np.bool_]:
     # A single letter such as C is more likely to name a mode.
     words = table.matches("mode", lambda x: len(x) > 1 and (state_of(x) or 0) >= State.RUNNING)
-    return table.blank("mode") | words
+    return is_missing(table, "mode") | words
 
 
 def _entries(table: Table, exits: Floats, exit_role: str) -> Floats | None:
@@ -95,7 +96,7 @@ def _entries(table: Table, exits: Floats, exit_role: str) -> Floats | None:
 
 
 def read_intervals(table: Table) -> Records:
-    table.drop(table.blank("left") & table.blank("right"), "no time")
+    table.drop(is_missing(table, "left") & is_missing(table, "right"), "no time")
     left = read_ages(table, "left", infinite=True)
     right = read_ages(table, "right", infinite=True)
     table.refuse(
@@ -132,7 +133,7 @@ def read_intervals(table: Table) -> Records:
 def read_counts_by_age(table: Table) -> Records:
     """Rows that each give the numbers of failures and of survivors at an age or in an interval."""
     start, end = ("time", "time") if table.has("time") else ("left", "right")
-    table.drop(table.blank(end), "no time")
+    table.drop(is_missing(table, end), "no time")
     ends = read_ages(table, end)
     starts = np.nan_to_num(read_ages(table, start))
     table.refuse(
@@ -177,7 +178,7 @@ def read_two_lists(table: Table) -> Records:
 def read_unit_hours(table: Table) -> Records:
     """`left` holds each row's total running time, and `counts` its failures."""
     role = "exposure" if table.has("exposure") else "time"
-    table.drop(table.blank(role) & table.blank("failures"), "no time")
+    table.drop(is_missing(table, role) & is_missing(table, "failures"), "no time")
     exposure = read_ages(table, role)
     table.refuse(np.isnan(exposure), role, "gives no running time", "Fill it in or remove the row")
     failures = read_counts(table, "failures")

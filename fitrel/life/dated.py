@@ -13,7 +13,7 @@ _DAY = np.timedelta64(1, "D")
 
 
 def read_dated(table: Table, until: str | None) -> Records:
-    table.drop(table.blank("installed"), "no install date")
+    table.drop(np.isnat(table.dates("installed")), "no install date")
     if not len(table):
         raise InputError(
             f"{table.source} has no install dates. Fill in {quoted(table.header('installed'))}."

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fitrel.inference.distributions import Distribution, Loglogistic, Lognormal, Weibull
 from fitrel.inference.family import quiet
@@ -17,7 +18,7 @@ from fitrel.life.data import Lifetimes
 from fitrel.life.fitter import Fit
 from fitrel.life.nonparametric import Steps, estimate_steps
 from fitrel.life.replacement import Replacement, cost_rate
-from fitrel.life.wording import ages_unit, model_name, rate_unit
+from fitrel.life.wording import ages_unit, labelled, model_name, rate_unit
 from fitrel.report.charts import Axis, Band, Chart, Rule, Series
 
 if TYPE_CHECKING:
@@ -51,10 +52,6 @@ _TICKS = np.array(
 )
 
 
-def _label(name: str, unit: str | None) -> str:
-    return f"{name} ({unit})" if unit else name
-
-
 def _curve(fit: Fit, ages: Floats, function: Callable[[Distribution], Floats]) -> Layers:
     """The fitted curve within its pointwise likelihood band."""
     fitted = function(fit.distribution)
@@ -71,7 +68,7 @@ def _observed(fit: Fit, steps: Steps) -> Floats:
     return steps.reliability * (fit.distribution.sf(steps.start) if steps.start else 1.0)
 
 
-def _thin(size: int) -> Floats:
+def _thin(size: int) -> NDArray[np.intp]:
     """Indices that keep both tails whole."""
     if size <= _MOST_POINTS:
         return np.arange(size)
@@ -124,7 +121,7 @@ def probability_chart(fit: Fit) -> Chart:
             "follow its curve within the band. A bend suggests a weak batch or a second failure "
             "mode."
         ),
-        x=Axis(_label("Age", ages_unit(fit.data)), log=True, low=ages[0], high=ages[-1]),
+        x=Axis(labelled("Age", ages_unit(fit.data)), log=True, low=ages[0], high=ages[-1]),
         y=_share_axis(paper, np.append(scores, reached[reached < 2])),
         layers=[*layers, Series(x, scores, method, style="points", tone="data")],
     )
@@ -158,7 +155,7 @@ def survival_chart(fit: Fit) -> Chart:
         caption="The share of units that still work at each age, by the model and as observed."
         if data.has_ages and data.failures
         else "The share of units that still work at each age, if the failure rate is constant.",
-        x=Axis(_label("Age", ages_unit(data)), low=0.0, high=span),
+        x=Axis(labelled("Age", ages_unit(data)), low=0.0, high=span),
         y=Axis("Still working", percent=True),
         layers=layers,
     )
@@ -179,8 +176,8 @@ def hazard_chart(fit: Fit) -> Chart:
             "The failure rate of the units that have reached each age. It falls during early "
             "failures, and rises with wear."
         ),
-        x=Axis(_label("Age", ages_unit(data)), low=0.0, high=ages[-1]),
-        y=Axis(_label("Failure rate", rate_unit(data)), low=0.0, high=top),
+        x=Axis(labelled("Age", ages_unit(data)), low=0.0, high=ages[-1]),
+        y=Axis(labelled("Failure rate", rate_unit(data)), low=0.0, high=top),
         layers=_curve(fit, ages, lambda model: model.hazard(ages)),
     )
 
@@ -218,7 +215,7 @@ def parts_chart(key: str, title: str, whole: Fit, parts: Mapping[str, Fit]) -> C
         caption=(
             f"A higher line means more failures by that age, and a steeper one more wear.{shown}"
         ),
-        x=Axis(_label("Age", ages_unit(whole.data)), log=True, low=ages[0], high=ages[-1]),
+        x=Axis(labelled("Age", ages_unit(whole.data)), log=True, low=ages[0], high=ages[-1]),
         y=_share_axis(paper, np.concatenate([scores for _, scores, _ in points.values()])),
         layers=layers,
     )
@@ -232,7 +229,7 @@ def returns_chart(forecast: Forecast) -> Chart:
         key="returns",
         title="Failures to expect from the survivors",
         caption="The running total of failures among the units that are still in service.",
-        x=Axis(_label("Further running time", ages_unit(forecast.fit.data)), low=0.0),
+        x=Axis(labelled("Further running time", ages_unit(forecast.fit.data)), low=0.0),
         y=Axis("Failures", low=0.0),
         layers=[
             Band(
@@ -260,7 +257,7 @@ def replacement_chart(fit: Fit, plan: Replacement) -> Chart:
         key="replacement",
         title="Cost by replacement age",
         caption="The long-run cost of replacing each unit at a fixed age, or on failure before it.",
-        x=Axis(_label("Replacement age", ages_unit(fit.data)), low=0.0),
-        y=Axis(_label("Cost", rate_unit(fit.data)), low=0.0, high=top),
+        x=Axis(labelled("Replacement age", ages_unit(fit.data)), low=0.0),
+        y=Axis(labelled("Cost", rate_unit(fit.data)), low=0.0, high=top),
         layers=layers,
     )

@@ -11,7 +11,7 @@ from fitrel.life import ages
 from fitrel.life.columns import ROLES
 from fitrel.life.data import Lifetimes
 from fitrel.life.dated import read_dated
-from fitrel.life.records import UNIT_HOURS, Records, state_of
+from fitrel.life.records import UNIT_HOURS, Records, is_missing, state_of
 from fitrel.life.shipments import read_shipments, return_columns
 from fitrel.provenance import Provenance
 from fitrel.tables.measures import unit_of
@@ -60,7 +60,9 @@ def read_lifetimes(
     if not len(records.left):
         raise InputError(f"{table.source} has no row with a time. Check the column, or --where.")
     records = replace(records, unit=_settle_unit(records.unit, unit))
-    modes = table.text("mode") if table.has("mode") and records.kind != UNIT_HOURS else None
+    modes = None
+    if table.has("mode") and records.kind != UNIT_HOURS:
+        modes = np.where(is_missing(table, "mode"), "", table.text("mode"))
     masks = split_groups(table, MOST_GROUPS) if reading.by else {}
     rows = slice(None) if records.rows is None else records.rows
     provenance = table.provenance()
@@ -148,7 +150,7 @@ def _is_dated(table: Table, until: str | None) -> bool:
         return False
     if table.was_named("installed") or until is not None or not table.has("time"):
         return True
-    return not table.was_named("time") and bool(table.blank("time").any())
+    return not table.was_named("time") and bool(is_missing(table, "time").any())
 
 
 def _settle_roles(table: Table) -> None:

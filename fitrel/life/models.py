@@ -76,7 +76,7 @@ class Defective(Distribution):
 
     def limited_mean(self, x: ArrayLike) -> Floats:
         share = special.expit(self.log_odds)
-        return share * self.weak.limited_mean(x) + special.expit(-self.log_odds) * x
+        return share * self.weak.limited_mean(x) + special.expit(-self.log_odds) * floats(x)
 
     @classmethod
     def log_prior(cls, free: Floats) -> Floats:
@@ -115,10 +115,6 @@ class _TwoWeibulls(Distribution):
         # An inspection interval cannot be a spike, so there the failures themselves count.
         counted = events.weights if len(sample.upper) and not len(sample.exact) else 1.0
         return bool(min(np.sum(shares * counted), np.sum((1 - shares) * counted)) >= _FEWEST_AGES)
-
-    @classmethod
-    def log_prior(cls, free: Floats) -> Floats:
-        return Weibull.log_prior(free[:2]) + Weibull.log_prior(free[2:4])
 
     @classmethod
     def limit(cls, free: Floats) -> str:
@@ -197,7 +193,7 @@ class Mixture(_TwoWeibulls):
 
     @classmethod
     def log_prior(cls, free: Floats) -> Floats:
-        return super().log_prior(free) + _share_prior(free[4])
+        return _share_prior(free[4])
 
 
 class Bathtub(_TwoWeibulls):

@@ -12,13 +12,12 @@ from fitrel.life.fitter import Fit, fit
 from fitrel.life.models import MODELS
 from fitrel.life.phase import phase_of
 from fitrel.life.section import Section
-from fitrel.life.wording import model_name, parameter_label
+from fitrel.life.wording import ages_unit, labelled, model_name, parameter_label, rate_unit
 from fitrel.report.document import Cell, ReportTable
 from fitrel.report.text import counted
 from fitrel.tables.names import quoted
 
 _MOST_MODES = 20
-_LABELS = {"units": "Units", "failures": "Failures", "b10": "B10", "mttf": "MTTF", "note": "Note"}
 
 Fits = Mapping[str, Fit | FitError]
 
@@ -33,16 +32,16 @@ def _row(data: Lifetimes, found: Fit | FitError, whole: Fit) -> dict[str, Cell]:
     return row | {"note": f"no failure: a constant rate is below {format_number(bound.high, 2)}"}
 
 
-def _labels(whole: Fit) -> dict[str, str]:
-    names = list(MODELS[whole.model].ranges)
-    # One screen has room for about three intervals, and B10 says more than a scale.
-    shown = {
-        name: parameter_label(name)
-        if name in ("shape", "sigma", "alpha") or len(names) == 1
-        else ""
-        for name in names
+def _labels(like: Fit) -> dict[str, str]:
+    """One screen has room for three intervals, so some parameters are for the JSON alone."""
+    names, unit = list(MODELS[like.model].ranges), ages_unit(like.data)
+    labels = {"units": "Units", "failures": "Failures", "note": "Note"}
+    labels |= {"b10": labelled("B10", unit), "mttf": labelled("MTTF", unit)}
+    if names == ["rate"]:
+        return labels | {"rate": labelled("Failure rate", rate_unit(like.data)), "b10": ""}
+    return labels | {
+        x: parameter_label(x) if x in ("shape", "sigma", "alpha") else "" for x in names
     }
-    return {**_LABELS, **shown} | ({"b10": ""} if len(names) == 1 else {})
 
 
 def _drawable(fits: Fits) -> dict[str, Fit]:
@@ -77,7 +76,7 @@ def by_group(whole: Fit, groups: Mapping[str, Lifetimes], column: str) -> Sectio
         )
     ]
     if chance is not None:
-        test = {"test": "likelihood ratio", "p_value": chance}
+        test: dict[str, Cell] = {"test": "likelihood ratio", "p_value": chance}
         tables.append(
             ReportTable(
                 key="group_test",

@@ -9,7 +9,15 @@ from fitrel.life.fitter import Fit
 from fitrel.life.forecaster import BurnIn, Forecast
 from fitrel.life.replacement import Replacement
 from fitrel.life.section import Section
-from fitrel.life.wording import age_text, in_fit, share_text
+from fitrel.life.wording import (
+    age_text,
+    ages_unit,
+    in_fit,
+    labelled,
+    rate_unit,
+    share_text,
+    with_unit,
+)
 from fitrel.report.document import ReportTable
 from fitrel.report.text import counted
 
@@ -62,7 +70,13 @@ def at_ages(fit: Fit, ages: Sequence[float]) -> Section:
                 key="at",
                 title="At the ages asked for",
                 rows=[{"age": age, **row} for age, row in zip(ages, rows, strict=True)],
-                labels={**labels, "age": "Age", "unreliability": "", "hazard_fit": "In FIT"},
+                labels={
+                    **labels,
+                    "age": labelled("Age", ages_unit(fit.data)),
+                    "hazard": labelled("Failure rate", rate_unit(fit.data)),
+                    "unreliability": "",
+                    "hazard_fit": "In FIT",
+                },
                 percent=("reliability", "unreliability"),
                 headline=not alone,
             )
@@ -94,7 +108,10 @@ def returns(forecast: Forecast) -> Section:
                 key="returns",
                 title="Failures to expect from the survivors",
                 rows=[{"ahead": time, "failures": count} for time, count in forecast._path.items()],
-                labels={"ahead": "Further running time", "failures": "Failures so far"},
+                labels={
+                    "ahead": labelled("Further running time", ages_unit(fit.data)),
+                    "failures": "Failures so far",
+                },
             )
         ],
         warnings=_extrapolation("The forecast", fleet.values[-1] + forecast.horizon, fit),
@@ -157,7 +174,9 @@ def replacement(fit: Fit, plan: Replacement) -> Section:
         "replacement_saving": ("Saving" if plan.pays else "", plan.saving),
     }
     if plan.pays:
-        age = age_text(float(f"{plan.age:.3g}"), fit.data)
+        age = with_unit(
+            format_interval(plan.age.value, plan.age.low, plan.age.high)[0], plan.age.unit
+        )
         finding = (
             f"Replacing each unit "
             f"at {age} is cheapest, and saves {share_text(plan.saving)} against running to failure."

@@ -1,5 +1,6 @@
 """What every layout of a table comes down to, and the status of its rows."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from enum import IntEnum
 
@@ -11,6 +12,7 @@ from fitrel.inference.sample import Floats
 from fitrel.life import columns
 from fitrel.life.data import LARGEST_COUNT, LARGEST_TIME, SMALLEST_TIME
 from fitrel.provenance import Detail
+from fitrel.tables.cells import MISSING
 from fitrel.tables.names import key_of, listed, quoted
 from fitrel.tables.reader import Table
 
@@ -31,6 +33,8 @@ class Records:
 
 
 UNIT_HOURS = "unit-hours"
+SURVIVOR_MARKS = "+*>≥"
+MARKS = SURVIVOR_MARKS + "<"
 
 
 class State(IntEnum):
@@ -57,6 +61,14 @@ def state_of(word: str) -> State | None:
     return _STATE_OF_WORD.get(key_of(word))
 
 
+def is_missing(table: Table, key: str) -> NDArray[np.bool_]:
+    """Which cells are empty, or say so with a word such as NA."""
+    if table.kind(key) == "number":
+        with suppress(InputError):
+            return np.isnan(table.numbers(key, marks=MARKS, infinite=True))
+    return table.matches(key, lambda text: text.casefold() in MISSING)
+
+
 def read_states(
     table: Table, *, blank: NDArray[np.integer] | None = None
 ) -> NDArray[np.int8] | None:
@@ -68,7 +80,7 @@ def read_states(
     states = np.array([-1 if (x := state_of(label)) is None else x for label in labels], np.int8)[
         codes
     ]
-    empty = table.blank(role) & (states < 0)
+    empty = is_missing(table, role) & (states < 0)
     if (unworded := (states < 0) & ~empty).any():
         states[unworded] = _yes_or_no(table.select(unworded), role)
     used, first = np.unique(codes[~empty], return_index=True)
@@ -147,6 +159,6 @@ def read_counts(table: Table, role: str, *, empty: float | None = None) -> Float
 def optional_counts(table: Table) -> Floats | None:
     if not table.has("count"):
         return None
-    if table.blank("count").any():
+    if is_missing(table, "count").any():
         table.warn(f"Took each empty cell in {quoted(table.header('count'))} as one unit.")
     return read_counts(table, "count", empty=1.0)

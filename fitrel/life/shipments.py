@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from fitrel.errors import InputError
 from fitrel.inference.sample import Floats
-from fitrel.life.records import Records, read_counts
+from fitrel.life.records import Records, is_missing, read_counts
 from fitrel.tables.cells import Cells
 from fitrel.tables.dates import Dates, parse_dates
 from fitrel.tables.measures import header_unit
@@ -41,12 +41,14 @@ def return_columns(table: Table) -> list[str]:
 
 def read_shipments(table: Table, periods: list[str]) -> Records:
     _find_shipment_columns(table, periods)
+    periods = _elapsed(table, periods)
     table.drop(
-        table.blank("count") & np.all([table.blank(x) for x in periods], axis=0), "no shipment"
+        is_missing(table, "count") & np.all([is_missing(table, x) for x in periods], axis=0),
+        "no shipment",
     )
     shipped = read_counts(table, "count")
     returns = np.column_stack([read_counts(table, header, empty=0.0) for header in periods])
-    filled = ~np.column_stack([table.blank(header) for header in periods])
+    filled = ~np.column_stack([is_missing(table, header) for header in periods])
     too_many = "is fewer than the returns in its row"
     remedy = "Each cell must hold one period's returns, not a running total"
     table.refuse(returns.sum(axis=1) > shipped, "count", too_many, remedy)
@@ -62,6 +64,32 @@ def read_shipments(table: Table, periods: list[str]) -> Records:
         rows=np.append(row, np.arange(len(shipped))),
         unit=unit,
     )
+
+
+def _elapsed(table: Table, periods: list[str]) -> list[str]:
+    """The columns in the order of time, without empty ones kept for the future."""
+    if cell_kind(periods[0]) == "date":
+        periods = [periods[at] for at in np.argsort(_header_dates(table, periods)[0])]
+    elif _NUMBERED.fullmatch(periods[0]):
+        periods = sorted(periods, key=_number)
+    used = [at for at, header in enumerate(periods) if not is_missing(table, header).all()]
+    count = max(used[-1] + 1 if used else len(periods), 2)
+    if count < len(periods):
+        table.warn(
+            f"Took the empty columns from {quoted(periods[count])} on as still to come. Write 0 "
+            "in a period that has passed without returns."
+        )
+    return periods[:count]
+
+
+def _number(header: str) -> int:
+    return int(re.sub(r"\D", "", header))
+
+
+def _header_dates(table: Table, periods: list[str]) -> list[Dates]:
+    """Each way of reading the headers as dates."""
+    parsed = parse_dates(Cells.of(list(map(str, periods))), table.options.date_format)
+    return [parsed.values, *parsed.rivals.values()]
 
 
 def _find_shipment_columns(table: Table, periods: list[str]) -> None:
@@ -109,10 +137,9 @@ def _service_periods(
 def _shipping_periods(table: Table, periods: list[str]) -> tuple[Periods | None, str | None]:
     """The column, which may lie outside the table, of the period in which each row was shipped."""
     if cell_kind(periods[0]) == "date" and table.has("installed"):
-        parsed = parse_dates(Cells.of(list(map(str, periods))), table.options.date_format)
         shipped = table.dates("installed")
         table.refuse(np.isnat(shipped), "installed", "gives no date", "Fill in when it was shipped")
-        for dates in (parsed.values, *parsed.rivals.values()):
+        for dates in _header_dates(table, periods):
             if found := _on_the_calendar(dates, shipped):
                 return found
         raise InputError(
@@ -147,7 +174,7 @@ def _from_the_shape(
     table: Table, periods: list[str], filled: NDArray[np.bool_]
 ) -> tuple[Periods, Periods]:
     """Without a calendar, a row's filled cells are the periods for which it has been watched."""
-    numbers = [int(found[1]) for header in periods if (found := _NUMBERED.fullmatch(header))]
+    numbers = [_number(header) for header in periods if _NUMBERED.fullmatch(header)]
     if numbers and set(np.diff(numbers).tolist()) != {1}:
         raise InputError(
             f"{table.source}: the columns {listed(periods, 6)} must be consecutive periods. "

@@ -23,6 +23,7 @@ from fitrel.life.wording import (
     age_text,
     ages_unit,
     in_fit,
+    labelled,
     model_name,
     parameter_label,
     share_text,
@@ -88,6 +89,7 @@ def _estimates(fitted: Fit) -> dict[str, tuple[str, Estimate]]:
     found = {
         key: (_LIVES.get(key) or parameter_label(key), x) for key, x in fitted._headline.items()
     }
+    rate: Estimate | None
     if fitted.model == "exponential":
         key, label, rate = "rate", "Failure rate", fitted.params["rate"]
     else:
@@ -101,7 +103,10 @@ def _estimates(fitted: Fit) -> dict[str, tuple[str, Estimate]]:
 
 def _average_rate(fitted: Fit) -> Estimate | None:
     constant = try_fit(fitted.data, fitted, "exponential")
-    return constant.params["rate"] if isinstance(constant, Fit) else None
+    if not isinstance(constant, Fit):
+        return None
+    rate = constant.params["rate"]
+    return replace(rate, method=f"{rate.method} for a constant rate")
 
 
 def _running_time(fitted: Fit) -> str:
@@ -279,7 +284,7 @@ def _details(fitted: Fit) -> Section:
     known = {0.1: fitted._headline["b10"], 0.5: fitted._headline["median"]}
     # The two-part models search a rougher likelihood, so they give only the usual two.
     shares = _B_LIVES if len(fitted.params) <= 2 else tuple(known)
-    b_lives = [
+    b_lives: list[Row] = [
         {
             "name": f"B{format_percent(share)[:-1]}",
             "share": share,
@@ -287,7 +292,11 @@ def _details(fitted: Fit) -> Section:
         }
         for share in shares
     ]
-    labels = {"name": "Life", "share": "Share failed", "age": "Age"}
+    labels = {
+        "name": "Life",
+        "share": "Share failed",
+        "age": labelled("Age", ages_unit(fitted.data)),
+    }
     table = ReportTable(
         key="b_lives", title="B-lives", rows=b_lives, labels=labels, percent=("share",)
     )
@@ -297,8 +306,9 @@ def _details(fitted: Fit) -> Section:
 def _survival_table(fitted: Fit) -> ReportTable:
     steps = estimate_steps(fitted.data, fitted.level)
     shown = np.unique(np.linspace(0, len(steps.ages) - 1, _SURVIVAL_ROWS).round().astype(int))
-    model, rows = fitted.distribution, []
-    for at in shown[: len(steps.ages)]:
+    model = fitted.distribution
+    rows: list[Row] = []
+    for at in map(int, shown[: len(steps.ages)]):
         observed = Estimate(steps.reliability[at], method=steps.method)
         if not math.isnan(steps.low[at] + steps.high[at]):
             observed = replace(observed, low=steps.low[at], high=steps.high[at], level=fitted.level)
@@ -315,7 +325,11 @@ def _survival_table(fitted: Fit) -> ReportTable:
         key="survival",
         title=f"Still working: {steps.method} beside the model",
         rows=rows,
-        labels={"age": "Age", "observed": steps.method, "fitted": "Model"},
+        labels={
+            "age": labelled("Age", ages_unit(fitted.data)),
+            "observed": steps.method,
+            "fitted": "Model",
+        },
         percent=("observed", "fitted"),
         caption=caption.strip(),
     )

@@ -24,6 +24,11 @@ def with_unit(text: str, unit: str | None) -> str:
     return f"{text} {unit}" if unit else text
 
 
+def labelled(name: str, unit: str | None) -> str:
+    """The heading of an axis or a column."""
+    return f"{name} ({unit})" if unit else name
+
+
 def age_text(age: float, data: Lifetimes) -> str:
     return with_unit(format_number(age, 4), data.unit if age == 1 else ages_unit(data))
 

@@ -1,0 +1,173 @@
+"""Each layout, with the records that it must give worked out by hand."""
+
+from math import inf
+
+import pandas as pd
+import pytest
+
+from fitrel import InputError, life
+
+
+@pytest.fixture
+def load(tmp_path):
+    def from_text(text, **options):
+        path = tmp_path / "units.csv"
+        path.write_text(text.replace("|", "\n") + "\n", encoding="utf-8")
+        return life.load(path, **options)
+
+    return from_text
+
+
+def records(data):
+    rows = zip(data.left.tolist(), data.right.tolist(), data.counts.tolist(), strict=True)
+    return sorted(row for row in rows if row[2])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time,status|5,1|8,0|12,1",
+        "Hours,State|5,F|8,S|12,f",
+        "age,failed|5,yes|8,no|12,YES",
+        "time,censored|5,0|8,1|12,0",
+        "time,Censored|5,False|8,True|12,False",
+        "time,censored|5,failed|8,censored|12,failed",
+        "time,remark|5,failed|8,running|12,failed",
+        "time,failed|5,x|8,|12,x",
+        "time,failures|5,1|8,0|12,1",
+        "time,mode|5,seal|8,|12,shaft",
+        "time|5|8+|12",
+        "time,status|5,1|NA,1|8,0|12,1",
+        "left,right|5,5|8,NA|12,12|NA,NA",
+        "time,mode|5,seal|8,none|12,shaft",
+        "5,1|8,0|12,1",
+        "Laufzeit;Zustand|5,0;defekt|8,0;läuft|12,0;defekt",
+        "left,right|5,5|8,|12,12",
+        "left,right|5,5|8,inf|12,12",
+        "time,failures,survivors|5,1,0|8,0,1|12,1,",
+        "time,failed,censored|5,1,0|8,0,1|12,1,0",
+        "failures,right censored|5,8|12,",
+        "Number in State,State F or S,State End Time|1,F,5|1,S,8|1,F,12",
+        "installed,failed,removed|2024-01-01,2024-01-06,|2024-01-01,,2024-01-09|2024-02-01,2024-02-13,",
+        "Start date,End "
+        "date,Status|2024-01-01,2024-01-06,failed|2024-01-01,2024-01-09,ok|2024-02-01,2024-02-13,failed",
+        "Einbau;Ausfall|01.01.2024;06.01.2024|05.02.2024;|01.02.2024;13.02.2024",
+    ],
+)
+def test_every_spelling_gives_the_same_units(load, text):
+    assert records(load(text)) == [(5, 5, 1), (8, inf, 1), (12, 12, 1)]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("left,right,count|,5,2|5,9,3|9,,4", [(0, 5, 2), (5, 9, 3), (9, inf, 4)]),
+        ("from,to,failures|0,5,2|5,9,3|9,,4", [(0, 5, 2), (5, 9, 3), (9, inf, 4)]),
+        ("from,to,failures,survivors|0,5,2,0|5,9,3,4", [(0, 5, 2), (5, 9, 3), (9, inf, 4)]),
+        ("last inspected,time,status|0,5,F|5,9,F|9,9,S", [(0, 5, 1), (5, 9, 1), (9, inf, 1)]),
+        ("time|<5|7|>9", [(0, 5, 1), (7, 7, 1), (9, inf, 1)]),
+        ("time,status|5,found failed|7,F|9,S", [(0, 5, 1), (7, 7, 1), (9, inf, 1)]),
+        ("time|0|2|9", [(0, 2, 1), (2, 2, 1), (9, 9, 1)]),
+    ],
+)
+def test_intervals(load, text, expected):
+    assert records(load(text)) == expected
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Ship month,Shipped,2024-02,2024-03,2024-04|2024-01,100,7,2,3|2024-02,200,,4,5",
+        "Ship month,Shipped,2024-02,2024-03,2024-04|2024-01,100,7,2,3|2024-02,200,0,4,5",
+        "Month,Qty,Jan 2024,Feb 2024,Mar 2024|Jan 2024,100,7,2,3|Feb 2024,200,,4,5",
+        "Ship month,Shipped,2024-04,2024-03,2024-02,2024-05|2024-01,100,3,2,7,|2024-02,200,5,4,-,",
+        "Month,Shipped,Feb,Mar,Apr|Jan,100,7,2,3|Feb,200,0,4,5",
+        "Ship month,Shipped,1,2,3|2024-01,100,7,2,3|2024-02,200,4,5,",
+        "Batch,Sold,Month 1,Month 2,Month 3,Total|a,100,7,2,3,12|b,200,4,5,,9",
+    ],
+)
+def test_ship_and_return_tables(load, text):
+    data = load(text)
+    assert records(data) == [
+        (0, 1, 4),
+        (0, 1, 7),
+        (1, 2, 2),
+        (1, 2, 5),
+        (2, 3, 3),
+        (2, inf, 191),
+        (3, inf, 88),
+    ]
+    assert data.unit == "month"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "site,unit-hours,failures|a,6000,4|b,4000,0",
+        "site,Device hours,Failed|a,6000,4|b,4000,0",
+        "lot,units,hours,failures|a,60,100,4|b,20,200,0",
+        "site,hours,failures|aa,4000,4|bb,6000,0",
+    ],
+)
+def test_unit_hours_give_a_constant_rate(load, text):
+    rate = life.fit(load(text)).params["rate"]
+    assert (rate.value, rate.unit) == (pytest.approx(4e-4), "per hour")
+
+
+def test_until_ends_the_observation(load):
+    text = "installed,failed|2024-01-01,2024-01-01|2024-01-01,2024-03-01|2024-01-11,|2024-02-05,"
+    data = load(text, until="2024-01-31")
+    assert records(data) == [(0, 1, 1), (20, inf, 1), (30, inf, 1)]
+    assert data.provenance.dropped == {"installed after --until": 1}
+    assert "2024-03-01" in load(text).provenance.warnings[0]
+
+
+def test_start_and_stop_with_a_status_are_a_late_entry(load):
+    data = load("start,stop,event|0,5,1|3,8,0")
+    assert (records(data), data.entry.tolist()) == ([(5, 5, 1), (8, inf, 1)], [0, 3])
+
+
+def test_the_reading_is_echoed_and_doubts_are_warnings(load):
+    assert "'1' as still working" in " ".join(load("time,censored|5,0|8,1").provenance.notes)
+    assert "reverse" in load("time,cens|5,0|8,1").provenance.warnings[0]
+    assert "status=flag" in load("time,flag|5,0|8,1").provenance.warnings[0]
+    assert load("time,status|5,1|,0|7,0").provenance.dropped == {"no time": 1}
+
+
+def test_a_data_frame_with_named_columns():
+    frame = pd.DataFrame({"a": [5, 8], "b": [True, False], "c": [3, 4]})
+    data = life.load(frame, columns={"time": "a", "failed": "b", "count": "c"}, unit="h")
+    assert (records(data), data.unit) == ([(5, 5, 3), (8, inf, 4)], "hour")
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        ("time,status|5,1|-3,1", {}, "row 3: '-3'.*negative"),
+        ("time,status|5,F|6,maybe", {}, "row 3: 'maybe'.*not a known status"),
+        ("time,status|5,1|6,2", {}, "row 3: '2'.*not a known status"),
+        ("time,status|5,1|6,|7,0", {}, "row 3.*no status"),
+        ("time,status|5,1|6,NA|7,0", {}, "row 3.*no status"),
+        ("time,status|5+,F", {}, "marks a survivor"),
+        ("time,count|5,1.5|6,2.25", {}, "row 2.*number of units"),
+        ("left,right|5,3", {}, "row 2.*below"),
+        ("installed,failed|2024-02-01,2024-01-01", {}, "row 2.*before the install date"),
+        ("installed,serial|2024-02-01,a", {}, "date of failure"),
+        ("time|5", {"until": "2024-01-01"}, "--until applies"),
+        ("hours|5", {"unit": "days"}, "converts nothing"),
+        ("name,colour|a,red", {}, "--column time=NAME"),
+        ("time,status|,1|,0", {}, "no row with a time"),
+        ("ship month,shipped,2024-02,2024-03|2024-01,3,2,2", {}, "row 2.*fewer than the returns"),
+        ("ship month,shipped,2024-02,2024-03|2024-03,30,2,2", {}, "before the shipment"),
+        ("ship month,shipped,2024-02,2024-03,2024-05|2024-01,30,2,2,1", {}, "consecutive"),
+    ],
+)
+def test_bad_input_is_named(load, text, options, message):
+    with pytest.raises(InputError, match=message):
+        load(text, **options)
+
+
+def test_all_five_impossible_rows_of_channing_are_named():
+    with pytest.raises(InputError) as caught:
+        life.load("channing_raw")
+    assert all(f"row {row}" in str(caught.value) for row in (58, 353, 374, 375, 435))
