@@ -23,6 +23,8 @@ _FINE_RATIO, _FINE_FROM = 1.1, 100
 _COARSE_RATIO = 1.5
 _LEAST_EXPECTED = 5.0
 _FAULTS_PER_PARAMETER = 15
+# A second part is tried in many places, and so finds a pattern in noise more easily.
+_SECOND_PART = 2.0
 _SIGNIFICANT = 0.05
 # Shares are searched as if they were this many faults; the scatter then sets their real weight.
 _NOMINAL_FAULTS = 1e4
@@ -164,8 +166,13 @@ def search(
 
 def criteria(candidates: Sequence[Candidate]) -> list[float]:
     """Schwarz's criterion, the likelihood scaled by the least scatter that any model leaves."""
-    judged = [c for c in candidates if c.scatter.freedom >= 2] or candidates[:1]
+    # On a short curve the simplest model's scatter may be its own misfit, so others must judge too.
+    least = min(2, max(candidates[0].scatter.freedom - 1, 0 if candidates[0].is_counted else 1))
+    judged = [c for c in candidates if c.scatter.freedom >= least] or candidates[:1]
     scale = min(c.dispersion.ratio if c.dispersion else 1.0 for c in judged)
     events = candidates[0].tally.sample().events / scale
     penalty = math.log(min(max(events, 8.0), 1e5))
-    return [-2 * c.loglik / scale + penalty * c.size for c in candidates]
+    return [
+        -2 * c.loglik / scale + penalty * c.size + _SECOND_PART * (c.family.name != "pareto")
+        for c in candidates
+    ]

@@ -123,9 +123,9 @@ def groups_chart(fits: Mapping[str, Fit]) -> Chart:
 
 def _band(fit: Fit, tests: Floats) -> Band:
     onward = fit._onward
-    pace = onward.fastest_pace(fit._member, onward.fall(fit._member, tests), fit.level)
+    paces = onward.paces(fit._member, onward.fall(fit._member, tests), fit.level)
     members = [cast(Detectability, region.outline(fit.level)) for region in fit._fits(fit.level)]
-    shares = [onward.share_left(member, tests, x) for member in members for x in (pace, 1 / pace)]
+    shares = [onward.share_left(member, tests, x) for member in members for x in paces]
     counts = onward.tally.size * np.vstack(shares)
     return Band(tests, counts.min(axis=0), counts.max(axis=0), "Interval")
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fitrel.coverage.candidates import Candidate, criteria, search, working_tally
-from fitrel.coverage.data import Detections
+from fitrel.coverage.data import MAX_TESTS, Detections
 from fitrel.coverage.forecaster import Onward, floor_part
 from fitrel.coverage.least_squares import fit_log_curve
 from fitrel.coverage.models import FAMILIES, MODELS, Detectability
@@ -82,10 +82,12 @@ class Fit:
 
         found = left(1.0)
         if tests > self.data.tests:
-            pace = float(onward.fastest_pace(self._member, onward.fall(self._member, tests), level))
-            low = left(pace).low
+            slow, fast = map(
+                float, onward.paces(self._member, onward.fall(self._member, tests), level)
+            )
+            low = left(fast).low
             none_left = low is not None and low * (self.data.faults or math.inf) < 0.5
-            found = replace(found, low=0.0 if none_left else low, high=left(1 / pace).high)
+            found = replace(found, low=0.0 if none_left else low, high=left(slow).high)
         return _mapped(found, lambda share: 1 - share)
 
     def tests_for(self, coverage: float | str, level: float | None = None) -> Estimate:
@@ -102,9 +104,13 @@ class Fit:
             function = partial(onward.tests_for, share=share, pace=pace)
             return self._estimate(("tests", share, pace), function, level, POSITIVE, "tests")
 
-        pace = float(onward.fastest_pace(self._member, onward.fall_for(self._member, share), level))
-        found = replace(length(pace), high=length(1 / pace).high)
+        slow, fast = map(
+            float, onward.paces(self._member, onward.fall_for(self._member, share), level)
+        )
+        found = replace(length(fast), high=length(slow).high)
         found = replace(found, value=float(onward.tests_for(self._member, share)))
+        if found.high is not None and found.high > MAX_TESTS:
+            found = replace(found, high=math.inf)
         return _mapped(found, lambda tests: math.inf if tests > _ENDLESS_TESTS else tests)
 
     def floor(self, level: float | None = None) -> Estimate:
@@ -304,7 +310,7 @@ def comparison(data: Detections, scores: Mapping[Candidate, float]) -> list[dict
                 "early_k": slopes.get("early_k"),
                 "break_at": values["break_at"] + tally.start if "break_at" in values else None,
                 "k": slopes["k"],
-                "floor": float(floor_part(member, tally) * tally.left)
+                "floor": round(float(floor_part(member, tally)), 4) * tally.left
                 if member.has_floor
                 else None,
                 "loglik": loglik,

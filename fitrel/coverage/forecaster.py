@@ -17,7 +17,7 @@ from fitrel.inference.sample import Floats
 
 # The standard deviation of the logarithm of the pace, for a change of slope.
 _DRIFT = 0.25
-_MOST_CHANCE = 1.0
+_MOST_CHANCE = 4.0
 
 
 @dataclass(frozen=True)
@@ -60,11 +60,13 @@ class Onward:
         return np.where(detectable > 0, tests, np.inf)
 
     @quiet
-    def fastest_pace(self, member: Detectability, fall: Floats, level: float) -> Floats:
-        """The upper end of the pace's interval; the lower end is its reciprocal."""
-        faults = self.independent * (1 - self.floor_part(member))
-        chance = np.fmin(np.expm1(fall) / (faults * fall**2), _MOST_CHANCE)
-        return np.exp(critical_root(level) * np.sqrt(_DRIFT**2 + np.abs(chance)))
+    def paces(self, member: Detectability, fall: Floats, level: float) -> tuple[Floats, Floats]:
+        """The slowest and the fastest pace at this level."""
+        faults, root = self.independent * (1 - self.floor_part(member)), critical_root(level)
+        chance = root * np.sqrt(np.fmin(np.abs(np.expm1(fall) / (faults * fall**2)), _MOST_CHANCE))
+        drift = root * _DRIFT
+        # A small count can fall to nothing, but rises only by its standard deviations.
+        return np.exp(-np.hypot(drift, chance)), np.exp(np.hypot(drift, np.log1p(chance)))
 
 
 @quiet

@@ -28,7 +28,7 @@ _LABELS = {
     "early_n0": "Early scale",
     "early_share": "Share of easy faults",
     "break_at": "Break",
-    "floor_share": "Share in the floor",
+    "floor_share": "",
     "floor": "Faults in the floor",
     "target_tests": "Tests for the target",
     "dispersion": "Dispersion",
@@ -62,7 +62,6 @@ def summarise(fit: Fit, target: float | None) -> Report:
         tables.insert(1, _dispersion_table(simulation, fit.level))
     unreachable = target is not None and math.isinf(float(estimates["target_tests"]))
     reached = fit._reached_at(target or 1.0) is not None
-    hidden = {"floor_share": ""} if "floor" in estimates else {}
     return Report(
         command="coverage",
         title=f"Fault coverage of {PurePath(data.provenance.source).name}",
@@ -70,7 +69,7 @@ def summarise(fit: Fit, target: float | None) -> Report:
         mood="good" if reached else "caution" if unreachable else "neutral",
         findings=[finding for finding in findings if finding],
         estimates=estimates,
-        labels=_LABELS | hidden,
+        labels=_LABELS,
         percent=("coverage", "floor_share", "early_share"),
         tables=tables,
         make_figures=lambda: _figures(fit, target),

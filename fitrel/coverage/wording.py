@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
+from fitrel.coverage.data import MAX_TESTS
 from fitrel.coverage.models import Detectability
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_number, format_percent
@@ -16,7 +17,6 @@ _LABELS = {"pareto": "one slope", "two-slopes": "two slopes", "mixture": "a mixt
 _FEW_FAULTS = 30
 _FAR = 10
 _STEEP = 3
-_FEASIBLE = 1e15
 
 
 def label_of(family: type[Detectability]) -> str:
@@ -82,7 +82,7 @@ def floor_text(fit: Fit) -> str:
 def floor_sentence(fit: Fit) -> str | None:
     if not fit.has_floor:
         return None
-    return f"The curve levels off at a floor of {floor_text(fit)} that such tests do not detect."
+    return f"The curve levels off at a floor: such tests do not detect {floor_text(fit)}."
 
 
 def target_sentences(fit: Fit, target: float) -> tuple[str, str]:
@@ -91,11 +91,15 @@ def target_sentences(fit: Fit, target: float) -> tuple[str, str]:
     if (reached := fit._reached_at(target)) is not None:
         usual = "" if needed.low is None else f" Such a test is expected to need {needed}."
         return f"{goal} is reached", f"The tests reached {goal} after {count(reached)}.{usual}"
-    if float(needed) < _FEASIBLE:
+    if float(needed) < MAX_TESTS:
         times = format_number(float(needed) / fit.data.tests, 2)
-        finding = f"Reaching {goal} needs {needed} in all, {times} times as many as so far."
+        finding = (
+            f"Reaching {goal} is expected to need {needed} in all, {times} times as many as so far."
+        )
         if needed.high == math.inf:
             finding += " It may never be reached: a floor that high cannot be ruled out yet."
+        if needed.low and needed.high and needed.high > _FAR**2 * needed.low:
+            return f"{goal} needs at least {format_number(needed.low, 2)} tests", finding
         return f"{goal} needs about {format_number(float(needed), 2)} tests", finding
     best = 1 - float(fit.floor()) / fit.data._tally.size
     if not fit.has_floor or best > target:
@@ -104,7 +108,7 @@ def target_sentences(fit: Fit, target: float) -> tuple[str, str]:
             f"No feasible number of tests is expected to reach {goal}.",
         )
     finding = f"The floor rules out {goal}: the most to expect is {format_percent(best, 3)}."
-    if needed.low is not None and needed.low < _FEASIBLE:
+    if needed.low is not None and needed.low < MAX_TESTS:
         least = format_number(needed.low, 2)
         finding += f" If the floor is lower than it seems, {least} tests or more could do."
     return f"The floor rules out {goal}", finding
@@ -144,10 +148,10 @@ def notes_of(fit: Fit) -> list[str]:
             "by any test for certain others."
         )
     if (clusters := fit._chosen.tally.clusters) is not None:
+        sizes = dict.fromkeys(format_number(size, 2) for size in (clusters.min(), clusters.max()))
         notes.append(
-            "Faults are detected in clusters, so from "
-            f"{format_number(clusters.min(), 2)} to {format_number(clusters.max(), 2)} of them "
-            "count as one independent fault, depending on the stage of the test."
+            f"Faults are detected in clusters, so {' to '.join(sizes)} of them count as one "
+            "independent fault."
         )
     scatter = fit._chosen.dispersion
     if scatter and scatter.freedom and data._is_counted:
