@@ -154,7 +154,7 @@ class Region:
                 return Extreme(
                     float(value + normal @ move), point + move, normal, curvature, root / multiplier
                 )
-            previous, point = point, point + move * min(1.0, 2 / length)
+            previous, point = point, point + move * 2 / max(length, 2.0)
             steps = steps_for(hessian)
         return None
 

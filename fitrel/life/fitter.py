@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
@@ -14,6 +14,7 @@ from fitrel.errors import FitError, InputError, choose
 from fitrel.inference.estimate import DEFAULT_LEVEL, DEFAULT_SEED, Estimate
 from fitrel.inference.family import POSITIVE, Distribution, Range
 from fitrel.inference.fitting import MaximumLikelihood, maximise
+from fitrel.inference.parameters import Parameters, estimates_frame
 from fitrel.inference.rounding import format_level, format_number
 from fitrel.life.constant_rate import ConstantRate
 from fitrel.life.data import Lifetimes
@@ -30,30 +31,6 @@ if TYPE_CHECKING:
 METHODS = ("auto", "profile")
 
 
-class _Parameters(Mapping[str, Estimate]):
-    """Estimates by name, each of which is worked out when it is first asked for."""
-
-    def __init__(self, names: Mapping[str, Range], work_out: Callable[[str], Estimate]) -> None:
-        self._names, self._work_out = names, work_out
-        self._known: dict[str, Estimate] = {}
-
-    def __getitem__(self, name: str) -> Estimate:
-        if name not in self._names:
-            raise KeyError(name)
-        if name not in self._known:
-            self._known[name] = self._work_out(name)
-        return self._known[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._names)
-
-    def __len__(self) -> int:
-        return len(self._names)
-
-    def __repr__(self) -> str:
-        return repr(dict(self))
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
     """A fitted model. Ages are numbers in the data's unit, or text such as "2y"."""
@@ -66,7 +43,7 @@ class Fit:
 
     @cached_property
     def params(self) -> Mapping[str, Estimate]:
-        return _Parameters(MODELS[self.model].ranges, self._parameter)
+        return Parameters(MODELS[self.model].ranges, self._parameter)
 
     def _parameter(self, name: str) -> Estimate:
         unit = ages_unit(self.data) if name.endswith("scale") else None
@@ -133,9 +110,7 @@ class Fit:
 
     def to_frame(self) -> pd.DataFrame:
         """The parameters, MTTF, B10 and median, one to a row."""
-        import pandas as pd
-
-        return pd.DataFrame({key: vars(x) for key, x in self._headline.items()}).T.infer_objects()
+        return estimates_frame(self._headline)
 
     def report(self) -> Report:
         from fitrel.life.summary import summarise
