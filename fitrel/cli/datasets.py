@@ -1,5 +1,6 @@
 """`fitrel datasets`: list the bundled data, or export one set."""
 
+import sys
 from typing import Annotated
 
 import typer
@@ -30,6 +31,8 @@ def command(
     if dataset is None:
         raise InputError(f"No data set is named '{name}'. {suggest(name, datasets.catalogue())}")
     if output is None:
+        if dataset.path.suffix == ".xlsx" and sys.stdout.isatty():
+            raise InputError(f"{dataset.name} is a workbook. Save it with -o {dataset.path.name}.")
         typer.echo(dataset.export(), nl=False)
         return
     from fitrel.report.saving import check_destination, write_atomically
