@@ -92,6 +92,7 @@ def main() -> None:
             except FitError:
                 continue
         rows.append([name, len(sides), *(f"{sides.count(x) / len(sides):.1%}" for x in (0, 1, -1))])
+        print(*rows[-1], file=sys.stderr, flush=True)
     title = f"At 95%, with a standard error of {math.sqrt(0.95 * 0.05 / count):.1%}"
     print_table(title, ["Check", "Fitted", "Right", "All too high", "All too low"], rows)
 

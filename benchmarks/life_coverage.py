@@ -1,8 +1,9 @@
 """How often the 95% intervals of a Weibull's shape and B10 hold the truth, beside two peers.
 
-python -m benchmarks.life_coverage [SAMPLES [TOOL ...]]
+python -m benchmarks.life_coverage [SAMPLES [TOOL ...]] [--units 10|50|200]
 """
 
+import argparse
 import importlib.util
 import math
 import sys
@@ -94,13 +95,20 @@ def measure(tool: str, cell: str, count: int) -> list[object]:
         # Too long a life is unsafe. For the shape either side can be, so both must hold.
         unsafe = above if truth == B10 else max(above, below)
         met &= bool(0.935 <= 1 - above - below <= 0.97 and unsafe <= 0.035)
+    print(*row, file=sys.stderr, flush=True)
     return [*row, verdict(met) if tool == "fitrel" else ""]
 
 
 def main() -> None:
-    count = int(sys.argv[1]) if len(sys.argv) > 1 else 2000
+    parser = argparse.ArgumentParser()
+    parser.add_argument("samples", type=int, nargs="?", default=2000)
+    parser.add_argument("tools", nargs="*")
+    parser.add_argument("--units", type=int, action="append", help="only this cell; repeatable")
+    asked = parser.parse_args()
+    count = asked.samples
+    cells = [cell for cell, (units, _) in CELLS.items() if not asked.units or units in asked.units]
     tools = []
-    for tool in sys.argv[2:] or TOOLS:
+    for tool in asked.tools or TOOLS:
         if importlib.util.find_spec(tool.partition("-")[0]):
             tools.append(tool)
         else:
@@ -116,7 +124,7 @@ def main() -> None:
             *(f"{x}: {side}" for x in ("Shape", "B10") for side in sides),
             "Target",
         ],
-        [measure(tool, cell, count) for cell in CELLS for tool in tools],
+        [measure(tool, cell, count) for cell in cells for tool in tools],
     )
 
 

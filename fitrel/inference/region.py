@@ -243,7 +243,10 @@ class Region:
                 profile(inner), profile(far)
                 exits.append(np.array([path[inner][0], path[far][0]]))
         points = [point for _, (point, height) in sorted(path.items()) if height >= floor - 1e-4]
-        return _Survey(np.array(points), exits)
+        for way_out in exits if len(others) else ():
+            # Far out, the region may still be wide in the other coordinates.
+            points += list(self._edge(way_out[1], np.vstack([others, -others]) / 10, root))
+        return _Survey(np.array(sorted(points, key=lambda point: point[index])), exits)
 
     def _slices(self, spine: Floats, root: float) -> Floats:
         """Both ends of the region at many values of the second of two coordinates."""
