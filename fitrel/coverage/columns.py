@@ -82,6 +82,10 @@ def _guess_lengths(table: Table) -> bool:
 
 
 def _lengths(table: Table, settings: Settings) -> Detections:
+    if labels := table.spare("text"):
+        # A row of units under the header must not pass for an undetected fault.
+        unnamed = np.all([table.blank(header) for header in labels], axis=0)
+        table.drop(unnamed & table.matches("detected_at", lambda text: text == "-"), "no fault")
     never = table.matches("detected_at", lambda text: bool(_NEVER.fullmatch(text)))
     numeric = table.select(~never)
     lengths, beyond = np.full(len(table), np.nan), np.zeros(len(table), bool)
@@ -95,15 +99,16 @@ def _lengths(table: Table, settings: Settings) -> Detections:
     remedy = "Correct it, or give the number of tests that were run with --tests"
     limit = tests or MAX_TESTS
     table.refuse(lengths > limit, "detected_at", f"is past the last test, {limit:,.10g}", remedy)
-    counts = _counts(table, "count") if table.has("count") else np.ones(len(table))
+    counts, total = _weights(table)
+    total = settings.faults or total
     if len(table.headers) == 1 and (empty := table.blank("detected_at").sum()):
         table.note(f"Each of the {empty:,} empty rows counts as an undetected fault.")
     unlisted = 0.0
-    if settings.faults is not None:
-        unlisted = settings.faults - counts.sum()
+    if total is not None:
+        unlisted = total - counts.sum()
         if unlisted < 0:
             problem = f"is less than the {counts.sum():,.0f} faults that {table.source} lists"
-            raise InputError(f"--faults {settings.faults} {problem}.", option="--faults")
+            raise InputError(f"--faults {total:.0f} {problem}.", option="--faults")
         table.note(f"The {unlisted:,.0f} faults that are not listed count as undetected.")
     elif not np.isnan(lengths).any():
         table.warn(
@@ -111,6 +116,23 @@ def _lengths(table: Table, settings: Settings) -> Detections:
             "high: give the number of faults in all with --faults."
         )
     return Detections(np.append(lengths, np.nan), tests, np.append(counts, unlisted))
+
+
+def _weights(table: Table) -> tuple[Floats, float | None]:
+    """How many faults each row stands for, and how many there are in all if a column says so.
+
+    A column such as "faults" may as well number the rows, or repeat the total.
+    """
+    ones = np.ones(len(table))
+    if not table.has("count") or (table.kind("count") != "number" and not table.was_named("count")):
+        return ones, None
+    counts, header = _counts(table, "count"), table.header("count")
+    if table.was_named("count") or header.casefold() == "count" or len(counts) < 5:
+        return counts, None
+    if (np.diff(np.sort(counts)) == 1).all():
+        table.note(f"The column '{header}' numbers the faults, so each row is one fault.")
+        return ones, None
+    return (ones, counts[0]) if counts.min() == counts.max() >= len(counts) else (counts, None)
 
 
 def _common_end(table: Table, ends: Floats, left: np.ndarray, beyond: np.ndarray) -> float | None:
@@ -139,6 +161,8 @@ def _curve(table: Table, settings: Settings) -> Detections:
     faults = settings.faults or _total(table)
     role = role or next(r for r in present if r != "detected" or faults or len(present) == 1)
     table.drop(table.blank("tests") | table.blank(role), "no value")
+    if not len(table):
+        raise InputError(f"{table.source} has no row with both the tests and the {role}.")
     tests = table.numbers("tests")
     table.refuse(~((tests >= 0) & (tests <= MAX_TESTS)), "tests", "is no test length", "Correct it")
     if role == "coverage":
@@ -154,6 +178,9 @@ def _curve(table: Table, settings: Settings) -> Detections:
             "if nobody knows, `fitrel growth` estimates the number from such a history.",
             option="--faults",
         )
+    if setbacks(tests, left).any():
+        remedy = "Write the test lengths without a mark between the thousands"
+        table.refuse(tests % 1 > 0, "tests", "is read as a fraction, and the curve falls", remedy)
     table.refuse(
         setbacks(tests, left),
         role,

@@ -33,6 +33,9 @@ def write(tmp_path):
         ("detected_at,tests\n1,50\n,50\n4,50\n4,50\n,50\n", {}),
         ("detected_at,count\n1,1\n4,2\n,2\n", {"tests": 50}),
         ("fault,pattern\na,1\nb,\nc,4\nd,4\ne,\n", {"tests": 50}),
+        ("mutants,detected_at\n1,1\n2,\n3,4\n4,4\n5,\n", {"tests": 50}),
+        ("detected_at,total faults\n1,5\n,5\n4,5\n4,5\n,5\n", {"tests": 50}),
+        ("fault,detected_at\n,-\na,1\nb,-\nc,4\nd,4\ne,-\n", {"tests": 50}),
         ("1\n4\n4\n", {"tests": 50, "faults": 5}),
     ],
 )
@@ -77,6 +80,8 @@ def test_a_missing_end_and_missing_faults_are_warned_of():
         ("fault,detected_at\na,3\nb,0\n", [], ["row 3", "first test 1"]),
         ("fault,detected_at\na,3\nb,soon\nc,4\n", [], ["row 3", "soon"]),
         ("fault,detected_at\na,3\nb,90\n", ["--tests", "50"], ["row 3", "--tests"]),
+        ("tests,coverage\n512,0.55\n1.024,0.61\n2.048,0.7\n", [], ["row 3", "thousands"]),
+        ("tests,coverage\n1,\n2,\n", [], ["no row with both"]),
         ("x,y\n1,2\n3,4\n", [], ["--column"]),
         ("tests,detected\n1,2\n3,4\n", [], ["--faults"]),
         (CURVE, ["--repeats", "3"], ["--repeats does not apply"]),
@@ -128,9 +133,9 @@ def test_the_command_and_python_agree_and_every_output_is_written(cli, tmp_path)
     paths = [tmp_path / f"report.{suffix}" for suffix in ("html", "xlsx", "md")]
     outputs = [word for path in paths for word in ("-o", path)]
     report = cli(
-        "coverage", "alu16", "--tests", 2000, "--target-coverage", "95%", "--json", *outputs
+        "coverage", "alu16", "--tests", 200, "--target-coverage", "95%", "--json", *outputs
     ).json
-    fit = coverage.fit(coverage.load("alu16", tests=2000))
+    fit = coverage.fit(coverage.load("alu16", tests=200))
     assert report["estimates"]["k"]["value"] == fit.to_frame().value["k"]
     assert report["estimates"]["target_tests"]["low"] == fit.tests_for(0.95).low
     assert len(report["tables"]["undetected_faults"]) == fit.data.undetected

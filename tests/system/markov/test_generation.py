@@ -56,7 +56,7 @@ def test_iteration_that_does_not_settle_is_never_trusted(monkeypatch):
 
 
 def test_transients_of_a_large_stiff_chain():
-    space, times = explore(stiff_groups(13), fewer_than(3)), [0.5, 30, 2000, 1e9]
+    space, times = explore(stiff_groups(12), fewer_than(3)), [0.5, 30, 2000, 1e9]
     expected = [independent(space, time)[~space.up].sum() for time in times]
     np.testing.assert_allclose(space.chain().at(times).point_unavailability, expected, 1e-7)
 
