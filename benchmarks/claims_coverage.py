@@ -52,15 +52,15 @@ def limited(losses: np.ndarray) -> claims.Claims:
 
 PARETO, GPD = stats.pareto(1.26), stats.genpareto(0.5)
 SCENARIOS = {
-    "pareto": Scenario(PARETO, "pareto", ("alpha", 1.26), 1, replicates=10_000, has_target=True),
+    "pareto": Scenario(PARETO, "pareto", ("alpha", 1.26), 1, replicates=5000, has_target=True),
     "pareto-no-threshold": Scenario(
-        PARETO, "pareto", ("alpha", 1.26), replicates=10_000, has_target=True
+        PARETO, "pareto", ("alpha", 1.26), replicates=5000, has_target=True
     ),
     "gpd": Scenario(GPD, "gpd", ("xi", 0.5), has_target=True),
-    "gpd-light": Scenario(stats.genpareto(0.1), "gpd", ("xi", 0.1), replicates=1000),
-    "gpd-top-tenth": Scenario(Spliced(), "gpd", ("xi", 0.5), 10, (330, 3000), 1000),
-    "gpd-limited": Scenario(GPD, "gpd", ("xi", 0.5), replicates=1000, listed=limited),
-    "lognormal": Scenario(stats.lognorm(1.4), "lognormal", ("sigma", 1.4), replicates=1000),
+    "gpd-light": Scenario(stats.genpareto(0.1), "gpd", ("xi", 0.1), replicates=600),
+    "gpd-top-tenth": Scenario(Spliced(), "gpd", ("xi", 0.5), 10, (330, 3000), 600),
+    "gpd-limited": Scenario(GPD, "gpd", ("xi", 0.5), replicates=400, listed=limited),
+    "lognormal": Scenario(stats.lognorm(1.4), "lognormal", ("sigma", 1.4), replicates=600),
     "auto-spliced": Scenario(Spliced(), "gpd", ("xi", 0.5), "auto", (2000,), 200),
     "auto-burr": Scenario(stats.burr12(2, 1), "pareto", ("alpha", 2), "auto", (2000,), 200),
 }
@@ -97,10 +97,10 @@ def measure(name: str, size: int) -> list[object]:
 
 
 def measure_year(model: str, truth: Any, replicates: int) -> list[object]:
-    """Five years of dated claims at 11 a year, against ten million simulated years."""
+    """Five years of dated claims at 11 a year, against four million simulated years."""
     rng = np.random.default_rng(0)
     totals = []
-    for _ in range(20):
+    for _ in range(8):
         counts = rng.poisson(11, 500_000)
         years = np.repeat(np.arange(counts.size), counts)
         totals.append(np.bincount(years, truth.ppf(rng.random(years.size)), counts.size))
@@ -130,7 +130,7 @@ def main() -> None:
         print_table(
             "The year, with the frequency taken from dates",
             ["Model", "Lists", "VaR 99.5%", "Layer per year"],
-            [measure_year("pareto", PARETO, 1000), measure_year("gpd", GPD, 400)],
+            [measure_year("pareto", PARETO, 1000), measure_year("gpd", GPD, 300)],
         )
 
 

@@ -93,6 +93,11 @@ def size_notes(fit: Fit) -> Iterator[str]:
 
 def total_warnings(forecast: Forecast, trend: Trend | None) -> Iterator[str]:
     observed = forecast._observed
+    if np.isfinite(forecast.fit.data._rows.cap).any():
+        yield (
+            "The totals are for whole losses, and so exceed what the policies pay. For the mean "
+            "payment under a deductible and limit, use --layer DEDUCTIBLE:LIMIT."
+        )
     if trend and trend.p_value < SIGNIFICANCE:
         direction = "rises" if trend.change > 0 else "falls"
         cause = "" if trend.change > 0 else " Recent claims may not all be reported yet."
@@ -148,7 +153,11 @@ def _frequency_notes(observed: Frequency, trend: Trend | None) -> Iterator[str]:
 
 
 def _threshold_notes(fit: Fit) -> Iterator[str]:
-    note = f"The threshold was chosen from the data. {RULE} The intervals take it as given."
+    whole = not fit._split.others.total
+    choice = (
+        "kept the whole list" if whole else f"chose {money(fit.threshold, fit.data.currency, 7)}"
+    )
+    note = f"--threshold auto {choice}. {RULE} The intervals take the threshold as given."
     far = [
         float(each.fit._severity.exceeded_with(1 - FAR))
         for each in fit._candidates

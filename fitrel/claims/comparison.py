@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fitrel.claims.data import Claims
-from fitrel.claims.fitter import MODELS, Fit
+from fitrel.claims.fitter import MODELS, Fit, fit_above
 from fitrel.claims.goodness import Goodness, goodness_of_fit
+from fitrel.claims.split import split_claims
 from fitrel.claims.threshold import choose_threshold
 from fitrel.errors import FitError, FitrelError, InputError, choose
 from fitrel.inference.estimate import DEFAULT_LEVEL, DEFAULT_SEED
@@ -48,7 +49,7 @@ def fit(
         if is_auto(threshold):
             return choose_threshold(claims, model, level, rng)
         start = claims.threshold if threshold is None else parse_threshold(threshold)
-        return Fit(claims, model, start, level)
+        return fit_above(claims, model, start, level)
     except LimitError as error:
         other = "--model exponential or weibull" if model in ("gpd", "lomax") else "another --model"
         raise FitError(f"{error} Try {other}, or another --threshold.", option="--model") from error
@@ -110,9 +111,12 @@ class Comparison:
         cls, claims: Claims, threshold: float | None, rng: np.random.Generator | int
     ) -> Comparison:
         fits, failed = {}, {}
+        shared = split_claims(claims, threshold, pareto=False)
         for model in MODELS:
             try:
-                fits[model] = Fit(claims, model, threshold)
+                own = model == "pareto" and not threshold
+                split = split_claims(claims, None, pareto=True) if own else shared
+                fits[model] = Fit(claims, model, split, DEFAULT_LEVEL)
             except FitrelError as error:
                 failed[model] = error
         if not fits:

@@ -60,6 +60,10 @@ class SimulatedCounts:
     def mean(self) -> float:
         return float(self.nodes @ self.weights)
 
+    def central_range(self, level: float) -> NDArray[np.int64]:
+        places = np.searchsorted(np.cumsum(self.weights), [(1 - level) / 2, (1 + level) / 2])
+        return self.nodes[np.minimum(places, self.nodes.size - 1)]
+
     def generating(self, z: Complex) -> Complex:
         powers = [z]
         gaps = np.log2(np.diff(self.nodes)).astype(int)

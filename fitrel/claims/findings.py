@@ -118,7 +118,7 @@ def _mean_sentence(fit: Fit, mean: Estimate) -> str:
             "and limited layers."
         )
     sentence = f"The mean claim is {in_words(mean)}"
-    if most >= 1:
+    if mean.high == math.inf and fit._index_name in ("alpha", "xi"):
         sentence += f": the data do not rule out {beyond}, for which it is infinite"
     if xi >= 0.5:
         return f"{sentence}. The fitted variance is infinite."
@@ -160,12 +160,14 @@ def _misfit_sentence(fit: Fit, comparison: Comparison) -> str:
 
 
 def _models_sentence(fit: Fit, comparison: Comparison) -> str:
-    plausible = sorted(comparison.plausible(), key=lambda each: each.quantile(FAR))
-    lightest, heaviest = plausible[0], plausible[-1]
+    plausible = comparison.plausible()
+    # Rounded, so that the GPD is named rather than the Lomax where they are one curve.
+    far = {each.fit.model: float(f"{each.quantile(FAR):.5g}") for each in plausible}
+    lightest, heaviest = min(far, key=far.__getitem__), max(far, key=far.__getitem__)
     currency, claims = fit.data.currency, counted(fit._split.tail.total, "claim")
-    names = [each.fit.model for each in plausible]
+    names = list(far)
     if fit.model not in names:
-        best = comparison.plausible()[0]
+        best = plausible[0]
         behind = comparison.behind(fit.model) - comparison.behind(best.fit.model)
         return (
             f"The {MODELS[best.fit.model]} fits clearly better (by {behind:.0f} in AIC, where "
@@ -179,11 +181,11 @@ def _models_sentence(fit: Fit, comparison: Comparison) -> str:
     )
     if len(names) <= 3:
         which = f"the {listed([MODELS[name] for name in names])}"
-    low, high = (each.quantile(FAR) for each in (lightest, heaviest))
+    low, high = far[lightest], far[heaviest]
     tails = next(words for factor, words in _FAR_TAILS if high >= factor * low)
     spread = (
-        f"runs from {money(low, currency, 2)} ({MODELS[lightest.fit.model]}) to "
-        f"{money(high, currency, 2)} ({MODELS[heaviest.fit.model]})"
+        f"runs from {money(low, currency, 2)} ({MODELS[lightest]}) to "
+        f"{money(high, currency, 2)} ({MODELS[heaviest]})"
     )
     if money(low, currency, 2) == money(high, currency, 2):
         spread = f"is about {money(low, currency, 2)} in each"

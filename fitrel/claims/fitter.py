@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -17,9 +17,10 @@ from fitrel.claims.split import Split, split_claims
 from fitrel.claims.uncertainty import combined_bounds, share_bounds
 from fitrel.errors import InputError
 from fitrel.inference.distributions import FAMILIES, Distribution, Exponential, Pareto
-from fitrel.inference.estimate import DEFAULT_LEVEL, Estimate
+from fitrel.inference.estimate import Estimate
 from fitrel.inference.family import POSITIVE, SHARE, Range
 from fitrel.inference.fitting import maximise
+from fitrel.inference.parameters import Parameters, estimates_frame
 from fitrel.inference.profile import critical_root
 from fitrel.report.text import counted
 from fitrel.units import parse_level, parse_number
@@ -42,6 +43,9 @@ MODELS = {
     "exponential": "exponential",
 }
 
+# On fewer claims a profile interval lies too low twice as often as it should, and r* does not.
+_CORRECTED_BELOW = 100
+
 Quantity = Callable[[Severity], Any]
 Payment = Callable[[Floats], Floats]
 
@@ -53,13 +57,10 @@ class Fit:
     deductible or limit. Make one with `claims.fit`.
     """
 
-    def __init__(
-        self, claims: Claims, model: str, threshold: float | None, level: float = DEFAULT_LEVEL
-    ) -> None:
+    def __init__(self, claims: Claims, model: str, split: Split, level: float) -> None:
         self.data, self.model, self.level = claims, model, level
-        self._asked_threshold = threshold
-        self._split: Split = split_claims(claims, threshold, pareto=model == "pareto")
-        self._best = maximise(FAMILIES[model], self._split.sample)
+        self._split = split
+        self._best = maximise(FAMILIES[model], split.sample)
         self._candidates: list[Candidate] = []
 
     @property
@@ -67,8 +68,8 @@ class Fit:
         return self._split.threshold
 
     @cached_property
-    def params(self) -> dict[str, Estimate]:
-        return {name: self._parameter(name) for name in self._tail.params}
+    def params(self) -> Mapping[str, Estimate]:
+        return Parameters(self._tail.params, self._parameter)
 
     @property
     def loglik(self) -> float:
@@ -105,7 +106,7 @@ class Fit:
 
     def to_frame(self) -> pd.DataFrame:
         """The parameters, the mean and the 99% quantile, one row each."""
-        from fitrel.claims.summary import estimates_frame, size_estimates
+        from fitrel.claims.summary import size_estimates
 
         return estimates_frame(size_estimates(self))
 
@@ -133,6 +134,10 @@ class Fit:
         return self._best.distribution
 
     @property
+    def _asked_threshold(self) -> float | None:
+        return self.threshold if self._split.origin == "given" else None
+
+    @property
     def _index_name(self) -> str:
         """The parameter that says most about the tail."""
         return next(n for n in ("alpha", "xi", "shape", "sigma", "rate") if n in self._tail.params)
@@ -153,6 +158,10 @@ class Fit:
             return None
         return self._split.tail.total - (self._split.origin == "smallest claim")
 
+    @property
+    def _is_small(self) -> bool:
+        return self._split.sample.events < _CORRECTED_BELOW
+
     def _level(self, level: float | None) -> float:
         return self.level if level is None else parse_level(level, "level")
 
@@ -165,14 +174,15 @@ class Fit:
         bounds = estimate * special.gammaincinv(self._gamma_shape, tails) / self._split.tail.total
         return Pareto(bounds, self.threshold) if self.model == "pareto" else Exponential(bounds)
 
-    def _parameter(self, name: str) -> Estimate:
+    def _parameter(self, name: str, level: float | None = None) -> Estimate:
+        level = self._level(level)
         currency = self.data.currency
         in_money = name == "scale" or (name, self.model) == ("sigma", "gpd")
         unit = f"per {currency}" if currency and name == "rate" else currency if in_money else None
         if self._gamma_shape is None:
-            return self._best.parameter(name, level=self.level, unit=unit)
-        low, high = self._edge(self.level).params[name].ravel()
-        return Estimate(float(self._tail.params[name]), low, high, self.level, "exact", unit)
+            return self._best.parameter(name, level=level, corrected=self._is_small, unit=unit)
+        low, high = self._edge(level).params[name].ravel()
+        return Estimate(float(self._tail.params[name]), low, high, level, "exact", unit)
 
     def _exceedance(self, severity: Severity, amount: float, level: float) -> Estimate:
         if amount > self.threshold:
@@ -190,13 +200,15 @@ class Fit:
                 "above zero. The limit is the layer's width.",
                 option="--layer",
             )
-        return self._estimate(
+        price = self._estimate(
             lambda size: size.layer(retention, limit),
             level,
             self.data.currency,
             severity=severity,
             payment=lambda amounts: np.clip(amounts - retention, 0, limit),
         )
+        unbounded = math.isinf(limit) and self._mean_may_be_infinite(level)
+        return replace(price, high=math.inf) if unbounded else price
 
     def _estimate(
         self,
@@ -214,22 +226,34 @@ class Fit:
             [float(quantity(size)) for size in source]
             for source in self._alternatives(central, level, payment)
         ]
-        ends = self._tail_ends(lambda tail: quantity(replace(central, tail=tail)), level, support)
+        tail = self._tail_interval(lambda d: quantity(replace(central, tail=d)), level, support)
+        ends = np.array([tail.low, tail.high], dtype=float)
         low, high = map(float, combined_bounds(value, [ends, *others]))
-        return Estimate(value, low, min(high, support[1]), level, self._method(bool(others)), unit)
+        method = f"{tail.method}, combined" if others else tail.method
+        return Estimate(value, low, min(high, support[1]), level, method, unit)
 
-    def _tail_ends(self, quantity: Callable[[Any], Any], level: float, support: Range) -> Floats:
+    def _tail_interval(
+        self, quantity: Callable[[Any], Any], level: float, support: Range
+    ) -> Estimate:
         """The extremes of a quantity that the tail's parameters allow."""
-        around = np.ravel(quantity(self._edge(level)))
-        at_an_end = not support[0] < float(quantity(self._tail)) < support[1]
-        if self._gamma_shape is not None or at_an_end or np.all(around == around[0]):
-            return around
-        found = self._best.estimate(quantity, level=level, support=support, vectorised=True)
-        return np.array([found.low, found.high])
+        value, around = float(quantity(self._tail)), np.ravel(quantity(self._edge(level)))
+        low, high = np.fmin.reduce(around), np.fmax.reduce(around)
+        if self._gamma_shape is not None or low == high or not support[0] < value < support[1]:
+            return Estimate(value, low, high, level, self._edge_method)
+        return self._best.estimate(
+            quantity, level=level, support=support, corrected=self._is_small, vectorised=True
+        )
 
-    def _method(self, combined: bool) -> str:
-        method = "profile" if self._gamma_shape is None else "exact"
-        return f"{method}, combined" if combined else method
+    @property
+    def _edge_method(self) -> str:
+        return "profile" if self._gamma_shape is None else "exact"
+
+    def _mean_may_be_infinite(self, level: float) -> bool:
+        """Whether the interval of the tail index reaches 1."""
+        if self._index_name not in ("alpha", "xi"):
+            return False
+        index = self._parameter(self._index_name, level)
+        return (index.low or 0) <= 1 if self._index_name == "alpha" else (index.high or 0) >= 1
 
     def _alternatives(
         self, central: Severity, level: float, payment: Payment | None = None
@@ -254,3 +278,7 @@ class Fit:
                 [replace(central, body=replace(body, masses=m / m.sum())) for m in tilted]
             )
         return sources
+
+
+def fit_above(claims: Claims, model: str, threshold: float | None, level: float) -> Fit:
+    return Fit(claims, model, split_claims(claims, threshold, pareto=model == "pareto"), level)

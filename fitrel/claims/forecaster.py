@@ -19,6 +19,7 @@ from fitrel.claims.severity import Severity
 from fitrel.claims.uncertainty import combined_bounds
 from fitrel.errors import InputError
 from fitrel.inference.estimate import Estimate
+from fitrel.inference.parameters import estimates_frame
 from fitrel.units import parse_level, parse_number, parse_rate, parse_share
 
 if TYPE_CHECKING:
@@ -45,12 +46,15 @@ class Forecast:
         self._cache: dict[tuple[tuple[float, ...], float], Floats] = {}
 
     def frequency(self, *, level: float | None = None) -> Estimate:
-        """The expected number of claims."""
+        """The expected number of claims. For a horizon, the interval is of the number itself."""
+        level, mean = self.fit._level(level), self._counts.mean
+        if isinstance(self._counts, SimulatedCounts):
+            low, high = self._counts.central_range(level)
+            method = "mean, with a prediction interval"
+            return Estimate(mean, min(low, mean), max(high, mean), level, method, "claims")
         if self._observed:
-            return self._observed.rate(self.fit._level(level))
-        if self._is_annual:
-            return Estimate(self._counts.mean, method="given", unit=UNIT)
-        return Estimate(self._counts.mean, method="failures forecast × harm share", unit="claims")
+            return self._observed.rate(level)
+        return Estimate(mean, method="given", unit=UNIT)
 
     def mean(self, *, level: float | None = None) -> Estimate:
         """The expected total loss."""
@@ -94,7 +98,7 @@ class Forecast:
 
     def to_frame(self) -> pd.DataFrame:
         """The number of claims, the mean loss, VaR and TVaR, one row each."""
-        from fitrel.claims.summary import estimates_frame, total_estimates
+        from fitrel.claims.summary import total_estimates
 
         return estimates_frame(total_estimates(self))
 
@@ -148,7 +152,7 @@ class Forecast:
             self._cache[together, level] = self._risks(together, level)
         value, low, high = self._cache[together, level][:, measure, together.index(probability)]
         combined = self._observed or self.fit._alternatives(self._severity, level)
-        method = f"FFT; {self.fit._method(bool(combined))}"
+        method = f"FFT; {self.fit._edge_method}{', combined' if combined else ''}"
         return Estimate(value, low, high, level, method, self.fit.data.currency)
 
     def _risks(self, probabilities: tuple[float, ...], level: float) -> Floats:
@@ -169,7 +173,10 @@ class Forecast:
         sources = [[risk(size, counts) for size in each] for each in (sizes, *alternatives)]
         sources += [[risk(central, other) for other in each] for each in self._other_counts(level)]
         value = risk(central, counts, 1e-4)
-        return np.array([value, *combined_bounds(value, sources)])
+        low, high = combined_bounds(value, sources)
+        if counts.mean and self.fit._mean_may_be_infinite(level):
+            high[1] = math.inf
+        return np.array([value, low, high])
 
 
 def forecast(

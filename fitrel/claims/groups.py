@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from scipy import special
 
 from fitrel.claims.data import Claims, Rows
-from fitrel.claims.fitter import Fit
+from fitrel.claims.fitter import Fit, fit_above
 from fitrel.claims.split import sample_of
 from fitrel.errors import FitError, FitrelError
 from fitrel.inference.fitting import maximise
@@ -32,7 +32,7 @@ class Groups:
         fits, reasons = {}, {}
         for value, claims in parts.items():
             try:
-                fits[value] = Fit(claims, whole.model, whole._asked_threshold, whole.level)
+                fits[value] = fit_above(claims, whole.model, whole._asked_threshold, whole.level)
             except FitrelError as error:
                 reasons[value] = str(error).partition(". ")[0].rstrip(".")
         return cls(name, whole, {value: len(each) for value, each in parts.items()}, fits, reasons)

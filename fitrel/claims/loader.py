@@ -12,6 +12,7 @@ from fitrel.tables.options import ReadOptions
 from fitrel.tables.reader import Source, Table, read_table
 
 _AT_LEAST = "+>≥"
+_MOST_IDS_CHECKED = 200_000
 
 
 def load(
@@ -58,9 +59,12 @@ def read_claims(
     _clean_counts(table)
     if not len(table):
         reasons = ", ".join(f"{why}: {rows:,}" for why, rows in table.provenance().dropped.items())
+        sign = (
+            "If losses are booked as negative, remove the sign. " if "negative" in reasons else ""
+        )
         raise InputError(
-            f"{table.source} has no claim with an amount above zero ({reasons}). If losses are "
-            "booked as negative, remove the sign; or name the amounts with --column amount=NAME.",
+            f"{table.source} has no usable claim ({reasons}). {sign}To read other columns, use "
+            "--column amount=NAME or --column count=NAME.",
             option="--column",
         )
 
@@ -102,7 +106,8 @@ def _clean_amounts(table: Table) -> None:
 def _clean_bands(table: Table) -> None:
     if not table.has("count") and _counts_claims(table):
         table.assign("count", table.header("amount"))
-    table.guess("count")
+    if not table.guess("count"):
+        table.warn("No column counts the claims, so each row is one. See --column count=NAME.")
     left, right = table.numbers("left", marks=_AT_LEAST), _open_ended(table, "right")
     table.refuse(left < 0, "left", "is negative", "Start the first band at 0")
     table.refuse(right < left, "right", "lies below the band's start", "Swap or correct the two")
@@ -273,7 +278,7 @@ def _dates(table: Table) -> Days | None:
 
 
 def _warn_of_repeats(table: Table) -> None:
-    if len(table.headers_of("id")) != 1:
+    if len(table.headers_of("id")) != 1 or len(table) > _MOST_IDS_CHECKED:
         return
     codes, labels = table.categories("id")
     rows = np.bincount(codes, minlength=len(labels))

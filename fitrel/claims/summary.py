@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, replace
 
 from fitrel.claims import caveats, figures
 from fitrel.claims.comparison import REJECTED_BELOW, Comparison
@@ -21,9 +20,6 @@ from fitrel.inference.rounding import format_number
 from fitrel.provenance import Provenance
 from fitrel.report.charts import Figure
 from fitrel.report.document import Cell, Report, ReportTable
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _PROBABILITIES = (0.5, 0.9, 0.95, 0.99, 0.995, 0.999)
 _MOST_FINDINGS = 4
@@ -114,20 +110,13 @@ def total_estimates(forecast: Forecast) -> dict[str, Estimate]:
     estimates = {"frequency": forecast.frequency()}
     if not forecast._is_annual:
         chance = max(0.0, 1 - chance_of_none(forecast._counts))
-        estimates["loss_probability"] = Estimate(chance, method=estimates["frequency"].method)
+        estimates["loss_probability"] = Estimate(chance, method="forecast")
     return estimates | {
         "annual_mean": forecast.mean(),
         "var_99": forecast.value_at_risk(0.99),
         "var_995": forecast.value_at_risk(0.995),
         "tvar_99": forecast.tail_value_at_risk(0.99),
     }
-
-
-def estimates_frame(estimates: Mapping[str, Estimate]) -> pd.DataFrame:
-    import pandas as pd
-
-    rows = {name: asdict(estimate) for name, estimate in estimates.items()}
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("quantity")
 
 
 def _figures(

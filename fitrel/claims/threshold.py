@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from fitrel.claims.data import Claims
-from fitrel.claims.fitter import Fit
+from fitrel.claims.fitter import Fit, fit_above
 from fitrel.claims.goodness import goodness_of_fit
 from fitrel.errors import FitrelError
 
@@ -49,7 +49,7 @@ def choose_threshold(
     candidates, refusals = [], []
     for threshold in _thresholds(claims):
         try:
-            fit = Fit(claims, model, threshold, level)
+            fit = fit_above(claims, model, threshold, level)
         except FitrelError as error:
             refusals.append(error)
             continue

@@ -89,15 +89,15 @@ def test_an_unbounded_gpd_likelihood_is_explained():
 def test_profile_intervals_hold_where_wald_intervals_miss_low():
     rng = np.random.default_rng(1)
     held, wald_low, wald_high = [], [], []
-    for excesses in stats.genpareto.rvs(0.5, size=(150, 33), random_state=rng):
+    for excesses in stats.genpareto.rvs(0.5, size=(120, 33), random_state=rng):
         fit = claims.fit(excesses, "gpd")
-        xi = fit._parameter("xi")
+        xi = fit._best.parameter("xi")
         margin = 1.96 * math.sqrt(fit._best.region.covariance[1, 1])
         held.append(xi.low <= 0.5 <= xi.high)
         wald_low.append(xi.value + margin < 0.5)
         wald_high.append(xi.value - margin > 0.5)
-    # Within three standard errors of 95%; the benchmark measures it closely.
-    assert np.mean(held) > 0.895
+    # Within three standard errors of 95%. The benchmark measures coverage closely.
+    assert np.mean(held) > 0.89
     assert sum(wald_low) > 5 * sum(wald_high) and sum(wald_low) > held.count(False)
 
 

@@ -75,6 +75,7 @@ def test_poisson_failures_thin_to_a_poisson_year(swiss):
     fit = claims.fit(swiss)
     failures = stats.poisson.ppf((np.arange(20_000) + 0.5) / 20_000, 300)
     release = claims.forecast(fit, failures=failures, harm_share=0.01)
+    assert [release.frequency().low, release.frequency().high] == [*stats.poisson.interval(0.95, 3)]
     assert release.value_at_risk(0.99).value == approx(
         claims.forecast(fit, 3).value_at_risk(0.99).value, rel=1e-3
     )
