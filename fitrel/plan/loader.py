@@ -1,6 +1,7 @@
 """Tables of steps, phases and parts, checked row by row."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +11,7 @@ from fitrel.plan.data import Part, PartsList, Phase, Process, Source, Step
 from fitrel.plan.part_types import FIT_RANGES, part_type
 from fitrel.tables.names import key_of, listed, split_brackets, words_of
 from fitrel.tables.options import ReadOptions
-from fitrel.tables.reader import Table, read_table
+from fitrel.tables.reader import Table, Usable, read_table
 from fitrel.tables.roles import Role, unique_headers
 
 Array = NDArray[np.float64]
@@ -53,14 +54,14 @@ def read_process(source: Source, reading: ReadOptions) -> Table:
     def usable(table: Table) -> bool:
         return table.has("fault_probability") or table.has("faults")
 
-    return _limited(read_table(source, _PROCESS_ROLES, reading, usable=usable), MOST_ROWS)
+    return _read(source, _PROCESS_ROLES, reading, usable)
 
 
 def read_parts(source: Source, reading: ReadOptions) -> Table:
     def usable(table: Table) -> bool:
         return any(map(table.has, (*_MEASURES, "count")))
 
-    return _limited(read_table(source, _PARTS_ROLES, reading, usable=usable), MOST_ROWS)
+    return _read(source, _PARTS_ROLES, reading, usable)
 
 
 def process_from(table: Table) -> Process:
@@ -92,6 +93,13 @@ def parts_from(table: Table) -> PartsList:
         known = {role: float(sizes[row]) for role, sizes in columns.items() if sizes[row] >= 0}
         parts.append(Part(name, float(counts[row]), kind=kinds[row], **known))
     return PartsList(table.provenance(), tuple(parts))
+
+
+def _read(source: Source, roles: Sequence[Role], reading: ReadOptions, usable: Usable) -> Table:
+    table = _limited(read_table(source, roles, reading, usable=usable), MOST_ROWS)
+    if reading.date_format:
+        table.warn("--date-format is not used: a plan reads no dates.")
+    return table
 
 
 def _limited(table: Table, most: int) -> Table:
@@ -219,6 +227,8 @@ def _kinds(table: Table, unrated: NDArray[np.bool_]) -> list[str | None]:
         "has no rate in FIT, and no type with a published one",
         f"Give its rate, or one of these in a column 'type': {', '.join(FIT_RANGES)}",
     )
+    if not table.has("fit"):
+        _mention_spare(table)
     table.warn(
         f"For {unrated.sum():,} of the rows, the rate is the range that Kärger published for the "
         "type in 1996. Parts have changed much since: prefer the manufacturer's figures."

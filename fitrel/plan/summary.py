@@ -44,11 +44,15 @@ def say(estimate: Estimate, unit: str | None = None) -> str:
     return str(estimate if unit is None else replace(estimate, unit=unit))
 
 
-def say_span(estimate: Estimate, write: Callable[[float], str] = format_number) -> str:
-    """For a verdict, which must not pass off the middle of a range as the answer: `23 to 143`."""
+def say_span(estimate: Estimate, write: Callable[[float], str] | None = None) -> str:
+    """For a verdict, which must not pass off the middle of a range as the answer: `23 to 140`."""
     if estimate.low is None or estimate.high is None or estimate.level:
-        return write(float(estimate))
-    return " to ".join(dict.fromkeys([write(estimate.low), write(estimate.high)]))
+        return (write or format_number)(float(estimate))
+    if write:
+        return " to ".join(dict.fromkeys([write(estimate.low), write(estimate.high)]))
+    return " to ".join(
+        dict.fromkeys(format_interval(estimate.value, estimate.low, estimate.high)[1:])
+    )
 
 
 def say_percent(estimate: Estimate) -> str:
@@ -146,7 +150,7 @@ def _influence_table(study: Study, key: str, influences: Sequence[Influence]) ->
     ]
     return ReportTable(
         key="influence",
-        title=f"What moves “{figures.axis_label(line.label, line.unit)}” most",
+        title=figures.axis_label(f"What moves “{line.label}” most", line.unit),
         rows=rows,
         labels={"result": "", "low": "Least", "high": "Most"},
         percent=("low", "high", "swing") if line.percent else (),

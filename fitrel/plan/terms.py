@@ -115,5 +115,6 @@ def written(term: float, *, numbers: bool, place: int = _ANY) -> str:
     elif isinstance(term, Term) and not numbers:
         text, rank = term.form, _ATOM
     else:
-        text, rank = format_probability(float(term), _DIGITS), _SUM if term < 0 else _ATOM
+        text = format_probability(float(term), _DIGITS)
+        rank = _SUM if term < 0 else _POWER if "e" in text else _ATOM
     return f"({text})" if rank < place else text

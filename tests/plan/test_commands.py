@@ -122,6 +122,7 @@ WARNED = {
     "check-bits --bits 8 --level 0.9": "--level is not used",
     "repair-time --mttf 17520 --availability 0.99": "read as 17,520 seconds",
     "maturity --at 100d --rate 0.5 --k 0.3": "read as 0.5 per day",
+    "parts board.csv --date-format dmy": "--date-format is not used",
     "process steps.csv --rework-scale 2": "needs it: --rework-scale",
 }
 

@@ -37,6 +37,11 @@ def test_a_type_without_a_rate_takes_the_published_range(table):
     assert "1996" in result.report().input.warnings[0]
 
 
+def test_a_rate_column_of_unknown_unit_is_not_passed_over_silently(table):
+    report = plan.parts(table("part,count,failure rate\nresistor,30,2e-9\n")).report()
+    assert "not used: 'failure rate'" in report.input.warnings[0]
+
+
 def test_contributors_are_ranked_and_repeated_names_stay_apart(table):
     report = plan.parts(table("part,count,fit\nR,1,5\nC,2,10\nR,1,75\n")).report()
     rows = report.to_dict()["tables"]["contributors"]

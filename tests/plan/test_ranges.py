@@ -85,6 +85,10 @@ def test_a_warning_from_the_edge_of_a_range_is_shown():
     assert warnings[0].startswith("In part of the ranges: Rate × interval")
 
 
+def test_the_advised_proof_test_interval_holds_for_the_worst_case():
+    assert "below 41.67 days" in plan.pfd(rate=(1e-6, 2e-6), target_sil=3).report().verdict
+
+
 def test_units_are_shared_by_both_ends_and_may_differ():
     needed = [
         plan.demonstrate(rate=rate)["length_needed"] for rate in ("1..2/10d", ("0.1/d", "1.4/week"))

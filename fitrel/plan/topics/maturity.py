@@ -118,9 +118,11 @@ def _look_ahead(sheet: Worksheet, k: float) -> None:
     if sheet.to < sheet.at:
         raise sheet.refusal("to", "lies before --at. It counts from the start, not from now")
     rate = sheet.rate * (sheet.to / sheet.at) ** -(k + 1)
-    rate = sheet.put("future_rate", "Failure rate then", rate, f"per {sheet.clock}")
+    rate = sheet.put("future_rate", "Failure rate at the later length", rate, f"per {sheet.clock}")
     remaining = _faults(sheet, rate, sheet.to, k)
-    sheet.put("future_remaining_faults", "Remaining faults then", remaining, "faults")
+    sheet.put(
+        "future_remaining_faults", "Remaining faults at the later length", remaining, "faults"
+    )
 
 
 def _reach_target(sheet: Worksheet, k: float) -> None:
@@ -137,7 +139,9 @@ def _reach_target(sheet: Worksheet, k: float) -> None:
         factor = sheet.improve ** (1 / (k + 1))
     else:
         factor = (sheet.rate / sheet.target_rate) ** (1 / (k + 1))
-    needed = sheet.put("length_needed", "Length needed in all", sheet.at * factor, sheet.clocks)
+    needed = sheet.put(
+        "length_needed", "Length needed for the target", sheet.at * factor, sheet.clocks
+    )
     extra = needed - sheet.at if factor >= 1 else larger(needed - sheet.at, 0)
     sheet.put("extra_length", "Of that, still to come", extra, sheet.clocks)
     if factor > _FAR:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Annotated
 
 from fitrel.errors import InputError
@@ -176,6 +175,18 @@ def _bands(sil: Estimate) -> str:
     return f"{_band_name(sil.low)} to {_band_name(sil.high)}"
 
 
+def _interval_advice(study: Study) -> tuple[str, str]:
+    """The advice holds for the worst case in the ranges, not for their middle."""
+    longest = study["longest_interval"]
+    target = _band_name(study.inputs.numbers["target_sil"].high)
+    safest = Estimate(longest.low or longest.value, unit=longest.unit)
+    if safest.value == math.inf:
+        return "Any interval will do", f"Diagnostics detect all, so any interval meets {target}."
+    advice = f"the test interval below {say_length(safest)}"
+    reach = " throughout the input ranges" if study.ranged else ""
+    return f"Keep {advice}", f"To meet {target}{reach}, keep {advice}."
+
+
 def _tell(study: Study) -> Story:
     findings, verdict, missed = [], "", False
     if "pfd" in study:
@@ -189,14 +200,9 @@ def _tell(study: Study) -> Story:
         least = float(sil) if sil.low is None else sil.low
         missed = least < study.middle.values.get("target_sil", 1)
     if "longest_interval" in study:
-        longest, target = study["longest_interval"], _band_name(study.middle["target_sil"])
-        if float(longest) == math.inf:
-            findings.append(f"Diagnostics detect every failure, so any interval meets {target}.")
-            verdict = verdict or "Any interval will do"
-        else:
-            findings.append(f"For {target}, keep the test interval below {say_length(longest)}.")
-            safest = replace(longest, value=longest.low or longest.value, low=None, high=None)
-            verdict = verdict or f"Keep the test interval below {say_length(safest)}"
+        short, sentence = _interval_advice(study)
+        verdict = verdict or short
+        findings.append(sentence)
     return Story(
         title=f"Failure on demand, {study.inputs.words['voting']}",
         headline="pfd" if "pfd" in study else "longest_interval",
