@@ -15,12 +15,14 @@ from fitrel.life.records import UNIT_HOURS, Records, is_missing, state_of
 from fitrel.life.shipments import read_shipments, return_columns
 from fitrel.provenance import Provenance
 from fitrel.tables.measures import unit_of
-from fitrel.tables.names import quoted
+from fitrel.tables.names import quoted, words_of
 from fitrel.tables.options import ReadOptions
 from fitrel.tables.reader import Source, Table, read_table
 from fitrel.tables.selection import split_groups
 
 MOST_GROUPS = 50
+_TOTAL_WORDS = frozenset(("total", "operating", "running", "test", "cumulative"))
+_AGE_WORDS = frozenset(("age", "time", "life", "lifetime", "alter", "lebensdauer"))
 
 
 def load(
@@ -127,6 +129,11 @@ def _read(table: Table, until: str | None) -> Records:
     if not periods:
         _settle_roles(table)
         if _is_dated(table, until):
+            if table.has("time"):
+                table.note(
+                    f"The ages come from the dates, not from {quoted(table.header('time'))}."
+                )
+                table.assign("time", None)
             return read_dated(table, until)
     if until is not None:
         raise InputError(
@@ -265,26 +272,29 @@ def _read_failure_counts(table: Table) -> Records:
         return ages.read_counts_by_age(table)
     if table.has("count"):
         return ages.read_unit_hours(table)
+    return _read_time_and_failures(table)
+
+
+def _read_time_and_failures(table: Table) -> Records:
+    """The time may be an age or a total. As a total it yields only a rate, the safer mistake."""
     time, failures = table.header("time"), table.header("failures")
     counts = table.numbers("failures")
-    if np.nanmax(counts, initial=0) <= 1:
-        table.assign("status", failures)
+    marks_units = np.nanmax(counts, initial=0) <= 1
+    words = set(words_of(time))
+    is_age = bool(words & _AGE_WORDS and not words & _TOTAL_WORDS)
+    is_age &= marks_units or bool((counts > 0).all())
+    if not (is_age or table.was_named("time")):
         table.warn(
-            f"Took each row as one unit. If {quoted(time)} is the total running time of several, "
-            f'give --column "exposure={time}".'
+            f"Took {quoted(time)} as the total running time in which the failures occurred. If it "
+            f'is their age, give --column "time={time}".'
         )
-        return ages.read_times(table)
-    if table.was_named("time") or (
-        not table.spare("text") and (np.diff(table.numbers("time")) > 0).all()
-    ):
-        table.warn(
-            f"Took {quoted(failures)} as the number of units that failed at each age, with no "
-            f"survivors. If {quoted(time)} is a total running time, give --column "
-            f'"exposure={time}".'
-        )
-        return ages.read_counts_by_age(table)
+        return ages.read_unit_hours(table)
+    reading = "each row as one unit" if marks_units else "every unit as failed, with no survivors"
     table.warn(
-        f"Took {quoted(time)} as the total running time in which the failures occurred. If it is "
-        f'their age, give --column "time={time}".'
+        f"Took {quoted(time)} as an age, and {reading}. If it is a total running time, give "
+        f'--column "exposure={time}".'
     )
-    return ages.read_unit_hours(table)
+    if marks_units:
+        table.assign("status", failures)
+        return ages.read_times(table)
+    return ages.read_counts_by_age(table)

@@ -35,10 +35,9 @@ def age_text(age: float, data: Lifetimes) -> str:
 
 def share_text(share: Estimate) -> str:
     """`3.1% (2.2% to 4.4%)`."""
-    value, low, high = format_interval(
-        *(100 * (x or 0.0) for x in (share.value, share.low, share.high))
-    )
-    return f"{value}% ({low}% to {high}%)"
+    shares = [x or 0.0 for x in (share.value, share.low, share.high)]
+    value, low, high = format_interval(*(100 * x for x in shares))
+    return f"{'almost ' * (value == '100' and shares[1] < 1)}{value}% ({low}% to {high}%)"
 
 
 def model_name(model: str) -> str:

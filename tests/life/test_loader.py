@@ -67,6 +67,7 @@ def test_every_spelling_gives_the_same_units(load, text):
         ("last inspected,time,status|0,5,F|5,9,F|9,9,S", [(0, 5, 1), (5, 9, 1), (9, inf, 1)]),
         ("time|<5|7|>9", [(0, 5, 1), (7, 7, 1), (9, inf, 1)]),
         ("time,status|5,found failed|7,F|9,S", [(0, 5, 1), (7, 7, 1), (9, inf, 1)]),
+        ("age,failures|5,2|9,3", [(5, 5, 2), (9, 9, 3)]),
         ("time|0|2|9", [(0, 2, 1), (2, 2, 1), (9, 9, 1)]),
     ],
 )
@@ -107,6 +108,7 @@ def test_ship_and_return_tables(load, text):
         "site,Device hours,Failed|a,6000,4|b,4000,0",
         "lot,units,hours,failures|a,60,100,4|b,20,200,0",
         "site,hours,failures|aa,4000,4|bb,6000,0",
+        "failures,operating hours|3,4000|1,6000",
     ],
 )
 def test_unit_hours_give_a_constant_rate(load, text):
