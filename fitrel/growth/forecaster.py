@@ -279,7 +279,7 @@ def count_quantiles(counts: Floats, probabilities: ArrayLike) -> Floats:
         )
         slope = np.maximum(np.where(at < 0.5, above - at, at - below), 1e-9)
         shift = np.clip((0.5 - at) / slope, -0.5, 0.5)
-        quantiles[row] = np.where((median > 0) & (median < 10), np.round(median + shift, 1), median)
+        quantiles[row] = np.where((median > 0) & (median < 20), np.round(median + shift, 1), median)
     return quantiles
 
 

@@ -44,9 +44,9 @@ class Settings:
     `surges` start at this rate per span after a very short record.
     """
 
-    maturity_weight: float = 0.25
-    spread: float = 0.65
-    surges: float = 2.0
+    maturity_weight: float = 0.5
+    spread: float = 0.5
+    surges: float = 2.5
 
 
 SETTINGS = Settings()
@@ -101,9 +101,11 @@ def draw_paths(
     uniforms = _ROOTS * np.arange(_DRAWS) + rng.random(_ROOTS.shape)
     uniforms = np.clip(uniforms - np.floor(uniforms), 0.25 / _DRAWS, 1 - 0.25 / _DRAWS)
     n0 = None if assumed.prior_tests is None else assumed.prior_tests / history.end
-    shapes = candidate_shapes(assumed.k, n0, settings.maturity_weight)
+    periods = history.merged(_PERIODS)
+    edges = _edges(periods)
+    shapes = candidate_shapes(periods.counts, edges, assumed.k, n0, settings.maturity_weight)
     dispersions = _dispersions(history, assumed.dispersion)
-    present = _present(history.merged(_PERIODS), shapes, dispersions, uniforms[:2], rng)
+    present = _present(periods, shapes, dispersions, uniforms[:2], rng)
 
     free, maturing = _curves_ahead(shapes, assumed)
     columns = present.rows + shapes.k.size * (present.noise.variance > 0)
@@ -168,9 +170,9 @@ def _curves_ahead(shapes: Shapes, assumed: Assumptions) -> tuple[Floats, Floats]
     curves = shapes.log_rates(1 + NODES).T
     steady = swinging = np.diff(curves, axis=0)
     if assumed.k is None:
-        # Real rises seldom last, so a rising curve levels off.
-        steady = np.minimum(steady, 0)
-        swinging = np.maximum(steady, -(1 + _STEEPEST_K) * np.diff(np.log1p(NODES))[:, None])
+        # Real rises seldom last: a swinging one levels off now, and a steady one after a span.
+        swinging = np.clip(steady, -(1 + _STEEPEST_K) * np.diff(np.log1p(NODES))[:, None], 0)
+        steady = np.where(NODES[1:, None] <= 1, steady, np.minimum(steady, 0))
     least = -(1 + assumed.least_k) * np.diff(np.log1p(NODES[:, None] / (1 + shapes.n0)), axis=0)
     steps, now = np.hstack([steady, swinging]), np.tile(curves[0], 2)
     held = np.minimum(steps, np.tile(least, 2))

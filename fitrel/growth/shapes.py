@@ -5,17 +5,21 @@ Time runs in spans: the history starts at 0 and ends at 1.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import expit, exprel, logsumexp
+from scipy.special import expit, exprel, logsumexp, softmax
 
 from fitrel.growth.data import Floats
 
-_KS = np.array([-2.2, -1.4, -0.7, -0.35, 0, 0.35, 0.8, 1.6, 4])
-_N0_RANGE = (0.005, 3.0)
+# No curve may call a failure impossible.
+LEAST_SHARE = 1e-12
+_GRID_POINTS = 880
+_MATURITY_CURVES = 48
+_K_RANGE = (-3.0, 8.0)
+_N0_RANGE = (0.002, 10.0)
 _N0_LIMITS = (1e-9, 1e9)
 
 
@@ -38,13 +42,16 @@ class Shapes:
         return Shapes(*(values[rows] for values in vars(self).values()))
 
     def shares(self, edges: Floats) -> Floats:
-        """The part of each curve between successive `edges`."""
-        k, n0, wave = self.k[:, None], self.n0[:, None], self.wave[:, None]
-        ages = np.log1p(edges / n0)
-        steps = np.diff(ages)
-        maturity = np.exp(-k * ages[:, :-1]) * steps * exprel(-k * steps) / self._maturity_area()
+        """The part of each curve between successive `edges`, which run from 0 to 1."""
+        wave = self.wave[:, None]
         waves = np.diff(expit(self._wave_logit(edges))) / expit(self._wave_logit(np.ones(1)))
-        return (1 - wave) * maturity + wave * waves
+        return (1 - wave) * self.maturity_shares(edges) + wave * waves + LEAST_SHARE
+
+    def maturity_shares(self, edges: Floats) -> Floats:
+        # The formula has a limit at k = 0, which a tiny k reaches.
+        k = np.where(np.abs(self.k) < 1e-9, 1e-9, self.k)[:, None]
+        areas = np.expm1(-k * np.log1p(edges / self.n0[:, None]))
+        return np.diff(areas) / areas[:, -1:]
 
     def log_rates(self, times: Floats) -> Floats:
         k, n0, wave = self.k[:, None], self.n0[:, None], self.wave[:, None]
@@ -64,29 +71,39 @@ class Shapes:
         return self.steepness[:, None] * np.log(np.maximum(times, 1e-300) / self.median[:, None])
 
 
-@lru_cache(maxsize=8)
-def candidate_shapes(k: tuple[float, float] | None, n0: float | None, maturity: float) -> Shapes:
+def candidate_shapes(
+    counts: Floats, edges: Floats, k: tuple[float, float] | None, n0: float | None, weight: float
+) -> Shapes:
     """Constant, maturing and wave-like curves, as far as a given `k` and `n0` allow.
 
-    The constant rate and the waves each have a prior weight of 1, and the others of `maturity`.
+    The constant rate and the waves each have a prior weight of 1, and maturity curves of `weight`.
     """
-    if k is not None:
-        ks = np.unique(np.linspace(*k, 9))
-        return _maturity(ks, np.zeros(ks.size), n0, np.geomspace(0.001, 30, 180 // ks.size), 1.0)
-    positions = np.arcsinh(_KS)
-    k_prior = np.log(np.gradient(positions)) + _bell(positions, 0.0, 1.0)
-    families = [_family(k=-1.0), _maturity(_KS, k_prior, n0, np.geomspace(*_N0_RANGE, 6), maturity)]
-    if n0 is None:
-        families.append(_waves())
+    grid = _maturity_grid(k, n0)
+    maturity = _thinned(grid, counts @ np.log(grid.maturity_shares(edges).T + LEAST_SHARE), counts)
+    families = [replace(maturity, log_prior=maturity.log_prior + np.log(weight))]
+    if k is None:
+        families += [_CONSTANT, _WAVES] if n0 is None else [_CONSTANT]
     columns = zip(*(vars(family).values() for family in families), strict=True)
     return Shapes(*map(np.concatenate, columns))
 
 
-def _maturity(ks: Floats, k_prior: Floats, n0: float | None, n0s: Floats, weight: float) -> Shapes:
-    if n0 is not None:
-        n0s = np.clip([n0], *_N0_LIMITS)
-    log_prior = k_prior[:, None] + _bell(np.log(n0s), -3.0, 2.0)
-    return _family(k=ks[:, None], n0=n0s, log_prior=log_prior, weight=weight)
+@lru_cache(maxsize=8)
+def _maturity_grid(k: tuple[float, float] | None, n0: float | None) -> Shapes:
+    positions = np.linspace(*np.arcsinh(_K_RANGE), 40)
+    ks = np.sinh(positions) if k is None else np.unique(np.linspace(*k, 15))
+    n0s = np.geomspace(*_N0_RANGE, _GRID_POINTS // ks.size) if n0 is None else np.array([n0])
+    n0s = np.clip(n0s, *_N0_LIMITS)
+    k_prior = _bell(positions[:, None], 0.0, 1.0) if k is None else 0.0
+    return _family(k=ks[:, None], n0=n0s, log_prior=k_prior + _bell(np.log(n0s), -3.0, 2.0))
+
+
+def _thinned(grid: Shapes, log_likelihood: Floats, counts: Floats) -> Shapes:
+    """An importance sample of the grid, dense where the counts point and sparse around that."""
+    powers = np.array([1.0, min(1.0, 100 / counts.sum()), min(1.0, 5 / counts.sum())])
+    density = softmax(grid.log_prior + powers[:, None] * log_likelihood, axis=1).mean(axis=0)
+    picks = density.cumsum().searchsorted((np.arange(_MATURITY_CURVES) + 0.5) / _MATURITY_CURVES)
+    sample = grid.take(picks)
+    return replace(sample, log_prior=sample.log_prior - np.log(density[picks] * _MATURITY_CURVES))
 
 
 def _waves() -> Shapes:
@@ -114,10 +131,13 @@ def _family(
     median: Floats | float = 1.0,
     steepness: Floats | float = 1.0,
     log_prior: Floats | float = 0.0,
-    weight: float = 1.0,
 ) -> Shapes:
-    """Every combination of the values, with prior weights that sum to `weight`."""
+    """Every combination of the values, with prior weights that sum to 1."""
     grids = np.broadcast_arrays(k, n0, wave, median, steepness, log_prior)
     columns = [grid.ravel() for grid in grids]
-    columns[-1] = columns[-1] - logsumexp(columns[-1]) + np.log(weight)
+    columns[-1] = columns[-1] - logsumexp(columns[-1])
     return Shapes(*columns)
+
+
+_CONSTANT = _family()
+_WAVES = _waves()

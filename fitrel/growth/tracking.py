@@ -17,8 +17,6 @@ from scipy.special import gammaln
 from fitrel.growth.data import Floats
 
 _LEVEL_VARIANCE = 2.0
-# No curve may call a failure impossible.
-_LEAST_SHARE = 1e-12
 _LONGEST_PRODUCT = 20
 
 
@@ -89,7 +87,7 @@ def track(
     level = zero + np.log(counts.sum())
     belief = Belief(level, zero, zero + _LEVEL_VARIANCE, zero, zero + noise.variance)
     steps = np.diff((edges[:-1] + edges[1:]) / 2, prepend=0.0)
-    columns = np.ascontiguousarray(np.maximum(shares.T, _LEAST_SHARE))
+    columns = np.ascontiguousarray(shares.T)
     for count, step, share in zip(counts, steps, columns, strict=True):
         before = belief.after(step, noise)
         expected = share * np.exp(before.level + before.swing)

@@ -58,7 +58,8 @@ def assess_trend(history: History, dispersion: float | None = None) -> Trend:
 def neighbour_dispersion(history: History) -> float:
     """How unevenly neighbouring periods share their failures, as a multiple of chance, at least 1.
 
-    It needs no fitted curve, because a slow trend hardly separates neighbours.
+    It needs no fitted curve, because a slow trend hardly separates neighbours. A fall so steep
+    that the first period holds most failures does, so that first drop is left out.
     """
     periods = dispersion_periods(history)
     counts, lengths = periods.counts, np.diff(periods.times, prepend=0.0)
@@ -66,6 +67,8 @@ def neighbour_dispersion(history: History) -> float:
     share = lengths[:-1] / (lengths[:-1] + lengths[1:])
     variance = pairs * share * (1 - share)
     used = variance > 0
+    if counts.size > 3 and 2 * counts[0] > counts.sum():
+        used[0] = False
     if not used.any():
         return 1.0
     return max(1.0, float(np.mean((counts[:-1] - pairs * share)[used] ** 2 / variance[used])))

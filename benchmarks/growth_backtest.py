@@ -1,0 +1,116 @@
+"""Forecasts from cut real histories against what came next, beside two usual practices."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+from scipy import stats
+
+from benchmarks.growth_cases import (
+    PROBABILITIES,
+    Cut,
+    bundled_records,
+    cuts_of,
+    fitrel_quantiles,
+    reference_cuts,
+    reference_records,
+    score,
+    score_cells,
+)
+from benchmarks.harness import print_table, reference_data, verdict
+from fitrel import growth
+from fitrel.growth.data import Floats
+
+_MOST_LOSS = {"classic": 0.160, "tracker": 0.195}
+_OTHER_CUTS = (0.35, 0.45, 0.55, 0.65, 0.75, 0.85)
+_HEADER = ["Group", "Method", "Cases", "Loss", "80% holds", "95% holds"]
+
+
+def last_quarter(cut: Cut) -> Floats:
+    known = cut.known
+    earlier = known.until(0.75 * known.end)
+    rate = (known.failures - earlier.failures) / (known.end - earlier.end)
+    return stats.poisson.ppf(PROBABILITIES, rate * cut.horizons[:, None])
+
+
+def best_by_aic(cut: Cut) -> Floats:
+    assert cut.pysrat_expected is not None
+    return stats.poisson.ppf(PROBABILITIES, cut.pysrat_expected[:, None])
+
+
+def by_group(cuts: Sequence[Cut]) -> dict[str, list[Cut]]:
+    groups = sorted({cut.record.group for cut in cuts})
+    return {group: [cut for cut in cuts if cut.record.group == group] for group in groups}
+
+
+def exceedance(cuts: Sequence[Cut]) -> tuple[int, int]:
+    """How many cuts show growth, and how many of those were followed by too many faults."""
+    bounds = [(cut, growth.forecast(cut.known).remaining_faults().high) for cut in cuts]
+    later = [
+        cut.record.history.failures - cut.known.failures > high
+        for cut, high in bounds
+        if high is not None
+    ]
+    return len(later), sum(later)
+
+
+def _compare(title: str, cuts: Sequence[Cut], *, with_targets: bool) -> None:
+    methods: dict[str, Callable[[Cut], Floats]] = {
+        "fitrel": fitrel_quantiles,
+        "last quarter's rate, Poisson band": last_quarter,
+    }
+    if cuts[0].pysrat_expected is not None:
+        methods["pysrat's best by AIC, Poisson band"] = best_by_aic
+    rows, targets = [], []
+    for group, members in by_group(cuts).items():
+        scores = {name: score(members, method) for name, method in methods.items()}
+        rows += [[group, name, *score_cells(found)] for name, found in scores.items()]
+        loss, inner, outer = scores["fitrel"].mean(axis=0)
+        met = loss <= _MOST_LOSS[group], 0.75 <= inner <= 0.87, 0.92 <= outer <= 0.985
+        targets.append([group, *map(verdict, met)])
+    print_table(title, _HEADER, rows)
+    if with_targets:
+        header = ["Group", "Loss at most 0.160, 0.195", "75 to 87%", "92 to 98.5%"]
+        print_table("Targets", header, targets)
+    shown, exceeded = exceedance(cuts)
+    print(
+        f"\n{shown} cuts show growth. After {exceeded} of them ({exceeded / shown:.1%}) more "
+        f"faults came than the upper bound. At most 8%: {verdict(exceeded <= 0.08 * shown)}."
+    )
+
+
+def _seeds(cuts: Sequence[Cut]) -> None:
+    rows = []
+    for group, members in by_group(cuts).items():
+        means = [score(members, partial(fitrel_quantiles, seed=s)).mean(0) for s in range(1, 6)]
+        ranges = zip(np.min(means, 0), np.max(means, 0), (".4f", ".1%", ".1%"), strict=True)
+        rows.append([group, *(f"{low:{form}} to {high:{form}}" for low, high, form in ranges)])
+    print_table("With five other seeds", ["Group", *_HEADER[3:]], rows)
+
+
+def _weakest(cuts: Sequence[Cut]) -> None:
+    systems = {cut.record.system for cut in cuts}
+    scores = {
+        system: score([cut for cut in cuts if cut.record.system == system], fitrel_quantiles)
+        for system in systems
+    }
+    worst = sorted(systems, key=lambda system: -scores[system][:, 0].mean())[:6]
+    rows = [[system, *score_cells(scores[system])] for system in worst]
+    print_table("The systems with the highest loss", ["System", *_HEADER[2:]], rows)
+
+
+def main() -> None:
+    if folder := reference_data():
+        records, cuts = reference_records(folder), reference_cuts(folder)
+    else:
+        print("No FITREL_REFERENCE_DATA: the tracker group and pysrat's forecasts are skipped.")
+        records = bundled_records()
+        cuts = cuts_of(records)
+    _compare("Cuts at 30, 50 and 70% of each history", cuts, with_targets=True)
+    _compare("Cuts at 35, 45, ... 85%", cuts_of(records, _OTHER_CUTS), with_targets=False)
+    _seeds(cuts)
+    _weakest(cuts)
+
+
+if __name__ == "__main__":
+    main()
