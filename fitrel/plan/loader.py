@@ -189,6 +189,8 @@ def _phases(table: Table) -> tuple[Phase, ...]:
 
 def _place_of(table: Table, header: str, name: str) -> int:
     labels = _labels(table, "phase", "step")
+    if not any(labels):
+        raise table.missing("phase", "the names of the phases")
     spellings = [{key_of(label), key_of(split_brackets(label)[0])} for label in labels]
     places = [row for row, keys in enumerate(spellings) if key_of(name) in keys]
     if len(places) == 1:

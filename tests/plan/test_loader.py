@@ -93,6 +93,7 @@ PHASES = "phase,faults,back_to_a,back_to_b\n"
         (plan.process, PHASES + "a,1,,\nb,1,0.6,0.4\n", "row 3.*never ends"),
         (plan.process, PHASES + "a,1,,0.1\nb,1,,\n", "row 2.*later phase"),
         (plan.process, PHASES + "a,1,,\nc,1,,0.1\n", "'back_to_b' names no phase"),
+        (plan.process, "faults,back_to_a\n1,\n2,0.1\n", "no column for the names of the phases"),
         (plan.process, "x,y\n1,2\n", "no column for a step's fault probability"),
         (plan.parts, "part,count,fit\nR,-1,5\n", "row 2.*negative"),
         (plan.parts, "part,count,fit\nR,1,5\nwidget,1,\n", "row 3: 'widget'.*no rate"),
