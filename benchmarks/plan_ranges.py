@@ -68,7 +68,7 @@ def main() -> None:
     rng, rows = np.random.default_rng(0), []
     for topic, key, fixed, widest in _CASES:
         boxes = [
-            {name: tuple(np.sort(rng.uniform(*ends, 2))) for name, ends in widest.items()}
+            {name: tuple(np.sort(rng.uniform(a, b, 2))) for name, (a, b) in widest.items()}
             for _ in range(_BOXES)
         ]
         worst = max(_shortfall(topic, key, fixed, box) for box in boxes)
