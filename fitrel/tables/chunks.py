@@ -151,7 +151,7 @@ class _Coded:
         self._codes: list[np.ndarray] = [np.zeros(0, dtype=np.int8)]
 
     def add(self, chunk: pd.Series) -> None:
-        codes, distinct = pd.factorize(chunk.array)
+        codes, distinct = pd.factorize(chunk)
         known = self._known
         own = [known.setdefault(text.strip(), len(known)) for text in distinct.tolist()]
         self._codes.append(np.array(own, dtype=np.min_scalar_type(-len(known) - 1))[codes])

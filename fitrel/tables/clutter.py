@@ -24,12 +24,16 @@ _LAST_ROWS = 30
 def find_clutter(grid: Grid, columns: Mapping[int, Cells]) -> dict[str, Mask]:
     """The rows to leave out, by reason. `columns` are those that were read, by position."""
     filled = np.zeros(len(next(iter(columns.values()))), dtype=np.int16)
-    repeats = np.zeros_like(filled)
+    repeats, repeats_words = np.zeros_like(filled), np.zeros(len(filled), dtype=bool)
     for position, cells in columns.items():
         filled += ~cells.blank()
-        repeats += cells.equal(original_header(grid.headers[position]))
-    found = {EMPTY: filled == 0, "repeated header": (repeats > filled / 2) & (repeats > 0)}
-    kinds = [column_kind(row[position] for row in grid.head) for position in columns]
+        header = original_header(grid.headers[position])
+        is_repeat = cells.equal(header)
+        repeats += is_repeat
+        if cell_kind(header) == "text":
+            repeats_words |= is_repeat
+    found = {EMPTY: filled == 0, "repeated header": (repeats > filled / 2) & repeats_words}
+    kinds = [_data_kind([row[position] for row in grid.head]) for position in columns]
     cells_in_order = list(columns.values())
     found["total row"] = totals = np.zeros(len(filled), dtype=bool)
     found["comment or footer"] = remarks = np.zeros(len(filled), dtype=bool)
@@ -50,6 +54,13 @@ def find_clutter(grid: Grid, columns: Mapping[int, Cells]) -> dict[str, Mask]:
         else:
             break
     return found
+
+
+def _data_kind(sample: Sequence[Cell]) -> Kind:
+    """In a short table, the words of totals and footers can outnumber the data."""
+    filled = [cell for cell in sample if cell != ""]
+    values = [cell for cell in filled if cell_kind(cell) in ("number", "date")]
+    return column_kind(values if len(values) > len(filled) / 3 else filled)
 
 
 def _names_total(text: str, *, loosely: bool) -> bool:

@@ -36,6 +36,10 @@ def read_delimited(file: File, roles: Sequence[Role], options: ReadOptions) -> G
         head, file.name, options.encoding, lambda text: _count_headers(text, roles)
     )
     text = decode(head, file.name, encoding, whole=is_whole)
+    if is_whole and (numbers := _number_list(text)):
+        grid = grid_from_rows(file.name, [[number] for number in numbers], roles)
+        notes = ["The file is a list of numbers, which was read as one column."]
+        return replace(grid, row_word="value", is_laid_out=False, notes=notes)
     if declared := _DECLARATION.match(text):
         separator, text = declared[1], text[declared.end() :]
     else:
@@ -51,6 +55,20 @@ def read_delimited(file: File, roles: Sequence[Role], options: ReadOptions) -> G
         return grid
     chunked = ChunkedText(file, grid, separator, encoding, options)
     return replace(grid, fetch=chunked.fetch, is_large=True, notes=grid.notes)
+
+
+def _number_list(text: str) -> list[str]:
+    """The values of one line of numbers, which may be wrapped after a separator."""
+    *wrapped, last = [line.strip() for line in text.strip().splitlines()] or [""]
+    if not all(line.endswith((",", ";")) for line in wrapped) or (
+        wrapped and last.endswith((",", ";"))
+    ):
+        return []
+    joined = " ".join([*wrapped, last]).rstrip(".,;")
+    # A comma with no blank after it is a separator only if nothing else is.
+    separator = next((mark for mark in (";", "\t", ", ", ",") if mark in joined), None)
+    values = [value.strip() for value in joined.split(separator)]
+    return values if len(values) >= 4 and all(cell_kind(v) == "number" for v in values) else []
 
 
 def _count_headers(text: str, roles: Sequence[Role]) -> int:

@@ -22,7 +22,7 @@ from fitrel.units import SECONDS
 
 _YES = (*words_of("1 true t yes y x ja j wahr oui vrai si verdadero"), "sí", "1.0", "1,0", "✓")
 _NO = (*words_of("0 false no n nein falsch non faux falso"), "0.0", "0,0")
-_ROWS_NAMED = 3
+_ROWS_NAMED = 8
 
 
 class Table:

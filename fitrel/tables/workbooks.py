@@ -15,7 +15,7 @@ from fitrel.tables.sources import File, Source, check_packing, find_file
 _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br=["\']([A-Z]+)(\d+)["\'][^>]*(?<!/)>')
 _ODS_REPEAT = re.compile(
-    rb'number-(rows|columns)-repeated="(\d+)"|(office:value-type=)|(</table:table-row>)'
+    rb'number-(rows|columns)-repeated="(\d+)"|(office:value-type=)|<table:(table-row|table)[ >]'
 )
 
 
@@ -117,7 +117,7 @@ def _ods_extent(pieces: Iterator[bytes]) -> int:
     """An upper estimate: repeats count only once something filled follows them."""
     height = width = row = column = 0
     for piece in pieces:
-        for axis, repeats, filled, _ in _ODS_REPEAT.findall(piece):
+        for axis, repeats, filled, opened in _ODS_REPEAT.findall(piece):
             if axis == b"rows":
                 row += int(repeats[:12])
             elif axis:
@@ -126,5 +126,5 @@ def _ods_extent(pieces: Iterator[bytes]) -> int:
                 column += 1
                 height, width = max(height, row + 1), max(width, column)
             else:
-                row, column = row + 1, 0
+                row, column = row + 1 if opened == b"table-row" else 0, 0
     return height * width

@@ -75,7 +75,7 @@ def _has_times(dates: Dates) -> bool:
 def _step(span: np.timedelta64, has_times: bool) -> tuple[np.timedelta64, str]:
     if span >= 7 * DAY or not has_times:
         return DAY, "day"
-    return (_HOUR, "hour") if span >= 3 * _HOUR else (_MINUTE, "minute")
+    return (_HOUR, "hour") if span >= 2 * _HOUR else (_MINUTE, "minute")
 
 
 def _stamp(moment: np.datetime64) -> str:
