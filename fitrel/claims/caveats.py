@@ -51,6 +51,11 @@ def size_warnings(fit: Fit) -> Iterator[str]:
             f"{MODELS[fit.model]} fits best is used. Look at the stability plot, or try "
             "another --model."
         )
+    elif fit._candidates and split.others.total:
+        yield (
+            f"The threshold was chosen from the data, which the intervals do not allow for: that "
+            f"of {fit._index_name} in particular may be too narrow. See the stability plot."
+        )
 
 
 def size_notes(fit: Fit) -> Iterator[str]:
@@ -157,7 +162,7 @@ def _threshold_notes(fit: Fit) -> Iterator[str]:
     choice = (
         "kept the whole list" if whole else f"chose {money(fit.threshold, fit.data.currency, 7)}"
     )
-    note = f"--threshold auto {choice}. {RULE} The intervals take the threshold as given."
+    note = f"--threshold auto {choice}. {RULE}"
     far = [
         float(each.fit._severity.exceeded_with(1 - FAR))
         for each in fit._candidates

@@ -174,8 +174,8 @@ class Forecast:
         sources += [[risk(central, other) for other in each] for each in self._other_counts(level)]
         value = risk(central, counts, 1e-4)
         low, high = combined_bounds(value, sources)
-        if counts.mean and self.fit._mean_may_be_infinite(level):
-            high[1] = math.inf
+        # A TVaR is never below the mean, whose corrected bound may be the higher one.
+        high[1] = np.maximum(high[1], self.mean(level=level).high or 0.0)
         return np.array([value, low, high])
 
 

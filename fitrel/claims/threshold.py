@@ -12,17 +12,21 @@ from fitrel.errors import FitrelError
 
 _PASSES_ABOVE = 0.1
 _VETOES_BELOW = 0.02
-_FEWEST_FOR_A_VETO = 50
+_AMPLE = 50
 _MOST_CANDIDATES = 16
 _SHRINKAGE = 0.75
 _FEWEST_ABOVE = 20
+
+# On Burr claims this margin raised the tail index's coverage, and cost far quantiles no accuracy.
+_MARGIN = 2
 
 RULE = (
     f"Up to {_MOST_CANDIDATES} thresholds were tried, from the whole list upwards. The rule looks "
     "for the first two in a row at which the model passes the Anderson-Darling test (p above "
     f"{_PASSES_ABOVE:g}), with no clear failure (p below {_VETOES_BELOW:g}, on at least "
-    f"{_FEWEST_FOR_A_VETO} claims) further up. It takes the higher of the two as a margin against "
-    "bias, or the whole list if that is the lower."
+    f"{_AMPLE} claims) further up. If the lower is the whole list, it keeps that. Otherwise it "
+    f"takes the higher, or as a margin against bias one up to {_MARGIN} steps above it that also "
+    f"passes and leaves {_AMPLE} claims."
 )
 
 
@@ -36,9 +40,12 @@ class Candidate:
         return self.p_value is not None and self.p_value > _PASSES_ABOVE
 
     @property
+    def is_ample(self) -> bool:
+        return self.fit._split.tail.total >= _AMPLE
+
+    @property
     def vetoes(self) -> bool:
-        enough = self.fit._split.tail.total >= _FEWEST_FOR_A_VETO
-        return enough and self.p_value is not None and self.p_value < _VETOES_BELOW
+        return self.is_ample and self.p_value is not None and self.p_value < _VETOES_BELOW
 
 
 def choose_threshold(
@@ -67,7 +74,9 @@ def by_rule(candidates: list[Candidate]) -> Candidate | None:
         return candidates[0] if candidates[0].passes else None
     for place, (lower, higher) in enumerate(pairwise(candidates)):
         if lower.passes and higher.passes and not any(each.vetoes for each in candidates[place:]):
-            return higher if place else lower
+            further = candidates[place + 2 : place + 2 + _MARGIN]
+            safer = [each for each in further if each.passes and each.is_ample]
+            return [higher, *safer][-1] if place else lower
     return None
 
 

@@ -60,7 +60,7 @@ def test_the_threshold_is_found_where_the_tail_starts():
     grid = (np.arange(1000) + 0.5) / 1000
     amounts = np.append(stats.uniform.ppf(grid, 0, 10), stats.pareto.ppf(grid[2::4], 1.5, scale=10))
     fit = claims.fit(amounts, threshold="auto")
-    assert 9.5 < fit.threshold < 20
+    assert fit.threshold > 10 and fit._split.tail.total >= 50
     assert fit.params["alpha"].value == approx(1.5, rel=0.05)
 
 
