@@ -122,8 +122,8 @@ def command(
 ) -> None:
     """Lifetimes of parts: failure rate, B-lives, MTTF, returns, burn-in and replacement.
 
-    Column roles: time, status, censored, count, entry, mode; left, right; installed, failed,
-    removed; failures, survivors, exposure.
+    Column roles: time, status, censored, count, entry, mode, left, right, installed, failed, \
+removed, failures, survivors, exposure.
 
     Try: fitrel life bearings --at 30 --planned-cost 1 --unplanned-cost 10
     """

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from scipy import special
 
 from fitrel.errors import FitError
@@ -78,21 +79,26 @@ def chance_of_difference(
     """The p-value of the likelihood ratio test that all groups share one distribution.
 
     The statistic is divided by Bartlett's factor for complete exponential or normal samples, which
-    takes most of the optimism out of the test when groups have few failures. None if a group with
-    failures has no likelihood to compare.
+    takes most of the optimism out of the test when groups have few failures. A group whose failures
+    give it no likelihood to compare is left out. None if fewer than two groups remain.
     """
-    total = 0.0
-    for name, found in fits.items():
-        if isinstance(found, Fit | LimitError):
-            total += found.loglik
-        elif groups[name].failures:
-            return None
-    size = len(MODELS[whole.model].ranges)
-    if len(groups) < 2 or not whole.data.failures:
+    logliks = {name: x.loglik for name, x in fits.items() if isinstance(x, Fit | LimitError)}
+    tested = {name: data for name, data in groups.items() if name in logliks or not data.failures}
+    if len(tested) < 2 or not logliks:
         return None
-    inverses = (
-        sum(1 / max(group.failures, 1) for group in groups.values()) - 1 / whole.data.failures
-    )
-    factor = 1 + (1 / 6 if size == 1 else 11 / 12) * inverses / (len(groups) - 1)
-    statistic = max(2 * (total - whole.loglik), 0.0) / factor
-    return float(special.chdtrc(size * (len(groups) - 1), statistic))
+    together = whole if len(tested) == len(groups) else try_fit(_joined([*tested.values()]), whole)
+    failures = [data.failures for data in tested.values()]
+    if not isinstance(together, Fit | LimitError) or not any(failures):
+        return None
+    size = len(MODELS[whole.model].ranges)
+    inverses = sum(1 / max(count, 1) for count in failures) - 1 / sum(failures)
+    factor = 1 + (1 / 6 if size == 1 else 11 / 12) * inverses / (len(tested) - 1)
+    statistic = max(2 * (sum(logliks.values()) - together.loglik), 0.0) / factor
+    return float(special.chdtrc(size * (len(tested) - 1), statistic))
+
+
+def _joined(parts: Sequence[Lifetimes]) -> Lifetimes:
+    columns = [
+        (x.left, x.right, x.counts, 0 * x.left if x.entry is None else x.entry) for x in parts
+    ]
+    return Lifetimes.from_intervals(*map(np.concatenate, zip(*columns, strict=True)))

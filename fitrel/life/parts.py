@@ -1,7 +1,7 @@
 """The parts of a report that split the data: by group, and by failure mode."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from fitrel.errors import FitError
 from fitrel.inference.rounding import format_number, format_percent
@@ -29,19 +29,24 @@ def _row(data: Lifetimes, found: Fit | FitError, whole: Fit) -> dict[str, Cell]:
     if data.failures:
         return row | {"note": reason(found)}
     bound = fit(data, "exponential", level=whole.level).params["rate"]
-    return row | {"note": f"no failure: a constant rate is below {format_number(bound.high, 2)}"}
+    return row | {"note": f"no failure, so a constant rate is below {format_number(bound.high, 2)}"}
 
 
 def _labels(like: Fit) -> dict[str, str]:
     """One screen has room for three intervals, so some parameters are for the JSON alone."""
     names, unit = list(MODELS[like.model].ranges), ages_unit(like.data)
-    labels = {"units": "Units", "failures": "Failures", "note": "Note"}
+    labels = {"units": "Units", "failures": "Failures", "note": ""}
     labels |= {"b10": labelled("B10", unit), "mttf": labelled("MTTF", unit)}
     if names == ["rate"]:
         return labels | {"rate": labelled("Failure rate", rate_unit(like.data)), "b10": ""}
     return labels | {
         x: parameter_label(x) if x in ("shape", "sigma", "alpha") else "" for x in names
     }
+
+
+def _caption(rows: Sequence[Mapping[str, Cell]], key: str) -> str:
+    """Why some rows have no estimate. In a column these sentences would crowd out the numbers."""
+    return " ".join(f"{quoted(row[key])}: {row['note']}." for row in rows if "note" in row)
 
 
 def _drawable(fits: Fits) -> dict[str, Fit]:
@@ -72,6 +77,7 @@ def by_group(whole: Fit, groups: Mapping[str, Lifetimes], column: str) -> Sectio
             title=f"By {column}",
             rows=rows,
             labels={"group": "Group", **_labels(whole)},
+            caption=_caption(rows, "group"),
             headline=True,
         )
     ]
@@ -157,7 +163,12 @@ def by_mode(whole: Fit) -> Section:
         * (not math.isclose(modes[names[0]], modes[names[1]])),
         tables=[
             ReportTable(
-                key="modes", title="By failure mode", rows=rows, labels=labels, headline=True
+                key="modes",
+                title="By failure mode",
+                rows=rows,
+                labels=labels,
+                caption=_caption(rows, "mode"),
+                headline=True,
             )
         ],
         notes=notes,

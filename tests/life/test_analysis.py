@@ -74,6 +74,22 @@ def test_a_group_without_failures_keeps_its_row(cli, tmp_path):
     assert "below 0.075" in rows[1]["note"]
 
 
+def test_the_group_test_for_two_rates_is_close_to_the_exact_f_test(cli, tmp_path):
+    path = write(tmp_path, "time,lot|1,a|2,a|3,a|6,a|9,b|14,b|20,b|29,b")
+    found = cli("life", path, "--by", "lot", "--model", "exponential", "--json").json
+    exact = 2 * stats.f.sf(72 / 12, 8, 8)
+    assert found["tables"]["group_test"][0]["p_value"] == pytest.approx(exact, rel=0.02)
+
+
+def test_a_group_without_an_estimate_does_not_stop_the_test(cli, tmp_path):
+    rows = "time,lot|1,a|2,a|3,a|6,a|9,b|14,b|20,b|29,b"
+    without, with_lone = (
+        cli("life", write(tmp_path, text), "--by", "lot", "--json").json["tables"]["group_test"]
+        for text in (rows, f"{rows}|5,c")
+    )
+    assert with_lone[0]["p_value"] == pytest.approx(without[0]["p_value"])
+
+
 def test_every_format_takes_every_question(cli, tmp_path):
     outputs = [tmp_path / f"report.{suffix}" for suffix in ("html", "xlsx", "md")]
     questions = ["--horizon=6", "--burn-in=1w", "--warranty=1y"]
