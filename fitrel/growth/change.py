@@ -20,7 +20,7 @@ _LEAST_PERIODS = 3
 _LEAST_ON_A_SIDE = 5
 _LEAST_JUMP = 2.0
 # So high a level pays for three more parameters and for the search. The false alarms are
-# measured in benchmarks/growth_intervals.py.
+# measured in benchmarks/growth_changes.py.
 _LEVEL = 1 - 2e-5
 
 
