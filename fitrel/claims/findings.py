@@ -47,7 +47,8 @@ def verdict(
         likely = "Over 99%" if float(chance) > 0.99 else format_percent(float(chance))
         return f"{likely} chance of a claim within the horizon", "caution" if xi >= 1 else "neutral"
     if xi >= 1:
-        return "A tail so heavy that the mean claim is infinite", "caution"
+        certainty = "is" if estimates["mean"].low == math.inf else "may be"
+        return f"A tail so heavy that the mean claim {certainty} infinite", "caution"
     far = estimates["quantile_99"]
     vague = (far.high or 0) > _VAGUE * (far.low or 0)
     if xi >= 0.25:
@@ -106,17 +107,14 @@ def _mean_sentence(fit: Fit, mean: Estimate) -> str:
     xi, most = tail_index(fit) or (0, 0)
     beyond = "a xi of 1 or more" if fit.model == "gpd" else "an alpha of 1 or less"
     if math.isinf(float(mean)):
-        least = (
-            ""
-            if mean.low == math.inf
-            else (
-                f"; the data allow a finite one, of at least {money(mean.low or 0, mean.unit, 2)}"
-            )
+        sentence = (
+            f"With {beyond} the mean and the variance are infinite, so rely on quantiles and "
+            "limited layers."
         )
-        return (
-            f"With {beyond} the mean and the variance are infinite{least}, so rely on quantiles "
-            "and limited layers."
-        )
+        if mean.low == math.inf:
+            return sentence
+        least = money(mean.low or 0, mean.unit, 2)
+        return f"{sentence} The data also allow a finite mean, of at least {least}."
     sentence = f"The mean claim is {in_words(mean)}"
     if mean.high == math.inf and fit._index_name in ("alpha", "xi"):
         sentence += f": the data do not rule out {beyond}, for which it is infinite"

@@ -101,6 +101,14 @@ def test_profile_intervals_hold_where_wald_intervals_miss_low():
     assert sum(wald_low) > 5 * sum(wald_high) and sum(wald_low) > held.count(False)
 
 
+def test_a_small_lognormal_sample_gets_students_interval(swiss):
+    logs = np.log(swiss._rows.low[::3])
+    mu = claims.fit(np.exp(logs), "lognormal").params["mu"]
+    exact = stats.t.interval(0.95, logs.size - 1, logs.mean(), stats.sem(logs))
+    # The uncorrected profile interval is 9% too short here.
+    assert mu.high - mu.low == approx(exact[1] - exact[0], rel=0.02)
+
+
 def test_the_smallest_claim_as_threshold_costs_two_degrees_of_freedom(swiss):
     amounts = swiss._rows.low
     fit = claims.fit(amounts)
