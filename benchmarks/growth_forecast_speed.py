@@ -33,6 +33,7 @@ def main() -> None:
     if find_spec("surpyval") is None:
         print("surpyval is not installed: skipped.")
         return
+    _theirs(growth.load(_HISTORIES[0]))  # Imports are not timed.
     rows = []
     for name in _HISTORIES:
         history = growth.load(name)

@@ -11,6 +11,8 @@ from fitrel.inference.estimate import DEFAULT_LEVEL, DEFAULT_SEED, Estimate
 
 # Each forecast looks a quarter of its own span ahead, and the next one starts where it ends.
 _CUTS = 0.8 ** np.arange(4, -1, -1)
+# Very uneven periods can leave a stretch that dwarfs the records before it.
+_FURTHEST = 10
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,7 +44,7 @@ def backtest(
     checks = []
     for cut, until in pairwise(_cuts(history)):
         known = history.until(cut)
-        if known.failures < LEAST_FAILURES:
+        if known.failures < LEAST_FAILURES or until > _FURTHEST * cut:
             continue
         outlook = forecast(known, k=k, prior_tests=prior_tests, dispersion=dispersion, rng=rng)
         checks.append(

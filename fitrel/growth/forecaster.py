@@ -37,7 +37,6 @@ LEAST_K = 0.2
 _K_LIMITS = (-10, 100)
 _SMALLEST_POSITIVE_K = 0.01
 _METHOD = "forecast"
-_NO_GROWTH = "the history does not show a falling failure rate"
 _HALVINGS = 12
 # Unless k is given, a target further off than this many spans counts as out of reach.
 _REACH = 1024
@@ -99,7 +98,7 @@ class Outlook:
     def remaining_faults(self, *, level: float = DEFAULT_LEVEL) -> Estimate:
         """The faults that endless testing would still find. No value unless `maturing`."""
         if not self.maturing:
-            return Estimate(None, method=_NO_GROWTH, unit="faults")
+            return Estimate(None, method=self._no_growth, unit="faults")
         method = f"{_METHOD}, with k at least {self.least_k:g} from now on"
         return _count_estimate(self._fixed(self._paths.remaining()), level, method, "faults")
 
@@ -119,7 +118,7 @@ class Outlook:
         level, unit = parse_level(level), plural(self._unit)
         chance = self._chance_of(rate, mtbf, faults)
         if not self.maturing:
-            return Estimate(None, method=_NO_GROWTH, unit=unit)
+            return Estimate(None, method=self._no_growth, unit=unit)
         aheads = (NODES if self.k else NODES[NODES <= _REACH]) * self.history.end
         chances = chance(aheads)
         value, low, high = (_first_time(chance, aheads, chances, p) for p in _probabilities(level))
@@ -136,7 +135,7 @@ class Outlook:
         """The probability that one target is met now, or after a further time `ahead`."""
         chance = self._chance_of(rate, mtbf, faults)
         if faults is not None and not self.maturing:
-            return Estimate(None, method=_NO_GROWTH)
+            return Estimate(None, method=self._no_growth)
         return Estimate(chance(self._ahead(ahead, "ahead"))[0], method=_METHOD)
 
     def to_frame(
@@ -180,6 +179,12 @@ class Outlook:
     def _rate_fan(self, aheads: ArrayLike, probabilities: ArrayLike) -> Floats:
         """Quantiles of the rate, likewise. Negative times lie within the history."""
         return _quantiles(self._paths.rates(aheads), probabilities)
+
+    @property
+    def _no_growth(self) -> str:
+        if self.k is None:
+            return "the history does not show a falling failure rate"
+        return "with k at or below -1 the failure rate does not fall"
 
     @property
     def _unit(self) -> str:

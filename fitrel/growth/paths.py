@@ -22,9 +22,13 @@ _STEPS = np.diff(_AGES)
 
 @dataclass(frozen=True, eq=False)
 class Course:
-    """Log rates per span: a row for each of the NODES, a column for each draw."""
+    """Log rates per span: a row for each of the NODES, a column for each draw.
+
+    After the last node come as many failures as its rate would bring in `tail` spans.
+    """
 
     log_rates: Floats
+    tail: Floats | float = 0.0
 
     def log_rates_at(self, spans: Floats) -> Floats:
         node, part = _locate(spans)
@@ -33,21 +37,24 @@ class Course:
     def within(self, spans: Floats) -> Floats:
         """The failures expected from now until each time."""
         node, part = _locate(spans)
-        before = np.vstack([self._areas[:stop].sum(axis=0) for stop in node])
+        areas = self._areas(node.max(initial=0))
+        before = np.vstack([areas[:stop].sum(axis=0) for stop in node])
         return before + self._area(node, 0.0, part)
 
     def after(self, spans: Floats) -> Floats:
-        """The failures expected from each time on, if the last power holds for ever."""
+        """The failures expected from each time on."""
         node, part = _locate(spans)
-        before, last = self.log_rates[-2:]
-        tail = np.exp(last + _AGES[-1]) / ((before - last) / _STEPS[-1] - 1)
-        later = np.vstack([self._areas[start:].sum(axis=0) for start in node + 1])
-        return self._area(node, part, 1.0) + later + tail
+        later = np.vstack([self._all_areas[start:].sum(axis=0) for start in node + 1])
+        return self._area(node, part, 1.0) + later + np.exp(self.log_rates[-1]) * self.tail
 
     @cached_property
-    def _areas(self) -> Floats:
-        heights = self.log_rates + _AGES[:, None]
-        return _mean_of_exponential(heights[:-1], heights[1:]) * _STEPS[:, None]
+    def _all_areas(self) -> Floats:
+        return self._areas(_STEPS.size)
+
+    def _areas(self, number: int) -> Floats:
+        """The failures expected between each of the first nodes and the next."""
+        heights = self.log_rates[: number + 1] + _AGES[: number + 1, None]
+        return _mean_of_exponential(heights[:-1], heights[1:]) * _STEPS[:number, None]
 
     def _area(self, node: NDArray[np.intp], start: Floats | float, stop: Floats | float) -> Floats:
         """Between two parts of the way from each node to the next."""

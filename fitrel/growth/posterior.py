@@ -116,7 +116,7 @@ def draw_paths(
     return Paths(
         span=history.end,
         future=Course(future),
-        maturing=Course(held),
+        maturing=Course(held, _tails(maturing, np.tile(shapes.n0, 2))[columns]),
         overridden=float(np.mean((maturing[-1] < free[-1] - 1e-6)[columns])),
         past=present.past,
         dispersions=present.noise.dispersion,
@@ -177,6 +177,12 @@ def _curves_ahead(shapes: Shapes, assumed: Assumptions) -> tuple[Floats, Floats]
     steps, now = np.hstack([steady, swinging]), np.tile(curves[0], 2)
     held = np.minimum(steps, np.tile(least, 2))
     return np.vstack([now, steps]).cumsum(axis=0), np.vstack([now, held]).cumsum(axis=0)
+
+
+def _tails(curves: Floats, n0: Floats) -> Floats:
+    """What remains after the last node is rate x (t + n0) / k, with the k of the last step."""
+    before, last = NODES[-2:, None] + 1 + n0
+    return last / ((curves[-2] - curves[-1]) / np.log(last / before) - 1)
 
 
 def _swings_ahead(present: _Present, spread: float, uniforms: Floats) -> Floats:

@@ -16,7 +16,7 @@ from fitrel.growth.data import Floats
 
 # No curve may call a failure impossible.
 LEAST_SHARE = 1e-12
-_GRID_POINTS = 880
+_GRID_POINTS = 760
 _MATURITY_CURVES = 48
 _K_RANGE = (-3.0, 8.0)
 _N0_RANGE = (0.002, 10.0)
@@ -40,6 +40,9 @@ class Shapes:
 
     def take(self, rows: NDArray[np.intp]) -> Shapes:
         return Shapes(*(values[rows] for values in vars(self).values()))
+
+    def weighted(self, factor: float | Floats) -> Shapes:
+        return replace(self, log_prior=self.log_prior + np.log(factor))
 
     def shares(self, edges: Floats) -> Floats:
         """The part of each curve between successive `edges`, which run from 0 to 1."""
@@ -80,21 +83,26 @@ def candidate_shapes(
     """
     grid = _maturity_grid(k, n0)
     maturity = _thinned(grid, counts @ np.log(grid.maturity_shares(edges).T + LEAST_SHARE), counts)
-    families = [replace(maturity, log_prior=maturity.log_prior + np.log(weight))]
+    families = [maturity.weighted(weight)]
     if k is None:
         families += [_CONSTANT, _WAVES] if n0 is None else [_CONSTANT]
-    columns = zip(*(vars(family).values() for family in families), strict=True)
-    return Shapes(*map(np.concatenate, columns))
+    return _joined(families)
 
 
 @lru_cache(maxsize=8)
 def _maturity_grid(k: tuple[float, float] | None, n0: float | None) -> Shapes:
     positions = np.linspace(*np.arcsinh(_K_RANGE), 40)
     ks = np.sinh(positions) if k is None else np.unique(np.linspace(*k, 15))
-    n0s = np.geomspace(*_N0_RANGE, _GRID_POINTS // ks.size) if n0 is None else np.array([n0])
-    n0s = np.clip(n0s, *_N0_LIMITS)
+    n0s = np.geomspace(*_N0_RANGE, _GRID_POINTS // ks.size) * max(1.0, ks[0])
+    if n0 is not None:
+        n0s = np.clip([n0], *_N0_LIMITS)
     k_prior = _bell(positions[:, None], 0.0, 1.0) if k is None else 0.0
-    return _family(k=ks[:, None], n0=n0s, log_prior=k_prior + _bell(np.log(n0s), -3.0, 2.0))
+    grid = _family(k=ks[:, None], n0=n0s, log_prior=k_prior + _bell(np.log(n0s), -3.0, 2.0))
+    if k is not None or n0 is not None:
+        return grid
+    # So large a k is exponential decay, which the grid only approaches.
+    exponential = _family(k=100.0, n0=np.geomspace(5, 500, 120))
+    return _joined([grid.weighted(0.95), exponential.weighted(0.05)])
 
 
 def _thinned(grid: Shapes, log_likelihood: Floats, counts: Floats) -> Shapes:
@@ -102,8 +110,7 @@ def _thinned(grid: Shapes, log_likelihood: Floats, counts: Floats) -> Shapes:
     powers = np.array([1.0, min(1.0, 100 / counts.sum()), min(1.0, 5 / counts.sum())])
     density = softmax(grid.log_prior + powers[:, None] * log_likelihood, axis=1).mean(axis=0)
     picks = density.cumsum().searchsorted((np.arange(_MATURITY_CURVES) + 0.5) / _MATURITY_CURVES)
-    sample = grid.take(picks)
-    return replace(sample, log_prior=sample.log_prior - np.log(density[picks] * _MATURITY_CURVES))
+    return grid.take(picks).weighted(1 / (density[picks] * _MATURITY_CURVES))
 
 
 def _waves() -> Shapes:
@@ -117,6 +124,11 @@ def _waves() -> Shapes:
         median=median,
         log_prior=_bell(np.log(median), 0.0, 0.7),
     )
+
+
+def _joined(families: list[Shapes]) -> Shapes:
+    columns = zip(*(vars(family).values() for family in families), strict=True)
+    return Shapes(*map(np.concatenate, columns))
 
 
 def _bell(values: Floats, centre: float, width: float) -> Floats:

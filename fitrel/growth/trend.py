@@ -1,7 +1,7 @@
 """Whether the failure rate falls: a Laplace test that allows for clustering."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -11,6 +11,10 @@ from fitrel.growth.dispersion import check_dispersion, dispersion_periods
 
 # One-sided, at 2.5%.
 _CRITICAL_SCORE = 1.959964
+# A spike is one of many records, far larger than any other and than chance ties.
+_SPIKE_RATIO = 5
+_ORDINARY_TIE = 5
+_MANY_RECORDS = 8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,11 +22,14 @@ class Trend:
     """Laplace scores of a whole history and of its later half. Below zero, failures come early.
 
     At a constant rate each score is about standard normal, as it allows for the `dispersion`.
+    `spike` is the size of one outsized record, such as a bulk import, or 0. The scores are then
+    the higher of those with the spike and with an ordinary record in its place.
     """
 
     score: float
     later_score: float
     dispersion: float
+    spike: int = 0
 
     @property
     def direction(self) -> Literal["falling", "rising", "unclear"]:
@@ -38,15 +45,38 @@ class Trend:
 
     def __str__(self) -> str:
         found = "no clear trend" if self.direction == "unclear" else f"a {self.direction} rate"
-        return (
+        sentence = (
             f"The trend test shows {found}: the Laplace score is {self.score:z.1f} for the whole "
             f"history and {self.later_score:z.1f} for its later half (below -1.96 is falling, "
             "above 1.96 rising)."
+        )
+        if not self.spike:
+            return sentence
+        return (
+            f"{sentence} {self.spike:,} failures were recorded at once, as in a bulk import: a "
+            "fall must also show without them, but the forecast counts them."
         )
 
 
 def assess_trend(history: History, dispersion: float | None = None) -> Trend:
     """Test for a trend. Unless given, the dispersion comes from neighbouring periods."""
+    whole = _test(history, dispersion)
+    if history.counts.size < _MANY_RECORDS:
+        return whole
+    second, largest = np.partition(history.counts, -2)[-2:]
+    ordinary = max(second, _ORDINARY_TIE)
+    if largest <= _SPIKE_RATIO * ordinary:
+        return whole
+    trimmed = _test(replace(history, counts=np.minimum(history.counts, ordinary)), dispersion)
+    return replace(
+        whole,
+        score=max(whole.score, trimmed.score),
+        later_score=max(whole.later_score, trimmed.later_score),
+        spike=int(largest),
+    )
+
+
+def _test(history: History, dispersion: float | None) -> Trend:
     factor = neighbour_dispersion(history) if dispersion is None else check_dispersion(dispersion)
     return Trend(
         score=_laplace_score(history, 0.0) / math.sqrt(factor),
