@@ -62,10 +62,10 @@ def compare_exports(path: Path) -> None:
             "pd.to_datetime(pd.read_csv(sys.argv[1])['Created'], format=sys.argv[2])"
         )
         peer, _ = run_process([sys.executable, "-c", script, path, date_format], repeats=2)
-        own, memory = run_process([*FITREL, "growth", path, "--json"], repeats=2)
-        figures = (f"{own:.1f}", f"{peer:.1f}", f"{own / peer:.2f}", f"{memory:.0f}")
+        own, _ = run_process([*FITREL, "growth", path, "--json"], repeats=2)
+        figures = (f"{own:.1f}", f"{peer:.1f}", f"{own / peer:.2f}")
         rows.append((name, *figures, verdict(own <= 2 * peer)))
-    header = ("Export", "fitrel (s)", "pandas (s)", "Ratio", "Peak MiB", "At most 2")
+    header = ("Export", "fitrel (s)", "pandas (s)", "Ratio", "At most 2")
     print_table(f"A tracker export of {EXPORT_ROWS:,} rows", header, rows)
 
 
@@ -80,7 +80,7 @@ def measure_logs(path: Path) -> None:
 
 
 def main() -> None:
-    parts = {"export": compare_exports, "log": measure_logs}
+    parts = {"log": measure_logs, "export": compare_exports}
     with tempfile.TemporaryDirectory() as folder:
         for name in sys.argv[1:] or parts:
             parts[name](Path(folder, f"{name}.csv"))

@@ -77,17 +77,19 @@ def _labelled_rows(columns: Sequence[Cells], kinds: Sequence[Kind], is_large: bo
     rows: set[int] = set()
     for cells, kind in zip(columns, kinds, strict=True):
         values = cells.values
+        if is_large and kind == "text" and len(values) > 5000:
+            continue
         if values.dtype.kind == "S":
             initials = values.astype("S1")
             suspects = np.flatnonzero((initials > b"9") | (initials == b"#"))[:10_000]
             texts = {int(at): values[at].decode("utf-8", "replace") for at in suspects}
-        elif values.dtype.kind == "O" and not (is_large and kind == "text" and len(values) > 5000):
+        elif values.dtype.kind == "O":
             texts = {at: value for at, value in enumerate(values) if isinstance(value, str)}
         else:
             continue
         marked = np.zeros(len(values), dtype=bool)
         for at, text in texts.items():
-            if text.startswith("#") or (len(text) < 40 and not text.isdigit()):
+            if text.startswith("#") or (len(text) < 40 and _TOTAL.search(text.casefold())):
                 marked[at] = text.startswith("#") or _names_total(text, loosely=True)
         if marked.any():
             rows.update(np.flatnonzero(cells.spread(marked))[:10_000].tolist())

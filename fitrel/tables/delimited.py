@@ -13,7 +13,7 @@ from fitrel.tables import limits
 from fitrel.tables.cells import to_cell
 from fitrel.tables.chunks import ChunkedText
 from fitrel.tables.encodings import decode, detect_encoding, encoding_notes
-from fitrel.tables.grids import Grid, grid_from_rows
+from fitrel.tables.grids import HEAD_ROWS, Grid, grid_from_rows
 from fitrel.tables.options import ReadOptions
 from fitrel.tables.roles import Role, cell_kind, count_known
 from fitrel.tables.sources import File
@@ -84,7 +84,7 @@ def _split(text: str, separator: str, name: str, *, is_whole: bool) -> list[list
         lines = [line.replace("\t", " ").strip() for line in lines]
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
     rows: list[list[str]] = []
-    while True:
+    while is_whole or len(rows) < 3 * HEAD_ROWS:
         start = reader.line_num
         try:
             rows.append(next(reader))
@@ -101,6 +101,7 @@ def _split(text: str, separator: str, name: str, *, is_whole: bool) -> list[list
             rows.append(
                 next(csv.reader([lines[start]], delimiter=separator, skipinitialspace=True))
             )
+    return rows
 
 
 def _find_separator(text: str, roles: Sequence[Role], decimal: str | None) -> str:

@@ -37,7 +37,10 @@ _BLANKS = re.compile(r"[\s\x1e]*")
 def read_json(file: File, roles: Sequence[Role], options: ReadOptions) -> Grid:
     documents = _documents(file.text(options.encoding), file.name)
     first = documents[0]
-    if len(documents) == 1 and isinstance(first, dict) and {"columns", "data"} <= first.keys():
+    is_split = isinstance(first, dict) and all(
+        isinstance(first.get(k), list) for k in ("columns", "data")
+    )
+    if is_split and len(documents) == 1:
         documents = [[first["columns"], *first["data"]]]
     items = [item for document in documents for item in _items(document)]
     if items and all(isinstance(item, list) for item in items):

@@ -32,7 +32,9 @@ def read_dated(table: Table, window: Window, *, grouped: bool) -> dict[str, Hist
         table.warn(f"{quoted(table.header('date'))} does not seem to say when a failure was found.")
     keep_bugs(table)
     if table.has("failed") and table.was_named("failed"):
-        table.drop(table.flags("failed") != 1, "no failure")
+        sound = table.flags("failed") != 1
+        table.refuse(sound & sound.all(), "failed", "marks no failure, nor does any", "Write 1")
+        table.drop(sound, "no failure")
     dates = row_dates(table)
     undated = np.isnat(dates)
     table.refuse(

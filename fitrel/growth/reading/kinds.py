@@ -27,7 +27,9 @@ _NUMERIC = ("count", "cumulative", "rate", "gap", "time", "exposure")
 def is_usable(table: Table) -> bool:
     """Whether a sheet holds a failure record, rather than notes or a small summary."""
     try:
-        return len(table) >= 2 and bool(find_kind(table, guessing=False))
+        return len(table) >= 2 and (
+            find_kind(table, guessing=False) != "counts" or not is_tally(table)
+        )
     except InputError as error:
         return error.option in ("--decimal", "--date-format") or error.option is None
 
@@ -64,6 +66,14 @@ def is_tracker(table: Table) -> bool:
     names = [HEADERS[name].column(table) is not None for name in ("key", "title")]
     # Counts by type and status are a summary, unless the rows also have keys or titles.
     return sum(marks + names) >= 2 and (any(names) or not table.has("count"))
+
+
+def is_tally(table: Table) -> bool:
+    """Whether counts are broken down by names, such as components, rather than by periods."""
+    if any(map(table.has, ("date", "time", "exposure"))):
+        return False
+    first = table.headers[0]
+    return table.kind(first) == "text" and not re.search(r"\d", "".join(sample(table, first)))
 
 
 def is_period(header: str) -> bool:
@@ -182,7 +192,7 @@ def _release_numbering(table: Table) -> None:
             continue
         values = table.numbers(role)
         steps = np.diff(values[~np.isnan(values)])
-        if len(steps) > 1 and np.nanmin(values) == 1 and abs(steps[0]) == 1 and np.ptp(steps) == 0:
+        if len(steps) > 1 and np.nanmin(values) == 1 and set(steps) in ({1}, {-1}):
             table.note(f"Column {quoted(table.header(role))} only numbers the failures.")
             table.assign(role, None)
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from fitrel.growth.data import Floats
 from fitrel.growth.reading.dated import row_dates
-from fitrel.growth.reading.kinds import is_period
+from fitrel.growth.reading.kinds import is_period, is_tally
 from fitrel.growth.reading.times import amounts
 from fitrel.growth.reading.vocabulary import HEADERS
 from fitrel.growth.reading.window import DAY
@@ -56,7 +56,8 @@ def find_periods(table: Table, *, running: bool) -> Periods:
         index = index[::-1]
         table.warn(f"The rows count as equal periods, newest first, since {quoted(first)} falls.")
     else:
-        table.note("No column names the periods, so the rows count as equal periods, oldest first.")
+        say = table.warn if is_tally(table) else table.note
+        say("No column names the periods, so the rows count as equal periods, oldest first.")
     return Periods(index, np.arange(1.0, len(table) + 1), "period")
 
 
