@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from fitrel.provenance import Provenance
@@ -36,7 +37,7 @@ class Definition:
     def components(self) -> tuple[Component, ...]:
         return self.structure.components if self.structure else ()
 
-    @property
+    @cached_property
     def used(self) -> list[Component]:
         """The components that can change a result."""
         if self.structure is None or self.is_markov:
@@ -47,7 +48,7 @@ class Definition:
     def used_fits(self) -> list[str]:
         return list(dict.fromkeys(each.origin.fit for each in self.used if each.origin))
 
-    @property
+    @cached_property
     def has_rewards(self) -> bool:
         return self.written_rewards or any(each.capacity is not None for each in self.components)
 

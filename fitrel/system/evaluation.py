@@ -73,8 +73,6 @@ class Evaluation:
         if definition.mission_time is not None or not definition.is_timed:
             return definition.mission_time or 0.0
         year = convert(1.0, "year", definition.time_unit) if time_unit(definition.time_unit) else 0
-        if year and definition.has_repair:
-            return year
         life = self.typical_life
         if year and life >= year:
             return year

@@ -24,13 +24,14 @@ def state_probabilities(
 ) -> tuple[Array, Array]:
     """The probability that `root` is true at each time, and that it is false, for each draw."""
     diagram = structure.diagram(root, "pools")
-    step = max(1, _VALUES_AT_ONCE // (len(structure.events) * draws))
+    step = max(1, _VALUES_AT_ONCE // ((len(structure.events) + 1) * draws))
     parts = []
     for start in range(0, len(times), step):
         occurs, fails_to = event_probabilities(
             structure, root, components, times[start : start + step], draws
         )
-        both = diagram.probability(*(x.reshape(diagram.events, -1) for x in (occurs, fails_to)))
+        cases = draws * occurs.shape[2]
+        both = diagram.probability(*(x.reshape(diagram.events, cases) for x in (occurs, fails_to)))
         parts.append(np.reshape(both, (2, draws, -1)))
     true, false = np.concatenate(parts, axis=2)
     return true, false

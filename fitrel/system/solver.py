@@ -21,6 +21,8 @@ from fitrel.units import convert
 
 # A model that asks for no chain gets one for its first failure only while that is quick.
 MOST_OPTIONAL_STATES = 20_000
+_MOST_FAILED_UNASKED = 12
+_TOLERABLE_ERROR, _NEGLIGIBLE_ERROR = 1e-2, 1e-6
 _OF_DANGER = ("safety", "danger", "mean_time_to_danger")
 _MEAN_TIMES = ("mttf", "mean_time_to_danger")
 _OF_REPAIR = ("availability", "unavailability", "point_availability")
@@ -93,11 +95,13 @@ class Solver:
         members = range(len(self.components)) if self.definition.is_markov else structure.used
         components = [self.components[index] for index in members]
         try:
-            space = self._explore(components)
+            space = self._explore(components, self.max_failed)
         except InputError as error:
             if self.definition.is_markov or self.max_failed is not None:
                 raise InputError(f"{structure.source}: {error}", option=error.option) from None
-            return []
+            if (truncated := self._truncate(components)) is None:
+                return []
+            space = truncated
         return [space.chain([each.group(i) for each in components]) for i in range(self.draws)]
 
     def courses(self, times: Array) -> list[Course]:
@@ -127,7 +131,26 @@ class Solver:
             matters[root] = any(not fatal.issuperset(structure.units[i]) for i in repaired)
         return matters
 
-    def _explore(self, components: Sequence[Component]) -> StateSpace:
+    def _truncate(self, components: Sequence[Component]) -> StateSpace | None:
+        """Leave out the states with many failed units, if that provably changes the MTTF little."""
+        if self.definition.has_danger or not self.definition.has_repair:
+            return None
+        best = None
+        for max_failed in range(2, _MOST_FAILED_UNASKED + 1):
+            try:
+                space = self._explore(components, max_failed)
+            except InputError:
+                break
+            chain = space.chain()
+            least, mttf = chain.mttf_lower_bound(), chain.mttf()
+            if least >= (1 - _TOLERABLE_ERROR) * mttf:
+                best = space
+            if least >= (1 - _NEGLIGIBLE_ERROR) * mttf:
+                break
+        self.max_failed = best.max_failed if best else None
+        return best
+
+    def _explore(self, components: Sequence[Component], max_failed: int | None) -> StateSpace:
         structure, definition = self._structure, self.definition
         dangerous = structure.dangerous
         # What happens after the first failure is of no interest to an optional chain.
@@ -138,7 +161,7 @@ class Solver:
             partial(structure.holds, negate(structure.failed)),
             crews=definition.crews,
             stop_when_down=definition.stop_when_down or may_stop,
-            max_failed=self.max_failed,
+            max_failed=max_failed,
             is_dangerous=None if dangerous is None else partial(structure.holds, dangerous),
             limit=MAX_STATES if asked_for else MOST_OPTIONAL_STATES,
         )

@@ -56,6 +56,7 @@ class Structure:
         self.is_fault_tree = False
         self.told_apart: set[int] = set()
         self._diagrams: dict[int, Diagram] = {}
+        self._components: dict[int, list[int]] = {}
 
     @cached_property
     def used(self) -> list[int]:
@@ -63,7 +64,10 @@ class Structure:
         return sorted({*self.components_of(self.failed), *self.components_of(self.dangerous or 0)})
 
     def components_of(self, root: int) -> list[int]:
-        return sorted({self.events[event].component for event in self.logic.events(root)})
+        if root not in self._components:
+            events = self.logic.events(root)
+            self._components[root] = sorted({self.events[event].component for event in events})
+        return self._components[root]
 
     def events_of(self, root: int) -> list[int]:
         """The events that a literal depends on, common causes included."""

@@ -29,8 +29,7 @@ def add(evaluation: Evaluation, time: float, level: float, listed: int, parts: P
     single_points = weak.names(weak.single_points)
     top = _add_importance(weak, evaluation, level, parts)
     if structure.logic.is_monotone(structure.failed):
-        place = len(parts.findings) - bool(definition.used_fits and len(parts.findings) > 1)
-        parts.findings.insert(place, wording.weakness(single_points, top, weak.long_run))
+        parts.findings.append(wording.weakness(single_points, top, weak.long_run))
     else:
         parts.warnings.append(
             "The structure has a negation, so a further failure can bring the system back up. "

@@ -43,9 +43,9 @@ def summarise(
         timed["improvement_factor"] = _compare(comparison, keys, times, level, parts)
     if definition.is_timed and timed:
         parts.tables.append(_time_table(timed, times, definition.time_unit))
-    _add_data_shares(evaluation, times[0], level, parts)
     if definition.structure is not None:
         structure_summary.add(evaluation, times[0], level, listed, parts)
+    _add_data_shares(evaluation, times[0], level, parts)
     chain_summary.add(evaluation, times if timed else [], listed, parts)
     _add_caveats(evaluation, asked, times[0], parts)
 
@@ -140,7 +140,7 @@ def _compare(
     factors = comparison.improvement(times, level)
     parts.estimates["improvement_factor"] = factors[0]
     parts.labels["improvement_factor"] = f"Improvement factor over {comparison.name}"
-    parts.findings.append(wording.improvement(factors[0], comparison.name))
+    parts.findings.insert(0, wording.improvement(factors[0], comparison.name))
     rows: list[dict[str, Cell]] = []
     for key in keys:
         if key in comparison.other.keys and parts.labels[key]:

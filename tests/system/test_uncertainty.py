@@ -1,0 +1,83 @@
+"""Intervals from fitted components."""
+
+import math
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy import stats
+
+from fitrel import life
+from tests.system.building import model, table
+
+
+@pytest.fixture
+def lifetimes(tmp_path):
+    def write(name, times, header="hours", status=1):
+        path = tmp_path / f"{name}.csv"
+        rows = "".join(f"{time},{status}\n" for time in times)
+        path.write_text(f"{header},failed\n{rows}", encoding="utf-8")
+        return {"data": str(path), "model": "exponential"}
+
+    return write
+
+
+def sides(estimate):
+    return estimate.low, estimate.value, estimate.high
+
+
+def test_one_component_gets_the_chi_square_interval():
+    unit = model({"a": {"data": "aircondit", "model": "exponential"}}, works="a")
+    low, high = 2 * 1297 / stats.chi2.ppf([0.95, 0.05], 24)
+    assert sides(unit.mttf(level=0.9)) == approx((low, 1297 / 12, high), rel=0.005)
+
+
+def test_a_weibull_component_agrees_with_its_own_fit():
+    unit = model({"a": {"data": "bearings", "usage": 0.5}}, works="a")
+    alone = life.fit(life.load("bearings")).reliability(50)
+    assert sides(unit.reliability(100)) == approx(sides(alone), abs=0.015)
+
+
+def test_units_that_share_a_fit_share_its_draws(lifetimes):
+    first, second = lifetimes("first", range(1, 9)), lifetimes("second", range(1, 9))
+    single = np.array(sides(model({"a": first}, works="a").mttf()))
+    assert sides(model({"a": first, "b": first}, works="a and b").mttf()) == approx(single / 2)
+    # Two independent Gamma(8) rates add up to a Gamma(16).
+    apart = model({"a": first, "b": second}, works="a and b").mttf()
+    assert (apart.high, apart.low) == approx(36 / stats.gamma.ppf([0.025, 0.975], 16), rel=0.03)
+
+
+def test_the_unit_and_order_of_the_data_do_not_matter(lifetimes):
+    hours = model({"a": lifetimes("h", [24, 48, 240])}, works="a")
+    days = model({"a": lifetimes("d", [10, 1, 2], "days")}, works="a")
+    assert sides(days.reliability(50)) == approx(sides(hours.reliability(50)))
+
+
+def test_shares_of_the_width(lifetimes):
+    # With equal rates in series, the variances are as 1/10 to 1/40.
+    parts = {"known": lifetimes("k", [100] * 40), "rare": lifetimes("r", [100] * 10)}
+    rows = table(model(parts, works="known and rare").report(1), "uncertainty")
+    assert [row["component"] for row in rows] == ["rare", "known"]
+    assert rows[0]["share"] == approx(0.8, abs=0.02)
+
+
+def test_data_without_a_failure_still_bound_the_system(lifetimes):
+    unit = model({"a": {**lifetimes("none", [500, 500], status=0), "spares": 1}}, works="a")
+    most = -math.log(0.025) / 1000
+    assert sides(unit.mttf()) == approx((2 / most, math.inf, math.inf), rel=0.02)
+    assert "0 failures" in unit.report(100).input.warnings[0]
+
+
+@pytest.mark.parametrize("crews", [{}, {"crews": 1}])
+def test_every_measure_of_a_repaired_system_has_an_interval(crews):
+    unit = {"data": "aircondit", "model": "exponential", "mttr": 5, "count": 2}
+    frame = model({"a": unit}, works="any(a)", **crews).to_frame(100)
+    assert (frame["low"] < frame["value"]).all() and (frame["value"] < frame["high"]).all()
+    rate = stats.gamma.ppf(0.975, 12) / 1297
+    assert frame.loc["mttf", "low"] == approx((3 * rate + 0.2) / (2 * rate**2), rel=0.02)
+
+
+def test_shared_data_cancel_in_a_comparison():
+    unit = {"data": "aircondit", "model": "exponential"}
+    pair = model({"a": {**unit, "count": 2}}, works="all(a)")
+    assert sides(model({"a": unit}, works="a").improvement(pair, 0.01)) == approx([2] * 3, rel=1e-3)
