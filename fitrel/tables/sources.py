@@ -163,6 +163,9 @@ def read_text(source: Source, encoding: str | None = None) -> str:
 
 def describe(files: Sequence[File]) -> str:
     """A name for several files together."""
+    folders = {file.path.parent if file.path else Path() for file in files}
+    if len(files) > 2 and len(folders) == 1 and Path() not in folders:
+        return f"{folders.pop()} ({len(files):,} files)"
     if len(files) <= 2:
         return " and ".join(file.name for file in files)
     return f"{files[0].name} and {len(files) - 1:,} more files"

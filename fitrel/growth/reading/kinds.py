@@ -46,16 +46,15 @@ def find_kind(table: Table, *, guessing: bool = True) -> Kind:
         _guess_date(table)
     clock_named = any(table.was_named(role) and table.has(role) for role in ("time", "exposure"))
     if is_tracker(table) and table.has("date") and not clock_named:
-        for header in table.headers_of("count")[:1]:
-            table.warn(
-                f"Each record counts once. If {quoted(header)} says how many failures it stands "
-                f'for, give --column "count={header}".'
-            )
+        _warn_of_weights(table)
         return "dated"
+    if is_tracker(table) and not clock_named and not _has_own_clock(table):
+        raise _nothing_found(table)
     _release_numbering(table)
     if table.has("failed") and not table.has("count") and _failed_is_count(table):
         table.assign("count", table.header("failed"))
     if table.has("count") or table.has("cumulative"):
+        _date_periods(table)
         return "counts"
     return _kind_without_counts(table, guessing)
 
@@ -66,6 +65,29 @@ def is_tracker(table: Table) -> bool:
     names = [HEADERS[name].column(table) is not None for name in ("key", "title")]
     # Counts by type and status are a summary, unless the rows also have keys or titles.
     return sum(marks + names) >= 2 and (any(names) or not table.has("count"))
+
+
+def _has_own_clock(table: Table) -> bool:
+    """Whether tickets with no creation date have failure times, and not just hours of work."""
+    if table.has("time") and table.kind(table.headers_of("time")[0]) == "number":
+        return _TIME.is_named_by(table.headers_of("time")[0])
+    return table.has("gap")
+
+
+def _warn_of_weights(table: Table) -> None:
+    for header in table.headers_of("count")[:1]:
+        if "custom" not in header.casefold():
+            table.warn(
+                f"Each record counts once. If {quoted(header)} says how many failures it stands "
+                f'for, give --column "count={header}".'
+            )
+
+
+def _date_periods(table: Table) -> None:
+    """Of "from" and "to", either dates the periods."""
+    if not (table.has("date") or table.has("time") or table.was_named("date")):
+        for header in table.spare("date")[:1]:
+            table.assign("date", header)
 
 
 def is_tally(table: Table) -> bool:
@@ -113,7 +135,7 @@ def _can_hold(table: Table, role: str, header: str) -> bool:
 
 def _are_serials(values: list[str]) -> bool:
     """A spreadsheet's day numbers, Unix times or dates such as 20250131."""
-    return np.mean([bool(_SERIAL_DATE.fullmatch(value)) for value in values]) > 0.9
+    return sum(bool(_SERIAL_DATE.fullmatch(value)) for value in values) > 0.9 * len(values)
 
 
 def _holds_serial_dates(table: Table, header: str) -> bool:
@@ -192,9 +214,18 @@ def _release_numbering(table: Table) -> None:
             continue
         values = table.numbers(role)
         steps = np.diff(values[~np.isnan(values)])
-        if len(steps) > 1 and np.nanmin(values) == 1 and set(steps) in ({1}, {-1}):
+        is_counting = len(steps) > 1 and np.nanmin(values) == 1 and set(steps) in ({1}, {-1})
+        if is_counting and not _looks_periodic(table, clocks[0]):
             table.note(f"Column {quoted(table.header(role))} only numbers the failures.")
             table.assign(role, None)
+
+
+def _looks_periodic(table: Table, clock: str) -> bool:
+    if clock in ("gap", "date"):
+        return clock == "date" and _is_series(table)
+    steps = np.diff(table.numbers(clock))
+    is_length = clock == "exposure" and not ((steps >= 0).all() or (steps <= 0).all())
+    return is_length or bool(np.allclose(steps, steps[0]))
 
 
 def _failed_is_count(table: Table) -> bool:
@@ -211,6 +242,7 @@ def _kind_without_counts(table: Table, guessing: bool) -> Kind:
         table.assign("time", table.header("exposure"))
     if table.has("rate"):
         return "rates"
+    _prefer_gaps(table)
     if table.has("time") and table.has("date") and not _clock_beats_calendar(table):
         table.assign("time", None)
     if table.has("time") and not table.was_named("time") and _lists_periods(table):
@@ -231,6 +263,16 @@ def _kind_without_counts(table: Table, guessing: bool) -> Kind:
     if guessing and len(_spare_numbers(table)) == 1 and not table.spare("date"):
         return _guess_clock(table)
     raise _nothing_found(table)
+
+
+def _prefer_gaps(table: Table) -> None:
+    """Without counts an "interval" is a gap, and a gap is more exact than the day of a failure."""
+    if table.has("time") and not table.was_named("time"):
+        header = table.header("time")
+        if header in HEADERS["interval"] and not table.has("gap") and not _spare_numbers(table):
+            table.assign("gap", header)
+        elif table.has("gap") and is_period(header):
+            table.assign("time", None)
 
 
 def _lists_periods(table: Table) -> bool:
@@ -319,6 +361,8 @@ def _nothing_found(table: Table) -> InputError:
             f'name a column, as in --column "date={(others or dates)[0]}".',
             option="--column",
         )
+    if is_tracker(table):
+        return table.missing("date", "the creation date of each record")
     error = table.missing("time", "failure dates, times, gaps, counts or test results")
     roles = "Other roles are date, gap, count, cumulative, rate and result."
     return InputError(f"{error} {roles}", option="--column")

@@ -14,6 +14,7 @@ from fitrel.growth.reading.kinds import is_binary
 from fitrel.growth.reading.times import oldest_first
 from fitrel.growth.reading.vocabulary import HEADERS, RESULTS
 from fitrel.growth.reading.window import Window
+from fitrel.report.text import counted
 from fitrel.tables.cells import MISSING, Mask
 from fitrel.tables.names import quoted
 from fitrel.tables.table import Table
@@ -146,7 +147,13 @@ def _history(
         "all_failures": int(inside.sum()),
         "flaky_tests": len(names),
     }
-    account = replace(history.provenance, columns=failures.provenance().columns)
+    tally = (
+        f"{counted(details['tests_run'], 'test')} ran, with "
+        f"{counted(details['all_failures'], 'failure')} in all, "
+        f"{counted(history.failures, 'distinct fault')} and {counted(len(names), 'flaky test')}."
+    )
+    notes = (tally, *history.provenance.notes)
+    account = replace(history.provenance, columns=failures.provenance().columns, notes=notes)
     return replace(history, flaky=tuple(names), provenance=account.with_details(**details))
 
 

@@ -21,6 +21,8 @@ from tests.growth.reading.samples import EXPORTS, file_of, history_of
         ("time (h)|25|10|3", 25, "hour"),
         ("time,failed|3,1|10,1|25,1|40,0", 40, None),
         ("tbf (min)|3|7|15", 25, "minute"),
+        ("interval|3|7|15", 25, None),
+        ("Failure Interval Length,Day of Failure|3,1|7,2|15,2", 25, None),
         ("FN,IF|3,15|2,7|1,3", 25, None),
         ("Failure;Execution time (s)|1;3|2;10|3;25", 25, "second"),
         ("date,test hours|2025-01-06,3|2025-01-19,10|2025-02-22,25", 25, "hour"),
@@ -49,6 +51,11 @@ def test_failure_times(text, end, unit):
         ("week,team,failures|1,a,4|1,b,5|2,a,5|3,b,2", [1, 2, 3], "week"),
         ("Month,Bugs|Jan 2025,9|Feb 2025,5|Mar 2025,2", [31, 59, 90], "day"),
         ("Week,Bugs|2024-W52,9|2025-W01,5|2025-W02,2", [7, 14, 21], "day"),
+        (
+            "from,to,bugs|2025-01-06,2025-01-12,9|2025-01-13,2025-01-19,5|2025-01-20,,2",
+            [7, 14, 21],
+            "day",
+        ),
         ("Week,Bugs|45663,9|45670,5|45677,2", [7, 14, 21], "day"),
         (
             "date,tests,failed|2025-01-06,90,9|2025-01-07,50,5|2025-01-08,20,2",
@@ -65,6 +72,14 @@ def test_counts(text, ends, unit):
         ends,
         unit,
     )
+
+
+@pytest.mark.parametrize(
+    "clock", ["time|1|2|3|4", "hours|8|8|6|8", "date|2025-01-06|2025-01-13|2025-01-20|2025-01-27"]
+)
+def test_counts_that_rise_by_one_are_no_numbering(clock):
+    rows = zip(clock.split("|"), ["failures", 1, 2, 3, 4], strict=True)
+    assert history_of("|".join(f"{at},{count}" for at, count in rows)).failures == 10
 
 
 def test_a_date_starts_its_period_unless_the_header_says_otherwise():

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from fitrel import growth
 from fitrel.errors import InputError
 from fitrel.growth.loader import load, read_groups
 from fitrel.tables.options import ReadOptions
@@ -35,6 +36,21 @@ def test_samples(case):
         assert (details["start"], details["end"]) == (case["start"], case["end"])
         assert history.provenance.dropped["not a bug"] == 10
         np.testing.assert_array_equal(history.counts, counts_by_pandas())
+
+
+def test_the_twelve_tracker_files_give_one_k():
+    fits = [growth.fit(load(EXPORTS / case["file"])) for case in EXPECTED if case["start"]]
+    assert len(fits) == 12
+    assert len({float(fit.params["k"]) for fit in fits}) == 1
+
+
+def test_the_command_reports_the_reading(cli):
+    account = cli("growth", EXPORTS / "github-rest.json", "--json").json["input"]
+    assert (account["rows_read"], account["rows_used"], account["end"]) == (95, 60, "2025-07-25")
+    assert account["dropped"] == {"pull request": 20, "not a bug": 10, "duplicate": 5}
+    refusal = cli("growth", EXPORTS / "refuse-day-or-month.csv")
+    assert (refusal.status, refusal.out) == (2, "")
+    assert "--date-format" in refusal.err
 
 
 def counts_by_pandas():
@@ -141,6 +157,12 @@ def test_what_counts_as_a_bug(text, failures, warning):
     assert history.failures == failures
     assert history.unit == "day"
     assert warning in history.provenance.warnings[0] if warning else not history.provenance.warnings
+
+
+@pytest.mark.parametrize("column", ["Hours", "Story Points", "Time Spent"])
+def test_effort_is_no_failure_time(column):
+    with pytest.raises(InputError, match="creation date"):
+        history_of(f"Key,Issue Type,{column}|A-1,Bug,1|A-2,Bug,2|A-3,Bug,5")
 
 
 def test_where_replaces_the_filter_on_its_column_only():
