@@ -99,6 +99,11 @@ class Distribution(ABC):
         return np.zeros(free.shape[1:])
 
     @classmethod
+    def log_prior_censored(cls, free: Floats) -> Floats:
+        """The same, for a sample of which nearly all is right-censored."""
+        return cls.log_prior(free)
+
+    @classmethod
     def admits(cls, free: Floats, anchor: float, sample: Sample) -> bool:
         """Whether a local maximum is a real fit, and no artefact of a few values."""
         return True

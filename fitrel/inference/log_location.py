@@ -135,6 +135,11 @@ class LogLocationScale(Distribution):
         return -free[1]
 
     @classmethod
+    def log_prior_censored(cls, free: Floats) -> Floats:
+        # Before a fixed end, no failure is used up in finding the location.
+        return np.zeros(free.shape[1:])
+
+    @classmethod
     def limit(cls, free: Floats) -> str:
         if free[1] > 2:
             return "the likelihood keeps rising as the distribution narrows to a single value"

@@ -279,7 +279,7 @@ def _read_time_and_failures(table: Table) -> Records:
     """The time may be an age or a total. As a total it yields only a rate, the safer mistake."""
     time, failures = table.header("time"), table.header("failures")
     counts = table.numbers("failures")
-    marks_units = np.nanmax(counts, initial=0) <= 1
+    marks_units = bool(np.nanmax(counts, initial=0) <= 1)
     words = set(words_of(time))
     is_age = bool(words & _AGE_WORDS and not words & _TOTAL_WORDS)
     is_age &= marks_units or bool((counts > 0).all())

@@ -80,7 +80,7 @@ class Defective(Distribution):
 
     @classmethod
     def log_prior(cls, free: Floats) -> Floats:
-        return Weibull.log_prior(free[:2]) + _share_prior(free[2])
+        return _share_prior(free[2])
 
     @classmethod
     def limit(cls, free: Floats) -> str:
