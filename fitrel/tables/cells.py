@@ -30,9 +30,7 @@ _SPACE = " \t\r\n\xa0\u202f\u3000\u200b\u200e\u200f\ufeff"
 def to_cell(value: Any) -> Cell:
     """Any value as trimmed text or a float. Dates become ISO text, and what is missing ""."""
     if isinstance(value, str):
-        text = value.strip(_SPACE)
-        # ="0012" is how a CSV file keeps a spreadsheet from converting a value.
-        return text[2:-1] if text.startswith('="') and text.endswith('"') else text
+        return _trimmed(value)
     if isinstance(value, bool | np.bool_):
         return "true" if value else "false"
     if value is None or value is pd.NaT or value is pd.NA:
@@ -50,6 +48,12 @@ def to_cell(value: Any) -> Cell:
     return value.decode("utf-8", "replace") if isinstance(value, bytes) else str(value)
 
 
+def _trimmed(value: str) -> str:
+    text = value.strip(_SPACE)
+    # ="0012" is how a CSV file keeps a spreadsheet from converting a value.
+    return text[2:-1] if text.startswith('="') and text.endswith('"') else text
+
+
 def _name_of(record: dict[str, Any]) -> Cell:
     """An object within a record stands for its name."""
     for key in ("name", "value", "title", "displayName", "login", "nodes", "node", "edges"):
@@ -62,7 +66,7 @@ def as_text(cell: Cell | bytes) -> str:
     if isinstance(cell, str):
         return cell
     if isinstance(cell, bytes):
-        return as_text(to_cell(cell.decode("utf-8", "replace")))
+        return _trimmed(cell.decode("utf-8", "replace"))
     return "" if math.isnan(cell) else repr(float(cell)).removesuffix(".0")
 
 
@@ -151,7 +155,7 @@ class Cells:
             used[self.codes[rows]] = True
             values = self.values[used]
             codes = (np.cumsum(used) - 1).astype(self.codes.dtype)[self.codes[rows]]
-        texts = np.array([as_text(value) for value in values], dtype=object)
+        texts = np.array([as_text(value) for value in values.tolist()], dtype=object)
         merged, labels = pd.factorize(texts)
         return merged.astype(np.min_scalar_type(-len(labels) - 1))[codes], list(labels)
 

@@ -44,7 +44,10 @@ class ParsedDates:
     serial: bool = False
 
     def in_utc(self) -> Dates:
-        return self.values - self.offsets.astype("timedelta64[m]") if self.zones else self.values
+        """Times that are all in one zone are in order as they stand, and stay in it."""
+        if len(self.zones) < 2:
+            return self.values
+        return self.values - self.offsets.astype("timedelta64[m]")
 
 
 def check_date_format(asked: str | None) -> str | None:

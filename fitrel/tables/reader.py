@@ -59,6 +59,7 @@ __all__ = [
     "read_xml",
 ]
 
+_SLOW_BYTES = 2**23
 Usable = Callable[[Table], bool]
 _JSON = re.compile(r'\{\s*["}]|\[\s*([\[{"\]]|[-\d.e+]+\s*[,\]]|$)')
 
@@ -86,6 +87,8 @@ def read_table(
     files = find_files(source)
     grids = []
     for done, file in enumerate(files, 1):
+        if file.size > _SLOW_BYTES:
+            options.progress(f"Reading {file.name}", 0, file.size)
         grids.append(_choose_grid(file, _grids(file, roles, options), roles, options, usable))
         if len(files) > 1:
             options.progress("Reading files", done, len(files))

@@ -131,10 +131,11 @@ def assign_roles(
     names = [role.name for role in roles]
     assigned: dict[str, list[str]] = {}
     for name, header in asked.items():
+        named = choose(name, names, option="--column")
         chosen = (
             [find_header(header, list(kinds), option="--column", source=source)] if header else []
         )
-        assigned[choose(name, names, option="--column")] = chosen
+        assigned[named] = chosen
     taken = {header for headers in assigned.values() for header in headers}
     # Whole headers over columns of the right kind go first, and single words last.
     for fitting, loose in ((True, False), (False, False), (True, True)):

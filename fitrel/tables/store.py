@@ -30,7 +30,7 @@ class Store:
     def __init__(self, grids: Sequence[Grid], options: ReadOptions) -> None:
         self.grids = grids
         self.notes: list[str] = []
-        self.warnings: list[str] = []
+        self.sizes: list[int] = []  # the rows of each grid, once they are read
         self._decimal = check_decimal(options.decimal)
         self._date_format = check_date_format(options.date_format)
         self._positions = _align(grids)
@@ -52,14 +52,21 @@ class Store:
         """Read these columns in one pass. Small grids are read whole."""
         headers = list(headers)
         for number, (grid, loaded) in enumerate(zip(self.grids, self._loaded, strict=True)):
-            wanted = {self._positions[h].get(number, 0) for h in headers} | {0}
+            wanted = {self._positions[h][number] for h in headers if number in self._positions[h]}
+            is_first_pass = number == len(self.sizes)
+            wanted |= {0} if is_first_pass else set()
             wanted = wanted if grid.is_large else set(range(len(grid.headers)))
             if missing := sorted(wanted - loaded.keys()):
                 loaded.update(zip(missing, grid.fetch(missing), strict=True))
+            if is_first_pass:
+                self.sizes.append(len(loaded[0]))
 
-    @property
-    def sizes(self) -> list[int]:
-        return [len(loaded[0]) for loaded in self._loaded]
+    def forget(self, header: str) -> None:
+        """Free a column's memory. It is read again if it is needed again."""
+        for number, position in self._positions[header].items():
+            self._loaded[number].pop(position, None)
+        for cache in (self._joined, self._numbers, self._dates):
+            cache.pop(header, None)
 
     def clutter(self) -> dict[str, Mask]:
         found = [
@@ -83,7 +90,7 @@ class Store:
                     loaded[positions[number]]
                     if number in positions
                     else Cells(
-                        np.array([""], dtype=object), np.zeros(len(loaded[0]), dtype=np.int8)
+                        np.array([""], dtype=object), np.zeros(self.sizes[number], dtype=np.int8)
                     )
                     for number, loaded in enumerate(self._loaded)
                 ]

@@ -213,7 +213,8 @@ class Table:
     def dates(self, key: str, *, utc: bool = False) -> Dates:
         """The dates as datetime64[us], NaT where empty. A month, week or year is its first day.
 
-        Times stay as written, unless `utc` is set or their zones differ by more than summer time.
+        Times stay as written, unless their zones differ: by more than summer time, or with `utc`
+        at all.
         """
         parsed = self.store.dates(self._use(key))
         order = {"dmy": " with the day first", "mdy": " with the month first"}.get(

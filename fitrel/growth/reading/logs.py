@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from fitrel.errors import InputError
 from fitrel.growth.data import History
 from fitrel.growth.reading.dated import row_dates
-from fitrel.growth.reading.kinds import is_binary
+from fitrel.growth.reading.kinds import is_binary, sample
 from fitrel.growth.reading.times import oldest_first
 from fitrel.growth.reading.vocabulary import HEADERS, RESULTS
 from fitrel.growth.reading.window import Window
@@ -49,6 +49,7 @@ def read_log(table: Table, window: Window, *, grouped: bool) -> dict[str, Histor
         if window != window.without_dates():
             inside = window.keep_dates(table, marks)
             marks, outcomes, window = marks[inside], outcomes[inside], window.without_dates()
+        table.store.forget(table.header("date"))
         days = {"start": _day(marks.min()), "end": _day(marks.max())}
     clock = _clock(marks, len(table))
     del marks
@@ -224,12 +225,13 @@ def _passed_in_same_run(table: Table, failing: Mask) -> Mask:
     header = HEADERS["run"].column(table)
     if header is None or not table.has("test") or not failing.any():
         return np.zeros(failing.sum(), dtype=bool)
-    tests = table.categories("test")[0]
-    suspect = np.isin(tests, np.unique(tests[failing]))
-    runs = table.store.cells(header)
-    labels = runs.codes if runs.codes is not None else runs.values
-    labels = labels[table.positions()]
-    suspect &= np.isin(labels, np.unique(labels[failing])) & ~table.blank(header)
+    runs = sample(table, header)
+    if len(set(runs)) == len(runs) > 100:  # The column numbers the rows, and names no builds.
+        return np.zeros(failing.sum(), dtype=bool)
+    suspect = ~table.blank(header)
+    for key in (header, "test"):
+        codes = table.categories(key)[0]
+        suspect &= np.isin(codes, np.unique(codes[failing]), kind="table")
     suspects = table.select(suspect | failing)
     failed = failing[suspect | failing]
     pairs = _pair(_test_codes(suspects), suspects.categories(header)[0])
