@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 MOST_DRAWS = 2000
 _FEW_FAILURES = 5
-_STRATUM = 100
+_STRATUM = 40
 
 
 def fitted_law(fit: Fit) -> Law:
