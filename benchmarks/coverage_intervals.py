@@ -1,6 +1,6 @@
 """How often the 95% intervals hold: on simulated faults, and as forecasts on real circuits.
 
-python -m benchmarks.coverage_intervals [REPLICATES]
+python -m benchmarks.coverage_intervals [REPLICATES [simulated | forecasts]]
 """
 
 import math
@@ -66,8 +66,7 @@ def backtest(source: str, tests: int, replicates: int) -> list[str]:
     return [f"{np.mean(covered):.0%}", f"{np.median(ratios):.2f}"]
 
 
-def main() -> None:
-    replicates = int(sys.argv[1]) if sys.argv[1:] else 100
+def print_simulated(replicates: int) -> None:
     rng = np.random.default_rng(0)
     rows = []
     for case in CASES:
@@ -78,18 +77,27 @@ def main() -> None:
         ["Data", "Faults", "k", "Floor", "Right model", "k held", "Test length held", "Floor held"],
         rows,
     )
+
+
+def print_forecasts(runs: int) -> None:
     sources = [("alu16", "alu16", 1000), ("alu16", "alu16", 10_000)]
     if folder := reference_data():
         netlists = folder / "outside" / "netlists"
         sources += [(name, str(netlists / f"{name}.bench"), tests) for name, tests in CIRCUITS]
     else:
         print("\nThe ISCAS circuits are skipped: FITREL_REFERENCE_DATA does not name a folder.")
-    runs = max(replicates // 5, 2)
     print_table(
         f"Forecasts to ten times the tests, {runs} runs",
         ["Circuit", "Tests", "Coverage held", "Undetected: actual over forecast"],
         [[name, tests, *backtest(source, tests, runs)] for name, source, tests in sources],
     )
+
+
+def main() -> None:
+    replicates = int(sys.argv[1]) if sys.argv[1:] else 50
+    parts = {"simulated": print_simulated, "forecasts": print_forecasts}
+    for name in sys.argv[2:] or parts:
+        parts[name](replicates)
 
 
 if __name__ == "__main__":

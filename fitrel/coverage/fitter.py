@@ -20,6 +20,7 @@ from fitrel.inference.estimate import DEFAULT_LEVEL, Estimate
 from fitrel.inference.family import POSITIVE, SHARE, Range, quiet
 from fitrel.inference.fitting import MaximumLikelihood
 from fitrel.inference.likelihood import Likelihood
+from fitrel.inference.parameters import Parameters, estimates_frame
 from fitrel.inference.profile import critical_root
 from fitrel.units import parse_level, parse_positive, parse_share
 
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
 
 # Past this exponent a Pareto curve is an exponential one; past this length nobody tests.
 _ENDLESS_K, _ENDLESS_TESTS = 500.0, 1e30
+_PLAUSIBLE = 6.0  # in deviance
 _POLISH_UP_TO = 50_000
 _IN_TESTS = ("n0", "early_n0", "break_at")
 
@@ -47,19 +49,21 @@ class Fit:
         data: Detections,
         chosen: Candidate,
         widest: Candidate,
+        rival: Candidate | None,
         scores: Mapping[Candidate, float],
         level: float,
     ) -> None:
         self.data, self.level = data, level
         self.model, self.has_floor = chosen.family.name, chosen.family.has_floor
         self._chosen, self._widest, self._scores = chosen, widest, scores
+        self._rival = rival
         self._regions: dict[float, list[MaximumLikelihood]] = {}
         self._known: dict[tuple[object, float], Estimate] = {}
         self._member, self._method = _refined(data, chosen)
 
     @cached_property
     def params(self) -> Mapping[str, Estimate]:
-        return {name: self._parameter(name) for name in self._chosen.family.ranges}
+        return Parameters(self._chosen.family.ranges, self._parameter)
 
     @property
     def loglik(self) -> float | None:
@@ -111,7 +115,7 @@ class Fit:
         found = replace(found, value=float(onward.tests_for(self._member, share)))
         if found.high is not None and found.high > MAX_TESTS:
             found = replace(found, high=math.inf)
-        return _mapped(found, lambda tests: math.inf if tests > _ENDLESS_TESTS else tests)
+        return _mapped(found, lambda n: math.inf if n > _ENDLESS_TESTS else max(n, self.data.tests))
 
     def floor(self, level: float | None = None) -> Estimate:
         """How many of these faults no test detects; their share, if their number is not known."""
@@ -137,10 +141,7 @@ class Fit:
 
     def to_frame(self) -> pd.DataFrame:
         """The parameters with their intervals."""
-        import pandas as pd
-
-        rows = {name: [e.value, e.low, e.high] for name, e in self.params.items()}
-        return pd.DataFrame.from_dict(rows, orient="index", columns=["value", "low", "high"])
+        return estimates_frame(self.params)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """The undetected faults against the number of tests, on log-log axes."""
@@ -161,7 +162,7 @@ class Fit:
     def _parameter(self, name: str) -> Estimate:
         found = self._estimate(
             name,
-            lambda member: member.params[name],
+            lambda member: member.params.get(name, member.floor_share),
             None,
             self._chosen.family.ranges[name],
             "tests" if name in _IN_TESTS else None,
@@ -212,8 +213,8 @@ class Fit:
         if level not in self._regions:
             dispersion = self._chosen.dispersion
             usable = dispersion is None or dispersion.freedom > 0
-            candidates = dict.fromkeys([self._chosen, self._widest]) if usable else ()
-            self._regions[level] = [c.region(level, dispersion) for c in candidates]
+            candidates = dict.fromkeys([self._chosen, self._widest, self._rival]) if usable else ()
+            self._regions[level] = [c.region(level, dispersion) for c in candidates if c]
         return self._regions[level]
 
     @quiet
@@ -231,6 +232,8 @@ class Fit:
         found = [
             region.estimate(function, level=level, support=support, vectorised=True)
             for region in self._fits(level)
+            # The parameters of another model mean something else.
+            if key not in self._member.ranges or region.distribution.name == self.model
         ]
         if not found:
             return Estimate(value, method="too few points for an interval", unit=unit)
@@ -276,7 +279,7 @@ def fit(
     supported = [c for c in tested if c.is_supported or c.family.name == tested[0].family.name]
     chosen = min(supported, key=scores.__getitem__)
     widest = [c for c in allowed if c.family.name == chosen.family.name][-1]
-    return Fit(data, chosen, widest, scores, parse_level(level))
+    return Fit(data, chosen, widest, _rival(chosen, allowed), scores, parse_level(level))
 
 
 def compare(data: Detections) -> pd.DataFrame:
@@ -319,6 +322,17 @@ def comparison(data: Detections, scores: Mapping[Candidate, float]) -> list[dict
             }
         )
     return rows
+
+
+def _rival(chosen: Candidate, allowed: list[Candidate]) -> Candidate | None:
+    """A plateau can pass for a floor, so forecasts also span a close model that goes on falling."""
+    # A mixture can put its hard faults beyond any test, which is a floor by another name.
+    open_ended = [c for c in allowed if not c.family.has_floor and c.family.name != "mixture"]
+    if not open_ended or not chosen.family.has_floor:
+        return None
+    best = max(open_ended, key=lambda c: c.loglik)
+    scatter = chosen.dispersion.ratio if chosen.dispersion else 1.0
+    return best if 2 * (chosen.loglik - best.loglik) < _PLAUSIBLE * scatter else None
 
 
 def _scores(candidates: list[Candidate]) -> dict[Candidate, float]:

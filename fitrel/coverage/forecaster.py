@@ -57,7 +57,7 @@ class Onward:
         at_end = member.log_detectable(floats(self.tally.end))
         detectable = np.exp(at_end - self.fall_for(member, share) / pace)
         tests = member.isf(member.floor_share + (1 - member.floor_share) * detectable)
-        return np.where(detectable > 0, tests, np.inf)
+        return np.where(detectable > 0, np.maximum(tests, self.tally.end), np.inf)
 
     @quiet
     def paces(self, member: Detectability, fall: Floats, level: float) -> tuple[Floats, Floats]:

@@ -111,6 +111,7 @@ def target_sentences(fit: Fit, target: float) -> tuple[str, str]:
     if needed.low is not None and needed.low < MAX_TESTS:
         least = format_number(needed.low, 2)
         finding += f" If the floor is lower than it seems, {least} tests or more could do."
+        return f"A floor may rule out {goal}", finding
     return f"The floor rules out {goal}", finding
 
 
@@ -131,6 +132,11 @@ def warnings_of(fit: Fit, target: float | None) -> list[str]:
         found.append(
             "The target lies far beyond the tests that were run. The interval allows for a "
             "moderate change of slope, but not for a larger one. Run more tests to be sure."
+        )
+    if fit._rival:
+        found.append(
+            "The floor is not certain: a tail that goes on falling slowly fits nearly as well. "
+            "A longer test would tell them apart."
         )
     best = fit._ranked()[0]
     if fit._scores[fit._chosen] - fit._scores[best] > 10 and best.is_supported:

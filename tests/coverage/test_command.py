@@ -129,15 +129,23 @@ def test_repeats_give_the_variance_over_the_mean(cli):
     assert report["estimates"]["dispersion"]["value"] > 1
 
 
+def test_a_plateau_is_not_declared_a_certain_floor():
+    # The circuit has only four redundant faults, but its comparator stalls a short test.
+    fit = coverage.fit(coverage.load("alu16", tests=200))
+    assert fit.has_floor
+    assert fit.floor().low <= 4
+    assert "not certain" in " ".join(fit.report().warnings)
+
+
 def test_the_command_and_python_agree_and_every_output_is_written(cli, tmp_path):
     paths = [tmp_path / f"report.{suffix}" for suffix in ("html", "xlsx", "md")]
     outputs = [word for path in paths for word in ("-o", path)]
     report = cli(
-        "coverage", "alu16", "--tests", 200, "--target-coverage", "95%", "--json", *outputs
+        "coverage", "alu16", "--tests", 200, "--target-coverage", "85%", "--json", *outputs
     ).json
     fit = coverage.fit(coverage.load("alu16", tests=200))
     assert report["estimates"]["k"]["value"] == fit.to_frame().value["k"]
-    assert report["estimates"]["target_tests"]["low"] == fit.tests_for(0.95).low
+    assert report["estimates"]["target_tests"]["low"] == fit.tests_for(0.85).low
     assert len(report["tables"]["undetected_faults"]) == fit.data.undetected
     assert all(path.stat().st_size > 1000 for path in paths)
     assert fit.plot().get_xscale() == "log"
