@@ -69,10 +69,12 @@ def _add_distributions(evaluation: Evaluation, chain: Chain, time: float, parts:
     when = wording.duration(time, evaluation.definition.time_unit)
     fitted = " At the fitted parameters." if evaluation.definition.used_fits else ""
     levels, chances = chain.performance_distribution(time)
+    title = f"Performance at {when}" if evaluation.definition.is_timed else "Performance"
+    parts.last_figures.append(figures.levels_chart(levels, chances, title))
     parts.tables.append(
         ReportTable(
             key="performance_distribution",
-            title=f"Performance at {when}",
+            title=title,
             rows=[
                 {"performance": float(level), "probability": float(chance)}
                 for level, chance in zip(levels[::-1], chances[::-1], strict=True)
@@ -80,6 +82,8 @@ def _add_distributions(evaluation: Evaluation, chain: Chain, time: float, parts:
             caption=f"The probability of each level of performance at that moment.{fitted}",
         )
     )
+    if not evaluation.definition.is_timed:
+        return
     total = chain.cumulative_distribution(time, rng=evaluation.seed)
     unit = parts.estimates["cumulative_performance"].unit or ""
     parts.tables.append(
@@ -104,7 +108,7 @@ def _add_distributions(evaluation: Evaluation, chain: Chain, time: float, parts:
             f"{format_number(max(total.error, 1e-12), 1)}.{fitted}",
         )
     )
-    parts.last_figures += figures.distribution_charts(levels, chances, total, when, unit)
+    parts.last_figures.append(figures.lost_work_chart(total, when, unit))
 
 
 def _add_truncation(

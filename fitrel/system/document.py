@@ -198,7 +198,7 @@ class _Gates:
         expressions = {}
         for name, text, place in self._top.named("blocks"):
             if isinstance(text, Mapping):
-                row = Section(text, place, ("expression", "note"))
+                row = Section(text, place, ("expression",))
                 text, place = row.text("expression"), row.place
             if not isinstance(text, str):
                 raise InputError(f'{place} must be an expression in quotes, such as "a or b".')

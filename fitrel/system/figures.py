@@ -8,7 +8,7 @@ import numpy as np
 from fitrel.errors import InputError
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_level, format_number
-from fitrel.report.charts import Axis, Band, BarChart, Chart, Figure, Rule, Series, Tone
+from fitrel.report.charts import Axis, Band, BarChart, Chart, Rule, Series, Tone
 from fitrel.system.bdd.diagram import Array
 from fitrel.system.comparison import Comparison
 from fitrel.system.evaluation import Evaluation
@@ -99,32 +99,31 @@ def share_chart(shares: Sequence[tuple[str, float]]) -> BarChart:
     )
 
 
-def distribution_charts(
-    levels: Array, chances: Array, total: CumulativeDistribution, when: str, unit: str
-) -> list[Figure]:
+def levels_chart(levels: Array, chances: Array, title: str) -> BarChart:
     likeliest = np.sort(np.argsort(-chances)[:_MOST_BARS])[::-1]
-    charts: list[Figure] = [
-        BarChart(
-            key="performance_distribution",
-            title=f"Performance at {when}",
-            caption="The probability of the likeliest levels of performance at that moment.",
-            axis=Axis("Probability", log=True),
-            names=[format_number(level, 6) for level in levels[likeliest]],
-            values=chances[likeliest].tolist(),
-        )
-    ]
-    if (worst := total.best - total.quantile(1e-3)) > 0:
-        shortfall = np.linspace(0, worst, 200)[1:]
-        chart = Chart(
-            key="cumulative_distribution",
-            title=f"Work lost by {when}",
-            caption="The chance that failures cost at least this much of the best possible work.",
-            x=Axis(f"Work lost ({unit})", low=0),
-            y=Axis("Chance of losing this much or more", percent=True, low=0),
-            layers=[Series(shortfall, total.at_most(total.best - shortfall))],
-        )
-        charts.append(chart)
-    return charts
+    return BarChart(
+        key="performance_distribution",
+        title=title,
+        caption="The probability of the likeliest levels of performance.",
+        axis=Axis("Probability", log=True),
+        names=[format_number(level, 6) for level in levels[likeliest]],
+        values=chances[likeliest].tolist(),
+    )
+
+
+def lost_work_chart(total: CumulativeDistribution, when: str, unit: str) -> Chart | None:
+    worst = total.best - total.quantile(1e-3)
+    if worst <= 0:
+        return None
+    shortfall = np.linspace(0, worst, 200)[1:]
+    return Chart(
+        key="cumulative_distribution",
+        title=f"Work lost by {when}",
+        caption="The chance that failures cost at least this much of the best possible work.",
+        x=Axis(f"Work lost ({unit})", low=0),
+        y=Axis("Chance of losing this much or more", percent=True, low=0),
+        layers=[Series(shortfall, total.at_most(total.best - shortfall))],
+    )
 
 
 def _sides(found: Sequence[Estimate]) -> tuple[list[float], list[float]]:

@@ -90,6 +90,8 @@ def _read(file: File, top: str | None, encoding: str | None, follow_paths: bool)
 
 def _toml(file: File, encoding: str | None) -> dict[str, Any]:
     text = re.sub(r"\r\n?", "\n", file.text(encoding, _MOST_TOML_BYTES))
+    # Text pasted from a web page brings spaces that TOML does not know.
+    text = text.replace("\xa0", " ")
     if _LONG_KEY.search(text):
         raise InputError(f"{file.name} nests its keys too deeply to be a model.")
     try:

@@ -42,7 +42,7 @@ MEASURES = {
     "steady_performance": Measure("Long-run performance", "capacity", ("rewards", "repair")),
     "performance": Measure("Performance", "capacity", ("rewards",), timed=True),
     "average_performance": Measure("Average performance", "capacity", ("rewards",), timed=True),
-    "cumulative_performance": Measure("Work delivered", "work", ("rewards",), timed=True),
+    "cumulative_performance": Measure("Work delivered", "work", ("rewards", "time"), timed=True),
     "performance_reliability": Measure(
         "Performance without a failure", "capacity", ("rewards",), timed=True
     ),

@@ -15,7 +15,7 @@ class Parts:
     labels: dict[str, str] = field(default_factory=dict)
     tables: list[ReportTable] = field(default_factory=list)
     figures: list[Figure | None] = field(default_factory=list)
-    last_figures: list[Figure] = field(default_factory=list)
+    last_figures: list[Figure | None] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     details: dict[str, Detail] = field(default_factory=dict)

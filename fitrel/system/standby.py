@@ -50,9 +50,8 @@ def _sums(law: Ageing, spares: int) -> list[list[Hazard]]:
 
 
 def _add_life(earlier: Hazard, life: Distribution, lives: int, points: int, nodes: int) -> Hazard:
-    levels = np.exp(
-        np.sinh(np.linspace(*np.arcsinh(np.log([_LEAST_HAZARD, _MOST_HAZARD])), points))
-    )
+    first, last = np.arcsinh(np.log([_LEAST_HAZARD, _MOST_HAZARD]))
+    levels = np.exp(np.sinh(np.linspace(first, last, points)))
     ages = np.unique(np.clip(lives * life.inverse_hazard(levels), 1e-290, 1e290))
     steps, width = np.linspace(-3.2, 3.2, nodes, retstep=True)
     shares = special.expit(np.pi * np.sinh(steps))

@@ -64,7 +64,7 @@ def _add_importance(
         )
         for key, values in found.measures.items()
     }
-    criticality = np.nan_to_num(found.measures["criticality"][:, 0]).round(12)
+    criticality = np.nan_to_num(found.measures["criticality"][:, 0]).clip(-1e9, 1e9).round(12)
     order = np.argsort(-criticality, kind="stable")
     rows = [
         {"component": found.names[i], **{key: _cell(each[i]) for key, each in columns.items()}}
@@ -75,7 +75,7 @@ def _add_importance(
             key="importance",
             title="Importance",
             rows=rows,
-            labels={"probability": "Down" if weak.long_run else "Failed"},
+            labels={"probability": "" if sampled else "Down" if weak.long_run else "Failed"},
             percent=("criticality",),
             caption=_importance_caption(weak, evaluation),
             headline=len(rows) > 1 and sampled is None,

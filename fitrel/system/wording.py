@@ -92,7 +92,9 @@ def improvement(factor: Estimate, other: str) -> str:
         judgement = "the two are equally reliable"
     else:
         judgement = f"this model is the {'better' if factor.value > 1 else 'worse'} one"
-    return f"{other} is {_ranged(factor, 3)} times as likely to fail, so {judgement}."
+    return (
+        f"The other model, {other}, is {_ranged(factor, 3)} times as likely to fail: {judgement}."
+    )
 
 
 def _is_mostly_up(found: Mapping[str, Estimate]) -> bool:

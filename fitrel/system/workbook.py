@@ -19,9 +19,10 @@ SHEETS = {
     "states": "name",
     "transitions": "from",
 }
-_OF_TEXT = ("name", "from", "to", "component", "expression", "data", "sheet", "where", "note")
-# 1,500 is left alone and then refused: it could mean one and a half.
-_DECIMAL_COMMA = re.compile(r"(?![1-9]\d{0,2},\d{3}(?![\deE]))\d+,\d+([eE][+-]?\d+)?\D*")
+_OF_TEXT = ("name", "from", "to", "component", "expression", "data", "sheet", "where")
+_REMARKS = ("note", "notes", "remark", "remarks", "comment", "comments", "description")
+_DECIMAL_COMMA = re.compile(r"\d+,\d+([eE][+-]?\d+)?\D*")
+_THOUSANDS_OR_DECIMAL = re.compile(r"[1-9]\d{0,2}[.,]\d{3}(?![eE][+-]?\d)\D*")
 
 
 def workbook_entries(sheets: Mapping[str, Rows], source: str) -> dict[str, Any]:
@@ -46,9 +47,9 @@ def workbook_entries(sheets: Mapping[str, Rows], source: str) -> dict[str, Any]:
         if "value" in row:
             (entries if key in SETTINGS else system)[key] = row["value"]
     if found.get("edges"):
-        system["edges"] = [_without_note(row) for row in found["edges"]]
+        system["edges"] = found["edges"]
     if found.get("transitions"):
-        entries["transitions"] = [_without_note(row) for row in found["transitions"]]
+        entries["transitions"] = found["transitions"]
     if system or "components" in entries:
         entries["system"] = system
     return entries
@@ -64,21 +65,28 @@ def _records(rows: Rows, first_header: str, place: str) -> Iterator[Placed]:
             continue
         record = Placed(f"{place}, row {number}")
         for column, (header, cell) in enumerate(zip(headers, row, strict=True), start=1):
-            if cell != "" and (not header or header in record):
+            if cell == "" or header in _REMARKS:
+                continue
+            if not header or header in record:
                 problem = f"repeats the header '{header}'" if header else "has no header"
                 raise InputError(f"{record.place}: column {column} {problem}. Correct or clear it.")
-            if cell != "":
-                record[header] = _value(header, cell)
-        if record.keys() - {"note"}:
+            record[header] = _value(header, cell, record.place)
+        if record:
             yield record
     if not headers and any(cell != "" for row in rows for cell in row):
         raise InputError(f"{place} has no row of headers with '{first_header}' among them.")
 
 
-def _value(header: str, cell: Cell) -> Cell:
-    if header not in _OF_TEXT and isinstance(cell, str) and _DECIMAL_COMMA.fullmatch(cell):
-        return cell.replace(",", ".", 1)
-    return cell
+def _value(header: str, cell: Cell, place: str) -> Cell:
+    """A number that was typed as text may have a decimal comma."""
+    if header in _OF_TEXT or not isinstance(cell, str):
+        return cell
+    if _THOUSANDS_OR_DECIMAL.fullmatch(cell):
+        raise InputError(
+            f"{place}, {header} = '{cell}' is text whose mark could separate thousands or "
+            "decimals. Enter it as a number, or write it without three digits after the mark."
+        )
+    return cell.replace(",", ".", 1) if _DECIMAL_COMMA.fullmatch(cell) else cell
 
 
 def _by_name(records: Sequence[Placed], header: str) -> dict[str, Placed]:
@@ -91,7 +99,3 @@ def _by_name(records: Sequence[Placed], header: str) -> dict[str, Placed]:
             raise InputError(f"{record.place} repeats the {header} '{name}'. Each may occur once.")
         named[name] = record
     return named
-
-
-def _without_note(record: Placed) -> Placed:
-    return Placed(record.place, {key: value for key, value in record.items() if key != "note"})

@@ -103,6 +103,7 @@ def test_workbook_of_states():
         ([["a", 0.1], ["b", 7]], "sheet 'Components', row 3, probability = '7'"),
         ([["a", 0.1], ["a", 0.2]], "row 3 repeats the name 'a'"),
         ([["a", 0.1], [None, 0.2]], "row 3 has no name"),
+        ([["a", "1.000"]], "could separate thousands or decimals"),
         ([["a", 0.1, 5]], "column 3 has no header"),
     ],
 )

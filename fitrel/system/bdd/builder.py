@@ -22,7 +22,7 @@ from fitrel.system.logic import Logic, Node
 if TYPE_CHECKING:
     from oxidd.bcdd import BCDDFunction, BCDDManager
 
-MOST_SECONDS = 25
+MOST_SECONDS = 30
 # Each round's cap on nodes, and how many of the orders that got furthest take part in it.
 _ROUNDS = ((1 << 16, 4), (1 << 19, 3), (MOST_NODES, 2))
 
