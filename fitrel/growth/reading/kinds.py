@@ -1,5 +1,6 @@
 """Which kind of failure record a table is, and so which of its columns count."""
 
+import math
 import re
 from typing import Literal
 
@@ -225,7 +226,7 @@ def _looks_periodic(table: Table, clock: str) -> bool:
         return clock == "date" and _is_series(table)
     steps = np.diff(table.numbers(clock))
     is_length = clock == "exposure" and not ((steps >= 0).all() or (steps <= 0).all())
-    return is_length or bool(np.allclose(steps, steps[0]))
+    return is_length or math.isclose(steps.min(), steps.max(), rel_tol=1e-5)
 
 
 def _failed_is_count(table: Table) -> bool:
