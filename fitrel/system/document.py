@@ -242,11 +242,10 @@ class _Gates:
         ends = [(_point(row.text("from")), _point(row.text("to"))) for row in rows]
         distance = network.distances(ends)
         edges = []
-        # Compiled from `in` onwards, so that the events are numbered in a good order.
-        for row, (start, end) in sorted(
-            zip(rows, ends, strict=True),
-            key=lambda pair: sorted(distance.get(p, 0) for p in pair[1]),
-        ):
+        # Events are numbered against the sweep from `in`: the diagram then grows at its top.
+        remoteness = [sorted(distance.get(point, 0) for point in pair) for pair in ends]
+        for index in sorted(range(len(rows)), key=remoteness.__getitem__)[::-1]:
+            row, (start, end) = rows[index], ends[index]
             if start == end:
                 raise row.error(f"leads from '{start}' to itself. Give two different ends.")
             label = row.text("component")
@@ -255,7 +254,7 @@ class _Gates:
             else:
                 failed = self._failure(Expression(label, row.at("component")), working=True)
             edges.append(network.Edge(start, end, label, negate(failed)))
-        self._structure.edges = edges
+        self._structure.edges = edges = edges[::-1]
         return network.connection(self._structure.logic, edges, self._system.at("edges"))
 
 

@@ -58,7 +58,8 @@ class Evaluation:
         except NoValueError as reason:
             count = len(times) if MEASURES[key].timed else 1
             return [Estimate(None, method=str(reason), unit=unit)] * count
-        return uncertainty.estimates(values, draws, level, self._method(key), unit)
+        several = len(self.definition.used_fits) > 1
+        return uncertainty.estimates(values, draws, level, self._method(key), unit, several)
 
     def parse_time(self, text: float | str, option: str) -> float:
         time = parse_duration(text, option, unit=self.definition.time_unit, allow_zero=True)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from scipy import special
 
 from fitrel import datasets, units
 from fitrel.errors import FitrelError, InputError, suggest
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
 
 MOST_DRAWS = 2000
 _FEW_FAILURES = 5
-_STRATUM = 40
 
 
 def fitted_law(fit: Fit) -> Law:
@@ -33,12 +33,20 @@ def fitted_law(fit: Fit) -> Law:
 
 
 def drawn_law(fit: Fit, size: int, rng: np.random.Generator) -> Law:
-    """Plausible laws, on the data's own clock."""
+    """Plausible laws, on the data's own clock.
+
+    A constant rate gets the evenly spaced bounds of its exact intervals, in a random order.
+    """
+    from fitrel.life.constant_rate import ConstantRate
+
     if fit.model != "exponential":
         return Ageing(fit.draws(size, rng=rng))
-    # Evenly spaced quantiles in a random order, which takes most of the noise out of a bound.
-    rates = np.sort(fit.draws(size * _STRATUM, rng=rng).params["rate"], axis=0)
-    return Constant(rng.permutation(rates[_STRATUM // 2 :: _STRATUM]))
+    if not fit.params["rate"].method.startswith("exact"):
+        return Constant(fit.draws(size, rng=rng).params["rate"])
+    counts, shares = ConstantRate.of(fit.data), (np.arange(size)[:, None] + 0.5) / size
+    # Unless observation ended with a failure, an upper bound counts one more.
+    shape = np.maximum(counts.failures + (shares > 0.5) * (not counts.ends_with_failure), 1)
+    return Constant(rng.permutation(special.gammaincinv(shape, shares)) / counts.exposure)
 
 
 def bundled(name: object, place: str) -> File:

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy import special
 
 from fitrel.inference.estimate import Estimate
 from fitrel.system.bdd.diagram import Array
@@ -15,6 +16,7 @@ from fitrel.system.pools import has_shortcut
 from fitrel.system.solver import Solver
 
 _FEWEST_DRAWS = 200
+_BIAS_OF_NOISE = 0.1
 _NODES_TIMES_DRAWS = 1_000_000
 _STATES_TIMES_DRAWS = 20_000
 _MOST_SOLVED_ONE_BY_ONE = 600
@@ -57,11 +59,16 @@ def drawn_components(
 
 
 def estimates(
-    values: Array, draws: Array | None, level: float, method: str, unit: str | None = None
+    values: Array,
+    draws: Array | None,
+    level: float,
+    method: str,
+    unit: str | None = None,
+    several: bool = False,
 ) -> list[Estimate]:
     """Each value with the interval of its column of draws. A NaN is a ratio of two zeros."""
     found = []
-    sides = None if draws is None else bounds(values, draws, level)
+    sides = None if draws is None else bounds(values, draws, level, several)
     for index, value in enumerate(values):
         if np.isnan(value):
             found.append(Estimate(None, method="it is a ratio of two zeros", unit=unit))
@@ -73,12 +80,24 @@ def estimates(
     return found
 
 
-def bounds(value: Array, draws: Array, level: float) -> tuple[Array, Array]:
-    """The central interval of each column of draws, widened if need be to hold the value."""
+def bounds(value: Array, draws: Array, level: float, several: bool = False) -> tuple[Array, Array]:
+    """The central interval of each column of draws, widened if need be to hold the value.
+
+    With `several` fits, each one's skew pushes the draws the same way, as it does the value. The
+    other side is then widened to where Efron's bias correction would put it.
+    """
     ordered = np.sort(np.where(np.isnan(draws), value, draws), axis=0)
-    # The draws at these ranks enclose a further one with at least this probability.
-    outside = max(int((len(ordered) + 1) * (1 - level) / 2) - 1, 0)
-    return np.minimum(ordered[outside], value), np.maximum(ordered[-1 - outside], value)
+    size, shift = len(ordered), np.zeros(ordered.shape[1:])
+    if several:
+        below = ((ordered < value).mean(axis=0) + (ordered <= value).mean(axis=0)) / 2
+        bias = special.ndtri(np.clip(below, 0.1, 0.9))
+        shift = 2 * (bias - np.clip(bias, -_BIAS_OF_NOISE, _BIAS_OF_NOISE))
+    edge = special.ndtri((1 - level) / 2)
+    # The draws at these ranks enclose a further one with at least the level's probability.
+    ranks = (size + 1) * special.ndtr(edge + np.minimum([shift, -shift], 0)) + 1e-9
+    first, last = np.maximum(ranks.astype(int) - 1, 0)
+    low, high = np.take_along_axis(ordered, np.stack([first, size - 1 - last]), axis=0)
+    return np.minimum(low, value), np.maximum(high, value)
 
 
 def _is_unmoved(low: float, high: float) -> bool:

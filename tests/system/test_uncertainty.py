@@ -1,6 +1,7 @@
 """Intervals from fitted components."""
 
 import math
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -32,6 +33,12 @@ def test_one_component_gets_the_chi_square_interval():
     assert sides(unit.mttf(level=0.9)) == approx((low, 1297 / 12, high), rel=0.005)
 
 
+def test_one_component_with_survivors_gets_the_interval_of_its_fit():
+    unit = model({"a": {"data": "meeker_ic", "model": "exponential"}}, works="a")
+    alone = life.fit(life.load("meeker_ic"), "exponential")
+    assert sides(unit.mttf()) == approx(sides(alone.mean()), rel=0.03)
+
+
 def test_a_weibull_component_agrees_with_its_own_fit():
     unit = model({"a": {"data": "bearings", "usage": 0.5}}, works="a")
     alone = life.fit(life.load("bearings")).reliability(50)
@@ -59,6 +66,16 @@ def test_shares_of_the_width(lifetimes):
     rows = table(model(parts, works="known and rare").report(1), "uncertainty")
     assert [row["component"] for row in rows] == ["rare", "known"]
     assert rows[0]["share"] == approx(0.8, abs=0.02)
+
+
+def test_many_small_fits_widen_the_cautious_side(lifetimes):
+    parts = {name: lifetimes(name, [20, 60, 100, 140, 180]) for name in "abcd"}
+    lives = 500 / np.random.default_rng(0).gamma(5, size=(4, 20_000))
+    subsets = (chosen for size in range(1, 5) for chosen in combinations(1 / lives, size))
+    mttf = sum((-1) ** (len(chosen) + 1) / sum(chosen) for chosen in subsets)
+    found = model(parts, works="any(a, b, c, d)").mttf()
+    assert found.low < np.quantile(mttf, 0.005)
+    assert found.high == approx(np.quantile(mttf, 0.975), rel=0.1)
 
 
 def test_data_without_a_failure_still_bound_the_system(lifetimes):

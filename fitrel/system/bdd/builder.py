@@ -9,9 +9,11 @@ from fitrel.system.bdd.diagram import Diagram
 from fitrel.system.bdd.manager import (
     MOST_KEPT_NODES,
     MOST_NODES,
+    NO_MEMORY,
     Deadline,
     Flat,
     TooLargeError,
+    affordable,
     flatten,
     new_manager,
 )
@@ -58,10 +60,11 @@ class _Race:
 
         orders: dict[int, list[int]] = {}
         progress = dict.fromkeys(range(len(ORDERS)), 0)
-        for capacity, entrants in _ROUNDS:
+        for wanted, entrants in _ROUNDS:
             for rule in sorted(progress, key=lambda rule: (-progress[rule], rule))[:entrants]:
                 if rule not in orders:
                     orders[rule] = ORDERS[rule](module)
+                capacity = affordable(wanted)
                 try:
                     function = self._build(self._manager(capacity), module, orders[rule])
                 except DDMemoryError:
@@ -70,7 +73,7 @@ class _Race:
                     progress[rule] = 20 * self._gates_built // len(module.gates)
                 else:
                     return orders[rule], flatten(function)
-        raise TooLargeError(f"it needs more than {MOST_NODES:,} nodes")
+        raise TooLargeError(NO_MEMORY if capacity < wanted else f"it needs over {wanted:,} nodes")
 
     def _manager(self, capacity: int) -> "BCDDManager":
         """Most modules are tiny, and share a manager: each new one starts threads."""

@@ -15,10 +15,12 @@ if TYPE_CHECKING:
 
 MOST_NODES = 1 << 24
 MOST_KEPT_NODES = 6_000_000
+NO_MEMORY = "it needs more memory than this process may use"
+_LEAST_NODES = 1 << 16
 # Measured address space: per node of capacity, per node exported, and for a manager's threads.
-_BYTES_PER_NODE = 48
-_BYTES_PER_EXPORTED_NODE = 120
-_BYTES_PER_MANAGER = 64 << 20
+_BYTES_PER_NODE = 64
+_BYTES_PER_COUNTED_NODE, _BYTES_PER_EXPORTED_NODE = 4, 120
+_BYTES_PER_MANAGER = 128 << 20
 
 
 class TooLargeError(Exception):
@@ -49,12 +51,19 @@ class Flat(NamedTuple):
     root: int
 
 
+def affordable(capacity: int) -> int:
+    """The capacity, halved until a manager of that size fits the memory at hand."""
+    while capacity > _LEAST_NODES and not _has_room(_manager_bytes(capacity)):
+        capacity //= 2
+    return capacity
+
+
 def new_manager(capacity: int, variables: int) -> "BCDDManager":
     # Without this each manager reserves a stack of 1 GiB, and aborts under a memory limit.
     os.environ.setdefault("OXIDD_STACK_SIZE", str(16 << 20))
     from oxidd.bcdd import BCDDManager
 
-    _require_memory(_BYTES_PER_MANAGER + _BYTES_PER_NODE * capacity)
+    _require_memory(_manager_bytes(capacity))
     manager = BCDDManager(capacity, capacity // 4, 1)
     manager.add_vars(variables)
     return manager
@@ -62,12 +71,13 @@ def new_manager(capacity: int, variables: int) -> "BCDDManager":
 
 def flatten(function: "BCDDFunction") -> Flat:
     """The function's nodes, by way of a DDDMP file: far quicker than a walk in Python."""
-    _require_memory(_BYTES_PER_EXPORTED_NODE * min(function.manager.num_inner_nodes(), 1 << 22))
     if function.node_level() is None:
         nothing = np.zeros(0, dtype=np.int32)
         return Flat(nothing, nothing, nothing, int(function.valid()))
-    if function.node_count() > MOST_KEPT_NODES:
+    _require_memory(_BYTES_PER_COUNTED_NODE * function.manager.num_inner_nodes())
+    if (size := function.node_count()) > MOST_KEPT_NODES:
         raise TooLargeError(f"it ends with more than {MOST_KEPT_NODES:,} nodes")
+    _require_memory(_BYTES_PER_EXPORTED_NODE * size)
     with tempfile.TemporaryDirectory(prefix="fitrel-") as folder:
         path = Path(folder, "diagram")
         function.manager.export_dddmp(path, [function], ascii=True)
@@ -85,9 +95,19 @@ def _references(ids: NDArray) -> NDArray[np.int32]:
     return (2 * node + ((ids < 0) ^ (node == 0))).astype(np.int32)
 
 
+def _manager_bytes(capacity: int) -> int:
+    return _BYTES_PER_MANAGER + _BYTES_PER_NODE * capacity
+
+
 def _require_memory(size: int) -> None:
     """Rust ends the process when an allocation fails, so first see that the room is there."""
+    if not _has_room(size):
+        raise TooLargeError(NO_MEMORY)
+
+
+def _has_room(size: int) -> bool:
     try:
         mmap.mmap(-1, size + (16 << 20)).close()
     except (OSError, MemoryError):
-        raise TooLargeError("it needs more memory than this process may use") from None
+        return False
+    return True

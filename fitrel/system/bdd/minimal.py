@@ -12,7 +12,14 @@ from numpy.typing import NDArray
 
 from fitrel.system.bdd.diagram import Diagram, Level
 from fitrel.system.bdd.family import Family
-from fitrel.system.bdd.manager import Deadline, Flat, TooLargeError, flatten, new_manager
+from fitrel.system.bdd.manager import (
+    Deadline,
+    Flat,
+    TooLargeError,
+    affordable,
+    flatten,
+    new_manager,
+)
 
 if TYPE_CHECKING:
     from oxidd.bcdd import BCDDFunction, BCDDManager
@@ -40,7 +47,7 @@ def minimal_sets(diagram: Diagram, *, paths: bool = False) -> Family:
         departures = _departures(root ^ int(at_base[root]), levels, at_base)
         size = sum(len(references) for references, _, _ in departures) + len(levels)
         if size > 500:
-            manager = new_manager(min(_MOST_NODES, 1024 * size), len(levels))
+            manager = new_manager(affordable(min(_MOST_NODES, 1024 * size)), len(levels))
         else:
             small = manager = small or new_manager(1 << 19, 500)
         flat = _solve(manager, departures, deadline)
