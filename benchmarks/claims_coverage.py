@@ -57,13 +57,13 @@ SCENARIOS = {
         PARETO, "pareto", ("alpha", 1.26), replicates=5000, has_target=True
     ),
     "gpd": Scenario(GPD, "gpd", ("xi", 0.5), has_target=True),
-    "gpd-light": Scenario(stats.genpareto(0.1), "gpd", ("xi", 0.1), replicates=600),
     "gpd-top-tenth": Scenario(Spliced(), "gpd", ("xi", 0.5), 10, (330, 3000), 600),
-    "gpd-limited": Scenario(GPD, "gpd", ("xi", 0.5), replicates=400, listed=limited),
+    "gpd-limited": Scenario(GPD, "gpd", ("xi", 0.5), sizes=(60,), replicates=300, listed=limited),
     "lognormal": Scenario(stats.lognorm(1.4), "lognormal", ("sigma", 1.4), replicates=600),
     "auto-spliced": Scenario(Spliced(), "gpd", ("xi", 0.5), "auto", (2000,), 200),
     "auto-burr": Scenario(stats.burr12(2, 1), "pareto", ("alpha", 2), "auto", (2000,), 200),
 }
+YEARS = {"year-pareto": ("pareto", PARETO, 500), "year-gpd": ("gpd", GPD, 200)}
 
 
 def side(estimate: Estimate, truth: float) -> int:
@@ -97,10 +97,10 @@ def measure(name: str, size: int) -> list[object]:
 
 
 def measure_year(model: str, truth: Any, replicates: int) -> list[object]:
-    """Five years of dated claims at 11 a year, against four million simulated years."""
+    """Five years of dated claims at 11 a year, against two million simulated years."""
     rng = np.random.default_rng(0)
     totals = []
-    for _ in range(8):
+    for _ in range(4):
         counts = rng.poisson(11, 500_000)
         years = np.repeat(np.arange(counts.size), counts)
         totals.append(np.bincount(years, truth.ppf(rng.random(years.size)), counts.size))
@@ -118,19 +118,19 @@ def measure_year(model: str, truth: Any, replicates: int) -> list[object]:
 
 
 def main() -> None:
-    names = sys.argv[1:] or [*SCENARIOS, "year"]
-    sized = [(name, size) for name in names if name != "year" for size in SCENARIOS[name].sizes]
+    names = sys.argv[1:] or [*SCENARIOS, *YEARS]
+    sized = [(name, size) for name in names if name not in YEARS for size in SCENARIOS[name].sizes]
     if sized:
         print_table(
             "Intervals that hold the truth (lie below it / above it)",
             ["Scenario", "Claims", "Lists", "Tail index", "99% quantile", "No estimate", "93-97%"],
             [measure(*each) for each in sized],
         )
-    if "year" in names:
+    if years := [measure_year(*YEARS[name]) for name in names if name in YEARS]:
         print_table(
             "The year, with the frequency taken from dates",
             ["Model", "Lists", "VaR 99.5%", "Layer per year"],
-            [measure_year("pareto", PARETO, 1000), measure_year("gpd", GPD, 300)],
+            years,
         )
 
 

@@ -105,7 +105,7 @@ def test_a_small_lognormal_sample_gets_students_interval(swiss):
     logs = np.log(swiss._rows.low[::3])
     mu = claims.fit(np.exp(logs), "lognormal").params["mu"]
     exact = stats.t.interval(0.95, logs.size - 1, logs.mean(), stats.sem(logs))
-    # The uncorrected profile interval is 9% too short here.
+    # The uncorrected profile interval is 8% too short here.
     assert mu.high - mu.low == approx(exact[1] - exact[0], rel=0.02)
 
 
