@@ -66,7 +66,10 @@ def rate_chart(study: Study) -> Chart:
     reach = study.horizon
     if target and (time := study.estimates["time_to_target"].value) and time < 2 * history.end:
         reach = max(reach, 1.15 * time)
-    clock, aheads = Clock.of(history, history.end + reach), np.linspace(0, reach, _FAN_POINTS)
+    clock = Clock.of(history, history.end + reach)
+    # The band starts halfway, to show how the estimate of the present comes about.
+    past = np.linspace(-history.end / 2, 0, _FAN_POINTS, endpoint=False)
+    aheads = np.append(past, np.linspace(0, reach, _FAN_POINTS))
     edges, rates = _recorded_rates(history)
     recorded = np.append(rates, rates[-1]) / clock.scale
     layers = [
@@ -81,6 +84,7 @@ def rate_chart(study: Study) -> Chart:
     if target and target.rate:
         layers.append(Rule("y", target.rate / clock.scale, "Target"))
         lowest = min(lowest, target.rate / clock.scale)
+    layers.append(Rule("x", clock.x(history.end), "Now", tone="muted"))
     # A fan that plunges would flatten everything else.
     floor, drawn = max(lowest / 30, recorded.min() * 1e-9), layers[1]
     plunges = isinstance(drawn, Band) and np.min(drawn.low) < floor
@@ -89,7 +93,8 @@ def rate_chart(study: Study) -> Chart:
         title="The failure rate",
         caption=(
             "The recorded rate, averaged over stretches with several failures each, and its "
-            "forecast. The scale is logarithmic, so equal steps are equal factors."
+            "estimate before and after now. The scale is logarithmic, so equal steps are equal "
+            "factors."
         ),
         x=clock.axis,
         y=Axis(f"Failures per {clock.unit}", log=True, low=floor if plunges else None),

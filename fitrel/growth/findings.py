@@ -180,6 +180,11 @@ def warnings(study: Study) -> Iterator[str]:
             f"With only {history.failures} failures the forecast leans on what is usual for other "
             "projects. Trust its intervals more than its middle values."
         )
+    if study.outlook.trend.spike:
+        yield (
+            f"{study.outlook.trend.spike:,.0f} failures were recorded at one time. If that was a "
+            "bulk import, give --start after it."
+        )
     missed = sum(not check.held for check in study.checks)
     if missed >= max(2, 3 * (1 - study.level) * len(study.checks)):
         yield (

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Mapping
-from functools import cache, cached_property
+from collections.abc import Mapping
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
@@ -17,6 +17,7 @@ from fitrel.growth.dispersion import Scatter, check_dispersion, dispersion_perio
 from fitrel.growth.models import FAR, MODELS, Model, Parameter, find_model
 from fitrel.growth.surface import LogFactor, Power, Surface, quietly
 from fitrel.inference.estimate import DEFAULT_LEVEL, Estimate
+from fitrel.inference.parameters import Parameters, estimates_frame
 from fitrel.inference.rounding import format_number
 from fitrel.units import parse_level, parse_number, parse_range, plural
 
@@ -30,30 +31,6 @@ if TYPE_CHECKING:
 AssumedK = float | tuple[float, float] | str | None
 _LARGEST_K = 1000.0
 _ORDER = ("total", "k", "n0", "shape", "mu", "sigma", "scale", "rate", "inflection", "initial_rate")
-
-
-class Parameters(Mapping[str, Estimate]):
-    """Estimates by name. An interval is computed when its parameter is first looked up."""
-
-    def __init__(self, names: list[str], estimate: Callable[[str], Estimate]) -> None:
-        self._names, self._estimate = names, cache(estimate)
-
-    def __getitem__(self, name: str) -> Estimate:
-        if name not in self._names:
-            raise KeyError(name)
-        return self._estimate(name)
-
-    def __contains__(self, name: object) -> bool:
-        return name in self._names
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._names)
-
-    def __len__(self) -> int:
-        return len(self._names)
-
-    def __repr__(self) -> str:
-        return repr(dict(self))
 
 
 class Fit:
@@ -99,9 +76,9 @@ class Fit:
         """The variance of counts as a multiple of Poisson's, estimated unless it was fixed."""
         return self._scatter.dispersion
 
-    @property
+    @cached_property
     def params(self) -> Mapping[str, Estimate]:
-        return self._params
+        return Parameters(self._values, self.parameter)
 
     def parameter(self, name: str, *, level: float | None = None) -> Estimate:
         """A parameter with its interval at another level than that of `params`."""
@@ -117,7 +94,7 @@ class Fit:
             return Estimate(self._assumed[name][0], method="assumed", unit=unit)
         level = self._chosen(level)
         axis = self._model.shapes.index(parameter)
-        ends = self._surface.coordinate_interval(axis, self._scatter.drop(level))
+        ends = self._surface.for_profiles.coordinate_interval(axis, self._scatter.drop(level))
         low, high = (self._shape_value(parameter, end) for end in ends)
         value = self._values[name]
         method = "profile, within the assumed range" if name in self._assumed else "profile"
@@ -183,13 +160,6 @@ class Fit:
         values = ", ".join(f"{name} {estimate}" for name, estimate in self.params.items())
         return f"<Fit of {self.model}: {values}; log-likelihood {self.loglik:.2f}>"
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_params"}
-
-    @cached_property
-    def _params(self) -> Parameters:
-        return Parameters(list(self._values), self.parameter)
-
     @cached_property
     def _values(self) -> dict[str, float]:
         model, surface = self._model, self._surface
@@ -233,7 +203,9 @@ class Fit:
     ) -> Estimate:
         level = self._chosen(level)
         best = self._surface.log_quantity(factor, power)
-        ends = self._surface.quantity_interval(factor, power, self._scatter.drop(level))
+        ends = self._surface.for_profiles.quantity_interval(
+            factor, power, self._scatter.drop(level)
+        )
         value, low, high = (kind.value(log, self.history.end) for log in (best, *ends))
         unit = unit_of(kind, self.history.unit)
         return Estimate(value, min(low, value), max(high, value), level, "profile", unit)
@@ -340,17 +312,10 @@ def limit_note(fitted: Fit) -> str:
 
 def profile_of_k(fitted: Fit, values: Floats) -> tuple[Floats, float]:
     """The maturity model's likelihood of each k relative to the best, and its interval's cut."""
-    drops = fitted._surface.drops(1, np.arcsinh(values))
+    drops = fitted._surface.for_profiles.drops(1, np.arcsinh(values))
     return np.exp(-drops / fitted.dispersion), math.exp(
         -fitted._scatter.drop(fitted._level) / fitted.dispersion
     )
-
-
-def estimates_frame(estimates: Mapping[str, Estimate]) -> pd.DataFrame:
-    import pandas as pd
-
-    rows = {name: vars(estimate) for name, estimate in estimates.items()}
-    return pd.DataFrame(list(rows.values()), index=pd.Index(list(rows), name="name"))
 
 
 def unit_of(parameter: Parameter, clock: str | None) -> str | None:

@@ -12,9 +12,9 @@ from scipy import special
 
 from fitrel.errors import InputError
 from fitrel.growth.data import Floats, ObservedRates
-from fitrel.growth.fitter import estimates_frame
 from fitrel.inference.curves import Parameter, fit_curve
 from fitrel.inference.estimate import Estimate
+from fitrel.inference.parameters import estimates_frame
 from fitrel.units import parse_duration, parse_level, parse_positive, parse_rate, plural
 
 if TYPE_CHECKING:

@@ -22,6 +22,7 @@ Profile = Callable[[Floats, Floats], tuple[Floats, Floats]]
 
 _SKETCH_POINTS = 16
 _SEARCH_POINTS = 1000
+_PROFILE_POINTS = 160
 _PEAK_TOLERANCE = 1e-11
 _LIMIT_TOLERANCE = 2e-9
 _SECTIONS = np.linspace(0, 1, 9)
@@ -40,10 +41,11 @@ class Surface:
         history: History,
         model: Model,
         bounds: Mapping[str, tuple[float, float]] | None = None,
+        points: int = _SEARCH_POINTS,
     ) -> None:
-        self.history, self.model = history, model
+        self.history, self.model, self._bounds = history, model, bounds
         self._whole = Sample.of(history)
-        self._sample = self._whole.reduced(_SEARCH_POINTS)
+        self._sample = self._whole.reduced(points)
         self._sketch = self._whole.reduced(_SKETCH_POINTS)
         self._confined = set(bounds or ())
         box = [(bounds or {}).get(shape.name, (shape.low, shape.high)) for shape in model.shapes]
@@ -56,6 +58,13 @@ class Surface:
     @quietly
     def loglik(self) -> float:
         return full_loglik(self.history, float(self._whole.mean_loglik(self.model, self.peak)))
+
+    @cached_property
+    def for_profiles(self) -> Surface:
+        """Profiles take hundreds of searches, so those of a long history use a coarser copy."""
+        if self._sample is self._whole:
+            return self
+        return Surface(self.history, self.model, self._bounds, _PROFILE_POINTS)
 
     @quietly
     def drops(self, axis: int, values: Floats) -> Floats:

@@ -151,6 +151,11 @@ def test_bad_options_exit_with_a_remedy(cli, arguments, message):
     assert message in outcome.err
 
 
+def test_a_bulk_import_is_flagged():
+    counts = pd.DataFrame({"count": [400, *[2, 3, 1, 2] * 15]})
+    assert any("--start" in text for text in analyse(counts, Request(), ReadOptions()).warnings)
+
+
 def test_large_and_small_numbers_read_as_days():
     assert length_text(5e6, "second") == "58 days"
     assert rate_text(7.8e-7, "second") == "one failure in 15 days"
