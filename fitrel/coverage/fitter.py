@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 
 # Past this exponent a Pareto curve is an exponential one; past this length nobody tests.
 _ENDLESS_K, _ENDLESS_TESTS = 500.0, 1e30
-_PLAUSIBLE = 6.0  # in deviance
+_PLAUSIBLE, _NOTABLE = 6.0, 4.0  # in deviance
 _POLISH_UP_TO = 50_000
 _IN_TESTS = ("n0", "early_n0", "break_at")
 
@@ -90,7 +90,10 @@ class Fit:
                 float, onward.paces(self._member, onward.fall(self._member, tests), level)
             )
             low = left(fast).low
-            none_left = low is not None and low * (self.data.faults or math.inf) < 0.5
+            none_left = (
+                low is not None
+                and low * onward.independent <= self.data._tally.left / self.data._tally.size / 2
+            )
             found = replace(found, low=0.0 if none_left else low, high=left(slow).high)
         return _mapped(found, lambda share: 1 - share)
 
@@ -325,14 +328,19 @@ def comparison(data: Detections, scores: Mapping[Candidate, float]) -> list[dict
 
 
 def _rival(chosen: Candidate, allowed: list[Candidate]) -> Candidate | None:
-    """A plateau can pass for a floor, so forecasts also span a close model that goes on falling."""
+    """A model with the other answer on the floor, which forecasts must span too.
+
+    A plateau can pass for a floor, and a steep fall just before a floor can hide it.
+    """
     # A mixture can put its hard faults beyond any test, which is a floor by another name.
-    open_ended = [c for c in allowed if not c.family.has_floor and c.family.name != "mixture"]
-    if not open_ended or not chosen.family.has_floor:
+    others = [c for c in allowed if c.family.has_floor != chosen.family.has_floor]
+    best = max(
+        (c for c in others if c.family.name != "mixture"), key=lambda c: c.loglik, default=None
+    )
+    if best is None:
         return None
-    best = max(open_ended, key=lambda c: c.loglik)
-    scatter = chosen.dispersion.ratio if chosen.dispersion else 1.0
-    return best if 2 * (chosen.loglik - best.loglik) < _PLAUSIBLE * scatter else None
+    gain = 2 * (best.loglik - chosen.loglik) / (chosen.dispersion.ratio if chosen.dispersion else 1)
+    return best if gain > (-_PLAUSIBLE if chosen.family.has_floor else _NOTABLE) else None
 
 
 def _scores(candidates: list[Candidate]) -> dict[Candidate, float]:

@@ -107,12 +107,13 @@ def target_sentences(fit: Fit, target: float) -> tuple[str, str]:
             f"{goal} is out of reach",
             f"No feasible number of tests is expected to reach {goal}.",
         )
-    finding = f"The floor rules out {goal}: the most to expect is {format_percent(best, 3)}."
+    most = f"the most to expect is {format_percent(best, 3)}"
     if needed.low is not None and needed.low < MAX_TESTS:
-        least = format_number(needed.low, 2)
-        finding += f" If the floor is lower than it seems, {least} tests or more could do."
-        return f"A floor may rule out {goal}", finding
-    return f"The floor rules out {goal}", finding
+        return f"A floor may rule out {goal}", (
+            f"A floor seems to rule out {goal}: {most}. If it is lower than it seems, "
+            f"{format_number(needed.low, 2)} tests or more could do."
+        )
+    return f"The floor rules out {goal}", f"The floor rules out {goal}: {most}."
 
 
 def plain_verdict(fit: Fit) -> str:
@@ -133,7 +134,7 @@ def warnings_of(fit: Fit, target: float | None) -> list[str]:
             "The target lies far beyond the tests that were run. The interval allows for a "
             "moderate change of slope, but not for a larger one. Run more tests to be sure."
         )
-    if fit._rival:
+    if fit._rival and fit.has_floor:
         found.append(
             "The floor is not certain: a tail that goes on falling slowly fits nearly as well. "
             "A longer test would tell them apart."
