@@ -52,7 +52,7 @@ class ChunkedText:
         if len(set(sample)) <= len(sample) / 2 and column_kind(sample) != "date":
             return 0 if column_kind(sample) != "number" or longest > 24 else 40
         if column_kind(sample) in ("number", "date"):
-            return PACKED_WIDTH if longest <= 48 else 0
+            return min(PACKED_WIDTH, longest + 21) if longest <= 48 else 0
         return 40 if longest <= 26 else 0
 
     def _text_type(self, position: int) -> str:

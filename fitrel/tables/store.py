@@ -54,12 +54,13 @@ class Store:
         for number, (grid, loaded) in enumerate(zip(self.grids, self._loaded, strict=True)):
             wanted = {self._positions[h][number] for h in headers if number in self._positions[h]}
             is_first_pass = number == len(self.sizes)
-            wanted |= {0} if is_first_pass else set()
+            if is_first_pass and not (wanted and _starts_with_titles(grid)):
+                wanted.add(0)  # where totals and footers have their label
             wanted = wanted if grid.is_large else set(range(len(grid.headers)))
             if missing := sorted(wanted - loaded.keys()):
                 loaded.update(zip(missing, grid.fetch(missing), strict=True))
             if is_first_pass:
-                self.sizes.append(len(loaded[0]))
+                self.sizes.append(len(next(iter(loaded.values()))))
 
     def forget(self, header: str) -> None:
         """Free a column's memory. It is read again if it is needed again."""
@@ -185,6 +186,12 @@ class Store:
         cells = self.cells(header)
         row = value if cells.codes is None else int(np.argmax(cells.codes == value))
         return self.place(row), as_text(cells.at(row))
+
+
+def _starts_with_titles(grid: Grid) -> bool:
+    """A first column of ever different texts is costly to read, and labels no totals."""
+    first = [row[0] for row in grid.head]
+    return column_kind(first) == "text" and len(set(first)) > len(first) / 2
 
 
 def _align(grids: Sequence[Grid]) -> dict[str, dict[int, int]]:

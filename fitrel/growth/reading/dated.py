@@ -86,7 +86,7 @@ def _stamp(moment: np.datetime64) -> str:
 
 def _check_spread(table: Table, dates: Dates) -> None:
     """Refuse or warn where the dates are those of an import or a slip, not of failures."""
-    ordered = np.sort(dates.view(np.int64)).view(dates.dtype)
+    ordered = np.sort(dates.view(np.int64), kind="stable").view(dates.dtype)
     if len(dates) >= LEAST_FAILURES > 1 + np.count_nonzero(np.diff(ordered)):
         stamps = " or ".join(dict.fromkeys(map(_stamp, ordered[[0, -1]])))
         raise InputError(
