@@ -29,7 +29,8 @@ _HEADER = ["Group", "Method", "Cases", "Loss", "80% holds", "95% holds"]
 def last_quarter(cut: Cut) -> Floats:
     known = cut.known
     earlier = known.until(0.75 * known.end)
-    rate = (known.failures - earlier.failures) / (known.end - earlier.end)
+    # Half a failure is added, so that a quiet quarter does not rule failures out.
+    rate = (known.failures - earlier.failures + 0.5) / (known.end - earlier.end)
     return stats.poisson.ppf(PROBABILITIES, rate * cut.horizons[:, None])
 
 

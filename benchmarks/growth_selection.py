@@ -23,7 +23,7 @@ from fitrel.growth.posterior import SETTINGS, Assumptions, Settings, draw_paths
 
 _CHOICES = [
     Settings(maturity_weight=weight, spread=spread, surges=surges)
-    for weight, spread, surges in product((0.5, 2.0), (0.25, 0.5, 1.0), (0.0, 1.0, 2.5))
+    for weight, spread, surges in product((0.5, 2.0), (0.25, 0.5, 1.0), (0.0, 2.5))
 ]
 _NOTHING_FIXED = Assumptions(k=None, prior_tests=None, dispersion=None, least_k=LEAST_K)
 

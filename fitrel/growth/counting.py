@@ -1,7 +1,7 @@
 """Negative binomial counts that never fall as their mean grows.
 
 Each draw keeps the same luck whatever the mean, so that counts for different horizons agree with
-each other. scipy's quantile functions would do that too, but take a thousand times as long.
+each other. scipy's quantile functions would do that too, but far more slowly.
 """
 
 from __future__ import annotations

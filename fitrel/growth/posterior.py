@@ -199,7 +199,7 @@ def _swings_ahead(present: _Present, spread: float, uniforms: Floats) -> Floats:
 def _add_surges(courses: list[Floats], periods: History, rate: float, uniforms: Floats) -> None:
     """A record of few failures may not have begun in earnest, unless it has long been quiet."""
     edges = _edges(periods)
-    recency = min(1.0, (edges[:-1] + edges[1:]) @ periods.counts / periods.failures)
+    recency = min(1.0, float((edges[:-1] + edges[1:]) @ periods.counts) / periods.failures)
     hazard = rate * recency * np.exp(-periods.failures / _SURGE_FAILURES)
     waits, sizes = -np.log(uniforms)
     struck = np.flatnonzero(waits < hazard)

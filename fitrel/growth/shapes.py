@@ -91,7 +91,8 @@ def candidate_shapes(
 
 @lru_cache(maxsize=8)
 def _maturity_grid(k: tuple[float, float] | None, n0: float | None) -> Shapes:
-    positions = np.linspace(*np.arcsinh(_K_RANGE), 40)
+    lowest, highest = np.arcsinh(_K_RANGE)
+    positions = np.linspace(lowest, highest, 40)
     ks = np.sinh(positions) if k is None else np.unique(np.linspace(*k, 15))
     n0s = np.geomspace(*_N0_RANGE, _GRID_POINTS // ks.size) * max(1.0, ks[0])
     if n0 is not None:

@@ -2,8 +2,8 @@
 
 In each period ln(rate) = ln(shape) + level + swing. The level is fixed but unknown. The swing is
 an Ornstein-Uhlenbeck process: it wanders, and fades back to zero. Counts are negative binomial.
-The filter is West, Harrison and Migon's (1985): a gamma update of the rate, passed on to the level
-and the swing by their covariance. Arrays broadcast, so one pass serves all candidates.
+The filter is that of a dynamic generalised linear model: a gamma update of the rate, passed on to
+the level and the swing by their covariance. Arrays broadcast, so one pass serves all candidates.
 """
 
 from __future__ import annotations
