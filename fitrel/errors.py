@@ -24,6 +24,11 @@ class FitError(FitrelError):
     """The data are valid, but no estimate exists for them."""
 
 
+def bad_value(text: object, option: str, problem: str) -> InputError:
+    """`--level '95' must be above 0 and below 1.`"""
+    return InputError(f"{option} '{text}' {problem}.", option=option)
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the known name nearest to a misspelt one, or lists the names."""
     names = {name.casefold(): name for name in known}

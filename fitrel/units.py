@@ -7,7 +7,7 @@ import math
 import re
 from collections.abc import Callable
 
-from fitrel.errors import InputError
+from fitrel.errors import InputError, bad_value
 
 _DAY = 86400.0
 SECONDS = {
@@ -59,7 +59,7 @@ def parse_number(text: str | float, option: str) -> float:
     """A finite number."""
     value, suffix = _split(text, option, "1500, 0.25 or 1e6")
     if suffix:
-        raise _refusal(text, option, "is not a plain number. Write it like 1500, 0.25 or 1e6")
+        raise bad_value(text, option, "is not a plain number. Write it like 1500, 0.25 or 1e6")
     return value
 
 
@@ -72,7 +72,7 @@ def parse_count(text: str | float, option: str, *, least: int = 0) -> int:
     """A whole number, which may be written as 1e5."""
     value = parse_number(text, option)
     if value < least or not value.is_integer():
-        raise _refusal(text, option, f"must be a whole number of at least {least}")
+        raise bad_value(text, option, f"must be a whole number of at least {least}")
     return int(value)
 
 
@@ -80,7 +80,7 @@ def parse_percentage(text: str | float, option: str) -> float:
     """A number that may carry a percent sign, of any size."""
     value, suffix = _split(text, option, "0.8 or 80%")
     if suffix not in ("", "%"):
-        raise _refusal(text, option, "is not a share. Write it like 0.8 or 80%")
+        raise bad_value(text, option, "is not a share. Write it like 0.8 or 80%")
     return value / 100 if suffix else value
 
 
@@ -88,7 +88,7 @@ def parse_share(text: str | float, option: str) -> float:
     """A probability from 0 to 1, written as 0.8 or 80%."""
     value = parse_percentage(text, option)
     if not 0 <= value <= 1:
-        raise _refusal(text, option, "must lie between 0 and 1. Write it like 0.8 or 80%")
+        raise bad_value(text, option, "must lie between 0 and 1. Write it like 0.8 or 80%")
     return value
 
 
@@ -96,7 +96,7 @@ def parse_level(text: str | float, option: str = "--level") -> float:
     """The level of an interval, strictly between 0 and 1."""
     value = parse_percentage(text, option)
     if not 0 < value < 1:
-        raise _refusal(text, option, "must be above 0 and below 1. Write it like 0.95 or 95%")
+        raise bad_value(text, option, "must be above 0 and below 1. Write it like 0.95 or 95%")
     return value
 
 
@@ -117,11 +117,11 @@ def parse_rate(text: str | float, option: str, *, unit: str | None) -> float:
         value, suffix = _split(events, option, "")
         length, word = _split(per if per.strip()[:1].isdigit() else f"1 {per}", option, "")
     except InputError:
-        raise _refusal(text, option, "is not a rate. Write it like 1e-4 or 1/week") from None
+        raise bad_value(text, option, "is not a rate. Write it like 1e-4 or 1/week") from None
     if suffix.casefold() == "fit" and not slash:
         value, word = value * _FIT_PER_HOUR, "hour"
     elif suffix or (slash and not per.strip()):
-        raise _refusal(text, option, "is not a rate. Write it like 1e-4 or 1/week")
+        raise bad_value(text, option, "is not a rate. Write it like 1e-4 or 1/week")
     period = _positive(length * _length_of(word, unit, text, option), text, option)
     return _positive(value / period, text, option)
 
@@ -132,7 +132,7 @@ def parse_range(
     """The ends of a range such as 0.3..0.5. A single value is both ends."""
     first, dots, last = str(text).partition("..")
     if dots and not (first.strip() and last.strip() and not last.startswith(".")):
-        raise _refusal(text, option, "is not a range. Write it like 0.3..0.5")
+        raise bad_value(text, option, "is not a range. Write it like 0.3..0.5")
     # In 70..90% and 1..2y the unit belongs to both ends.
     start, end = _QUANTITY.fullmatch(first.strip()), _QUANTITY.match(last.strip())
     if start and end and not start[2]:
@@ -140,7 +140,7 @@ def parse_range(
     low = parse(first, option)
     high = parse(last, option) if dots else low
     if low > high:
-        raise _refusal(text, option, "starts above its end. Put the smaller value first")
+        raise bad_value(text, option, "starts above its end. Put the smaller value first")
     return low, high
 
 
@@ -148,7 +148,7 @@ def _split(text: str | float, option: str, examples: str) -> tuple[float, str]:
     found = _QUANTITY.fullmatch(str(text).strip())
     value = float(found[1].replace("_", "")) if found else math.nan
     if not found or not math.isfinite(value):
-        raise _refusal(text, option, f"cannot be read. Write it like {examples}")
+        raise bad_value(text, option, f"cannot be read. Write it like {examples}")
     return value, found[2].strip()
 
 
@@ -158,21 +158,19 @@ def _length_of(word: str, unit: str | None, text: str | float, option: str) -> f
         return 1.0
     given, own = time_unit(word), time_unit(unit)
     if given is None:
-        raise _refusal(text, option, f"has the unknown unit '{word}'. Use s, min, h, d, w, mo or y")
+        raise bad_value(
+            text, option, f"has the unknown unit '{word}'. Use s, min, h, d, w, mo or y"
+        )
     if own is None:
         clock = f"is in {plural(unit)}" if unit else "has no known unit"
         problem = f"is in {plural(given)}, but the data's clock {clock}"
-        raise _refusal(text, option, f"{problem}. Give a bare number on that clock")
+        raise bad_value(text, option, f"{problem}. Give a bare number on that clock")
     return convert(1.0, given, own)
 
 
 def _positive(value: float, text: str | float, option: str) -> float:
     if value <= 0:
-        raise _refusal(text, option, "must be above zero")
+        raise bad_value(text, option, "must be above zero")
     if math.isinf(value):
-        raise _refusal(text, option, "is too large to compute with")
+        raise bad_value(text, option, "is too large to compute with")
     return value
-
-
-def _refusal(text: str | float, option: str, problem: str) -> InputError:
-    return InputError(f"{option} '{text}' {problem}.", option=option)

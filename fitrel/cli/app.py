@@ -1,5 +1,7 @@
 """The `fitrel` program: its commands, and the exit status for each way of ending."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -63,6 +65,9 @@ def run(arguments: Sequence[str]) -> int:
 def main() -> None:
     # The matrices here are small, so BLAS threads only cost start-up time and address space.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Collecting garbage while libraries load, and again at exit, slows down every short run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

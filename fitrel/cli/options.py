@@ -4,7 +4,7 @@ Values arrive as text and are parsed by the subject, which words the errors for 
 """
 
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -12,81 +12,56 @@ from fitrel.cli.progress import show_progress
 from fitrel.tables.options import ReadOptions, parse_columns
 
 _OUTPUT = "Output"
-_READING = "Reading the file"
+READING = "Reading the file"
+
+
+def option(name: str, metavar: str, panel: str | None, text: str) -> Any:
+    """An option that takes a value, listed in the help under the heading `panel`."""
+    return Option(*name.split(), metavar=metavar, help=text, rich_help_panel=panel)
+
 
 Json = Annotated[
     bool, Option("--json", help="Print JSON, and nothing else.", rich_help_panel=_OUTPUT)
 ]
 Output = Annotated[
     list[str] | None,
-    Option(
-        "--output",
-        "-o",
-        metavar="PATH",
-        help="Write a .html, .xlsx, .json, .md, .png, .svg or .pdf file. Repeatable.",
-        rich_help_panel=_OUTPUT,
+    option(
+        "--output -o",
+        "PATH",
+        _OUTPUT,
+        "Write a .html, .xlsx, .json, .md, .png, .svg or .pdf file. Repeatable.",
     ),
 ]
-Level = Annotated[
-    str,
-    Option(
-        "--level",
-        metavar="P",
-        help="Level of every interval: 0.95 or 95%.",
-        rich_help_panel=_OUTPUT,
-    ),
-]
-Sheet = Annotated[
-    str | None,
-    Option("--sheet", metavar="NAME", help="The sheet of a workbook.", rich_help_panel=_READING),
-]
+Level = Annotated[str, option("--level", "P", _OUTPUT, "Level of every interval: 0.95 or 95%.")]
+Sheet = Annotated[str | None, option("--sheet", "NAME", READING, "The sheet of a workbook.")]
 Column = Annotated[
     list[str] | None,
-    Option(
-        "--column",
-        metavar="ROLE=NAME",
-        help="The column that has a role. Repeatable.",
-        rich_help_panel=_READING,
-    ),
+    option("--column", "ROLE=NAME", READING, "The column that has a role. Repeatable."),
 ]
 Where = Annotated[
     list[str] | None,
-    Option(
+    option(
         "--where",
-        metavar="NAME=VALUE",
-        help="Keep the rows with one of these values, separated by commas; != leaves them out. "
+        "NAME=VALUE",
+        READING,
+        "Keep the rows with one of these values, separated by commas; != leaves them out. "
         "Repeatable.",
-        rich_help_panel=_READING,
     ),
 ]
-By = Annotated[
-    str | None,
-    Option(
-        "--by", metavar="NAME", help="Compare the groups in this column.", rich_help_panel=_READING
-    ),
-]
+By = Annotated[str | None, option("--by", "NAME", READING, "Compare the groups in this column.")]
 Encoding = Annotated[
-    str | None,
-    Option(
-        "--encoding",
-        metavar="NAME",
-        help="The file's encoding, such as cp1252.",
-        rich_help_panel=_READING,
-    ),
+    str | None, option("--encoding", "NAME", READING, "The file's encoding, such as cp1252.")
 ]
 Decimal = Annotated[
-    str | None,
-    Option(
-        "--decimal", metavar="MARK", help="The decimal mark: '.' or ','.", rich_help_panel=_READING
-    ),
+    str | None, option("--decimal", "MARK", READING, "The decimal mark: '.' or ','.")
 ]
 DateFormat = Annotated[
     str | None,
-    Option(
+    option(
         "--date-format",
-        metavar="FORMAT",
-        help="The order of a date: dmy, mdy, ymd, or a pattern such as %d/%m/%Y.",
-        rich_help_panel=_READING,
+        "FORMAT",
+        READING,
+        "The order of a date: dmy, mdy, ymd, or a pattern such as %d/%m/%Y.",
     ),
 ]
 

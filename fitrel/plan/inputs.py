@@ -9,7 +9,7 @@ from numbers import Real
 from typing import Any, get_args
 
 from fitrel import units
-from fitrel.errors import InputError, choose
+from fitrel.errors import InputError, bad_value, choose
 from fitrel.inference.estimate import DEFAULT_LEVEL
 from fitrel.inference.rounding import format_probability
 
@@ -151,9 +151,9 @@ def _read(text: str, keyword: Keyword, kind: Kind, clock: str) -> Input:
     option = flag(keyword.name)
     low, high = units.parse_range(text, option, lambda end, _: kind.parse(end, option, clock))
     if any(end and not _SMALLEST <= abs(end) <= _LARGEST for end in (low, high)):
-        raise _refusal(text, option, "is outside the sizes that fitrel plans with, 1e-30 to 1e30")
+        raise bad_value(text, option, "is outside the sizes that fitrel plans with, 1e-30 to 1e30")
     if kind.whole and high > _LARGEST_COUNT:
-        raise _refusal(text, option, "is above the limit for a count, 1e15")
+        raise bad_value(text, option, "is above the limit for a count, 1e15")
     unit = kind.unit.format(clock=clock, clocks=units.plural(clock))
     default = text == str(keyword.default)
     return Input(option, float(low), float(high), unit=unit, whole=kind.whole, default=default)
@@ -164,14 +164,10 @@ def _word(text: str, keyword: Keyword) -> str:
     return choose(text, choices, option=flag(keyword.name)) if choices else text.strip()
 
 
-def _refusal(text: str, option: str, problem: str) -> InputError:
-    return InputError(f"{option} '{text}' {problem}.", option=option)
-
-
 def _amount(text: str, option: str, clock: str) -> float:
     value = units.parse_number(text, option)
     if value < 0:
-        raise _refusal(text, option, "cannot be negative")
+        raise bad_value(text, option, "cannot be negative")
     return value
 
 
@@ -190,7 +186,7 @@ def _celsius(text: str, option: str, clock: str) -> float:
     value = units.parse_number(number, option)
     celsius = {"K": value - ZERO_CELSIUS, "F": (value - 32) / 1.8}.get(scale.upper(), value)
     if celsius <= -ZERO_CELSIUS:
-        raise _refusal(text, option, "is not above absolute zero, -273.15 °C")
+        raise bad_value(text, option, "is not above absolute zero, -273.15 °C")
     return celsius
 
 

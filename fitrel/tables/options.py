@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any, Self
 
 from fitrel.errors import InputError
 
@@ -25,6 +26,18 @@ class ReadOptions:
     decimal: str | None = None
     date_format: str | None = None
     progress: Progress = no_progress
+
+    @classmethod
+    def from_keywords(
+        cls,
+        *,
+        columns: Mapping[str, str] | None = None,
+        where: str | Sequence[str] = (),
+        **settings: Any,
+    ) -> Self:
+        """From the keywords of a subject's `load`, where one filter may stand for a list."""
+        filters = (where,) if isinstance(where, str) else tuple(where)
+        return cls(columns=dict(columns or {}), where=filters, **settings)
 
 
 def parse_columns(pairs: Sequence[str]) -> dict[str, str]:

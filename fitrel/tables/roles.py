@@ -17,6 +17,11 @@ Kind = Literal["number", "date", "text", "empty"]
 _LOOSE = 10_000  # added to the rank of a header that only contains a telling word
 
 
+def phrases(text: str) -> tuple[str, ...]:
+    """The entries of a list that is written with commas, for a role's headers or words."""
+    return tuple(phrase.strip() for phrase in text.split(","))
+
+
 class Header(str):
     """A column's name. Given to a table it means that column, even if a role is spelt the same."""
 
