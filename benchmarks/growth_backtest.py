@@ -19,7 +19,7 @@ from benchmarks.growth_cases import (
 )
 from benchmarks.harness import print_table, reference_data, verdict
 from fitrel import growth
-from fitrel.growth.data import Floats
+from fitrel.inference.arrays import Floats
 
 _MOST_LOSS = {"classic": 0.160, "tracker": 0.195}
 _OTHER_CUTS = (0.35, 0.45, 0.55, 0.65, 0.75, 0.85)

@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from fitrel import datasets, growth
-from fitrel.growth.data import Floats, History
+from fitrel.growth.data import History
+from fitrel.inference.arrays import Floats
 
 PROBABILITIES = np.array([0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975])
 STANDARD_CUTS = (0.3, 0.5, 0.7)
@@ -92,7 +93,7 @@ def cuts_of(records: Iterable[Record], shares: Sequence[float] = STANDARD_CUTS) 
 
 
 def fitrel_quantiles(cut: Cut, seed: int = 0) -> Floats:
-    """A row of PROBABILITIES for each horizon, as `Outlook.failures` gives them."""
+    """A row of PROBABILITIES for each horizon, as `Forecast.failures` gives them."""
     return growth.forecast(cut.known, rng=seed)._failure_fan(cut.horizons, PROBABILITIES).T
 
 

@@ -17,9 +17,9 @@ from benchmarks.growth_cases import (
     score_cells,
 )
 from benchmarks.harness import print_table, reference_data
-from fitrel.growth.data import Floats
 from fitrel.growth.forecaster import LEAST_K, count_quantiles
 from fitrel.growth.posterior import SETTINGS, Assumptions, Settings, draw_paths
+from fitrel.inference.arrays import Floats
 
 _CHOICES = [
     Settings(maturity_weight=weight, spread=spread, surges=surges)

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fitrel.growth.data import LEAST_FAILURES, Floats, History
+from fitrel.growth.data import LEAST_FAILURES, History
+from fitrel.inference.arrays import Floats
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,19 +1,16 @@
 """`fitrel growth`: from a failure history to a release-readiness report."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 from fitrel.cli import options
+from fitrel.cli.options import option
 from fitrel.cli.output import deliver
 
 _TARGET = "Target and forecast"
 _KNOWN = "What you know"
 _DEEPER = "Models, causes and costs"
-
-
-def _option(name: str, metavar: str, panel: str, text: str) -> Any:
-    return Option(name, metavar=metavar, help=text, rich_help_panel=panel)
 
 
 def command(
@@ -26,22 +23,22 @@ def command(
         ),
     ],
     target_rate: Annotated[
-        str | None, _option("--target-rate", "RATE", _TARGET, "The highest rate: 1/week or 1e-4.")
+        str | None, option("--target-rate", "RATE", _TARGET, "The highest rate: 1/week or 1e-4.")
     ] = None,
     target_mtbf: Annotated[
         str | None,
-        _option("--target-mtbf", "TIME", _TARGET, "The least mean time between failures: 500h."),
+        option("--target-mtbf", "TIME", _TARGET, "The least mean time between failures: 500h."),
     ] = None,
     target_faults: Annotated[
-        str | None, _option("--target-faults", "N", _TARGET, "The most faults that may remain.")
+        str | None, option("--target-faults", "N", _TARGET, "The most faults that may remain.")
     ] = None,
     gate: Annotated[
         str | None,
-        _option("--gate", "P", _TARGET, "Exit 1 unless the target is met with this probability."),
+        option("--gate", "P", _TARGET, "Exit 1 unless the target is met with this probability."),
     ] = None,
     horizon: Annotated[
         str | None,
-        _option(
+        option(
             "--horizon",
             "TIME",
             _TARGET,
@@ -50,38 +47,38 @@ def command(
     ] = None,
     start: Annotated[
         str | None,
-        _option("--start", "WHEN", _KNOWN, "The start of observation: a date or a clock value."),
+        option("--start", "WHEN", _KNOWN, "The start of observation: a date or a clock value."),
     ] = None,
     until: Annotated[
         str | None,
-        _option("--until", "WHEN", _KNOWN, "The end of observation. Quiet time is evidence too."),
+        option("--until", "WHEN", _KNOWN, "The end of observation. Quiet time is evidence too."),
     ] = None,
     change: Annotated[
         str | None,
-        _option(
+        option(
             "--change", "WHEN|auto", _KNOWN, "Restart maturing at a change, such as new features."
         ),
     ] = None,
     k: Annotated[
-        str | None, _option("--k", "K", _KNOWN, "Assume the maturity exponent: 0.4 or 0.3..0.5.")
+        str | None, option("--k", "K", _KNOWN, "Assume the maturity exponent: 0.4 or 0.3..0.5.")
     ] = None,
     prior_tests: Annotated[
         str | None,
-        _option("--prior-tests", "N", _KNOWN, "The testing done before the record starts (n0)."),
+        option("--prior-tests", "N", _KNOWN, "The testing done before the record starts (n0)."),
     ] = None,
     fix_probability: Annotated[
         str | None,
-        _option("--fix-probability", "P", _KNOWN, "The share of failures that lead to a fix."),
+        option("--fix-probability", "P", _KNOWN, "The share of failures that lead to a fix."),
     ] = None,
     dispersion: Annotated[
         str | None,
-        _option(
+        option(
             "--dispersion", "X", _KNOWN, "Fix the clustering instead of estimating it; 1 is none."
         ),
     ] = None,
     model: Annotated[
         str | None,
-        _option(
+        option(
             "--model",
             "NAME",
             _DEEPER,
@@ -92,18 +89,16 @@ def command(
     ] = None,
     covariate: Annotated[
         list[str] | None,
-        _option(
-            "--covariate", "NAME", _DEEPER, "A column that may explain the counts. Repeatable."
-        ),
+        option("--covariate", "NAME", _DEEPER, "A column that may explain the counts. Repeatable."),
     ] = None,
     test_cost: Annotated[
-        str | None, _option("--test-cost", "COST", _DEEPER, "The cost of testing: 2000/day.")
+        str | None, option("--test-cost", "COST", _DEEPER, "The cost of testing: 2000/day.")
     ] = None,
     failure_cost: Annotated[
-        str | None, _option("--failure-cost", "COST", _DEEPER, "The cost of a failure in service.")
+        str | None, option("--failure-cost", "COST", _DEEPER, "The cost of a failure in service.")
     ] = None,
     service_life: Annotated[
-        str | None, _option("--service-life", "TIME", _DEEPER, "How long the release serves: 2y.")
+        str | None, option("--service-life", "TIME", _DEEPER, "How long the release serves: 2y.")
     ] = None,
     sheet: options.Sheet = None,
     column: options.Column = None,

@@ -2,16 +2,14 @@
 
 from fitrel.growth.data import History, ObservedRates
 from fitrel.growth.fitter import Fit, compare, fit
-from fitrel.growth.forecaster import Outlook, forecast
+from fitrel.growth.forecaster import Forecast, forecast
 from fitrel.growth.loader import load
-from fitrel.growth.trend import Trend
 
 __all__ = [
     "Fit",
+    "Forecast",
     "History",
     "ObservedRates",
-    "Outlook",
-    "Trend",
     "compare",
     "fit",
     "forecast",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -19,11 +20,23 @@ from fitrel.growth.release import parse_costs
 from fitrel.growth.study import Study
 from fitrel.growth.summary import study_report
 from fitrel.growth.target import Target, parse_target
+from fitrel.inference.rounding import format_number
 from fitrel.report.document import Report
 from fitrel.tables.options import ReadOptions
 from fitrel.tables.reader import Source
-from fitrel.units import parse_duration, parse_level, parse_number, parse_range, parse_share
+from fitrel.units import (
+    SECONDS,
+    convert,
+    parse_duration,
+    parse_level,
+    parse_number,
+    parse_range,
+    parse_share,
+    plural,
+    time_unit,
+)
 
+_TIMED = ("target_rate", "target_mtbf", "horizon", "test_cost", "service_life")
 _NEED_COUNTS = ("change", "dispersion", "covariate", "test_cost", "failure_cost", "service_life")
 
 
@@ -102,12 +115,12 @@ def analyse(source: Source, request: Request, reading: ReadOptions) -> Report:
         horizon=horizon,
         level=level,
         model=model,
-        dispersion=dispersion,
         target=target,
         costs=costs,
         change=change,
         groups=groups,
         covariates_asked=bool(request.covariate),
+        cautions=_calendar_cautions(data, request),
     )
     return study_report(study)
 
@@ -132,6 +145,26 @@ def _rates_report(
         target=_target(request, rates.unit),
         fix_probability=_fix_probability(request),
     )
+
+
+def _calendar_cautions(history: History, request: Request) -> list[str]:
+    """On a clock of test hours, 1/week means one in 168 of them, which few people expect."""
+    header, unit = history.provenance.columns.get("exposure"), history.unit
+    if header is None or unit not in SECONDS:
+        return []
+    cautions = []
+    for name in _TIMED:
+        text = getattr(request, name) or ""
+        typed = time_unit(word[0]) if (word := re.search(r"[^\W\d]+$", text.strip())) else None
+        if typed and SECONDS[typed] >= SECONDS["day"] and SECONDS[typed] > SECONDS[unit]:
+            size, usual = convert(1, typed, unit), history.end / history.times.size
+            cautions.append(
+                f"--{name.replace('_', '-')} {text} is on the clock of '{header}', where one "
+                f"{typed} is {format_number(size)} {plural(unit)} of testing, while a row of the "
+                f"file holds about {format_number(usual, 2)}. To mean anything else, give it in "
+                f"{plural(unit)}."
+            )
+    return cautions
 
 
 def _change(history: History, request: Request, reading: ReadOptions) -> Change | None:

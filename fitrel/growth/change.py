@@ -57,7 +57,7 @@ def change_at(history: History, time: float) -> Change:
 
 def find_change(history: History) -> Change:
     """The moment where two maturity curves, with a jump up between them, beat every smooth one."""
-    periods = history.merged(_PERIODS)
+    periods = history._merged(_PERIODS)
     found = np.cumsum(periods.counts)
     allowed = np.flatnonzero(np.minimum(found, found[-1] - found) >= _LEAST_ON_A_SIDE)
     allowed = allowed[(allowed >= _LEAST_PERIODS - 1) & (allowed < found.size - _LEAST_PERIODS)]

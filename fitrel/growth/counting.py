@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from fitrel.growth.data import Floats
+from fitrel.inference.arrays import Floats
 
 # Poisson counts up to this one are looked up; larger ones follow the Cornish-Fisher expansion.
 _LOOKED_UP = 12

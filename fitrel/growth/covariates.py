@@ -11,7 +11,8 @@ import numpy as np
 from scipy import special
 
 from fitrel.errors import FitError
-from fitrel.growth.data import Floats, History
+from fitrel.growth.data import History
+from fitrel.inference.arrays import Floats
 from fitrel.inference.estimate import Estimate
 from fitrel.report.text import listed
 

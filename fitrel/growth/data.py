@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
@@ -12,18 +12,18 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fitrel.errors import InputError
+from fitrel.inference.arrays import Floats, require
 from fitrel.inference.rounding import format_number
 from fitrel.provenance import Provenance
 from fitrel.report.text import counted
 from fitrel.units import SECONDS, plural, time_unit
 
-Floats = NDArray[np.float64]
 LEAST_FAILURES = 3
 _LARGEST = 1e100
 _MOST_FAILURES = 1e12
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False, init=False)
 class History:
     """Failures on a clock that runs from 0 to `end`. Build one with `from_times` or `from_counts`.
 
@@ -44,11 +44,13 @@ class History:
     unit: str | None = None
     origin: np.datetime64 | None = None
     offset: float = 0.0
-    covariates: Mapping[str, Floats] = field(default_factory=dict)
+    covariates: Mapping[str, Floats]
     flaky: tuple[str, ...] = ()
-    provenance: Provenance = field(default_factory=Provenance)
+    provenance: Provenance
 
-    def __post_init__(self) -> None:
+    def __init__(self, **_fields: Any) -> None:
+        """Not for callers, as it checks nothing: use `from_times` or `from_counts`."""
+        vars(self).update(_fields)
         object.__setattr__(self, "times", _frozen(self.times))
         object.__setattr__(self, "counts", _frozen(self.counts))
         covariates = {name: _frozen(values) for name, values in self.covariates.items()}
@@ -70,7 +72,7 @@ class History:
         Ties are legal. Without `end`, observation stops at the last failure.
         """
         values = _numbers(times, "times")
-        _require(values >= 0, values, "times", "is negative. Times count from the start of testing")
+        require(values >= 0, values, "times", "not be negative, as they count from the start")
         if end is None and not values.size:
             raise InputError(f"There are no failure times. At least {LEAST_FAILURES} are needed.")
         last = float(values.max(initial=0.0))
@@ -90,6 +92,7 @@ class History:
             exact=True,
             end=stop,
             end_given=end is not None,
+            covariates={},
             flaky=tuple(flaky),
             provenance=provenance or Provenance(rows_used=values.size),
             **_clock(unit, origin),
@@ -112,15 +115,15 @@ class History:
         found = _numbers(counts, "counts")
         if not found.size:
             raise InputError(f"There are no counts. At least {LEAST_FAILURES} failures are needed.")
-        _require(found >= 0, found, "counts", "is negative. Give the failures in each period")
-        _require(found == np.round(found), found, "counts", "is not a whole number of failures")
-        _require(found <= _MOST_FAILURES, found, "counts", "is above the limit of 1e12 a period")
+        require(found >= 0, found, "counts", "not be negative")
+        require(found == np.round(found), found, "counts", "be whole numbers of failures")
+        require(found <= _MOST_FAILURES, found, "counts", "be at most 1e12 a period")
         if ends is None:
             stops, unit = np.arange(1.0, found.size + 1), unit or (None if origin else "period")
         else:
             stops = _numbers(ends, "ends", found.size)
         rising = np.diff(stops, prepend=0.0) > 0
-        _require(rising, stops, "ends", "does not lie after its period's start. Ends rise from 0")
+        require(rising, stops, "ends", "rise from 0")
         return cls(
             times=stops,
             counts=found,
@@ -179,7 +182,7 @@ class History:
             raise InputError("The start of observation leaves nothing observed.", option="--start")
         return self._part(slice(first, None))._shifted(start)
 
-    def merged(self, periods: int) -> History:
+    def _merged(self, periods: int) -> History:
         """Counts in at most `periods` periods of nearly equal length. Covariates are left out."""
         wanted = self.end * np.arange(1, periods + 1) / periods
         wanted[-1] = self.end
@@ -260,8 +263,8 @@ class ObservedRates:
     ) -> None:
         tested = _numbers(lengths, "lengths")
         measured = _numbers(rates, "rates", tested.size)
-        _require(tested >= 0, tested, "lengths", "is negative")
-        _require(measured > 0, measured, "rates", "is not above zero, so it has no logarithm")
+        require(tested >= 0, tested, "lengths", "not be negative")
+        require(measured > 0, measured, "rates", "be above zero, to have a logarithm")
         if np.unique(tested).size < 2:
             raise InputError("Rates at two or more different test lengths are needed to give k.")
         order = np.lexsort((measured, tested))
@@ -270,12 +273,22 @@ class ObservedRates:
         object.__setattr__(self, "unit", time_unit(unit) or unit)
         object.__setattr__(self, "provenance", provenance or Provenance(rows_used=tested.size))
 
+    def _read_from(self, provenance: Provenance) -> ObservedRates:
+        rates = ObservedRates(self.lengths, self.rates, unit=self.unit)
+        object.__setattr__(rates, "provenance", provenance)
+        return rates
+
     def __repr__(self) -> str:
         return f"<ObservedRates at {self.lengths.size} test lengths>"
 
 
-def require_failures(history: History) -> None:
-    """Refuse a history that is too short to show how its failure rate changes."""
+def require_failures(history: History | ObservedRates) -> History:
+    """The history, unless it is too short to show how its failure rate changes."""
+    if isinstance(history, ObservedRates):
+        raise InputError(
+            "Observed rates have no failures to count. Give them to growth.fit, whose result has "
+            "rate, failures, remaining_faults and time_to."
+        )
     if not isinstance(history, History):
         raise InputError(
             f"A History is needed, not {type(history).__name__}. Make one with growth.load, "
@@ -294,6 +307,7 @@ def require_failures(history: History) -> None:
             f"{subject} has all its failures in one period, which cannot show a change. Give "
             "counts for two or more periods, or the time of each failure."
         )
+    return history
 
 
 def _clock(unit: str | None, origin: str | date | np.datetime64 | None) -> dict[str, Any]:
@@ -323,16 +337,10 @@ def _numbers(values: ArrayLike, name: str, size: int | None = None) -> Floats:
         raise InputError(f"{name} must be one flat sequence of numbers.")
     if size is not None and numbers.size != size:
         raise InputError(f"{name} has {counted(numbers.size, 'value')}, but {size} are needed.")
-    _require(np.isfinite(numbers), numbers, name, "is not a finite number")
+    require(np.isfinite(numbers), numbers, name, "be finite numbers")
     size_fits = (np.abs(numbers) <= _LARGEST) & ((numbers == 0) | (np.abs(numbers) >= 1 / _LARGEST))
-    _require(size_fits, numbers, name, "lies outside the range from 1e-100 to 1e100")
+    require(size_fits, numbers, name, "be 0 or lie between 1e-100 and 1e100")
     return numbers
-
-
-def _require(valid: NDArray[np.bool_], values: Floats, name: str, problem: str) -> None:
-    if not valid.all():
-        index = int(np.argmin(valid))
-        raise InputError(f"{name}[{index}] = {values[index]:.12g} {problem}.")
 
 
 def _frozen(values: ArrayLike) -> Floats:

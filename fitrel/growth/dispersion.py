@@ -8,7 +8,8 @@ import numpy as np
 from scipy import special
 
 from fitrel.errors import InputError
-from fitrel.growth.data import Floats, History
+from fitrel.growth.data import History
+from fitrel.inference.arrays import Floats
 
 _FEWEST_PERIODS = 5
 _FEWEST_FOR_SCATTER = 8
@@ -19,7 +20,7 @@ _FAILURES_PER_PERIOD = 4
 def dispersion_periods(history: History) -> History:
     """The history in 5 to 30 periods, few enough for each to hold several failures."""
     wanted = history.failures // _FAILURES_PER_PERIOD
-    return history.merged(min(max(wanted, _FEWEST_PERIODS), _MOST_PERIODS))
+    return history._merged(min(max(wanted, _FEWEST_PERIODS), _MOST_PERIODS))
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fitrel.growth.clock import Clock
-from fitrel.growth.data import Floats, History
+from fitrel.growth.data import History
 from fitrel.growth.wording import length_text, readable_unit
+from fitrel.inference.arrays import Floats
 from fitrel.inference.estimate import DEFAULT_LEVEL
 from fitrel.inference.rounding import format_level
 from fitrel.report.charts import Axis, Band, BarChart, Chart, Rule, Series
@@ -19,7 +20,7 @@ from fitrel.units import plural
 
 if TYPE_CHECKING:
     from fitrel.growth.change import Change
-    from fitrel.growth.forecaster import Outlook
+    from fitrel.growth.forecaster import Forecast
     from fitrel.growth.release import Release
     from fitrel.growth.study import Study
 
@@ -30,7 +31,7 @@ _MOST_BARS = 20
 
 
 def cumulative_chart(
-    outlook: Outlook,
+    outlook: Forecast,
     horizon: float | None = None,
     level: float = DEFAULT_LEVEL,
     change: Change | None = None,
@@ -184,7 +185,7 @@ def _fan(x: ArrayLike, quantiles: Callable[[list[float]], Floats], level: float)
 
 def _recorded_rates(history: History) -> tuple[Floats, Floats]:
     """Stretches that each hold failures, since a rate of zero has no place on a log scale."""
-    periods = history.merged(_RATE_STEPS)
+    periods = history._merged(_RATE_STEPS)
     ends, totals = [0.0], [0.0]
     for end, total in zip(periods.times, np.cumsum(periods.counts), strict=True):
         if (total - totals[-1] >= 3 and total < history.failures) or end == history.end:

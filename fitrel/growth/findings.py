@@ -1,12 +1,10 @@
-"""The answer in plain sentences, and what qualifies it."""
+"""The answer in plain sentences."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from typing import Literal
 
-from fitrel.errors import FitError
 from fitrel.growth.covariates import Regression
 from fitrel.growth.study import Study
 from fitrel.growth.target import Target
@@ -21,14 +19,13 @@ from fitrel.growth.wording import (
     rate_estimate_text,
 )
 from fitrel.inference.estimate import Estimate
-from fitrel.inference.rounding import format_level, format_number, format_percent
-from fitrel.report.text import counted, listed
+from fitrel.inference.rounding import format_level, format_number
+from fitrel.report.text import listed
 
 Mood = Literal["good", "neutral", "caution"]
 _LIKELY = 0.9
-_FEW_FAILURES = 15
-_FAR_SPANS = 2
-_CLEARLY_BETTER = 10
+# The least probability at which each is said of the target.
+_STATES = ((0.6, "is probably met"), (0.4, "is too close to call"), (0.1, "is probably not met"))
 
 
 def verdict(maturing: str, target: Target | None, probability: float | None) -> tuple[str, Mood]:
@@ -46,7 +43,7 @@ def verdict(maturing: str, target: Target | None, probability: float | None) -> 
         return maturing, "caution" if mood == "caution" else "neutral"
     if probability >= _LIKELY:
         return f"{maturing}; the target is met", "good" if mood == "good" else "neutral"
-    state = "may be met" if probability > 1 - _LIKELY else "is not met"
+    state = next((words for least, words in _STATES if probability > least), "is not met")
     return f"{maturing}; the target {state}", "neutral" if mood == "good" else mood
 
 
@@ -54,7 +51,7 @@ def trend_words(study: Study) -> str:
     outlook = study.outlook
     if not outlook.maturing:
         return "Not maturing yet"
-    return "Maturing" if outlook.trend.falling else "Maturing by assumption only"
+    return "Maturing" if study.trend.falling else "Maturing by assumption only"
 
 
 def findings(study: Study) -> list[str]:
@@ -77,7 +74,7 @@ def gate_text(target: Target, probability: float | None) -> str:
     if probability is None:
         return f"The target of {target.text} cannot be shown to be met"
     needed = f", and the gate needs {format_level(target.gate)}" if target.gate else ""
-    chance = chance_text(probability)
+    chance = chance_text(probability, target.gate)
     return f"The chance that the target of {target.text} is met now is {chance}{needed}"
 
 
@@ -87,12 +84,20 @@ def _rate_finding(study: Study) -> str:
     if study.change and study.change.at is not None:
         moment = moment_text(study.change.whole, study.change.at)
         subject = f"Since the change at {moment} the failure rate"
-    return f"{subject} {_trend_phrase(study)}; it now stands at {rate}."
+    sentence = f"{subject} {_trend_phrase(study)}; it now stands at {rate}."
+    if (history := study.history).end_given:
+        return sentence
+    last = iso_date(history, history.end, closing=True)
+    now = f"the last record, {last}" if last else "the last failure"
+    return f"{sentence} Now means {now}; --until would add any quiet time since."
 
 
 def _trend_phrase(study: Study) -> str:
-    trend, maturing = study.outlook.trend, study.outlook.maturing
+    trend, maturing = study.trend, study.outlook.maturing
     if maturing and trend.falling:
+        history = study.history
+        if history.failures_by(history.end / 2) == history.failures:
+            return "has fallen, with no failure in the later half of the history"
         lately = trend.later_score < -1
         return "is falling" if lately else "is falling overall, though not clearly of late"
     if maturing:
@@ -107,8 +112,8 @@ def _trend_phrase(study: Study) -> str:
 def _coming_finding(study: Study) -> str:
     estimates = study.estimates
     coming = count_text(estimates["next_failures"], "more failure")
-    sentence = f"Expect {coming} in the next {length_text(study.horizon, study.history.unit)}"
-    if study.outlook.fix_probability < 1:
+    sentence = f"Expect about {coming} in the next {length_text(study.horizon, study.history.unit)}"
+    if study.fix_probability < 1:
         sentence += f", which will uncover {count_text(estimates['next_faults'], 'fault')}"
     if not study.outlook.maturing:
         return f"{sentence}; the remaining faults cannot be counted until the rate falls."
@@ -123,20 +128,27 @@ def _target_finding(study: Study, target: Target) -> str:
         met = (study.estimates["target_probability"].value or 0) >= 0.5
         return f"{now}." if met else f"{now}; without a falling rate there is no release date."
     if time.value == math.inf:
-        return f"{now}; at this pace it will probably never be reached."
-    if time.value > 0:
-        return f"{now}; reaching it takes {_further_testing(study, time)}."
-    if time.high and math.isfinite(time.high):
-        sure, more = format_level((1 + study.level) / 2), length_text(time.high, study.history.unit)
-        return f"{now}; another {more} of testing would make it {sure}."
-    return f"{now}."
+        return f"{now}; at this pace it is out of reach."
+    sure = target.gate if target.gate and target.gate > 0.5 else _LIKELY
+    surely = study.outlook.time_to(rate=target.rate, faults=target.faults, level=2 * sure - 1).high
+    if not surely:
+        return f"{now}."
+    chance = format_level(sure)
+    if surely == math.inf:
+        later = f"the data so far give no time by which it reaches {chance}"
+    else:
+        later = f"it reaches {chance} after {_further_testing(study, Estimate(surely))}"
+    if time.value == 0:
+        return f"{now}; {later}."
+    even = _further_testing(study, Estimate(time.value))
+    return f"{now}. That chance reaches 50% after {even}; {later}."
 
 
 def _further_testing(study: Study, time: Estimate) -> str:
     history = study.history
     text = f"about another {length_estimate_text(time, history.unit)}"
-    date = iso_date(history, history.end + float(time))
-    return f"{text}, until about {date}" if date else f"{text} of testing"
+    date = iso_date(history, history.end + float(time), closing=True)
+    return f"{text}, on {date}" if date else text
 
 
 def _cost_finding(study: Study) -> str:
@@ -171,119 +183,3 @@ def _covariate_finding(regression: Regression, level: float) -> str:
     if clear:
         return f"Beyond the trend, there are {listed(clear)}."
     return "Beyond the trend, no covariate has a clear effect on the failures."
-
-
-def warnings(study: Study) -> Iterator[str]:
-    history, estimates = study.history, study.estimates
-    if history.failures < _FEW_FAILURES:
-        yield (
-            f"With only {history.failures} failures the forecast leans on what is usual for other "
-            "projects. Trust its intervals more than its middle values."
-        )
-    if study.outlook.trend.spike:
-        yield (
-            f"{study.outlook.trend.spike:,.0f} failures were recorded at one time. If that was a "
-            "bulk import, give --start after it."
-        )
-    missed = sum(not check.held for check in study.checks)
-    if missed >= max(2, 3 * (1 - study.level) * len(study.checks)):
-        yield (
-            f"{missed} of {len(study.checks)} earlier forecasts of this history would have missed. "
-            "If testing or the product changed, try --change."
-        )
-    if (assumed := study.outlook.k) is not None:
-        seen = study.free_maturity.params["k"]
-        if not (float(seen.low or 0) <= assumed[1] and assumed[0] <= float(seen.high or 0)):
-            yield f"The data contradict the assumed k. {k_text(seen)}"
-    lengths = {"The horizon": study.horizon}
-    if "time_to_target" in estimates:
-        lengths["The time to the target"] = estimates["time_to_target"].value or 0.0
-    if study.release:
-        lengths["The time to the cheapest release"] = float(study.release.time)
-    for name, length in lengths.items():
-        yield from extrapolation(name, length, history.end)
-
-
-def extrapolation(name: str, length: float, span: float) -> Iterator[str]:
-    if _FAR_SPANS * span < length < math.inf:
-        times = format_number(length / span, 2)
-        yield f"{name} is {times} times as long as the history, so it is a far extrapolation."
-
-
-def notes(study: Study) -> Iterator[str]:
-    """The terminal shows as many as fit, so the weightiest come first."""
-    yield from _record_notes(study)
-    yield _backtest_note(study)
-    yield from _assumption_notes(study)
-    yield str(study.outlook.trend)
-    yield from _model_notes(study)
-    yield (
-        f"Ranges in brackets are {format_level(study.level)} intervals. The forecast assumes that "
-        "testing goes on as hard as lately and that faults are fixed; its values are medians."
-    )
-
-
-def _record_notes(study: Study) -> Iterator[str]:
-    history, change = study.history, study.change
-    if not history.end_given:
-        yield (
-            "Observation is taken to end with the last record. Quiet time since then is evidence "
-            "of a lower rate: add it with --until."
-        )
-    if change and change.at is not None:
-        earlier = counted(change.whole.failures - history.failures, "failure")
-        found = " It was found by search, which the intervals do not allow for." * change.searched
-        yield f"Maturing restarts at the change, so the {earlier} before it are not used.{found}"
-    if history.flaky:
-        yield f"{counted(len(history.flaky), 'test')} passed on a rerun; each counts as a fault."
-    if history.exact and history.times[0] == 0:
-        yield "The fits place failures at time 0 halfway to the first later one."
-    if isinstance(study.regression, FitError):
-        yield f"The covariates are not used. {study.regression}"
-
-
-def _backtest_note(study: Study) -> str:
-    if not study.checks:
-        return "The history is too short to check earlier forecasts against what happened."
-    held = sum(check.held for check in study.checks)
-    return (
-        f"Checked on this history: {held} of {counted(len(study.checks), 'earlier forecast')} "
-        f"held the outcome in the {format_level(study.level)} interval."
-    )
-
-
-def _assumption_notes(study: Study) -> Iterator[str]:
-    outlook = study.outlook
-    if outlook.maturing:
-        yield (
-            f"Remaining faults assume that from now on k is at least {outlook.least_k:g}, which "
-            f"overrides {chance_text(outlook.overridden)} of the forecast's weight. The faults "
-            "within the horizon need no such assumption."
-        )
-    if outlook.fix_probability < 1:
-        yield f"{format_percent(outlook.fix_probability, 3)} of failures are assumed to be fixed."
-    if study.release:
-        yield (
-            "The costs count the failures within the service life, on the same clock, with faults "
-            "still being fixed and maturing going on as for remaining faults."
-        )
-
-
-def _model_notes(study: Study) -> Iterator[str]:
-    dispersion = study.maturity.dispersion
-    if dispersion > 1.05:
-        yield (
-            f"Counts scatter about the maturity curve {format_number(dispersion, 2)} times as much "
-            "as chance alone would make them (in variance), which widens the interval of k."
-        )
-    best = study.comparison[0]
-    behind = next(row["delta_aic"] for row in study.comparison if row["model"] == "maturity")
-    if behind > _CLEARLY_BETTER * dispersion:
-        yield (
-            f"The {best['model']} model follows this history much better than the maturity model, "
-            "so k describes it only roughly."
-        )
-    yield (
-        "k and the other parameters describe the whole history. The forecast weighs recent "
-        "failures more and averages over many curves, so --model does not change it."
-    )

@@ -11,11 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from fitrel.errors import FitError, InputError, suggest
-from fitrel.growth.data import Floats, History, ObservedRates, require_failures
+from fitrel.errors import FitError, InputError, bad_value, suggest
+from fitrel.growth.data import History, ObservedRates, require_failures
 from fitrel.growth.dispersion import Scatter, check_dispersion, dispersion_periods, measure_scatter
 from fitrel.growth.models import FAR, MODELS, Model, Parameter, find_model
 from fitrel.growth.surface import LogFactor, Power, Surface, quietly
+from fitrel.inference.arrays import Floats
 from fitrel.inference.estimate import DEFAULT_LEVEL, Estimate
 from fitrel.inference.parameters import Parameters, estimates_frame
 from fitrel.inference.rounding import format_number
@@ -258,7 +259,7 @@ def fit(
     return Fit(history, chosen, fixed, assumed, level)
 
 
-def compare(history: History) -> pd.DataFrame:
+def compare(history: History | ObservedRates) -> pd.DataFrame:
     """All eleven models, best AIC first, one row each.
 
     The columns are `model`, `loglik`, `aic`, `delta_aic`, `parameters` (how many), `total`
@@ -267,7 +268,7 @@ def compare(history: History) -> pd.DataFrame:
     """
     import pandas as pd
 
-    return pd.DataFrame(comparison_rows(history))
+    return pd.DataFrame(comparison_rows(require_failures(history)))
 
 
 def comparison_rows(history: History) -> list[dict[str, Any]]:
@@ -331,11 +332,11 @@ def _assumptions(k: AssumedK, prior_tests: float | None) -> dict[str, tuple[floa
         text = "..".join(map(str, k)) if isinstance(k, tuple | list) else k
         assumed["k"] = parse_range(text, "--k")
         if max(map(abs, assumed["k"])) > _LARGEST_K:
-            raise InputError(f"--k '{text}' must lie between -1000 and 1000.", option="--k")
+            raise bad_value(text, "--k", "must lie between -1000 and 1000")
     if prior_tests is not None:
         n0 = parse_number(prior_tests, "--prior-tests")
         if n0 < 0:
-            raise InputError(f"--prior-tests '{n0:g}' is negative.", option="--prior-tests")
+            raise bad_value(f"{n0:g}", "--prior-tests", "must not be negative")
         assumed["n0"] = (n0, n0)
     return assumed
 

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fitrel.errors import InputError
-from fitrel.growth.data import Floats, History, require_failures
+from fitrel.errors import InputError, bad_value
+from fitrel.growth.data import History, ObservedRates, require_failures
+from fitrel.growth.dispersion import check_dispersion
 from fitrel.growth.paths import NODES, Paths
 from fitrel.growth.posterior import SETTINGS, Assumptions, draw_paths
-from fitrel.growth.trend import Trend, assess_trend
+from fitrel.growth.target import parse_target, single_target
+from fitrel.growth.trend import Direction, assess_trend
+from fitrel.inference.arrays import Floats
 from fitrel.inference.estimate import DEFAULT_LEVEL, DEFAULT_SEED, Estimate
 from fitrel.inference.rounding import format_number
 from fitrel.units import (
@@ -22,7 +24,6 @@ from fitrel.units import (
     parse_level,
     parse_number,
     parse_range,
-    parse_rate,
     parse_share,
     plural,
 )
@@ -46,33 +47,34 @@ Quantity = float | str
 _Chance = Callable[[ArrayLike], Floats]
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Outlook:
-    """What a history says about the future. Make one with `forecast`.
+class Forecast:
+    """What a history says about the future. `growth.forecast` makes it.
 
     Every figure comes from one set of simulated futures, and its value is their median. Times are
     counted from the end of the history, on its clock, or given as text such as "30d".
-    Remaining faults assume that from now on k is at least `least_k`.
     """
 
-    history: History
-    trend: Trend
-    k: tuple[float, float] | None
-    least_k: float
-    fix_probability: float
-    prior_tests: float | None
-    dispersion: float
-    _paths: Paths
+    def __init__(
+        self, history: History, assumed: Assumptions, fix_probability: float, paths: Paths
+    ) -> None:
+        self._history, self._assumed, self._paths = history, assumed, paths
+        self._fix_probability = fix_probability
+        self._trend = assess_trend(history, assumed.dispersion)
+
+    @property
+    def history(self) -> History:
+        return self._history
+
+    @property
+    def trend(self) -> Direction:
+        """What the trend test finds the failure rate to be: "falling", "rising" or "unclear"."""
+        return self._trend.direction
 
     @property
     def maturing(self) -> bool:
         """Whether a falling rate is shown or assumed, as remaining faults and dates require."""
-        return self.trend.falling if self.k is None else self.k[1] > -1
-
-    @property
-    def overridden(self) -> float:
-        """The share of the futures that fall more slowly than `least_k` demands."""
-        return self._paths.overridden
+        k = self._assumed.k
+        return self._trend.falling if k is None else k[1] > -1
 
     @property
     def default_horizon(self) -> float:
@@ -83,11 +85,15 @@ class Outlook:
         self, horizon: Quantity | None = None, *, level: float = DEFAULT_LEVEL
     ) -> Estimate:
         """The failures within the next `horizon`."""
-        return _count_estimate(self._counts(horizon), level, _METHOD, "failures")
+        return _count_estimate(self.failure_draws(horizon), level, _METHOD, "failures")
 
     def faults(self, horizon: Quantity | None = None, *, level: float = DEFAULT_LEVEL) -> Estimate:
         """The faults that will surface and be fixed within the next `horizon`."""
-        return _count_estimate(self._fixed(self._counts(horizon)), level, _METHOD, "faults")
+        return _count_estimate(self._fixed(self.failure_draws(horizon)), level, _METHOD, "faults")
+
+    def failure_draws(self, horizon: Quantity | None = None) -> Floats:
+        """The failures within the next `horizon` in each simulated future, all equally likely."""
+        return self._paths.counts(self._horizon(horizon))[:, 0]
 
     def rate(self, ahead: Quantity = 0, *, level: float = DEFAULT_LEVEL) -> Estimate:
         """The failure rate now, or after a further time `ahead`."""
@@ -96,10 +102,13 @@ class Outlook:
         return Estimate(value, low, high, level, _METHOD, f"per {self._unit}")
 
     def remaining_faults(self, *, level: float = DEFAULT_LEVEL) -> Estimate:
-        """The faults that endless testing would still find. No value unless `maturing`."""
+        """The faults that endless testing would still find. No value unless `maturing`.
+
+        They are counted as if from now on k is at least 0.2, or a smaller k that was assumed.
+        """
         if not self.maturing:
             return Estimate(None, method=self._no_growth, unit="faults")
-        method = f"{_METHOD}, with k at least {self.least_k:g} from now on"
+        method = f"{_METHOD}, with k at least {self._assumed.least_k:g} from now on"
         return _count_estimate(self._fixed(self._paths.remaining()), level, method, "faults")
 
     def time_to(
@@ -119,7 +128,7 @@ class Outlook:
         chance = self._chance_of(rate, mtbf, faults)
         if not self.maturing:
             return Estimate(None, method=self._no_growth, unit=unit)
-        aheads = (NODES if self.k else NODES[NODES <= _REACH]) * self.history.end
+        aheads = (NODES if self._assumed.k else NODES[NODES <= _REACH]) * self.history.end
         chances = chance(aheads)
         value, low, high = (_first_time(chance, aheads, chances, p) for p in _probabilities(level))
         return Estimate(value, min(low, value), max(high, value), level, _METHOD, unit)
@@ -161,16 +170,29 @@ class Outlook:
 
         return draw(cumulative_chart(self), ax)
 
-    def report(self, *, level: float = DEFAULT_LEVEL) -> Report:
-        """The forecast in sentences, pictures and tables."""
-        from fitrel.growth.summary import outlook_report
+    def report(
+        self,
+        *,
+        horizon: Quantity | None = None,
+        target_rate: Quantity | None = None,
+        target_mtbf: Quantity | None = None,
+        target_faults: float | None = None,
+        level: float = DEFAULT_LEVEL,
+    ) -> Report:
+        """The forecast in sentences, pictures and tables, with at most one release target."""
+        from fitrel.growth.study import Study
+        from fitrel.growth.summary import study_report
 
-        return outlook_report(self, level=level)
+        target = parse_target(target_rate, target_mtbf, target_faults, None, self.history.unit)
+        length = self._horizon(horizon) or self.default_horizon
+        return study_report(
+            Study(outlook=self, horizon=length, level=parse_level(level), target=target)
+        )
 
     def __repr__(self) -> str:
-        trend = self.trend.direction.replace("unclear", "no clear trend")
+        trend = self.trend.replace("unclear", "no clear trend")
         horizon = f"{format_number(self.default_horizon)} {plural(self._unit)}"
-        return f"<Outlook: {trend}; now {self.rate()}; {self.failures()} in the next {horizon}>"
+        return f"<Forecast: {trend}; now {self.rate()}; {self.failures()} in the next {horizon}>"
 
     def _failure_fan(self, horizons: ArrayLike, probabilities: ArrayLike) -> Floats:
         """Quantiles of the further failures: a row per probability, a column per horizon."""
@@ -182,7 +204,7 @@ class Outlook:
 
     @property
     def _no_growth(self) -> str:
-        if self.k is None:
+        if self._assumed.k is None:
             return "the history does not show a falling failure rate"
         return "with k at or below -1 the failure rate does not fall"
 
@@ -191,10 +213,10 @@ class Outlook:
         return self.history.unit or "time unit"
 
     def _counts(self, horizon: Quantity | None) -> Floats:
-        return self._paths.counts(self._horizon(horizon))[:, 0]
+        return self.failure_draws(horizon)
 
     def _fixed(self, failures: Floats) -> Floats:
-        return np.floor(self.fix_probability * failures + 0.5)
+        return np.floor(self._fix_probability * failures + 0.5)
 
     def _horizon(self, horizon: Quantity | None) -> float:
         return self.default_horizon if horizon is None else self._ahead(horizon, "--horizon")
@@ -213,38 +235,29 @@ class Outlook:
         self, rate: Quantity | None, mtbf: Quantity | None, faults: float | None
     ) -> _Chance:
         """The probability that the one given target is met, as a function of the time ahead."""
-        unit = self.history.unit
-        match rate, mtbf, faults:
-            case float() | int() | str() | np.number(), None, None:
-                highest = parse_rate(str(rate), "--target-rate", unit=unit)
-            case None, float() | int() | str() | np.number(), None:
-                highest = 1 / parse_duration(str(mtbf), "--target-mtbf", unit=unit)
-            case None, None, float() | int() | str() | np.number():
-                most = _not_negative(str(faults), "--target-faults")
-                return lambda ahead: (self._fixed(self._paths.remaining_after(ahead)) <= most).mean(
-                    0
-                )
-            case _:
-                raise InputError("Give exactly one target, as a number: rate, mtbf or faults.")
-        return lambda ahead: (self._paths.rates(ahead) <= highest).mean(0)
+        target = single_target(rate, mtbf, faults, self.history.unit)
+        if (highest := target.rate) is not None:
+            return lambda ahead: (self._paths.rates(ahead) <= highest).mean(0)
+        most = target.faults or 0.0
+        return lambda ahead: (self._fixed(self._paths.remaining_after(ahead)) <= most).mean(0)
 
 
 def forecast(
-    history: History,
+    history: History | ObservedRates,
     *,
     k: float | tuple[float, float] | None = None,
     fix_probability: float = 1.0,
     prior_tests: float | None = None,
     dispersion: float | None = None,
     rng: int | np.random.Generator | None = DEFAULT_SEED,
-) -> Outlook:
+) -> Forecast:
     """Forecast a history by averaging over curves, swings of the rate and degrees of clustering.
 
     `k` assumes the maturity exponent, or its range. `prior_tests` fixes n0, the testing done
     before the record starts. `fix_probability` is the share of failures that lead to a fix.
     `dispersion` fixes the variance of counts as a multiple of their mean.
     """
-    require_failures(history)
+    history = require_failures(history)
     ks = None if k is None else _k_range(k)
     if not (fix_probability := parse_share(fix_probability, "--fix-probability")):
         raise InputError(
@@ -253,20 +266,12 @@ def forecast(
         )
     if prior_tests is not None:
         prior_tests = _not_negative(prior_tests, "--prior-tests")
-    trend = assess_trend(history, dispersion)
+    if dispersion is not None:
+        dispersion = check_dispersion(dispersion)
     least_k = min(ks[0], LEAST_K) if ks and ks[0] >= _SMALLEST_POSITIVE_K else LEAST_K
     assumed = Assumptions(k=ks, prior_tests=prior_tests, dispersion=dispersion, least_k=least_k)
     paths = draw_paths(history, assumed, np.random.default_rng(rng), SETTINGS)
-    return Outlook(
-        history=history,
-        trend=trend,
-        k=ks,
-        least_k=least_k,
-        fix_probability=fix_probability,
-        prior_tests=prior_tests,
-        dispersion=float(np.median(paths.dispersions)),
-        _paths=paths,
-    )
+    return Forecast(history, assumed, fix_probability, paths)
 
 
 def count_quantiles(counts: Floats, probabilities: ArrayLike) -> Floats:
@@ -330,5 +335,5 @@ def _k_range(k: float | tuple[float, float]) -> tuple[float, float]:
 
 def _not_negative(text: Quantity, option: str) -> float:
     if (number := parse_number(text, option)) < 0:
-        raise InputError(f"{option} '{text}' must not be negative.", option=option)
+        raise bad_value(text, option, "must not be negative")
     return number

@@ -16,7 +16,7 @@ from fitrel.inference.estimate import Estimate
 from fitrel.tables.options import Progress
 
 if TYPE_CHECKING:
-    from fitrel.growth.forecaster import Outlook
+    from fitrel.growth.forecaster import Forecast
 
 _MOST_GROUPS = 300
 
@@ -37,7 +37,7 @@ class Group:
 
 def rank_groups(
     histories: Mapping[str, History],
-    forecast: Callable[[History], Outlook],
+    forecast: Callable[[History], Forecast],
     *,
     horizon: float,
     target: Target | None,
@@ -73,14 +73,22 @@ def _from_its_start(history: History) -> History:
 
 
 def _assess(
-    name: str, outlook: Outlook, horizon: float, target: Target | None, level: float
+    name: str, outlook: Forecast, horizon: float, target: Target | None, level: float
 ) -> Group:
     met = outlook.target_probability(rate=target.rate, faults=target.faults) if target else None
-    fitted = fit(outlook.history, k=outlook.k, prior_tests=outlook.prior_tests, level=level)
+    assumed = outlook._assumed
+    fitted = fit(
+        outlook.history,
+        "maturity",
+        assumed.dispersion,
+        k=assumed.k,
+        prior_tests=assumed.prior_tests,
+        level=level,
+    )
     return Group(
         name=name,
         failures=outlook.history.failures,
-        trend=outlook.trend.direction,
+        trend=outlook.trend,
         next_faults=outlook.faults(horizon, level=level),
         remaining_faults=outlook.remaining_faults(level=level),
         current_rate=outlook.rate(level=level),

@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from fitrel.growth.data import Floats, History
+from fitrel.growth.data import History
 from fitrel.growth.models import Model, log1mexp
+from fitrel.inference.arrays import Floats
 
 IMPOSSIBLE = -1e30
 

@@ -16,7 +16,7 @@ import numpy as np
 from scipy import special
 
 from fitrel.errors import choose
-from fitrel.growth.data import Floats
+from fitrel.inference.arrays import Floats
 
 FAR = 690.0  # exp(±690) is still a normal number
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fitrel.growth.counting import Luck
-from fitrel.growth.data import Floats
+from fitrel.inference.arrays import Floats
 
 # Spans ahead at which the rate is drawn. Between them it is a power of the time since the start.
 NODES = np.append(
@@ -78,7 +78,6 @@ class Paths:
     maturing: Course
     overridden: float
     past: Callable[[Floats], Floats]
-    dispersions: Floats
     luck: Luck
 
     def rates(self, aheads: ArrayLike) -> Floats:

@@ -14,11 +14,12 @@ from numpy.typing import NDArray
 from scipy.special import logit, ndtri
 
 from fitrel.growth.counting import Luck
-from fitrel.growth.data import Floats, History
+from fitrel.growth.data import History
 from fitrel.growth.paths import NODES, Course, Paths
 from fitrel.growth.shapes import Shapes, candidate_shapes
 from fitrel.growth.tracking import Belief, Noise, score, smooth, track
 from fitrel.growth.trend import neighbour_dispersion
+from fitrel.inference.arrays import Floats
 
 _PERIODS = 24
 _DRAWS = 2048
@@ -101,7 +102,7 @@ def draw_paths(
     uniforms = _ROOTS * np.arange(_DRAWS) + rng.random(_ROOTS.shape)
     uniforms = np.clip(uniforms - np.floor(uniforms), 0.25 / _DRAWS, 1 - 0.25 / _DRAWS)
     n0 = None if assumed.prior_tests is None else assumed.prior_tests / history.end
-    periods = history.merged(_PERIODS)
+    periods = history._merged(_PERIODS)
     edges = _edges(periods)
     shapes = candidate_shapes(periods.counts, edges, assumed.k, n0, settings.maturity_weight)
     dispersions = _dispersions(history, assumed.dispersion)
@@ -119,7 +120,6 @@ def draw_paths(
         maturing=Course(held, _tails(maturing, np.tile(shapes.n0, 2))[columns]),
         overridden=float(np.mean((maturing[-1] < free[-1] - 1e-6)[columns])),
         past=present.past,
-        dispersions=present.noise.dispersion,
         luck=Luck.from_uniforms(present.noise.dispersion, uniforms[5:]),
     )
 

@@ -8,7 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from fitrel.growth.findings import extrapolation, gate_text, verdict
+from fitrel.growth.caveats import extrapolation
+from fitrel.growth.findings import gate_text, verdict
 from fitrel.growth.fit_summary import title
 from fitrel.growth.rates import RateFit
 from fitrel.growth.summary import forecast_labels

@@ -11,11 +11,13 @@ import numpy as np
 from scipy import special
 
 from fitrel.errors import InputError
-from fitrel.growth.data import Floats, ObservedRates
+from fitrel.growth.data import ObservedRates
+from fitrel.growth.target import single_target
+from fitrel.inference.arrays import Floats
 from fitrel.inference.curves import Parameter, fit_curve
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.parameters import estimates_frame
-from fitrel.units import parse_duration, parse_level, parse_positive, parse_rate, plural
+from fitrel.units import parse_duration, parse_level, parse_positive, plural
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -55,6 +57,10 @@ class RateFit:
         )
 
     @property
+    def model(self) -> str:
+        return "maturity"
+
+    @property
     def params(self) -> Mapping[str, Estimate]:
         k = self._curve.parameter("k", self._level)
         # Points that lie exactly on a line would otherwise show rounding errors as its slope.
@@ -92,14 +98,15 @@ class RateFit:
         self,
         *,
         rate: float | str | None = None,
+        mtbf: float | str | None = None,
         faults: float | None = None,
         level: float | None = None,
     ) -> Estimate:
         """The further testing after which the rate, or the remaining faults, are this low."""
-        excess = self._excess(rate, faults)
+        excess = self._excess(rate, mtbf, faults)
 
         def further(log_now: float, k: float) -> float:
-            above, decline = excess(log_now, k), k if rate is None else k + 1
+            above, decline = excess(log_now, k), k + 1 if faults is None else k
             if above <= 0:
                 return 0.0
             # Past a factor of e^20 the testing is as good as endless.
@@ -108,10 +115,14 @@ class RateFit:
         return self._estimate(further, level, plural(self._unit))
 
     def target_probability(
-        self, *, rate: float | str | None = None, faults: float | None = None
+        self,
+        *,
+        rate: float | str | None = None,
+        mtbf: float | str | None = None,
+        faults: float | None = None,
     ) -> Estimate:
         """The one-sided confidence that the target is met now."""
-        excess = self._excess(rate, faults)
+        excess = self._excess(rate, mtbf, faults)
         if not self._curve.spare_points:
             return Estimate(None, method="two points leave no scatter to judge a probability by")
         met = excess(**self._curve.values) <= 0
@@ -148,15 +159,16 @@ class RateFit:
     def _remaining(self, log_now: float, k: float) -> float:
         return float(np.exp(log_now)) * self._age / k if k > 1e-9 else math.inf
 
-    def _excess(self, rate: float | str | None, faults: float | None) -> Callable[..., float]:
+    def _excess(
+        self, rate: float | str | None, mtbf: float | str | None, faults: float | None
+    ) -> Callable[..., float]:
         """ln of the present figure over its target."""
-        if rate is not None and faults is None:
-            log_target = math.log(parse_rate(rate, "rate", unit=self.data.unit))
+        target = single_target(rate, mtbf, faults, self.data.unit)
+        if target.rate is not None:
+            log_target = math.log(target.rate)
             return lambda log_now, k: log_now - log_target
-        if faults is not None and rate is None:
-            most = parse_positive(faults, "--target-faults")
-            return lambda log_now, k: np.log(self._remaining(log_now, k) / most)
-        raise InputError("Give one target: rate= or faults=.")
+        most = parse_positive(target.faults or 0, "--target-faults")
+        return lambda log_now, k: np.log(self._remaining(log_now, k) / most)
 
     def _estimate(self, quantity: Callable[..., float], level: float | None, unit: str) -> Estimate:
         chosen = self._level if level is None else parse_level(level, "level")

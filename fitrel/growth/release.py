@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fitrel.errors import InputError
-from fitrel.growth.data import Floats
+from fitrel.inference.arrays import Floats
 from fitrel.inference.estimate import Estimate
 from fitrel.report.text import listed
 from fitrel.units import parse_duration, parse_positive, parse_rate, plural
 
 if TYPE_CHECKING:
-    from fitrel.growth.forecaster import Outlook
+    from fitrel.growth.forecaster import Forecast
 
 _TIMES = 120
 _LONGEST_SPANS = 1000
@@ -62,7 +62,7 @@ def parse_costs(
     )
 
 
-def best_release(outlook: Outlook, costs: Costs, level: float) -> Release:
+def best_release(outlook: Forecast, costs: Costs, level: float) -> Release:
     """Minimise testing × t + failure × (failures expected from t to t + life) over t.
 
     The interval of the time spans the best times of the single futures.
@@ -103,7 +103,7 @@ def best_release(outlook: Outlook, costs: Costs, level: float) -> Release:
     )
 
 
-def _service_costs(outlook: Outlook, costs: Costs, times: Floats) -> Floats:
+def _service_costs(outlook: Forecast, costs: Costs, times: Floats) -> Floats:
     """Per future and release time. Like remaining faults, this assumes that maturing goes on."""
     course, span = outlook._paths.maturing, outlook.history.end
     failures = (course.after(times / span) - course.after((times + costs.life) / span)).T.clip(0)

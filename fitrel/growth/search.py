@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from fitrel.growth.data import Floats
+from fitrel.inference.arrays import Floats
 
 # Takes points of shape (problems, trials, 2) and the indices of those problems.
 Objective = Callable[[Floats, NDArray[np.intp]], Floats]

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit, exprel, logsumexp, softmax
 
-from fitrel.growth.data import Floats
+from fitrel.inference.arrays import Floats
 
 # No curve may call a failure impossible.
 LEAST_SHARE = 1e-12

@@ -13,43 +13,57 @@ from fitrel.growth.change import Change
 from fitrel.growth.covariates import Regression, regress
 from fitrel.growth.data import History
 from fitrel.growth.fitter import Fit, comparison_rows, fit
-from fitrel.growth.forecaster import Outlook
+from fitrel.growth.forecaster import Forecast
 from fitrel.growth.groups import Group
+from fitrel.growth.posterior import Assumptions
 from fitrel.growth.release import Costs, Release, best_release
 from fitrel.growth.target import Target
+from fitrel.growth.trend import Trend
 from fitrel.inference.estimate import Estimate
 from fitrel.units import plural
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Study:
-    """A forecast and the questions put to it. `dispersion` is None unless the user fixed it."""
+    """A forecast and the questions put to it."""
 
-    outlook: Outlook
+    outlook: Forecast
     horizon: float
     level: float
     model: str = "maturity"
-    dispersion: float | None = None
     target: Target | None = None
     costs: Costs | None = None
     change: Change | None = None
     groups: Sequence[Group] = ()
     covariates_asked: bool = False
+    cautions: Sequence[str] = ()
 
     @property
     def history(self) -> History:
         return self.outlook.history
 
+    @property
+    def assumed(self) -> Assumptions:
+        return self.outlook._assumed
+
+    @property
+    def trend(self) -> Trend:
+        return self.outlook._trend
+
+    @property
+    def fix_probability(self) -> float:
+        return self.outlook._fix_probability
+
     @cached_property
     def free_maturity(self) -> Fit:
         """The maturity model with k left to the data."""
-        return self._fit("maturity", prior_tests=self.outlook.prior_tests)
+        return self._fit("maturity", prior_tests=self.assumed.prior_tests)
 
     @cached_property
     def maturity(self) -> Fit:
-        if self.outlook.k is None:
+        if self.assumed.k is None:
             return self.free_maturity
-        return self._fit("maturity", k=self.outlook.k, prior_tests=self.outlook.prior_tests)
+        return self._fit("maturity", k=self.assumed.k, prior_tests=self.assumed.prior_tests)
 
     @cached_property
     def chosen(self) -> Fit:
@@ -61,9 +75,12 @@ class Study:
 
     @cached_property
     def checks(self) -> list[Check]:
-        k, n0 = self.outlook.k, self.outlook.prior_tests
         return backtest(
-            self.history, level=self.level, k=k, prior_tests=n0, dispersion=self.dispersion
+            self.history,
+            level=self.level,
+            k=self.assumed.k,
+            prior_tests=self.assumed.prior_tests,
+            dispersion=self.assumed.dispersion,
         )
 
     @cached_property
@@ -109,4 +126,4 @@ class Study:
         return estimates if self.chosen is self.maturity else estimates | dict(self.chosen.params)
 
     def _fit(self, model: str, **assumed: Any) -> Fit:
-        return fit(self.history, model, self.dispersion, level=self.level, **assumed)
+        return fit(self.history, model, self.assumed.dispersion, level=self.level, **assumed)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from fitrel.growth import figures, findings, fit_figures
+from fitrel.growth import caveats, figures, findings, fit_figures
 from fitrel.growth.covariates import Regression
 from fitrel.growth.fit_summary import (
     PARAMETER_LABELS,
@@ -13,21 +13,14 @@ from fitrel.growth.fit_summary import (
     parameters_table,
     title,
 )
-from fitrel.growth.forecaster import Outlook
 from fitrel.growth.study import Study
 from fitrel.growth.wording import iso_date, length_text
-from fitrel.inference.estimate import DEFAULT_LEVEL
 from fitrel.inference.rounding import format_level
 from fitrel.report.charts import Figure
 from fitrel.report.document import Cell, Report, ReportTable
-from fitrel.units import parse_level, plural
+from fitrel.units import plural
 
 _FORECAST_STEPS = 4
-
-
-def outlook_report(outlook: Outlook, *, level: float = DEFAULT_LEVEL) -> Report:
-    study = Study(outlook=outlook, horizon=outlook.default_horizon, level=parse_level(level))
-    return study_report(study)
 
 
 def study_report(study: Study) -> Report:
@@ -51,8 +44,8 @@ def study_report(study: Study) -> Report:
         percent=("target_probability",),
         tables=[table for table in _tables(study) if table.rows or table.key == "backtest"],
         make_figures=lambda: list(_figures(study)),
-        warnings=list(findings.warnings(study)),
-        notes=list(findings.notes(study)),
+        warnings=list(caveats.warnings(study)),
+        notes=list(caveats.notes(study)),
         input=read,
         passed=target.passed(probability) if target else None,
     )
@@ -73,7 +66,7 @@ def forecast_labels(horizon: str) -> dict[str, str]:
 def _labels(study: Study) -> dict[str, str]:
     labels = forecast_labels(length_text(study.horizon, study.history.unit))
     labels |= {
-        "next_faults": "Faults that they uncover" if study.outlook.fix_probability < 1 else "",
+        "next_faults": "Faults that they uncover" if study.fix_probability < 1 else "",
         "release_time": "Further testing of least cost",
         "release_cost": "Expected cost then",
         "release_now_cost": "Expected cost of releasing now",
@@ -91,7 +84,7 @@ def _figures(study: Study) -> Iterator[Figure]:
         yield figures.groups_chart(study)
     if study.release:
         yield figures.cost_chart(study.history, study.release)
-    yield fit_figures.profile_chart(study.free_maturity, outlook.k)
+    yield fit_figures.profile_chart(study.free_maturity, study.assumed.k)
     if study.checks:
         yield figures.backtest_chart(study)
     if study.chosen is not study.maturity:
@@ -134,7 +127,9 @@ def _dates_table(study: Study, estimate: str, key: str, heading: str) -> ReportT
             date = iso_date(history, history.end + ahead, closing=True)
             row: dict[str, Cell] = {"case": name, "date": date, "time": ahead}
             if estimate == "time_to_target":
-                row["probability"] = round(probability, 12)
+                # A time of 0 is reached with all the chance that there is already.
+                now = float(study.estimates["target_probability"])
+                row["probability"] = round(probability if ahead else now, 12)
             elif name == "median":
                 row["case"] = "best"
             rows.append(row)
@@ -222,6 +217,7 @@ def _groups_table(study: Study) -> ReportTable:
         labels={
             "next_faults": f"Faults in the next {horizon}",
             "current_rate": "",
+            "k": "",
             "target_probability": "Meets the target",
         },
         percent=("target_probability",),

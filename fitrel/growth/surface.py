@@ -9,10 +9,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from fitrel.growth.data import Floats, History
+from fitrel.growth.data import History
 from fitrel.growth.likelihood import IMPOSSIBLE, Sample, full_loglik
 from fitrel.growth.models import FAR, Model
 from fitrel.growth.search import climb
+from fitrel.inference.arrays import Floats
 
 # ln of a quantity, given the coordinates, if one failure is expected by the end.
 LogFactor = Callable[[Floats, Floats], Floats]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from fitrel.errors import InputError
+from fitrel.errors import InputError, bad_value
 from fitrel.growth.wording import length_text, rate_text
 from fitrel.inference.rounding import format_number
 from fitrel.report.text import listed
@@ -25,7 +25,11 @@ class Target:
 
 
 def parse_target(
-    rate: str | None, mtbf: str | None, faults: str | None, gate: str | None, unit: str | None
+    rate: float | str | None,
+    mtbf: float | str | None,
+    faults: float | str | None,
+    gate: str | None,
+    unit: str | None,
 ) -> Target | None:
     options = {"--target-rate": rate, "--target-mtbf": mtbf, "--target-faults": faults}
     given = [option for option, text in options.items() if text is not None]
@@ -33,18 +37,28 @@ def parse_target(
         raise InputError(f"{listed(given)} each set the target. Give one.", option=given[-1])
     needed = None if gate is None else parse_level(gate, "--gate")
     if rate is not None:
-        highest = parse_rate(rate, "--target-rate", unit=unit)
+        highest = parse_rate(str(rate), "--target-rate", unit=unit)
         return Target(text=rate_text(highest, unit), rate=highest, gate=needed)
     if mtbf is not None:
-        gap = parse_duration(mtbf, "--target-mtbf", unit=unit)
+        gap = parse_duration(str(mtbf), "--target-mtbf", unit=unit)
         text = f"{length_text(gap, unit, with_clock=True)} between failures"
         return Target(text=text, rate=1 / gap, gate=needed)
     if faults is not None:
-        most = parse_number(faults, "--target-faults")
+        most = parse_number(str(faults), "--target-faults")
         if most < 0:
-            raise InputError(f"--target-faults '{faults}' is negative.", option="--target-faults")
+            raise bad_value(faults, "--target-faults", "must not be negative")
         text = f"at most {format_number(most)} remaining fault{'' if most == 1 else 's'}"
         return Target(text=text, faults=most, gate=needed)
     if needed is not None:
         raise InputError(f"--gate needs a target: {listed(list(options), 'or')}.", option="--gate")
     return None
+
+
+def single_target(
+    rate: float | str | None, mtbf: float | str | None, faults: float | None, unit: str | None
+) -> Target:
+    """The target of a method that needs one."""
+    given = sum(target is not None for target in (rate, mtbf, faults))
+    if given == 1 and (target := parse_target(rate, mtbf, faults, None, unit)):
+        return target
+    raise InputError("Give exactly one target: rate, mtbf or faults.")

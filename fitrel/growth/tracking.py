@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammaln
 
-from fitrel.growth.data import Floats
+from fitrel.inference.arrays import Floats
 
 _LEVEL_VARIANCE = 2.0
 _LONGEST_PRODUCT = 20

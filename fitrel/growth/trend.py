@@ -9,6 +9,7 @@ import numpy as np
 from fitrel.growth.data import History
 from fitrel.growth.dispersion import check_dispersion, dispersion_periods
 
+Direction = Literal["falling", "rising", "unclear"]
 # One-sided, at 2.5%.
 _CRITICAL_SCORE = 1.959964
 # A spike is one of many records, far larger than any other and than chance ties.
@@ -32,7 +33,7 @@ class Trend:
     spike: int = 0
 
     @property
-    def direction(self) -> Literal["falling", "rising", "unclear"]:
+    def direction(self) -> Direction:
         """The later half decides if it is clear, since it is nearer to the present."""
         for score in (self.later_score, self.score):
             if abs(score) > _CRITICAL_SCORE:

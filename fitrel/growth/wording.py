@@ -23,6 +23,8 @@ _FAMILIAR = {
     "quarter": 40,
 }
 _READABLE = ("day", "hour", "minute", "second")
+# An upper bound this many times the value says no more than that there is none.
+_FAR_LONGER = 100
 
 
 def readable_unit(length: float, unit: str | None) -> tuple[str, float]:
@@ -40,7 +42,7 @@ def length_text(
 ) -> str:
     """`58 days`, or with the clock's own reading `5,000,000 seconds (58 days)`."""
     name, scale = readable_unit(length, unit)
-    digits = 2 if rough or 10 <= length * scale < 100 or scale != 1 else 3
+    digits = 2 if rough or 20 <= length * scale < 100 or scale != 1 else 3
     readable = _amount(format_number(length * scale, digits), name)
     if not with_clock or scale == 1:
         return readable
@@ -71,33 +73,48 @@ def rate_estimate_text(rate: Estimate, unit: str | None) -> str:
 
 
 def length_estimate_text(length: Estimate, unit: str | None) -> str:
-    """`15 days (6 to 44 days)`. An end far from the value is in the unit that suits it."""
+    """`15 days (6 to 44 days)`."""
     text = length_text(float(length), unit, rough=True)
     if length.low is None or length.high is None:
         return text
-    name, scale = readable_unit(float(length), unit)
+    return f"{text} ({length_range_text(length, unit)})"
+
+
+def length_range_text(length: Estimate, unit: str | None) -> str:
+    """`6 to 44 days`. An end far from the value is in the unit that suits it."""
+    shortest, longest = length.low or 0.0, math.inf if length.high is None else length.high
+    middle = next((end for end in (float(length), longest, shortest) if 0 < end < math.inf), 0.0)
+    name, scale = readable_unit(middle, unit)
     low, high = (
-        length_text(*((end * scale, name) if end * scale >= 0.1 else (end, unit)), rough=True)
-        for end in (length.low, length.high)
+        length_text(*((end * scale, name) if end * scale >= 1 else (end, unit)), rough=True)
+        for end in (shortest, longest)
     )
-    if length.high == math.inf:
-        return f"{text} ({f'at least {low}, ' if length.low else ''}perhaps far longer)"
+    if longest > _FAR_LONGER * middle:
+        return f"at least {low}, perhaps far longer" if shortest else "perhaps far longer"
     number, _, low_name = low.partition(" ")
-    shared = not length.low or plural(low_name) == plural(high.partition(" ")[2])
-    return f"{text} ({number if shared else low} to {high})"
+    shared = not shortest or plural(low_name) == plural(high.partition(" ")[2])
+    return f"{number if shared else low} to {high}"
 
 
 def count_text(count: Estimate, noun: str) -> str:
-    """`4 more failures (0 to 15)`."""
-    value, low, high = format_interval(count.value, count.low, count.high)
+    """`4 more failures (0 to 15)`. A median that lies between whole numbers is rounded."""
+    value, low, high = format_interval(math.floor(float(count) + 0.5), count.low, count.high)
     if count.low is None or count.high is None:
         return _amount(value, noun)
     spread = f"{low} or more" if count.high == math.inf else f"{low} to {high}"
     return f"{_amount(value, noun)} ({spread})"
 
 
-def chance_text(probability: float) -> str:
-    """A probability from simulation, which cannot tell the extremes apart."""
+def chance_text(probability: float, gate: float | None = None) -> str:
+    """A probability from simulation, which cannot tell the extremes apart.
+
+    One that falls just short of a `gate` keeps the digits that show it.
+    """
+    if gate and probability < gate:
+        texts = (format_percent(probability, digits) for digits in range(2, 8))
+        short = next((text for text in texts if float(text[:-1]) < 100 * gate - 1e-9), None)
+        if short and probability >= 0.01:
+            return short
     if 0.01 <= probability <= 0.99:
         return format_percent(probability)
     return "under 1%" if probability < 0.01 else "over 99%"
@@ -128,19 +145,31 @@ def k_text(k: Estimate) -> str:
     if k.low == -math.inf and k.high == math.inf:
         return "These data do not determine the maturity exponent k."
     if math.isinf(value):
-        bound, shape = (k.low, "decay") if value > 0 else (k.high, "rise")
-        side = "at least" if value > 0 else "at most"
-        return f"{name} is {side} {format_number(bound, 2)}; the data fit an exponential {shape}."
+        return _limit_text(k.low if value > 0 else k.high, decay=value > 0)
     middle, low, high = format_interval(value, k.low, k.high)
+    spread = f"{low} to {high}"
     if math.isinf(k.low) or math.isinf(k.high):
         middle, low, high = (format_number(number, 2) for number in (value, k.low, k.high))
-    spread = f"at least {low}" if k.high == math.inf else f"{low} to {high}"
-    spread = f"at most {high}" if k.low == -math.inf else spread
+        spread = f"anything from {low} up" if k.high == math.inf else f"anything up to {high}"
     if "assumed" in k.method:
         return f"Within the assumed range, k is {middle} ({spread})."
     if k.low < -1 < k.high:
         return f"{name} is {middle} ({spread}), which does not rule out a constant rate (k = -1)."
     return f"{name} is {middle} ({spread}): {_halving(value)}."
+
+
+def _limit_text(bound: float, *, decay: bool) -> str:
+    """The best k is infinite. A `bound` on the other side of 0 or -1 promises little."""
+    number = format_number(bound, 2)
+    if decay and bound > 0:
+        return f"The maturity exponent k is at least {number}; the data fit an exponential decay."
+    if not decay and bound < -1:
+        return f"The maturity exponent k is at most {number}; the data fit an exponential rise."
+    other = "a slow fall" if decay and bound > -1 else "a constant rate"
+    return (
+        f"The data fit an exponential {'decay' if decay else 'rise'} best, but do not rule out "
+        f"{other} (a maturity exponent k as {'low' if decay else 'high'} as {number})."
+    )
 
 
 def _halving(k: float) -> str:

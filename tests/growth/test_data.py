@@ -13,7 +13,7 @@ WEEK = History.from_counts([5, 4, 0, 3, 1, 0, 1], origin="2025-01-06", covariate
 @pytest.mark.parametrize(
     ("build", "message"),
     [
-        (lambda: History.from_times([1, -2, 3]), r"times\[1\] = -2 is negative"),
+        (lambda: History.from_times([1, -2, 3]), r"not be negative.* times\[1\] = -2"),
         (lambda: History.from_times([1, np.nan]), r"times\[1\] = nan"),
         (lambda: History.from_times([1, 9], end=5), "before the last failure"),
         (lambda: History.from_times([]), "no failure times"),
@@ -68,8 +68,8 @@ def test_quiet_time_is_added_at_either_end():
 
 
 def test_merging_keeps_every_failure():
-    assert History.from_times([0, 1, 2, 5, 8], 8).merged(4).counts.tolist() == [3, 0, 1, 1]
-    assert WEEK.merged(3).counts.tolist() == [9, 4, 1]
+    assert History.from_times([0, 1, 2, 5, 8], 8)._merged(4).counts.tolist() == [3, 0, 1, 1]
+    assert WEEK._merged(3).counts.tolist() == [9, 4, 1]
 
 
 def test_dates_past_the_calendar_are_missing():

@@ -65,7 +65,7 @@ def test_a_given_k_reaches_the_closed_forms():
     # The rate falls as (t + n0)^-1.5, and remaining faults as (t + n0)^-0.5.
     assert found.time_to(rate=truth.rate / 1000).value == pytest.approx(1.05 * 99, rel=0.03)
     assert found.time_to(faults=truth.remaining / 10).value == pytest.approx(1.05 * 99, rel=0.06)
-    assert found.overridden == 0
+    assert found._paths.overridden == 0
 
 
 @pytest.mark.parametrize(
