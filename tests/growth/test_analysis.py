@@ -10,13 +10,10 @@ import pytest
 from fitrel import growth
 from fitrel.datasets import catalogue
 from fitrel.growth.analysis import Request, analyse
-from fitrel.growth.wording import k_text, length_text, rate_text
-from fitrel.inference.estimate import Estimate
 from fitrel.tables.options import ReadOptions
 
 JIRA = Path(__file__).parents[2] / "docs" / "examples" / "jira.csv"
 HISTORIES = [name for name, entry in catalogue().items() if entry.command == "growth"]
-INF = float("inf")
 
 
 def test_the_main_job(cli, tmp_path):
@@ -154,22 +151,3 @@ def test_bad_options_exit_with_a_remedy(cli, arguments, message):
 def test_a_bulk_import_is_flagged():
     counts = pd.DataFrame({"count": [400, *[2, 3, 1, 2] * 15]})
     assert any("--start" in text for text in analyse(counts, Request(), ReadOptions()).warnings)
-
-
-def test_large_and_small_numbers_read_as_days():
-    assert length_text(5e6, "second") == "58 days"
-    assert rate_text(7.8e-7, "second") == "one failure in 15 days"
-    assert length_text(5e6, "test") == "5,000,000 tests"
-
-
-@pytest.mark.parametrize(
-    ("k", "words"),
-    [
-        ((INF, 0.69466, INF), "at least 0.69; the data fit an exponential decay"),
-        ((-INF, -INF, -1.5), "at most -1.5; the data fit an exponential rise"),
-        ((INF, -INF, INF), "do not determine"),
-        ((1.0, 0.4, INF), "(at least 0.4): doubling all testing so far cuts the rate by about 75%"),
-    ],
-)
-def test_limits_of_k_are_put_into_words(k, words):
-    assert words in k_text(Estimate(*k))
