@@ -7,19 +7,19 @@ from dataclasses import dataclass, field, replace
 from numpy.typing import ArrayLike
 
 from fitrel.claims.comparison import fit, is_auto, parse_threshold
-from fitrel.claims.data import Claims
+from fitrel.claims.data import Claims, parse_amount
 from fitrel.claims.fitter import MODELS, Fit
 from fitrel.claims.forecaster import Forecast, forecast, parse_frequency
 from fitrel.claims.groups import Groups
 from fitrel.claims.loader import read_claims
 from fitrel.claims.summary import Questions, build_report
-from fitrel.errors import FitError, InputError, choose
+from fitrel.errors import FitError, InputError, bad_value, choose
 from fitrel.inference.rounding import format_percent
 from fitrel.provenance import Provenance
 from fitrel.report.document import Report
 from fitrel.tables.options import ReadOptions
 from fitrel.tables.reader import Source
-from fitrel.units import parse_level, parse_number, parse_percentage, parse_positive, parse_share
+from fitrel.units import parse_level, parse_percentage, parse_positive, parse_share
 
 _MOST_QUESTIONS = 50
 
@@ -124,25 +124,26 @@ def _questions(request: Request) -> Questions:
     for option, values in {"--layer": request.layer, "--exceed": request.exceed}.items():
         if len(values) > _MOST_QUESTIONS:
             raise InputError(f"Give {option} at most {_MOST_QUESTIONS} times.", option=option)
-    amounts = [parse_positive(text, "--exceed") for text in request.exceed]
+    amounts = [
+        parse_positive(parse_amount(text, "--exceed"), "--exceed") for text in request.exceed
+    ]
     return Questions([_layer(text) for text in request.layer], amounts)
 
 
 def _layer(text: str) -> tuple[float, float]:
     first, colon, second = text.partition(":")
-    try:
+    if colon and first.strip() and second.strip():
         unlimited = second.strip().casefold() in ("inf", "unlimited")
-        retention = parse_number(first, "--layer")
-        limit = math.inf if unlimited else parse_positive(second, "--layer")
-    except InputError:
-        retention = limit = -1.0
-    if not colon or retention < 0:
-        raise InputError(
-            f"--layer '{text}' must be RETENTION:LIMIT, a retention of zero or more and the width "
-            "above it, such as 500000:1000000 or 5e5:unlimited.",
-            option="--layer",
-        )
-    return retention, limit
+        retention = parse_amount(first, "--layer")
+        limit = math.inf if unlimited else parse_amount(second, "--layer")
+        if retention >= 0 and limit > 0:
+            return retention, limit
+    raise bad_value(
+        text,
+        "--layer",
+        "must be RETENTION:LIMIT, a retention of zero or more and the width above it, such as "
+        "500000:1000000 or 5e5:unlimited",
+    )
 
 
 def _indexed(

@@ -16,7 +16,7 @@ from fitrel.report.text import counted
 
 _FEW = 15
 _FEW_DAYS = 360
-_MANY_UNSEEN = 0.1
+_MANY_UNSEEN, _SOME_UNSEEN = 0.1, 0.02
 
 
 def size_warnings(fit: Fit) -> Iterator[str]:
@@ -100,8 +100,14 @@ def total_warnings(forecast: Forecast, trend: Trend | None) -> Iterator[str]:
     observed = forecast._observed
     if np.isfinite(forecast.fit.data._rows.cap).any():
         yield (
-            "The totals are for whole losses, and so exceed what the policies pay. For the mean "
-            "payment under a deductible and limit, use --layer DEDUCTIBLE:LIMIT."
+            "Totals and layers are for whole losses, and so exceed what the policies pay. For the "
+            "mean payment under a deductible and limit, use --layer DEDUCTIBLE:LIMIT."
+        )
+    if (unlisted := _unlisted_share(forecast.fit)) > _SOME_UNSEEN:
+        yield (
+            f"Figures per claim include the losses below the deductibles, some "
+            f"{format_percent(unlisted)} of all. The frequency counts only listed claims, so the "
+            "totals are more than the frequency times the figure per claim."
         )
     if trend and trend.p_value < SIGNIFICANCE:
         direction = "rises" if trend.change > 0 else "falls"
@@ -114,6 +120,15 @@ def total_warnings(forecast: Forecast, trend: Trend | None) -> Iterator[str]:
         )
     if observed and 365 * observed.exposure.sum() < _FEW_DAYS:
         yield "The dates cover less than a year, so the annual figures assume there are no seasons."
+
+
+def _unlisted_share(fit: Fit) -> float:
+    """The share of the fitted losses that stay below their deductibles."""
+    if fit._split.entries is None:
+        return 0.0
+    beyond = fit.threshold + fit._split.entries.values[-1]
+    listed = float(fit._listed_severity.exceedance(beyond))
+    return 1 - float(fit._severity.exceedance(beyond)) / listed if listed else 0.0
 
 
 def total_notes(forecast: Forecast, trend: Trend | None) -> Iterator[str]:

@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fitrel.claims.data import Claims
+from fitrel.claims.data import Claims, parse_amount
 from fitrel.claims.fitter import MODELS, Fit, fit_above
 from fitrel.claims.goodness import Goodness, goodness_of_fit
 from fitrel.claims.split import split_claims
 from fitrel.claims.threshold import choose_threshold
-from fitrel.errors import FitError, FitrelError, InputError, choose
+from fitrel.errors import FitError, FitrelError, bad_value, choose
 from fitrel.inference.estimate import DEFAULT_LEVEL, DEFAULT_SEED
 from fitrel.inference.fitting import LimitError
 from fitrel.report.document import Cell
-from fitrel.units import parse_level, parse_number
+from fitrel.units import parse_level
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -77,12 +77,9 @@ def is_auto(threshold: object) -> bool:
 
 
 def parse_threshold(text: str | float) -> float:
-    threshold = parse_number(text, "--threshold")
+    threshold = parse_amount(text, "--threshold")
     if threshold < 0:
-        raise InputError(
-            f"--threshold '{text}' must be an amount of zero or more, or auto.",
-            option="--threshold",
-        )
+        raise bad_value(text, "--threshold", "must be an amount of zero or more, or auto")
     return threshold
 
 

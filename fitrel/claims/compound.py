@@ -11,11 +11,10 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from fitrel.claims.counts import Counts, chance_of_none
-
-Floats = NDArray[np.float64]
+from fitrel.inference.arrays import Floats
 
 RAREST = 1e-6
 _TILT = 18.0

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, Self
@@ -10,12 +11,13 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fitrel.errors import InputError
+from fitrel.errors import InputError, bad_value
+from fitrel.inference.arrays import Floats, require
 from fitrel.inference.rounding import format_number
 from fitrel.provenance import Provenance
 from fitrel.report.text import counted
+from fitrel.units import parse_number
 
-Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 Days = NDArray[np.datetime64]
 
@@ -98,13 +100,13 @@ class Claims:
         low = _numbers(amounts, "amounts")
         entry = _column(deductibles, "deductibles", low.size, 0.0)
         limit = _column(limits, "limits", low.size, math.inf)
-        _refuse(entry < 0, entry, "deductibles", "must be zero or more")
-        _refuse(limit <= 0, limit, "limits", "must be above zero")
-        _refuse(
-            (low > 0) & (low < entry),
+        require(entry >= 0, entry, "deductibles", "be zero or more")
+        require(limit > 0, limit, "limits", "be above zero")
+        require(
+            ~((low > 0) & (low < entry)),
             low,
             "amounts",
-            "must be at least their deductibles; if they are payments, add the deductible back",
+            "be at least their deductibles (if they are payments, add the deductible back)",
         )
         # A limit on the payment stops the loss at the limit plus the deductible.
         capped = _same(low, limit) | _same(low, limit + entry)
@@ -131,8 +133,8 @@ class Claims:
         """
         low = np.nan_to_num(_numbers(left, "left"), nan=0.0, posinf=math.inf)
         high = _column(right, "right", low.size, math.inf)
-        _refuse(low < 0, low, "left", "must be zero or more")
-        _refuse(high < low, high, "right", "must be at least left")
+        require(low >= 0, low, "left", "be zero or more")
+        require(high >= low, high, "right", "be at least left")
         if threshold is None and low.size and np.all(low < high) and low.min() > 0:
             threshold = float(low.min())
         rows = Rows(
@@ -211,7 +213,7 @@ class Claims:
             keep &= ~mask
         smallest, largest = SIZE_RANGE
         outside = keep & ((rows.low > largest) | (rows.high < smallest))
-        _refuse(outside, rows.low, "amounts", f"must lie between {smallest:g} and {largest:g}")
+        require(~outside, rows.low, "amounts", f"lie between {smallest:g} and {largest:g}")
         if not keep.any():
             raise InputError("There is no claim with an amount above zero.")
         if threshold is not None and not 0 <= threshold < math.inf:
@@ -230,6 +232,14 @@ class Claims:
 def money(amount: float, currency: str | None, digits: int = 3) -> str:
     """`483,000 CHF`."""
     return " ".join(filter(None, (format_number(amount, digits), currency)))
+
+
+def parse_amount(text: str | float, option: str) -> float:
+    """A number, unless it is typed like the German 100.000, which would be read as a hundred."""
+    if isinstance(text, str) and re.fullmatch(r"[1-9]\d{0,2}\.\d00", text.strip()):
+        whole = text.strip().replace(".", "")
+        raise bad_value(text, option, f"is ambiguous. Write {whole} or {float(text):g}")
+    return parse_number(text, option)
 
 
 def parse_day(day: Any, option: str) -> np.datetime64 | None:
@@ -276,7 +286,7 @@ def _column(values: ArrayLike | None, name: str, size: int, default: float) -> F
 def _counts(values: ArrayLike | None, size: int) -> Floats:
     counts = _column(values, "counts", size, 1.0 if values is None else 0.0)
     wrong = (counts < 0) | (counts != np.round(counts)) | (counts > 1e12)
-    _refuse(wrong, counts, "counts", "must be whole numbers from 0 to 1e12")
+    require(~wrong, counts, "counts", "be whole numbers from 0 to 1e12")
     return counts
 
 
@@ -297,9 +307,3 @@ def _days(dates: ArrayLike | None, size: int) -> Days | None:
         raise InputError(f"dates has {len(stamps)} values for {size} claims. Give one for each.")
     days = stamps.tz_localize(None).to_numpy().astype("datetime64[D]")
     return None if np.isnat(days).all() else days
-
-
-def _refuse(wrong: Mask, values: Floats, name: str, rule: str) -> None:
-    if wrong.any():
-        first = int(np.argmax(wrong))
-        raise InputError(f"{name}[{first}] is {values[first]:g}, but {name} {rule}.")

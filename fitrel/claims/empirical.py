@@ -7,7 +7,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fitrel.claims.data import Floats, Rows
+from fitrel.claims.data import Rows
+from fitrel.inference.arrays import Floats
 
 _POINTS_A_BAND = 32
 

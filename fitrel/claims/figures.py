@@ -7,11 +7,11 @@ import numpy as np
 from scipy import special
 
 from fitrel.claims.comparison import Comparison
-from fitrel.claims.data import Floats
 from fitrel.claims.empirical import Empirical, count_below, spread_bands
 from fitrel.claims.fitter import MODELS, Fit
 from fitrel.claims.forecaster import RETURN_PERIODS, Forecast
 from fitrel.claims.uncertainty import combined_bounds
+from fitrel.inference.arrays import Floats
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.family import quiet
 from fitrel.inference.rounding import format_level

@@ -7,7 +7,7 @@ from typing import Literal
 from fitrel.claims.comparison import CLOSE_AIC, FAR, Comparison
 from fitrel.claims.data import money
 from fitrel.claims.fitter import MODELS, Fit
-from fitrel.claims.forecaster import Forecast
+from fitrel.claims.vocabulary import scale_of
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_interval, format_number, format_percent
 from fitrel.report.text import counted, listed
@@ -21,6 +21,8 @@ _FAR_TAILS = (
     (0.0, "and their far tails are alike"),
 )
 _VAGUE = 4.0
+_MOST_FINDINGS = 4
+_NUMERALS = {4: "Four", 5: "Five", 6: "Six"}
 
 
 def tail_index(fit: Fit) -> tuple[float, float] | None:
@@ -64,24 +66,47 @@ def findings(
     fit: Fit,
     comparison: Comparison,
     estimates: Mapping[str, Estimate],
-    forecast: Forecast | None,
     period: str,
+    layer: tuple[float, float] | None,
+    groups: str | None,
 ) -> list[str]:
-    sentences = [_tail_sentence(fit, estimates), _mean_sentence(fit, estimates["mean"])]
+    """`period` describes the horizon of a release, and `groups` is the sentence on those."""
+    mean = _mean_sentence(fit, estimates["mean"])
     if misfits(fit, comparison):
-        caution = [f"The totals are for {period}, not for a year."] if period else []
-        return [_misfit_sentence(fit, comparison), *sentences, *caution]
-    if forecast:
-        sentences.insert(0 if period else 2, _total_sentence(forecast, estimates, period))
-    return [*sentences, _models_sentence(fit, comparison)]
+        caution = f"The totals are for {period}, not for a year." if period else None
+        return [*filter(None, (*_misfit_sentences(fit, comparison), mean, caution, groups))]
+    among = " of any size" if fit._split.others.total else ""
+    far = f"One claim{among} in 100 exceeds {_in_words(estimates['quantile_99'])}."
+    total = _total_sentence(estimates, period) if "annual_mean" in estimates else None
+    price = _layer_sentence(layer, estimates, period) if layer else None
+    opening = (total, mean) if period else (mean, far, total)
+    sentences = [*filter(None, (*opening, price, _models_sentence(fit, comparison), groups))]
+    for spare in (far, mean if estimates["mean"].high != math.inf else None):
+        if spare and spare in sentences and len(sentences) > _MOST_FINDINGS:
+            sentences.remove(spare)
+    return sentences
 
 
-def in_words(estimate: Estimate) -> str:
-    """As `str`, but with a missing upper bound spelt out."""
-    if estimate.high != math.inf:
-        return str(estimate)
-    value, low, _ = format_interval(estimate.value, estimate.low, estimate.high)
-    return f"{' '.join(filter(None, (value, estimate.unit)))} (at least {low}, with no upper bound)"
+def _short(number: str, unit: str | None) -> str:
+    """`3.9 million` for "3,900,000", unless the unit is itself thousands or millions."""
+    if not 2 <= number.count(",") <= 3 or not number.endswith("000") or scale_of(unit or ""):
+        return number
+    value = float(number.replace(",", ""))
+    return f"{value / 1e6:.9g} million" if value < 1e9 else f"{value / 1e9:.9g} billion"
+
+
+def _amount(value: float, unit: str | None, digits: int = 2) -> str:
+    return " ".join(filter(None, (_short(format_number(value, digits), unit), unit)))
+
+
+def _in_words(estimate: Estimate) -> str:
+    """`3.9 million CHF (1.4 to 20 million)`, with a missing upper bound spelt out."""
+    numbers = format_interval(estimate.value, estimate.low, estimate.high)
+    value, low, high = (_short(number, estimate.unit) for number in numbers)
+    if low.partition(" ")[2] == high.partition(" ")[2] and estimate.high != math.inf:
+        low = low.partition(" ")[0]
+    bounds = f"at least {low}, no upper bound" if estimate.high == math.inf else f"{low} to {high}"
+    return " ".join(filter(None, (value, estimate.unit, f"({bounds})" if low != high else None)))
 
 
 def tail_claims(fit: Fit) -> str:
@@ -93,76 +118,76 @@ def tail_claims(fit: Fit) -> str:
     return f"{claims} {relation} {money(fit.threshold, fit.data.currency, 7)}"
 
 
-def _tail_sentence(fit: Fit, estimates: Mapping[str, Estimate]) -> str:
-    name = fit._index_name
-    shape = "" if name == "rate" else f" has {name} {in_words(fit.params[name])} and"
-    among = " of any size" if fit._split.others.total else ""
-    return (
-        f"The {MODELS[fit.model]} fitted to the {tail_claims(fit)}{shape} says that one in 100 "
-        f"claims{among} exceeds {in_words(estimates['quantile_99'])}."
-    )
-
-
 def _mean_sentence(fit: Fit, mean: Estimate) -> str:
     xi, most = tail_index(fit) or (0, 0)
-    beyond = "a xi of 1 or more" if fit.model == "gpd" else "an alpha of 1 or less"
+    opening = f"By the {MODELS[fit.model]} fitted to {tail_claims(fit)}, the mean"
     if math.isinf(float(mean)):
-        sentence = (
-            f"With {beyond} the mean and the variance are infinite, so rely on quantiles and "
-            "limited layers."
-        )
+        sentence = f"{opening} and the variance are infinite"
         if mean.low == math.inf:
-            return sentence
-        least = money(mean.low or 0, mean.unit, 2)
-        return f"{sentence} The data also allow a finite mean, of at least {least}."
-    sentence = f"The mean claim is {in_words(mean)}"
-    if mean.high == math.inf and fit._index_name in ("alpha", "xi"):
-        sentence += f": the data do not rule out {beyond}, for which it is infinite"
-    if xi >= 0.5:
-        return f"{sentence}. The fitted variance is infinite."
-    return f"{sentence}. Its variance may be infinite." if most >= 0.5 else f"{sentence}."
+            return f"{sentence}, so only quantiles and limited layers have a value."
+        least = _amount(mean.low or 0, mean.unit)
+        return f"{sentence}, though the data also allow a finite mean of at least {least}."
+    variance = "is" if xi >= 0.5 else "may be" if most >= 0.5 else None
+    ending = f" and its variance {variance} infinite" if variance else ""
+    return f"{opening} claim is {_in_words(mean)}{ending}."
 
 
-def _total_sentence(forecast: Forecast, estimates: Mapping[str, Estimate], period: str) -> str:
-    mean, claims = (
-        estimates["annual_mean"],
-        format_number(float(estimates["frequency"]), 2 if period else 3),
-    )
-    average = "has no finite mean" if math.isinf(float(mean)) else f"averages {in_words(mean)}"
-    if not period:
-        bad_year = estimates["var_995"]
-        ending = (
-            f"one year in 200 it exceeds {in_words(bad_year)}"
-            if bad_year.value
-            else "fewer than one year in 200 has any loss"
+def _total_sentence(estimates: Mapping[str, Estimate], period: str) -> str:
+    mean, frequency = estimates["annual_mean"], float(estimates["frequency"])
+    average = "has no finite mean" if math.isinf(float(mean)) else f"averages {_in_words(mean)}"
+    if period:
+        bad = estimates["var_99"]
+        ending = f", and with one chance in 100 exceeds {_in_words(bad)}" if bad.value else ""
+        return (
+            f"Over {period}, expect {format_number(frequency, 2)} claims; the loss over that "
+            f"horizon, not a year, {average}{ending}."
         )
-        return f"At {claims} claims a year the annual loss {average}, and {ending}."
-    bad_case = estimates["var_99"]
-    ending = f", and with one chance in 100 exceeds {in_words(bad_case)}" if bad_case.value else ""
-    return (
-        f"Over {period}, expect {claims} claims. The loss over that "
-        f"horizon, not a year, {average}{ending}."
-    )
+    bad = estimates["var_995"]
+    ending = f"one year in 200 exceeds {_in_words(bad)}"
+    if not bad.value:
+        ending = "fewer than one year in 200 has any loss"
+    claims = "1 claim" if frequency == 1 else f"{format_number(frequency, 3)} claims"
+    return f"At {claims} a year the loss {average}, and {ending}."
 
 
-def _misfit_sentence(fit: Fit, comparison: Comparison) -> str:
-    others = [each.fit.model for each in comparison.plausible()]
-    remedies = [f"--model {others[0]}, which passes the test"] if others else []
+def _layer_sentence(
+    layer: tuple[float, float], estimates: Mapping[str, Estimate], period: str
+) -> str:
+    retention, limit = layer
+    price = estimates.get("layer_per_year", estimates["layer_per_claim"])
+    per = "over the horizon" if period else "a year" if "layer_per_year" in estimates else "a claim"
+    width = "Unlimited cover"
+    if not math.isinf(limit):
+        width = f"Cover of {_short(format_number(limit, 7), price.unit)}"
+    cover = f"{width} above {_amount(retention, price.unit, 7)}"
+    if math.isinf(float(price)):
+        return f"{cover} has no finite expected cost."
+    return f"{cover} is expected to pay {_in_words(price)} {per}."
+
+
+def _misfit_sentences(fit: Fit, comparison: Comparison) -> list[str]:
+    """The figures of a rejected model are no answer, so those of the best other one lead."""
+    rejection = f"The test of fit rejects the {MODELS[fit.model]}, so do not rely on its figures"
+    others = comparison.plausible()
+    remedies = [f"--model {others[0].fit.model}"] if others else []
     if not fit._candidates:
-        remedies.append("--threshold auto, which fits the large claims only")
+        remedies.append("--threshold auto to fit the large claims only")
     remedy = f"try {', or '.join(remedies)}" if remedies else "see the QQ plot for where it fails"
-    return (
-        f"The test of fit rejects the {MODELS[fit.model]}, so do not rely on the figures that "
-        f"follow: {remedy}."
-    )
+    if not others:
+        return [f"{rejection}: {remedy}."]
+    best = others[0]
+    far = _in_words(best.fit.quantile(0.99, level=fit.level))
+    verb = "passes the test" if best.goodness else "fits best"
+    return [
+        f"{rejection}: {remedy}.",
+        f"The {MODELS[best.fit.model]} {verb}, and by it one claim in 100 exceeds {far}.",
+    ]
 
 
 def _models_sentence(fit: Fit, comparison: Comparison) -> str:
     plausible = comparison.plausible()
-    # Rounded, so that the GPD is named rather than the Lomax where they are one curve.
-    far = {each.fit.model: float(f"{each.quantile(FAR):.5g}") for each in plausible}
-    lightest, heaviest = min(far, key=far.__getitem__), max(far, key=far.__getitem__)
-    currency, claims = fit.data.currency, counted(fit._split.tail.total, "claim")
+    far = {each.fit.model: each.quantile(FAR) for each in plausible}
+    currency = fit.data.currency
     names = list(far)
     if fit.model not in names:
         best = plausible[0]
@@ -170,21 +195,21 @@ def _models_sentence(fit: Fit, comparison: Comparison) -> str:
         return (
             f"The {MODELS[best.fit.model]} fits clearly better (by {behind:.0f} in AIC, where "
             f"{CLOSE_AIC:g} is telling) and puts the one-in-1,000 claim at "
-            f"{money(best.quantile(FAR), currency, 2)}: try --model {best.fit.model}."
+            f"{_amount(best.quantile(FAR), currency)}: try --model {best.fit.model}."
         )
     if set(names) <= {"gpd", "lomax"} or len(names) == 1:
         return "Each of the other models is rejected or fits clearly worse."
-    which = (
-        f"{len(names)} of the {len(MODELS)} models" if len(names) < len(MODELS) else "the models"
+    if len(names) in _NUMERALS:
+        which = f"{_NUMERALS[len(names)]} of the seven models"
+    else:
+        which = f"The {listed([MODELS[name] for name in names]) if len(names) <= 3 else 'models'}"
+    tails = next(
+        words for factor, words in _FAR_TAILS if max(far.values()) >= factor * min(far.values())
     )
-    if len(names) <= 3:
-        which = f"the {listed([MODELS[name] for name in names])}"
-    low, high = far[lightest], far[heaviest]
-    tails = next(words for factor, words in _FAR_TAILS if high >= factor * low)
+    low, high = _amount(min(far.values()), currency), _amount(max(far.values()), currency)
     spread = (
-        f"runs from {money(low, currency, 2)} ({MODELS[lightest]}) to "
-        f"{money(high, currency, 2)} ({MODELS[heaviest]})"
+        f"is about {low}"
+        if low == high
+        else f"runs from {low.removesuffix(f' {currency}')} to {high}"
     )
-    if money(low, currency, 2) == money(high, currency, 2):
-        spread = f"is about {money(low, currency, 2)} in each"
-    return f"With {claims}, {which} cannot be told apart, {tails}: the one-in-1,000 claim {spread}."
+    return f"{which} cannot be told apart, {tails}: the one-in-1,000 claim {spread}."

@@ -11,11 +11,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import special
 
-from fitrel.claims.data import Claims, Floats, money
+from fitrel.claims.data import Claims, money
 from fitrel.claims.severity import Severity
 from fitrel.claims.split import Split, split_claims
 from fitrel.claims.uncertainty import combined_bounds, share_bounds
 from fitrel.errors import InputError
+from fitrel.inference.arrays import Floats
 from fitrel.inference.distributions import FAMILIES, Distribution, Exponential, Pareto
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.family import POSITIVE, SHARE, Range
@@ -54,7 +55,8 @@ class Fit:
     """A tail above `threshold`, with the claims below it standing for themselves.
 
     Means, quantiles, exceedances and layers are those of a claim from the whole list, before any
-    deductible or limit. Make one with `claims.fit`.
+    deductible or limit. Make one with `claims.fit`. It keeps its `data`, its `model`'s name and the
+    `level` of its intervals.
     """
 
     def __init__(self, claims: Claims, model: str, split: Split, level: float) -> None:

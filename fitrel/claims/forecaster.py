@@ -12,12 +12,13 @@ from numpy.typing import ArrayLike
 
 from fitrel.claims.compound import RAREST, total_risk
 from fitrel.claims.counts import MOST_CLAIMS, Counts, MixedPoisson, SimulatedCounts
-from fitrel.claims.data import Floats, parse_day
+from fitrel.claims.data import parse_day
 from fitrel.claims.fitter import Fit
 from fitrel.claims.frequency import UNIT, Frequency, fit_frequency
 from fitrel.claims.severity import Severity
 from fitrel.claims.uncertainty import combined_bounds
-from fitrel.errors import InputError
+from fitrel.errors import InputError, bad_value
+from fitrel.inference.arrays import Floats
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.parameters import estimates_frame
 from fitrel.units import parse_level, parse_number, parse_rate, parse_share
@@ -222,11 +223,8 @@ def parse_frequency(text: str | float) -> float:
     """Claims a year, from a number or a rate such as 3/month."""
     frequency = parse_rate(text, "--frequency", unit="year")
     if not _FEWEST_A_YEAR <= frequency <= MOST_CLAIMS:
-        raise InputError(
-            f"--frequency '{text}' must lie between {_FEWEST_A_YEAR:g} and {MOST_CLAIMS:,.0f} "
-            "claims a year.",
-            option="--frequency",
-        )
+        limits = f"{_FEWEST_A_YEAR:g} and {MOST_CLAIMS:,.0f}"
+        raise bad_value(text, "--frequency", f"must lie between {limits} claims a year")
     return frequency
 
 

@@ -8,8 +8,9 @@ import numpy as np
 from scipy import special
 
 from fitrel.claims.counts import MixedPoisson
-from fitrel.claims.data import Days, Floats
+from fitrel.claims.data import Days
 from fitrel.errors import FitError, InputError
+from fitrel.inference.arrays import Floats
 from fitrel.inference.estimate import Estimate
 
 SIGNIFICANCE = 0.05

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitrel.claims.data import Floats, Rows
+from fitrel.claims.data import Rows
 from fitrel.claims.fitter import Fit
+from fitrel.inference.arrays import Floats
 from fitrel.inference.family import Distribution, quiet
 from fitrel.inference.resampling import refit, refit_grouped
 

@@ -4,10 +4,22 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from fitrel.claims.data import SIZE_RANGE, Claims, Days, Floats
-from fitrel.claims.vocabulary import ROLES, UNLIMITED, scale_of
+from fitrel.claims.bands import band_currency, close_gaps, holds_bands, read_bands
+from fitrel.claims.data import SIZE_RANGE, Claims, Days
+from fitrel.claims.vocabulary import (
+    FACTORS,
+    PAID,
+    PREMIUMS,
+    RESERVES,
+    ROLES,
+    UNLIMITED,
+    currency_in,
+    scale_of,
+)
 from fitrel.errors import InputError
+from fitrel.inference.arrays import Floats
 from fitrel.report.text import counted
+from fitrel.tables.names import words_of
 from fitrel.tables.options import ReadOptions
 from fitrel.tables.reader import Source, Table, read_table
 
@@ -28,14 +40,14 @@ def load(
 ) -> Claims:
     """Read claims from a path, a DataFrame or the name of a bundled data set.
 
-    `columns` maps the roles amount, date, limit, deductible, left, right, count, threshold and id
-    to headers. `net_of_deductible` says that the amounts are payments, to which the deductibles
-    are to be added.
+    `columns` maps the roles amount, date, limit, deductible, band, left, right, count, threshold
+    and id to headers. `net_of_deductible` says that the amounts are payments, to which the
+    deductibles are to be added.
     """
-    options = ReadOptions(
+    options = ReadOptions.from_keywords(
         sheet=sheet,
-        columns=columns or {},
-        where=(where,) if isinstance(where, str) else where,
+        columns=columns,
+        where=where,
         encoding=encoding,
         decimal=decimal,
         date_format=date_format,
@@ -47,7 +59,7 @@ def read_claims(
     source: Source, options: ReadOptions, net_of_deductible: bool = False
 ) -> tuple[Claims, dict[str, Claims]]:
     """All the claims, and those of each `--by` group."""
-    table = read_table(source, ROLES, options, usable=lambda t: _is_banded(t) or t.guess("amount"))
+    table = read_table(source, ROLES, options, usable=lambda t: _is_banded(t) or _has_amounts(t))
     banded = _is_banded(table)
     if net_of_deductible and (banded or not table.has("deductible")):
         raise InputError(
@@ -75,14 +87,34 @@ def read_claims(
     return claims_of(table), {name: claims_of(part) for name, part in table.groups().items()}
 
 
+def _has_amounts(table: Table) -> bool:
+    spare = table.spare("number")
+    return table.has("amount") or (not any(map(PREMIUMS.search, spare)) and table.guess("amount"))
+
+
 def _is_banded(table: Table) -> bool:
     if table.was_named("left") or table.was_named("right"):
+        table.assign("band", None)
         return table.has("left") or table.has("right")
-    if not (table.has("left") and table.has("right")) or table.kind("left") != "number":
+    if table.was_named("band") and table.has("band"):
+        return True
+    has_ends = table.has("left") and table.has("right") and table.kind("left") == "number"
+    table.assign("band", None if has_ends else _band_column(table))
+    if not (has_ends or table.has("band")):
         return False
     if not table.has("amount"):
         return True
     return not table.was_named("amount") and (table.has("count") or _counts_claims(table))
+
+
+def _band_column(table: Table) -> str | None:
+    """Claim numbers and policy years look like bands too, so other columns need counts beside."""
+    if table.was_named("band"):
+        return None
+    headers = [*table.headers_of("band"), *table.headers_of("amount")]
+    if _counts_claims(table) or (table.has("count") and not table.has("amount")):
+        headers += table.spare()
+    return next((header for header in headers if holds_bands(table, header)), None)
 
 
 def _counts_claims(table: Table) -> bool:
@@ -90,9 +122,9 @@ def _counts_claims(table: Table) -> bool:
 
 
 def _clean_amounts(table: Table) -> None:
-    for role in ("left", "right"):
+    for role in ("band", "left", "right"):
         table.assign(role, None)
-    if not table.guess("amount"):
+    if not _has_amounts(table):
         raise table.missing("amount", "the claim amounts")
     amounts = table.numbers("amount", marks=_AT_LEAST)
     negative = amounts < 0
@@ -108,15 +140,22 @@ def _clean_bands(table: Table) -> None:
         table.assign("count", table.header("amount"))
     if not table.guess("count"):
         table.warn("No column counts the claims, so each row is one. See --column count=NAME.")
-    left, right = table.numbers("left", marks=_AT_LEAST), _open_ended(table, "right")
-    table.refuse(left < 0, "left", "is negative", "Start the first band at 0")
-    table.refuse(right < left, "right", "lies below the band's start", "Swap or correct the two")
-    _refuse_extreme(table, "left", left)
-    _refuse_extreme(table, "right", right)
+    left, right = _ends(table)
+    first, last = ("band", "band") if table.has("band") else ("left", "right")
+    table.refuse(left < 0, first, "is negative", "Start the first band at 0")
+    table.refuse(right < left, last, "ends below the band's start", "Swap or correct the two")
+    _refuse_extreme(table, first, left)
+    _refuse_extreme(table, last, right)
     _drop(table, {"no amount": ~(left > 0) & ~np.isfinite(right), "zero amount": right == 0})
     for role in ("deductible", "limit"):
         if table.has(role):
             table.warn(f"Column '{table.header(role)}' is not used, as the claims are in bands.")
+
+
+def _ends(table: Table) -> tuple[Floats, Floats]:
+    if table.has("band"):
+        return read_bands(table)
+    return np.nan_to_num(table.numbers("left", marks=_AT_LEAST)), _open_ended(table, "right")
 
 
 def _clean_counts(table: Table) -> None:
@@ -145,7 +184,7 @@ def _amounts(table: Table, net_of_deductible: bool) -> Claims:
     currency = _currency(table, "amount", "deductible", "limit")
     deductibles = np.zeros(amounts.size)
     if table.has("deductible"):
-        deductibles = np.nan_to_num(table.numbers("deductible"))
+        deductibles = np.nan_to_num(table.numbers("deductible")) * _rescale(table, "deductible")
         table.refuse(deductibles < 0, "deductible", "is negative", "Write it without the sign")
         if net_of_deductible:
             amounts = amounts + deductibles
@@ -157,6 +196,7 @@ def _amounts(table: Table, net_of_deductible: bool) -> Claims:
     )
     threshold, entries = _threshold(table, amounts)
     _warn_of_repeats(table)
+    _warn_of_reserves(table)
     if table.has("count"):
         table.note(
             f"Each row stands for as many claims of its amount as '{table.header('count')}' says."
@@ -173,23 +213,17 @@ def _amounts(table: Table, net_of_deductible: bool) -> Claims:
 
 
 def _bands(table: Table) -> Claims:
-    left, right = np.nan_to_num(table.numbers("left", marks=_AT_LEAST)), _open_ended(table, "right")
-    # Bands such as 0-999 and 1000-1999, or 0-1000 and 1001-2000, adjoin.
-    for gap in (0.01, 1.0):
-        starts, ends = np.unique(left), np.unique(right[np.isfinite(right)])
-        steps = starts[1:] - ends[: starts.size - 1] if ends.size >= starts.size - 1 else starts[:0]
-        if steps.size > 1 and np.all(left < right) and np.allclose(steps, gap):
-            if np.all(starts[1:] % 5 == 0):
-                right = right + gap
-            else:
-                left = np.where((left > starts[0]) | (left == gap), left - gap, left)
-            table.note(f"The gaps of {gap:g} between the bands were closed.")
+    left, right = close_gaps(table, *_ends(table))
+    if table.has("band"):
+        currency = _scaled(table.header("band"), band_currency(table))
+    else:
+        currency = _currency(table, "left", "right")
     return Claims.from_groups(
         left,
         right,
         table.numbers("count") if table.has("count") else None,
         dates=_dates(table),
-        currency=_currency(table, "left", "right"),
+        currency=currency,
         threshold=_threshold(table, left)[0],
     )
 
@@ -204,16 +238,30 @@ def _check_whole_losses(table: Table, amounts: Floats, deductibles: Floats) -> N
         option="--net-of-deductible",
     )
     if deductibles.any():
-        table.note(
+        (table.warn if _is_paid(table) else table.note)(
             "The amounts are taken as whole losses, before their deductibles. If they are "
             "payments, add --net-of-deductible."
         )
 
 
+def _is_paid(table: Table) -> bool:
+    return not PAID.isdisjoint(words_of(table.header("amount")))
+
+
+def _rescale(table: Table, role: str) -> float:
+    """The factor from a column's unit to that of the amounts, if it states a unit of its own."""
+    own, wanted = scale_of(table.header(role)), scale_of(table.header("amount"))
+    if own == wanted or not (own or currency_in(table.header(role))):
+        return 1.0
+    factor = FACTORS[own] / FACTORS[wanted]
+    table.note(f"'{table.header(role)}' was multiplied by {factor:,.10g} to match the amounts.")
+    return factor
+
+
 def _limits(table: Table, amounts: Floats, deductibles: Floats) -> Floats:
     if not table.has("limit"):
         return np.full(amounts.size, np.inf)
-    limits = _open_ended(table, "limit")
+    limits = _open_ended(table, "limit") * _rescale(table, "limit")
     table.refuse(limits < 0, "limit", "is negative", "Leave it empty for no limit")
     if (limits == 0).any():
         table.note("A limit of 0 is taken to mean no limit.")
@@ -228,9 +276,7 @@ def _limits(table: Table, amounts: Floats, deductibles: Floats) -> Floats:
 
 def _open_ended(table: Table, role: str) -> Floats:
     """The numbers, with infinity where a cell is empty or says "unlimited"."""
-    stated = np.ones(len(table), dtype=bool)
-    if table.store.numbers(table.header(role), whole=False).invalid.any():
-        stated = ~table.matches(role, lambda text: text.casefold() in UNLIMITED)
+    stated = ~table.matches(role, lambda text: text.casefold() in UNLIMITED)
     values = np.full(len(table), np.inf)
     values[stated] = (table if stated.all() else table.select(stated)).numbers(role, infinite=True)
     return np.where(np.isnan(values), np.inf, values)
@@ -258,12 +304,20 @@ def _threshold(table: Table, amounts: Floats) -> tuple[float | None, Floats]:
 
 
 def _currency(table: Table, *roles: str) -> str | None:
-    found = {role: table.currency(role) for role in roles if table.has(role)}
+    found = {
+        role: table.currency(role) or currency_in(table.header(role))
+        for role in roles
+        if table.has(role)
+    }
     distinct = list(dict.fromkeys(filter(None, found.values())))
     if len(distinct) > 1:
         columns = ", ".join(f"'{table.header(r)}' is in {c}" for r, c in found.items() if c)
         raise InputError(f"{table.source} mixes currencies: {columns}. Convert them to one.")
-    return " ".join(filter(None, (scale_of(table.header(roles[0])), *distinct))) or None
+    return _scaled(table.header(roles[0]), distinct[0] if distinct else None)
+
+
+def _scaled(header: str, currency: str | None) -> str | None:
+    return " ".join(filter(None, (scale_of(header), currency or currency_in(header)))) or None
 
 
 def _dates(table: Table) -> Days | None:
@@ -275,6 +329,15 @@ def _dates(table: Table) -> Days | None:
     if 0 < (undated := int(np.isnat(days).sum())) < days.size:
         table.note(f"{counted(undated, 'row')} without a date: shared out over the years.")
     return days
+
+
+def _warn_of_reserves(table: Table) -> None:
+    reserves = [h for h in table.spare("number") if not RESERVES.isdisjoint(words_of(h))]
+    if reserves and _is_paid(table):
+        table.warn(
+            f"'{table.header('amount')}' holds what was paid so far, without '{reserves[0]}', so "
+            "open claims are too small. Name a column of their sum with --column amount=NAME."
+        )
 
 
 def _warn_of_repeats(table: Table) -> None:

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fitrel.claims.data import Floats
 from fitrel.claims.empirical import Empirical
+from fitrel.inference.arrays import Floats
 from fitrel.inference.family import Distribution, quiet
 
 _GAUSS = np.polynomial.legendre.leggauss(3)
@@ -69,8 +69,7 @@ class Severity:
             return self.threshold + self.tail.isf(chance / self.share)
         # Had every claim the smallest deductible, or the largest, it would lie between these.
         hazard = -np.log(chance / self.share)
-        logs = (self.tail.logsf(entry) for entry in self.entries.values[[0, -1]])
-        low, high = (self.tail.inverse_hazard(hazard - each) for each in logs)
+        low, high = (self.tail.inverse_hazard(hazard - each) for each in self._entry_logs[[0, -1]])
         low, high = np.clip(low, 1 / _LARGEST, _LARGEST), np.clip(high, 1 / _LARGEST, _LARGEST)
         for _ in range(6):
             trials = low ** (1 - _FRACTIONS) * high**_FRACTIONS
@@ -79,12 +78,18 @@ class Severity:
             high = np.min(np.where(beyond, high, trials), axis=-1, keepdims=bool(low.ndim))
         return self.threshold + np.where(high < _LARGEST, high, np.inf)
 
+    def _at_entries(self, function: Callable[[Floats], Floats]) -> Floats:
+        """A function of the tail at each deductible, along a new first axis."""
+        values = self.entries.values if self.entries else np.empty(0)
+        return function(values.reshape(-1, *[1] * np.ndim(self.tail.logsf(0.0))))
+
     @cached_property
-    def _entry_terms(self) -> list[tuple[float, float, Floats]]:
-        """Each deductible with its share of the claims, and the log of the chance to exceed it."""
-        entries = self.entries
-        pairs = zip(entries.values, entries.masses, strict=True) if entries else ()
-        return [(entry, mass, self.tail.logsf(entry)) for entry, mass in pairs]
+    def _entry_logs(self) -> Floats:
+        return self._at_entries(self.tail.logsf)
+
+    @cached_property
+    def _entry_means(self) -> Floats:
+        return self._at_entries(self.tail.limited_mean)
 
     @quiet
     def _tail_exceedance(self, excess: Floats) -> Floats:
@@ -92,7 +97,9 @@ class Severity:
         if self.entries is None:
             return np.exp(logs)
         total = np.zeros(logs.shape)
-        for entry, mass, start in self._entry_terms:
+        for entry, mass, start in zip(
+            self.entries.values, self.entries.masses, self._entry_logs, strict=True
+        ):
             total += mass * np.where(excess > entry, np.exp(logs - start), 1.0)
         return total
 
@@ -101,14 +108,15 @@ class Severity:
         if self.entries is None:
             return whole
         total = np.zeros(np.shape(whole))
-        for entry, mass, start in self._entry_terms:
-            beyond = np.maximum(whole - self.tail.limited_mean(entry), 0) * np.exp(-start)
+        entries, masses = self.entries.values, self.entries.masses
+        terms = zip(entries, masses, self._entry_logs, self._entry_means, strict=True)
+        for entry, mass, start, below in terms:
+            beyond = np.maximum(whole - below, 0) * np.exp(-start)
             total += mass * (beyond + (entry if limit is None else np.minimum(limit, entry)))
         # Where a deductible is hardly ever exceeded, that difference is lost to rounding.
-        lost = (self._entry_terms[-1][2] < _LOG_RARE) & np.isfinite(whole)
+        lost = (self._entry_logs[-1] < _LOG_RARE) & np.isfinite(whole)
         if not lost.any():
             return total
-        entries = self.entries.values
         limits = np.ravel(entries[-1] * 1e12 if limit is None else limit)
         start = entries[entries > 0][0] * 1e-3
         ladder = np.geomspace(start, max(limits.max(), entries[-1]), 300)

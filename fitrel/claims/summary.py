@@ -9,8 +9,7 @@ from dataclasses import dataclass, replace
 from fitrel.claims import caveats, figures
 from fitrel.claims.comparison import REJECTED_BELOW, Comparison
 from fitrel.claims.counts import chance_of_none
-from fitrel.claims.data import money
-from fitrel.claims.findings import findings, in_words, misfits, verdict
+from fitrel.claims.findings import findings, verdict
 from fitrel.claims.fitter import Fit
 from fitrel.claims.forecaster import RETURN_PERIODS, Forecast
 from fitrel.claims.frequency import Frequency, Trend
@@ -22,7 +21,6 @@ from fitrel.report.charts import Figure
 from fitrel.report.document import Cell, Report, ReportTable
 
 _PROBABILITIES = (0.5, 0.9, 0.95, 0.99, 0.995, 0.999)
-_MOST_FINDINGS = 4
 _ANY_HORIZON = "the horizon of the failure forecast"
 
 
@@ -66,10 +64,10 @@ def build_report(
         _years_table(observed) if observed else None,
         _thresholds_table(fit, indices),
     ]
-    sentences = findings(fit, comparison, estimates, forecast, period)
-    if layers and len(sentences) < _MOST_FINDINGS and not misfits(fit, comparison):
-        sentences.append(_layer_finding(questions.layers[0], estimates, period))
-    sentences += [groups.finding()] if groups else []
+    layer = questions.layers[0] if layers else None
+    sentences = findings(
+        fit, comparison, estimates, period, layer, groups.finding() if groups else None
+    )
     warnings, notes = [*caveats.size_warnings(fit)], [*caveats.size_notes(fit)]
     if forecast:
         warnings += caveats.total_warnings(forecast, trend)
@@ -191,19 +189,6 @@ def _per_period(period: str) -> str:
 def _layer_name(retention: float, limit: float) -> str:
     width = "unlimited" if math.isinf(limit) else format_number(limit, 7)
     return f"{width} xs {format_number(retention, 7)}"
-
-
-def _layer_finding(
-    layer: tuple[float, float], estimates: Mapping[str, Estimate], period: str
-) -> str:
-    retention, limit = layer
-    price = estimates.get("layer_per_year", estimates["layer_per_claim"])
-    per = _per_period(period) if "layer_per_year" in estimates else "per claim"
-    width = "everything" if math.isinf(limit) else f"up to {format_number(limit, 7)}"
-    cover = f"Covering {width} of each claim in excess of {money(retention, price.unit, 7)}"
-    if math.isinf(float(price)):
-        return f"{cover} has no finite expected cost."
-    return f"{cover} is expected to cost {in_words(price)} {per}."
 
 
 def _layer_row(

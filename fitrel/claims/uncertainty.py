@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from fitrel.claims.data import Floats
+from fitrel.inference.arrays import Floats
 from fitrel.inference.family import floats, quiet
 
 
@@ -32,5 +32,7 @@ def combined_bounds(value: ArrayLike, sources: Sequence[ArrayLike]) -> tuple[Flo
 def share_bounds(share: float, total: float, level: float) -> Floats:
     """Jeffreys's interval of a proportion."""
     hits, tails = share * total, np.array([1 - level, 1 + level]) / 2
-    bounds = special.betaincinv(hits + 0.5, total - hits + 0.5, tails)
+    # scipy's inverse is far off where one shape is exactly 1000 and the other is huge.
+    first, second = (shape + 1e-6 * (shape == 1000) for shape in (hits + 0.5, total - hits + 0.5))
+    bounds = special.betaincinv(first, second, tails)
     return np.array([min(bounds[0], share), max(bounds[1], share)])

@@ -2,35 +2,42 @@
 
 import re
 
-from fitrel.tables.roles import Role
+from fitrel.tables.measures import header_currency
+from fitrel.tables.roles import Role, phrases
 
-
-def _headers(text: str) -> tuple[str, ...]:
-    return tuple(header.strip() for header in text.split(","))
-
+# "Loss after deductible" and "Selbstbehalt in Prozent" are no deductibles.
+_DERIVED = phrases(
+    "after, before, net, gross, of, loss, paid, type, code, flag, percent, nach, vor, ohne, "
+    "mit, inkl, abzgl, netto, brutto, art, prozent, anteil"
+)
 
 ROLES = (
     Role(
         "amount",
-        _headers(
+        phrases(
             "amount, ground up loss, loss amount, claim amount, claim size, total incurred, "
             "gross incurred, incurred, incurred loss, gross loss, total loss, loss, losses, "
-            "claim cost, severity, schadenhöhe, schadenshöhe, schadenhoehe, schadenaufwand, "
+            "claim cost, severity, gesamtaufwand, gesamtschaden, gesamtschadenaufwand, "
+            "bruttoaufwand, bruttoschaden, "
+            "schadenhöhe, schadenshöhe, schadenhoehe, schadenaufwand, "
             "schadenbetrag, schadensbetrag, schadensumme, schadenssumme, aufwand, betrag, montant, "
             "montant du sinistre, charge, coût, importe, monto, cuantía, importo, bedrag, "
             "schadebedrag, total paid, paid, payment, payout, cost, damage, schaden, zahlung, "
-            "kosten, size, value, claim, claims"
+            "zahlungen, entschädigung, kosten, size, value, claim, claims"
         ),
         "number",
-        words=_headers("amount, incurred, loss, betrag, montant, importe, importo, paid, cost"),
-        avoid=_headers(
+        words=phrases(
+            "amount, incurred, loss, gesamtaufwand, schadenhöhe, schadenaufwand, aufwand, "
+            "schadenbetrag, schadensumme, betrag, montant, importe, importo, paid, cost, zahlung"
+        ),
+        avoid=phrases(
             "id, no, nr, number, count, date, year, limit, deductible, excess, premium, insured, "
-            "reserve, ratio, code, type, lower, upper, from, to, min, max"
+            "reserve, ratio, code, type, lower, upper, from, to, min, max, selbstbehalt, prämie"
         ),
     ),
     Role(
         "date",
-        _headers(
+        phrases(
             "date of loss, loss date, accident date, occurrence date, incident date, event date, "
             "claim date, schadendatum, schadensdatum, schadentag, date du sinistre, "
             "date de survenance, fecha del siniestro, fecha de siniestro, data sinistro, "
@@ -38,30 +45,42 @@ ROLES = (
             "accident year, loss year, schadenjahr, year, jahr, année, año, anno, jaar"
         ),
         "date",
-        words=_headers("date, datum, fecha"),
-        avoid=_headers(
+        words=phrases("date, datum, fecha"),
+        avoid=phrases(
             "birth, policy, inception, expiry, start, end, closed, valuation, export, updated"
         ),
     ),
     Role(
         "limit",
-        _headers(
+        phrases(
             "limit, policy limit, cover limit, sum insured, cap, deckungssumme, "
-            "versicherungssumme, haftungslimit, limite, plafond, suma asegurada, massimale"
+            "versicherungssumme, haftungslimit, höchstentschädigung, limite, plafond, "
+            "suma asegurada, massimale"
         ),
         "number",
+        words=phrases("policy limit, deckungssumme, versicherungssumme"),
+        avoid=_DERIVED,
     ),
     Role(
         "deductible",
-        _headers(
+        phrases(
             "deductible, policy deductible, deductible amount, policy excess, selbstbehalt, "
-            "selbstbeteiligung, franchise, franquicia, deducible, franchigia, eigen risico"
+            "selbstbeteiligung, sb, franchise, franquicia, deducible, franchigia, eigen risico"
         ),
         "number",
+        words=phrases("deductible, selbstbehalt, selbstbeteiligung"),
+        avoid=_DERIVED,
+    ),
+    Role(
+        "band",
+        phrases(
+            "band, size band, loss band, claim band, size class, loss range, size of loss, "
+            "größenklasse, groessenklasse, schadenklasse, schadengrößenklasse, tranche, tramo"
+        ),
     ),
     Role(
         "left",
-        _headers(
+        phrases(
             "left, lower, lower bound, lower limit, from, amount from, loss from, low, min, von, "
             "untergrenze, desde"
         ),
@@ -69,7 +88,7 @@ ROLES = (
     ),
     Role(
         "right",
-        _headers(
+        phrases(
             "right, upper, upper bound, upper limit, to, up to, amount to, loss to, high, max, "
             "bis, obergrenze, hasta"
         ),
@@ -77,8 +96,9 @@ ROLES = (
     ),
     Role(
         "count",
-        _headers(
-            "count, claim count, number of claims, anzahl, anzahl schäden, schadenanzahl, "
+        phrases(
+            "count, claim count, number of claims, no of claims, number of losses, "
+            "anzahl der schäden, schadenzahl, anzahl, anzahl schäden, schadenanzahl, "
             "nombre de sinistres, número de siniestros, aantal"
         ),
         "number",
@@ -86,12 +106,12 @@ ROLES = (
     ),
     Role(
         "threshold",
-        _headers("threshold, reporting threshold, schwelle, meldegrenze, seuil, umbral"),
+        phrases("threshold, reporting threshold, schwelle, meldegrenze, seuil, umbral"),
         "number",
     ),
     Role(
         "id",
-        _headers(
+        phrases(
             "claim id, claim number, claim no, claim ref, claim reference, schadennummer, "
             "schadensnummer, schaden nr, numéro de sinistre, número de siniestro, id"
         ),
@@ -99,17 +119,30 @@ ROLES = (
 )
 
 UNLIMITED = frozenset(
-    _headers(
+    phrases(
         "unlimited, no limit, none, open, unbegrenzt, unlimitiert, offen, illimité, ilimitado, "
         "illimitato, and over, and above, or more, more, und mehr"
     )
 )
+
+# Words in the headers of payments so far, of what is still to be paid, and of what is no claim.
+PAID = frozenset(phrases("paid, payment, payments, payout, zahlung, zahlungen, bezahlt, gezahlt"))
+RESERVES = frozenset(phrases("reserve, reserves, outstanding, schadenreserve, provision"))
+PREMIUMS = re.compile(r"premium|pr(ä|ae)mie|beitr[aä]g|exposure", re.IGNORECASE)
 
 _SCALES = {
     "billion": r"billions?|bn|mrd|milliarden",
     "million": r"millions?|millionen|millones|mio|mn|m(?:eur|usd|chf|gbp|dkk|sek|nok|€)",
     "thousand": r"thousands?|tausend|tsd|milliers|1?[',. ]?000s?|[tk](?:eur|usd|chf|gbp|€)",
 }
+FACTORS = {None: 1.0, "thousand": 1e3, "million": 1e6, "billion": 1e9}
+
+
+def currency_in(header: str) -> str | None:
+    """The currency of a header, even that of TEUR or MCHF."""
+    return header_currency(
+        re.sub(r"(?i)(?<![^\W_])[tkm](?=eur|usd|chf|gbp|dkk|sek|nok)", "", header)
+    )
 
 
 def scale_of(header: str) -> str | None:

@@ -1,32 +1,16 @@
 """fitrel claims"""
 
-from __future__ import annotations
-
-from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
 from fitrel.cli import options
+from fitrel.cli.options import option
 from fitrel.cli.output import deliver
-from fitrel.errors import InputError
-from fitrel.tables.options import ReadOptions
-from fitrel.units import parse_duration, parse_level
-
-if TYPE_CHECKING:
-    from fitrel.claims.analysis import Failures, Request
-    from fitrel.growth.data import History
-    from fitrel.report.document import Report
 
 _SIZES = "Claim sizes"
 _YEAR = "A year"
 _RELEASE = "The risk of a release"
-# Reading options that the failure history borrows, if it cannot be read without them.
-_BORROWED = {"--encoding": "encoding", "--decimal": "decimal", "--date-format": "date_format"}
-
-
-def _option(name: str, metavar: str, text: str, panel: str) -> Any:
-    return Option(name, metavar=metavar, help=text, rich_help_panel=panel)
 
 
 def command(
@@ -35,36 +19,34 @@ def command(
     ],
     model: Annotated[
         str,
-        _option(
+        option(
             "--model",
             "NAME",
-            "pareto, gpd, lomax, lognormal, weibull, gamma or exponential.",
             _SIZES,
+            "pareto, gpd, lomax, lognormal, weibull, gamma or exponential.",
         ),
     ] = "pareto",
     threshold: Annotated[
         str | None,
-        _option(
-            "--threshold", "X|auto", "Fit the claims above this amount, or choose one.", _SIZES
-        ),
+        option("--threshold", "X|auto", _SIZES, "Fit the claims above this amount, or choose one."),
     ] = None,
     layer: Annotated[
         list[str] | None,
-        _option(
+        option(
             "--layer",
             "RETENTION:LIMIT",
-            "Price the part of each claim above RETENTION, up to a width of LIMIT. Repeatable.",
             _SIZES,
+            "Price the part of each claim above RETENTION, up to a width of LIMIT. Repeatable.",
         ),
     ] = None,
     exceed: Annotated[
         list[str] | None,
-        _option("--exceed", "X", "How often a claim exceeds this amount. Repeatable.", _SIZES),
+        option("--exceed", "X", _SIZES, "How often a claim exceeds this amount. Repeatable."),
     ] = None,
     inflation: Annotated[
         str | None,
-        _option(
-            "--inflation", "P", "Index the amounts to the last claim's date: 3% a year.", _SIZES
+        option(
+            "--inflation", "P", _SIZES, "Index the amounts to the last claim's date: 3% a year."
         ),
     ] = None,
     net_of_deductible: Annotated[
@@ -77,37 +59,37 @@ def command(
     ] = False,
     frequency: Annotated[
         str | None,
-        _option(
+        option(
             "--frequency",
             "N",
-            "Claims a year in the file's whole range. Without it, they are counted from the dates.",
             _YEAR,
+            "Claims a year in the file's whole range. Without it, they are counted from the dates.",
         ),
     ] = None,
     start: Annotated[
         str | None,
-        _option("--start", "DATE", "The first day that the claims, or the failures, cover.", _YEAR),
+        option("--start", "DATE", _YEAR, "The first day that the claims, or the failures, cover."),
     ] = None,
     until: Annotated[
         str | None,
-        _option("--until", "DATE", "The last day that the claims, or the failures, cover.", _YEAR),
+        option("--until", "DATE", _YEAR, "The last day that the claims, or the failures, cover."),
     ] = None,
     failures_from: Annotated[
         str | None,
-        _option(
+        option(
             "--failures-from",
             "FILE",
-            "Take the number of claims from the forecast of this failure history.",
             _RELEASE,
+            "Take the number of claims from the forecast of this failure history.",
         ),
     ] = None,
     harm_share: Annotated[
         str | None,
-        _option("--harm-share", "P", "The share of failures that lead to a claim: 1%.", _RELEASE),
+        option("--harm-share", "P", _RELEASE, "The share of failures that lead to a claim: 1%."),
     ] = None,
     horizon: Annotated[
         str | None,
-        _option("--horizon", "T", "The period: 90d. Default: a quarter of the history.", _RELEASE),
+        option("--horizon", "T", _RELEASE, "The period: 90d. Default: a quarter of the history."),
     ] = None,
     sheet: options.Sheet = None,
     column: options.Column = None,
@@ -124,7 +106,7 @@ def command(
 
     Try: fitrel claims swiss-liability --frequency 11 --layer 500000:1000000
     """
-    from fitrel.claims.analysis import Request
+    from fitrel.claims.analysis import Request, analyse
 
     request = Request(
         model=model,
@@ -142,63 +124,9 @@ def command(
         level=level,
     )
     reading = options.read_options(sheet, column, where, by, encoding, decimal, date_format)
-    deliver(lambda: _analyse(file, request, reading), json, output)
+    if failures_from is None:
+        deliver(lambda: analyse(file, request, reading), json, output)
+    else:
+        from fitrel.cli.release import analyse_release
 
-
-def _analyse(file: str, request: Request, reading: ReadOptions) -> Report:
-    from fitrel.claims.analysis import analyse, check
-
-    check(request)
-    if file == request.failures_from == "-":
-        raise InputError("Only one of FILE and --failures-from can be standard input.")
-    failures = None if request.failures_from is None else _failures(request, reading)
-    return analyse(file, request, reading, failures)
-
-
-def _failures(request: Request, reading: ReadOptions) -> Failures:
-    from fitrel.claims.analysis import Failures
-    from fitrel.growth.forecaster import forecast
-    from fitrel.growth.wording import length_text
-
-    history = _history(request, ReadOptions(progress=reading.progress), reading)
-    outlook = forecast(history)
-    length = outlook.default_horizon
-    if request.horizon is not None:
-        length = parse_duration(request.horizon, "--horizon", unit=history.unit)
-    horizon = length_text(length, history.unit, with_clock=True)
-    failures = outlook.failures(length, level=parse_level(request.level))
-    note = (
-        f"The growth forecast gives a median of {failures} in the next {horizon}, if use and the "
-        "fixing of faults go on as they have. The expected number of claims is the harm share of "
-        "the forecast's mean."
-    )
-    counts = outlook._counts(length)
-    return Failures(counts=counts, horizon=horizon, provenance=history.provenance, notes=[note])
-
-
-def _history(request: Request, own: ReadOptions, given: ReadOptions) -> History:
-    from fitrel.growth.data import History
-    from fitrel.growth.loader import read_history
-
-    source = request.failures_from or ""
-    try:
-        history = read_history(
-            [source], own, start=request.start, until=request.until, covariates=()
-        )
-    except InputError as error:
-        name = _BORROWED.get(error.option or "")
-        if name and getattr(given, name) != getattr(own, name):
-            return _history(request, replace(own, **{name: getattr(given, name)}), given)
-        if error.option in ("--column", "--sheet", "--where"):
-            hint = f"But {error.option} applies to the claims here, so change that file instead."
-            raise InputError(
-                f"--failures-from: {error} {hint}", option="--failures-from"
-            ) from error
-        raise
-    if not isinstance(history, History):
-        raise InputError(
-            f"--failures-from: {source} holds failure rates, but a forecast of the number of "
-            "failures needs their dates, times or counts.",
-            option="--failures-from",
-        )
-    return history
+        deliver(lambda: analyse_release(file, request, reading), json, output)

@@ -37,6 +37,8 @@ def test_the_swiss_report_is_frank(cli):
     ):
         assert words in " ".join(document["findings"])
     assert len(document["tables"]["models"]) == 7
+    assert len(document["findings"]) == 4 and len(" ".join(document["findings"])) < 600
+    assert "1 million above 500,000 CHF is expected to pay 690,000 CHF" in document["findings"][2]
 
 
 def test_an_infinite_mean_is_said_in_words(cli, write):
@@ -51,6 +53,21 @@ def test_a_model_that_does_not_fit_leads_the_report(cli, german):
     document = cli("claims", german, "--json").json
     assert document["verdict"] == "The Pareto does not fit these claims"
     assert "--threshold auto" in document["findings"][0]
+    assert "passes the test, and by it one claim in 100 exceeds" in document["findings"][1]
+
+
+@pytest.mark.parametrize("option", [("--threshold", "100.000"), ("--layer", "500.000:1e6")])
+def test_a_german_thousands_point_in_an_option_is_not_read_as_decimals(cli, option):
+    assert "is ambiguous" in cli("claims", "swiss-liability", *option).err
+
+
+def test_losses_below_the_deductibles_explain_why_figures_do_not_multiply(cli, write):
+    # An exponential with mean 1000 has no memory, and 39% of it lies below 500.
+    sizes = 500 + stats.expon.ppf((np.arange(60) + 0.5) / 60, scale=1000)
+    path = write("amount,deductible\n" + "".join(f"{size:.1f},500\n" for size in sizes))
+    document = cli("claims", path, "--model", "exponential", "--frequency", 9, "--json").json
+    share = stats.expon.cdf(500, scale=sizes.mean() - 500)
+    assert f"below the deductibles, some {share:.0%} of all" in said(document)
 
 
 def test_groups_are_fitted_alone_and_compared(cli, write):
@@ -82,7 +99,7 @@ def test_a_trend_in_the_danish_counts_is_a_warning(cli, outside):
 def test_the_risk_of_a_release(cli):
     options = ["--failures-from", "musa-sys1g", "--harm-share", "1%", "--horizon", 20, "--json"]
     document = cli("claims", "swiss-liability", *options).json
-    failures = growth.forecast(growth.load("musa-sys1g"))._counts(20)
+    failures = growth.forecast(growth.load("musa-sys1g")).failure_draws(20)
     estimates = document["estimates"]
     assert estimates["annual_mean"]["value"] == approx(0.01 * failures.mean() * 483_290, rel=1e-5)
     assert estimates["loss_probability"]["value"] == approx(1 - np.mean(0.99**failures), rel=1e-3)
