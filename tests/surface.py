@@ -18,6 +18,19 @@ RECORD = Path(__file__).with_suffix(".json")
 EXAMPLES = Path(__file__).parents[1] / "docs" / "examples"
 SUBJECTS = ("claims", "coverage", "growth", "life", "plan", "system")
 MODULES = ["fitrel", *(f"fitrel.{subject}" for subject in SUBJECTS)]
+FOR_RENDERERS = {
+    f"fitrel.Report.{name}"
+    for name in (
+        "figures",
+        "input",
+        "labels",
+        "make_figures",
+        "mood",
+        "percent",
+        "tables",
+        "wording",
+    )
+}
 COMMANDS = [
     "growth jira.csv --target-rate 1/month --by Component/s",
     "growth dmetrics1 --covariate test_cases --model goel-okumoto",
@@ -80,7 +93,7 @@ def _described(path, member):
         owners = [c for c in member.__mro__ if c.__module__.startswith("fitrel")]
         names = {name for c in owners for name in (*vars(c), *inspect.get_annotations(c))}
         for name in names:
-            if not name.startswith("_"):
+            if not name.startswith("_") and f"{path}.{name}" not in FOR_RENDERERS:
                 yield from _described(f"{path}.{name}", getattr(member, name, None))
 
 

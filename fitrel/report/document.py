@@ -43,9 +43,11 @@ class Report:
 
     `findings` give the answer in a few sentences, under a `verdict` of a few words. `warnings`
     may change the answer and appear in every output; `notes` state assumptions and methods.
-    `labels` and `percent` apply to `estimates` as they do in a table. `make_figures` is called
-    only for an output that has pictures, and lists the main one first. `passed` is the outcome of
-    a gate, if one was set.
+    `passed` is the outcome of a gate, if one was set.
+
+    The rest is for the renderers, and not public. `labels` and `percent` apply to `estimates` as
+    they do in a table, and `wording` replaces the text of an estimate's value and interval.
+    `make_figures` is called only for an output that has pictures, and lists the main one first.
     """
 
     command: str
@@ -56,6 +58,7 @@ class Report:
     estimates: Mapping[str, Estimate] = field(default_factory=dict)
     labels: Mapping[str, str] = field(default_factory=dict)
     percent: Sequence[str] = ()
+    wording: Mapping[str, tuple[str, str]] = field(default_factory=dict)
     tables: Sequence[ReportTable] = ()
     make_figures: Callable[[], Sequence[Figure]] = tuple
     warnings: Sequence[str] = ()

@@ -66,6 +66,7 @@ def estimates_grid(report: Report, *, methods: bool = True) -> Grid:
             value = f"{value} {estimate.unit}"
         if interval and estimate.level and len(levels) > 1:
             interval += f" ({format_level(estimate.level)})"
+        value, interval = report.wording.get(key, (value, interval))
         method = estimate.method if methods else ""
         rows.append([label(key, report.labels), *map(printable, (value, interval, method))])
     header = ["Quantity", "Estimate" if levels - {None} else "Value", _heading(levels), "Method"]
