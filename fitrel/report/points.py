@@ -1,11 +1,11 @@
 """A chart's layers as arrays of floats, ready to be drawn by any backend."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from fitrel.inference.arrays import Floats
 from fitrel.report.charts import Axis, Band, Chart, Rule, Series
 
-Floats = NDArray[np.float64]
 _SECONDS_PER_DAY = 86400
 
 

@@ -21,7 +21,7 @@ from fitrel.report.workbook_cells import put
 from fitrel.report.workbook_charts import native_chart
 
 _SUMMARY_WIDTHS = (44, 14, 14, 14, 16, 8, 36)
-_CHART_ROWS = 22
+_CHART_ROWS = 23
 _BOLD = Font(name="Calibri", bold=True, size=11)
 _ISO_DATE = re.compile(r"(19|2\d)\d\d-(0[1-9]|1[0-2])-\d\d")
 
@@ -40,7 +40,7 @@ def to_workbook(report: Report) -> bytes:
     if gallery is not None:
         data = book.create_sheet("Chart data")
         for index, chart in enumerate(charts):
-            gallery.add_chart(native_chart(chart, data), f"A{1 + index * _CHART_ROWS}")
+            gallery.add_chart(native_chart(chart, data), f"A{2 + index * _CHART_ROWS}")
             if index and index % 2 == 0:
                 gallery.row_breaks.append(Break(id=index * _CHART_ROWS))
         gallery.sheet_view.showGridLines = False

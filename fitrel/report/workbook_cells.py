@@ -11,8 +11,8 @@ from fitrel.report.cells import Plain
 from fitrel.report.text import printable
 
 _LONGEST_TEXT = 32767
-_WRAPPED = Alignment(wrap_text=True, vertical="top")
-_RIGHT = Alignment(horizontal="right", vertical="top", indent=1)
+_WRAPPED = Alignment(wrap_text=True, horizontal="left", vertical="top", indent=1)
+_RIGHT = Alignment(horizontal="right", vertical="top")
 
 
 def put(cell: Cell, value: Plain | datetime.date, *, percent: bool = False) -> Cell:
