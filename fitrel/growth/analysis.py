@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from fitrel.errors import InputError
+from fitrel.growth.assumed import parse_fix_probability
 from fitrel.growth.change import Change, change_at, find_change
 from fitrel.growth.data import History, ObservedRates, require_failures
 from fitrel.growth.dispersion import check_dispersion
@@ -30,8 +31,6 @@ from fitrel.units import (
     parse_duration,
     parse_level,
     parse_number,
-    parse_range,
-    parse_share,
     plural,
     time_unit,
 )
@@ -86,9 +85,9 @@ def analyse(source: Source, request: Request, reading: ReadOptions) -> Report:
     change = _change(data, request, reading)
     look_ahead = partial(
         forecast,
-        k=_k(request),
-        fix_probability=_fix_probability(request),
-        prior_tests=_prior_tests(request, data.unit),
+        k=request.k,
+        fix_probability=parse_fix_probability(request.fix_probability),
+        prior_tests=request.prior_tests,
         dispersion=dispersion,
     )
     outlook = look_ahead(change.after if change else data)
@@ -138,12 +137,11 @@ def _rates_report(
             "rates. Leave the option out.",
             option=option,
         )
-    n0 = _prior_tests(request, rates.unit)
     return rates_report(
-        fit(rates, model, k=_k(request), prior_tests=n0, level=level),
+        fit(rates, model, k=request.k, prior_tests=request.prior_tests, level=level),
         horizon=_horizon(request, rates.unit),
         target=_target(request, rates.unit),
-        fix_probability=_fix_probability(request),
+        fix_probability=parse_fix_probability(request.fix_probability),
     )
 
 
@@ -189,24 +187,6 @@ def _horizon(request: Request, unit: str | None) -> float | None:
     if request.horizon is None:
         return None
     return parse_duration(request.horizon, "--horizon", unit=unit)
-
-
-def _k(request: Request) -> tuple[float, float] | None:
-    return None if request.k is None else parse_range(request.k, "--k")
-
-
-def _prior_tests(request: Request, unit: str | None) -> float | None:
-    if request.prior_tests is None:
-        return None
-    return parse_duration(request.prior_tests, "--prior-tests", unit=unit, allow_zero=True)
-
-
-def _fix_probability(request: Request) -> float:
-    option = "--fix-probability"
-    share = 1.0 if request.fix_probability is None else parse_share(request.fix_probability, option)
-    if not share:
-        raise InputError(f"{option} must be above 0: without fixes nothing matures.", option=option)
-    return share
 
 
 def _dispersion(request: Request) -> float | None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, datetime
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from fitrel.inference.arrays import Floats, require
 from fitrel.inference.rounding import format_number
 from fitrel.provenance import Provenance
 from fitrel.report.text import counted
-from fitrel.units import SECONDS, plural, time_unit
+from fitrel.units import SECONDS, parse_number, plural, time_unit
 
 LEAST_FAILURES = 3
 _LARGEST = 1e100
@@ -48,8 +48,9 @@ class History:
     flaky: tuple[str, ...] = ()
     provenance: Provenance
 
-    def __init__(self, **_fields: Any) -> None:
-        """Not for callers, as it checks nothing: use `from_times` or `from_counts`."""
+    def __init__(self, *_values: Any, **_fields: Any) -> None:
+        if _values or "provenance" not in _fields:
+            raise InputError("Make a History with History.from_times, from_counts or growth.load.")
         vars(self).update(_fields)
         object.__setattr__(self, "times", _frozen(self.times))
         object.__setattr__(self, "counts", _frozen(self.counts))
@@ -119,7 +120,10 @@ class History:
         require(found == np.round(found), found, "counts", "be whole numbers of failures")
         require(found <= _MOST_FAILURES, found, "counts", "be at most 1e12 a period")
         if ends is None:
-            stops, unit = np.arange(1.0, found.size + 1), unit or (None if origin else "period")
+            stops, unit = (
+                np.arange(1.0, found.size + 1),
+                unit or ("period" if origin is None else None),
+            )
         else:
             stops = _numbers(ends, "ends", found.size)
         rising = np.diff(stops, prepend=0.0) > 0
@@ -153,7 +157,7 @@ class History:
 
         Counts cannot be split, so they stop with the last period that is complete by then.
         """
-        end *= 1 if self.exact else 1 + 1e-12
+        end = parse_number(end, "--until") * (1 if self.exact else 1 + 1e-12)
         kept = int(np.searchsorted(self.times, end, side="right"))
         if not 0 < end < math.inf or not (self.exact or kept):
             raise InputError("The end of observation leaves nothing observed.", option="--until")
@@ -169,7 +173,7 @@ class History:
         Counts begin with the first period that starts at or after it. A negative `start` adds
         quiet time before the records.
         """
-        if start == 0:
+        if (start := parse_number(start, "--start")) == 0:
             return self
         if self.exact:
             first = int(np.searchsorted(self.times, start, side="left"))
@@ -316,6 +320,8 @@ def _clock(unit: str | None, origin: str | date | np.datetime64 | None) -> dict[
     calendar_unit = time_unit(unit or "day")
     if calendar_unit is None:
         raise InputError(f"A clock with an origin runs in a unit of time, not in '{unit}'.")
+    if isinstance(origin, datetime):
+        origin = origin.replace(tzinfo=None)
     try:
         start = np.datetime64(origin).astype("datetime64[s]")
     except ValueError:

@@ -17,6 +17,7 @@ from fitrel.growth.wording import (
     length_text,
     moment_text,
     rate_estimate_text,
+    whole,
 )
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_level, format_number
@@ -118,7 +119,8 @@ def _coming_finding(study: Study) -> str:
     if not study.outlook.maturing:
         return f"{sentence}; the remaining faults cannot be counted until the rate falls."
     remaining = count_text(estimates["remaining_faults"], "fault")
-    return f"{sentence}; if maturing goes on, about {remaining} remain in all."
+    verb = "remains" if whole(estimates["remaining_faults"]) == 1 else "remain"
+    return f"{sentence}; if maturing goes on, about {remaining} {verb} in all."
 
 
 def _target_finding(study: Study, target: Target) -> str:

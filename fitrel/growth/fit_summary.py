@@ -9,6 +9,7 @@ from typing import Any
 from fitrel.growth import fit_figures
 from fitrel.growth.data import History
 from fitrel.growth.fitter import Fit, comparison_rows, limit_note
+from fitrel.growth.rows import worded_rows
 from fitrel.growth.wording import iso_date, k_text, length_text, rate_estimate_text
 from fitrel.inference.rounding import format_number
 from fitrel.provenance import Detail, Provenance
@@ -20,6 +21,7 @@ PARAMETER_LABELS = {"k": "Maturity exponent k", "n0": "Testing before the record
 
 def fit_report(fit: Fit) -> Report:
     history, rate = fit.history, fit.rate()
+    estimates = {**fit.params, "current_rate": rate}
     span = length_text(history.end, history.unit)
     findings = [
         f"The {fit.model} model, fitted to {history.failures:,} failures in {span}, ends at "
@@ -38,7 +40,8 @@ def fit_report(fit: Fit) -> Report:
         command="growth",
         title=title(history.provenance),
         findings=findings,
-        estimates={**fit.params, "current_rate": rate},
+        estimates=estimates,
+        wording=worded_rows(estimates, history.end, history.unit),
         labels={**PARAMETER_LABELS, "current_rate": "Fitted rate at the end"},
         tables=[models_table(comparison_rows(history))],
         make_figures=figures,

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from fitrel.errors import FitError, InputError, bad_value, suggest
+from fitrel.errors import FitError, InputError, suggest
+from fitrel.growth.assumed import AssumedK, parse_k, parse_prior_tests
 from fitrel.growth.data import History, ObservedRates, require_failures
 from fitrel.growth.dispersion import Scatter, check_dispersion, dispersion_periods, measure_scatter
 from fitrel.growth.models import FAR, MODELS, Model, Parameter, find_model
@@ -20,7 +21,7 @@ from fitrel.inference.arrays import Floats
 from fitrel.inference.estimate import DEFAULT_LEVEL, Estimate
 from fitrel.inference.parameters import Parameters, estimates_frame
 from fitrel.inference.rounding import format_number
-from fitrel.units import parse_level, parse_number, parse_range, plural
+from fitrel.units import parse_level, parse_number, plural
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,7 +30,6 @@ if TYPE_CHECKING:
     from fitrel.growth.rates import RateFit
     from fitrel.report.document import Report
 
-AssumedK = float | tuple[float, float] | str | None
 _LARGEST_K = 1000.0
 _ORDER = ("total", "k", "n0", "shape", "mu", "sigma", "scale", "rate", "inflection", "initial_rate")
 
@@ -219,7 +219,7 @@ def fit(
     dispersion: float | None = ...,
     *,
     k: AssumedK = ...,
-    prior_tests: float | None = ...,
+    prior_tests: float | str | None = ...,
     level: float = ...,
 ) -> Fit: ...
 @overload
@@ -229,7 +229,7 @@ def fit(
     dispersion: float | None = ...,
     *,
     k: AssumedK = ...,
-    prior_tests: float | None = ...,
+    prior_tests: float | str | None = ...,
     level: float = ...,
 ) -> RateFit: ...
 def fit(
@@ -238,7 +238,7 @@ def fit(
     dispersion: float | None = None,
     *,
     k: AssumedK = None,
-    prior_tests: float | None = None,
+    prior_tests: float | str | None = None,
     level: float = DEFAULT_LEVEL,
 ) -> Fit | RateFit:
     """Fit one model by maximum likelihood, or the maturity curve to observed rates.
@@ -248,12 +248,13 @@ def fit(
     `prior_tests` fixes n0. `level` is that of the intervals in `params`.
     """
     chosen, level = find_model(model), parse_level(level, "level")
-    assumed = _assumptions(k, prior_tests)
+    if not isinstance(history, ObservedRates):
+        require_failures(history)
+    assumed = _assumptions(k, prior_tests, history.unit)
     if assumed and chosen.name != "maturity":
         raise InputError(f"k and prior_tests belong to the maturity model, not to {chosen.name}.")
     if isinstance(history, ObservedRates):
         return _fit_rates(history, chosen, dispersion, assumed, level)
-    require_failures(history)
     _require_estimate(history, chosen, assumed)
     fixed = None if dispersion is None else check_dispersion(dispersion)
     return Fit(history, chosen, fixed, assumed, level)
@@ -326,17 +327,13 @@ def unit_of(parameter: Parameter, clock: str | None) -> str | None:
     return units.get(parameter.measure)
 
 
-def _assumptions(k: AssumedK, prior_tests: float | None) -> dict[str, tuple[float, float]]:
+def _assumptions(
+    k: AssumedK, prior_tests: float | str | None, unit: str | None
+) -> dict[str, tuple[float, float]]:
     assumed = {}
-    if k is not None:
-        text = "..".join(map(str, k)) if isinstance(k, tuple | list) else k
-        assumed["k"] = parse_range(text, "--k")
-        if max(map(abs, assumed["k"])) > _LARGEST_K:
-            raise bad_value(text, "--k", "must lie between -1000 and 1000")
-    if prior_tests is not None:
-        n0 = parse_number(prior_tests, "--prior-tests")
-        if n0 < 0:
-            raise bad_value(f"{n0:g}", "--prior-tests", "must not be negative")
+    if ks := parse_k(k, -_LARGEST_K, _LARGEST_K):
+        assumed["k"] = ks
+    if (n0 := parse_prior_tests(prior_tests, unit)) is not None:
         assumed["n0"] = (n0, n0)
     return assumed
 

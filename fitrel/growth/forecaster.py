@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fitrel.errors import InputError, bad_value
+from fitrel.errors import InputError
+from fitrel.growth.assumed import AssumedK, parse_fix_probability, parse_k, parse_prior_tests
 from fitrel.growth.data import History, ObservedRates, require_failures
 from fitrel.growth.dispersion import check_dispersion
 from fitrel.growth.paths import NODES, Paths
@@ -22,9 +23,6 @@ from fitrel.inference.rounding import format_number
 from fitrel.units import (
     parse_duration,
     parse_level,
-    parse_number,
-    parse_range,
-    parse_share,
     plural,
 )
 
@@ -245,9 +243,9 @@ class Forecast:
 def forecast(
     history: History | ObservedRates,
     *,
-    k: float | tuple[float, float] | None = None,
+    k: AssumedK = None,
     fix_probability: float = 1.0,
-    prior_tests: float | None = None,
+    prior_tests: Quantity | None = None,
     dispersion: float | None = None,
     rng: int | np.random.Generator | None = DEFAULT_SEED,
 ) -> Forecast:
@@ -258,18 +256,13 @@ def forecast(
     `dispersion` fixes the variance of counts as a multiple of their mean.
     """
     history = require_failures(history)
-    ks = None if k is None else _k_range(k)
-    if not (fix_probability := parse_share(fix_probability, "--fix-probability")):
-        raise InputError(
-            "--fix-probability must be above 0: without fixes nothing matures.",
-            option="--fix-probability",
-        )
-    if prior_tests is not None:
-        prior_tests = _not_negative(prior_tests, "--prior-tests")
+    ks = parse_k(k, *_K_LIMITS)
+    fix_probability = parse_fix_probability(fix_probability)
+    n0 = parse_prior_tests(prior_tests, history.unit)
     if dispersion is not None:
         dispersion = check_dispersion(dispersion)
     least_k = min(ks[0], LEAST_K) if ks and ks[0] >= _SMALLEST_POSITIVE_K else LEAST_K
-    assumed = Assumptions(k=ks, prior_tests=prior_tests, dispersion=dispersion, least_k=least_k)
+    assumed = Assumptions(k=ks, prior_tests=n0, dispersion=dispersion, least_k=least_k)
     paths = draw_paths(history, assumed, np.random.default_rng(rng), SETTINGS)
     return Forecast(history, assumed, fix_probability, paths)
 
@@ -319,21 +312,3 @@ def _first_time(chance: _Chance, aheads: Floats, chances: Floats, probability: f
         middle = (early + late) / 2
         early, late = (early, middle) if chance(middle)[0] >= probability else (middle, late)
     return float(late)
-
-
-def _k_range(k: float | tuple[float, float]) -> tuple[float, float]:
-    text = "..".join(map(str, k)) if isinstance(k, tuple | list) else k
-    low, high = parse_range(text, "--k")
-    if low < _K_LIMITS[0] or high > _K_LIMITS[1]:
-        raise InputError(
-            f"--k '{text}' must lie between {_K_LIMITS[0]} and {_K_LIMITS[1]}. Values from 0.2 "
-            "to 1 are usual.",
-            option="--k",
-        )
-    return low, high
-
-
-def _not_negative(text: Quantity, option: str) -> float:
-    if (number := parse_number(text, option)) < 0:
-        raise bad_value(text, option, "must not be negative")
-    return number

@@ -12,6 +12,7 @@ from fitrel.growth.caveats import extrapolation
 from fitrel.growth.findings import gate_text, verdict
 from fitrel.growth.fit_summary import title
 from fitrel.growth.rates import RateFit
+from fitrel.growth.rows import worded_rows
 from fitrel.growth.summary import forecast_labels
 from fitrel.growth.target import Target
 from fitrel.growth.wording import k_text, length_estimate_text, length_text, rate_estimate_text
@@ -58,6 +59,9 @@ def rates_report(
         mood=mood,
         findings=findings,
         estimates=estimates,
+        wording=worded_rows(
+            estimates, data.lengths[-1], data.unit, target.gate if target else None
+        ),
         labels={
             **forecast_labels(length_text(horizon, data.unit)),
             "total_to_target": "Testing in all to the target",

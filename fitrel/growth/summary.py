@@ -13,6 +13,7 @@ from fitrel.growth.fit_summary import (
     parameters_table,
     title,
 )
+from fitrel.growth.rows import worded_rows
 from fitrel.growth.study import Study
 from fitrel.growth.wording import iso_date, length_text
 from fitrel.inference.rounding import format_level
@@ -26,6 +27,7 @@ _FORECAST_STEPS = 4
 def study_report(study: Study) -> Report:
     whole = study.change.whole if study.change else study.history
     target = study.target
+    gate = target.gate if target else None
     probability = study.estimates["target_probability"].value if target else None
     verdict, mood = findings.verdict(findings.trend_words(study), target, probability)
     read = account(whole).with_details(horizon=study.horizon)
@@ -41,6 +43,7 @@ def study_report(study: Study) -> Report:
         findings=findings.findings(study),
         estimates=study.estimates,
         labels=_labels(study),
+        wording=worded_rows(study.estimates, study.history.end, whole.unit, gate),
         percent=("target_probability",),
         tables=[table for table in _tables(study) if table.rows or table.key == "backtest"],
         make_figures=lambda: list(_figures(study)),
@@ -66,6 +69,7 @@ def forecast_labels(horizon: str) -> dict[str, str]:
 def _labels(study: Study) -> dict[str, str]:
     labels = forecast_labels(length_text(study.horizon, study.history.unit))
     labels |= {
+        "time_to_target": "Further testing until that is 50%",
         "next_faults": "Faults that they uncover" if study.fix_probability < 1 else "",
         "release_time": "Further testing of least cost",
         "release_cost": "Expected cost then",

@@ -98,11 +98,15 @@ def length_range_text(length: Estimate, unit: str | None) -> str:
 
 def count_text(count: Estimate, noun: str) -> str:
     """`4 more failures (0 to 15)`. A median that lies between whole numbers is rounded."""
-    value, low, high = format_interval(math.floor(float(count) + 0.5), count.low, count.high)
+    value, low, high = format_interval(whole(count), count.low, count.high)
     if count.low is None or count.high is None:
         return _amount(value, noun)
     spread = f"{low} or more" if count.high == math.inf else f"{low} to {high}"
     return f"{_amount(value, noun)} ({spread})"
+
+
+def whole(count: Estimate) -> int:
+    return math.floor(float(count) + 0.5)
 
 
 def chance_text(probability: float, gate: float | None = None) -> str:

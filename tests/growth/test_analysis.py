@@ -30,7 +30,7 @@ def test_the_main_job(cli, tmp_path):
 @pytest.mark.parametrize("name", sorted(set(HISTORIES) - {"tomcat5-tester"}))
 def test_every_classic_history_gets_a_sound_report(name):
     report = analyse(name, Request(target_faults="5"), ReadOptions())
-    assert not re.search(r"\bnan\b|\binf\b|e\+?[1-9]\d", repr(report))
+    assert not re.search(r"\bnan\b|\binf\b|∞| 0 or more|e\+?[1-9]\d", repr(report))
     for key, estimate in report.estimates.items():
         if estimate.low is not None:
             assert estimate.low <= estimate.value <= estimate.high, key

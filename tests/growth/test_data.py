@@ -1,4 +1,5 @@
 import pickle
+from datetime import datetime, timedelta, timezone
 
 import numpy as np
 import pandas as pd
@@ -80,3 +81,17 @@ def test_a_fit_can_be_sent_to_another_process():
     fit = growth.fit(WEEK)
     k = fit.params["k"]
     assert pickle.loads(pickle.dumps(fit)).params["k"] == k
+
+
+@pytest.mark.parametrize(
+    "origin",
+    [np.datetime64("1970-01-01"), datetime(1970, 1, 1, tzinfo=timezone(timedelta(hours=9)))],
+)
+def test_any_kind_of_origin_gives_its_own_day(origin):
+    history = History.from_counts([5, 3, 2], origin=origin)
+    assert str(history.dates(1)) == "1970-01-02T00:00:00"
+
+
+def test_the_bare_constructor_names_the_ways_to_a_history():
+    with pytest.raises(InputError, match="from_times"):
+        History([1, 2, 3])

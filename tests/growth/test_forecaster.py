@@ -196,3 +196,10 @@ def test_it_can_be_shown(outlook):
     assert "falling" in repr(outlook)
     assert outlook.plot().has_data()
     assert outlook.report().estimates["next_failures"] == outlook.failures()
+
+
+def test_prior_tests_take_a_unit_as_on_the_command_line():
+    history = growth.History.from_counts([12, 9, 7, 4, 5, 2, 1], unit="week")
+    typed, plain = (growth.forecast(history, prior_tests=n0) for n0 in ("14d", 2))
+    assert typed.rate() == plain.rate()
+    assert growth.fit(history, prior_tests="14d").params["n0"].value == 2

@@ -138,3 +138,13 @@ def test_python_reports_what_the_command_does():
 def test_observed_rates_are_sent_to_fit(function):
     with pytest.raises(InputError, match=r"growth\.fit"):
         function(growth.ObservedRates([1e5, 1e6], [1e-3, 4e-5]))
+
+
+def test_the_table_has_words_where_the_json_has_infinity():
+    report = report_on("musa-sys17", target_mtbf="1d")
+    estimates, text = report.to_dict()["estimates"], " ".join(repr(report).split())
+    assert estimates["k"]["value"] == estimates["n0"]["value"] == "Infinity"
+    assert estimates["current_rate"]["unit"] == "per second"
+    assert f"Failure rate now {86_400 * estimates['current_rate']['value']:.2g} per day" in text
+    for words in ("k exponential decay", "n0 not determined", "no upper limit", "1 failure 0 to"):
+        assert words in text
