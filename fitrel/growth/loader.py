@@ -41,32 +41,25 @@ def load(
     start: Moment = None,
     until: Moment = None,
     covariates: str | Sequence[str] = (),
-) -> History:
+) -> History | ObservedRates:
     """The failure history in a file, several files, a folder, a DataFrame or a bundled data set.
 
     It may be a tracker export, failure times or gaps, counts or running totals per period, a test
     log or JUnit XML. `columns` maps roles to headers, `where` holds filters such as "Type=Bug",
     and `start` and `until` bound the observation, as dates or values on the data's clock.
     `covariates` name further columns of a table of counts. The history's `provenance` says how
-    the source was read and what became of every row.
+    the source was read and what became of every row. A table of rates gives `ObservedRates`.
     """
-    options = ReadOptions(
+    options = ReadOptions.from_keywords(
         sheet=sheet,
-        columns=dict(columns or {}),
-        where=_several(where),
+        columns=columns,
+        where=where,
         encoding=encoding,
         decimal=decimal,
         date_format=date_format,
     )
-    history = read_history(
-        source, options, start=_typed(start), until=_typed(until), covariates=_several(covariates)
-    )
-    if isinstance(history, ObservedRates):
-        raise InputError(
-            f"{history.provenance.source} holds observed rates, which have no failures to count. "
-            "Use `fitrel growth` on it, or give the lengths and rates to growth.ObservedRates."
-        )
-    return history
+    names = (covariates,) if isinstance(covariates, str) else covariates
+    return read_history(source, options, start=_typed(start), until=_typed(until), covariates=names)
 
 
 def read_history(
@@ -100,10 +93,6 @@ def read_groups(
     if kind == "rates":
         raise InputError("--by does not apply to observed rates. Use --where.", option="--by")
     return _read(table, kind, Window(start, until, options.date_format), extras, True)
-
-
-def _several(values: str | Sequence[str]) -> tuple[str, ...]:
-    return (values,) if isinstance(values, str) else tuple(values)
 
 
 def _typed(moment: Moment) -> str | None:

@@ -15,6 +15,7 @@ from fitrel.tables.cells import PACKED_WIDTH, Cells, as_text
 from fitrel.tables.encodings import detect_encoding, encoding_notes, undecodable
 from fitrel.tables.grids import Grid, too_wide
 from fitrel.tables.options import ReadOptions
+from fitrel.tables.quoting import QuoteWatch, split_rows
 from fitrel.tables.roles import column_kind
 from fitrel.tables.sources import File
 
@@ -32,6 +33,7 @@ class ChunkedText:
     separator: str
     encoding: str
     options: ReadOptions
+    _quotes_checked: bool = False
 
     def fetch(self, positions: Sequence[int]) -> list[Cells]:
         widths = {position: self._packed_width(position) for position in positions}
@@ -71,9 +73,10 @@ class ChunkedText:
         rows = 0
         with self.file.open(limits.STREAMED_BYTES) as stream, warnings.catch_warnings():
             warnings.simplefilter("ignore", pd.errors.ParserWarning)
+            watch = QuoteWatch(stream, self.separator)
             # A spare column shows rows that are too wide. Unwanted columns keep one byte.
             chunks = pd.read_csv(
-                io.TextIOWrapper(stream, self.encoding, newline=""),  # type: ignore[type-var]
+                io.TextIOWrapper(watch, self.encoding, newline=""),  # type: ignore[type-var]
                 sep=self.separator,
                 header=None,
                 names=range(width + 1),
@@ -94,7 +97,18 @@ class ChunkedText:
                 for position, column in columns.items():
                     column.add(chunk[position])
                 self.options.progress(f"Reading {self.file.name}", stream.position, self.file.size)
+        if not self._quotes_checked and watch.is_doubtful(rows + self.grid.first_row - 1):
+            self._check_quotes()
+        self._quotes_checked = True
         return [column.cells() for column in columns.values()]
+
+    def _check_quotes(self) -> None:
+        """The fast parser takes a stray quote to close at the next one, however far away."""
+        with self.file.open(limits.STREAMED_BYTES) as stream:
+            lines = io.TextIOWrapper(stream, self.encoding, newline="")  # type: ignore[type-var]
+            for done, _ in enumerate(split_rows(lines, self.separator, self.file.name)):
+                if not done % 50_000:
+                    self.options.progress("Checking quotes", stream.position, self.file.size)
 
     def _check_spare(self, spare: pd.Series, rows_before: int) -> None:
         filled = np.flatnonzero(np.asarray(spare, dtype="S1") != b"")

@@ -8,18 +8,18 @@ from fitrel.tables.cells import byte_span
 from fitrel.tables.names import words_of
 
 _MONTH_NAMES = (
-    "january januar janner janvier enero gennaio janeiro januari январь января",
-    "february februar fevrier febrero febbraio fevereiro februari февраль февраля",
+    "january januar janner janvier enero gennaio janeiro januari январь января sty",
+    "february februar fevrier febrero febbraio fevereiro februari февраль февраля lut",
     "march marz maerz mrz mars marzo marco maart mrt март марта",
-    "april avril abril aprile апрель апреля",
+    "april avril abril aprile апрель апреля kwi",
     "may mai mayo maggio maio mei maj май мая",
-    "june juni juin junio giugno junho июнь июня",
-    "july juli juillet julio luglio julho июль июля",
-    "august aout agosto augustus augusti август августа",
-    "september septembre septiembre setiembre settembre setembro сентябрь сентября",
-    "october oktober octobre octubre ottobre outubro октябрь октября",
-    "november novembre noviembre novembro ноябрь ноября",
-    "december dezember decembre diciembre dicembre dezembro декабрь декабря",
+    "june juni juin junio giugno junho июнь июня cze",
+    "july juli juillet julio luglio julho июль июля lip",
+    "august aout agosto augustus augusti август августа sie",
+    "september septembre septiembre setiembre settembre setembro сентябрь сентября wrz",
+    "october oktober octobre octubre ottobre outubro октябрь октября paz",
+    "november novembre noviembre novembro ноябрь ноября lis",
+    "december dezember decembre diciembre dicembre dezembro декабрь декабря gru",
 )
 _CHINESE_MONTHS = tuple(f"{n}月" for n in (*"一二三四五六七八九十", "十一", "十二"))
 _WEEKDAYS = words_of(
@@ -101,8 +101,8 @@ def _written_date(shape: str) -> DateShape | None:
     for word in words_of(re.sub(r"[\d_]", " ", rest)):
         if word not in _FILLERS:
             # A later name wins, since "mar." before a date is a Tuesday.
-            month = _month_number(word) or month
-            if not _month_number(word) and not _is_weekday(word):
+            month = month_number(word) or month
+            if not month_number(word) and not _is_weekday(word):
                 return None
     runs = list(re.finditer("0+", rest))
     names = _name_runs([len(run[0]) for run in runs], month, rest)
@@ -146,7 +146,7 @@ def _name_runs(lengths: list[int], month: int | None, text: str) -> tuple[str, .
 
 
 @lru_cache(maxsize=512)
-def _month_number(word: str) -> int | None:
+def month_number(word: str) -> int | None:
     if word in _CHINESE_MONTHS:
         return _CHINESE_MONTHS.index(word) + 1
     months = {

@@ -42,6 +42,7 @@ class ParsedDates:
     rivals: dict[str, Dates] = field(default_factory=dict)
     decisive: bool = False  # no other order fits
     serial: bool = False
+    swapped: bool = False  # some had day and month the wrong way round
 
     def in_utc(self) -> Dates:
         """Times that are all in one zone are in order as they stand, and stay in it."""
@@ -108,6 +109,8 @@ def parse_dates(cells: Cells, date_format: str | None = None) -> ParsedDates:
             parsed.serial |= "serial" in numbers
     if readings:
         _settle_order(parsed, readings, open_order, dotted=dotted, short_years=short_years)
+        if not date_format:
+            _undo_conversion(parsed, open_order)
     if date_format and "%" in date_format:
         _apply_pattern(parsed, cells, date_format)
     return parsed
@@ -230,6 +233,32 @@ def _settle_order(
     for order in best[1:]:
         if not np.array_equal(readings[order], chosen, equal_nan=True):
             parsed.rivals[order] = np.where(where, readings[order], parsed.values)
+
+
+def _undo_conversion(parsed: ParsedDates, written: Mask) -> None:
+    """A spreadsheet of the other order converts 03/07 wrongly, and leaves 25/07 as text."""
+    converted = ~written & ~np.isnat(parsed.values)
+    if min(converted.sum(), written.sum()) < 4 or parsed.invalid.any():
+        return
+    texts, dates = pd.DatetimeIndex(parsed.values[written]), parsed.values[converted]
+    day, month = (getattr(pd.DatetimeIndex(dates), part).to_numpy() for part in ("day", "month"))
+    if texts.day.min() <= 12 or day.max() > 12:
+        return
+    months = dates.astype("datetime64[Y]") + (day - 1).astype("timedelta64[M]")
+    time_of_day = dates - dates.astype("datetime64[D]")
+    swapped = months + (month - 1).astype("timedelta64[D]") + time_of_day
+    # The right reading lies among the dates that stayed text.
+    known = np.sort(parsed.values[written])
+
+    def distance(reading: Dates) -> float:
+        after = np.searchsorted(known, reading).clip(1, len(known) - 1)
+        nearest = np.minimum(abs(known[after] - reading), abs(known[after - 1] - reading))
+        return float(np.sum(nearest / np.timedelta64(1, "D")))
+
+    # In a record of whole years both lie equally near, and chance would not split at the 12th.
+    margin = 1.5 if len(known) >= 20 and _span_in_years(known) > 0.5 else 1
+    if distance(swapped) < margin * distance(dates):
+        parsed.values[converted], parsed.swapped = swapped, True
 
 
 def _span_in_years(dates: Dates) -> float:

@@ -15,6 +15,7 @@ from fitrel.tables.chunks import ChunkedText
 from fitrel.tables.encodings import decode, detect_encoding, encoding_notes
 from fitrel.tables.grids import HEAD_ROWS, Grid, grid_from_rows
 from fitrel.tables.options import ReadOptions
+from fitrel.tables.quoting import split_rows
 from fitrel.tables.roles import Role, cell_kind, count_known
 from fitrel.tables.sources import File
 
@@ -77,31 +78,21 @@ def _count_headers(text: str, roles: Sequence[Role]) -> int:
 
 
 def _split(text: str, separator: str, name: str, *, is_whole: bool) -> list[list[str]]:
-    """The rows. A stray quote is harmless within a line, but must not swallow further lines."""
-    csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_BYTES))
     lines = io.StringIO(text.replace("\x00", ""), newline="").readlines()
     if separator == " ":
         lines = [line.replace("\t", " ").strip() for line in lines]
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    if is_whole:
+        return list(split_rows(lines, separator, name))
     rows: list[list[str]] = []
-    while is_whole or len(rows) < 3 * HEAD_ROWS:
-        start = reader.line_num
-        try:
-            rows.append(next(reader))
-        except StopIteration:
-            return rows if is_whole else rows[:-1]
-        except csv.Error:
-            if not is_whole and reader.line_num == len(lines):
-                return rows
-            if reader.line_num > start + 1:
-                raise InputError(
-                    f"{name}, row {len(rows) + 1}: a quote opens a cell and is not closed where "
-                    'the cell ends. Close it, or write a quote within a cell as "".'
-                ) from None
-            rows.append(
-                next(csv.reader([lines[start]], delimiter=separator, skipinitialspace=True))
-            )
-    return rows
+    remaining = iter(lines)
+    try:
+        rows.extend(islice(split_rows(remaining, separator, name), 3 * HEAD_ROWS + 1))
+    except InputError:
+        # The start of a large file may well end within a cell.
+        if next(remaining, None) is not None:
+            raise
+        return rows
+    return rows[:-1]
 
 
 def _find_separator(text: str, roles: Sequence[Role], decimal: str | None) -> str:

@@ -1,13 +1,13 @@
 """A rectangle of cells under headers, whatever kind of file it came from."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fitrel.errors import InputError
 from fitrel.tables import limits
 from fitrel.tables.cells import Cell, Cells, as_text, to_cell
-from fitrel.tables.layout import find_header_row
+from fitrel.tables.layout import find_header_row, turned, units_below
 from fitrel.tables.names import quoted
 from fitrel.tables.roles import Role, cell_kind, unique_headers
 
@@ -30,6 +30,7 @@ class Grid:
     separator: str | None = None
     sheet: str | None = None
     blank_end: int = 0  # lines at the end of a text file, which are no rows
+    continues: bool = False  # a paged download says that this is not its last page
     announced: int = 0  # the number of records that a paged download says there are
     notes: list[str] = field(default_factory=list)
 
@@ -46,8 +47,26 @@ def grid_from_rows(
     if max(map(len, rows), default=0) > limits.COLUMNS:
         raise limits.too_many(name, "columns", limits.COLUMNS)
     top = [[to_cell(value) for value in row] for row in rows[: 3 * HEAD_ROWS]]
+    if len(rows) == len(top) and (columns := turned(top, roles)):
+        grid = _grid(name, columns, columns[: 3 * HEAD_ROWS], roles, None)
+        notes = ["The table runs from left to right, so each column was read as a row."]
+        return replace(grid, row_word="column", separator=separator, notes=notes)
+    return _grid(name, rows, top, roles, separator)
+
+
+def _grid(
+    name: str,
+    rows: Sequence[Sequence[Any]],
+    top: list[list[Cell]],
+    roles: Sequence[Role],
+    separator: str | None,
+) -> Grid:
     header_at, start = find_header_row(top, roles)
     headers = [] if header_at is None else [as_text(cell) for cell in top[header_at]]
+    titles = sum(any(cell != "" for cell in row) for row in top[:start]) - bool(headers)
+    if headers and (units := units_below(top[start:])) is not None:
+        headers = [f"{own} ({units[at]})" if at in units else own for at, own in enumerate(headers)]
+        start += 1
     body = rows[start:]
     if separator and headers:
         _check_widths(name, body, len(headers), start + 1, separator)
@@ -58,7 +77,6 @@ def grid_from_rows(
     def fetch(positions: Sequence[int]) -> list[Cells]:
         return [Cells.of([row[at] if at < len(row) else "" for row in body]) for at in positions]
 
-    titles = sum(any(cell != "" for cell in row) for row in top[:start]) - bool(headers)
     where = "the header" if headers else "the data"
     return Grid(
         name,

@@ -1,11 +1,16 @@
 """Where the header stands among the first rows of a sheet or a text file."""
 
+import re
 from collections.abc import Sequence
+from itertools import zip_longest
 
 from fitrel.tables.cells import Cell
+from fitrel.tables.measures import is_measure
 from fitrel.tables.roles import Kind, Role, cell_kind, column_kind, count_known
 
 _SEARCHED = 60
+_MOST_SERIES = 15
+_DATE_PATTERN = re.compile(r"(?i)\(?([dtjmya]{2,4}[./-]){1,2}[dtjmya]{2,4}\)?")
 
 
 def find_header_row(
@@ -22,7 +27,8 @@ def find_header_row(
     best: tuple[int, int, int] | None = None
     first_data, run = None, 0
     for at, (index, row) in enumerate(filled[:_SEARCHED]):
-        wide = counts[at] > usual / 2
+        # The column of labels often has no header.
+        wide = counts[at] > usual / 2 or (row[0] == "" and counts[at] == usual - 1)
         known = count_known(row, roles)
         below = [other for _, other in filled[at + 1 : at + 30]]
         if (wide or known > 1) and _is_header(row, kinds[at], below, known, roles):
@@ -78,3 +84,38 @@ def _is_header(
             if is_label and is_wide and (named or column_kind(column) in ("number", "date")):
                 return True
     return False
+
+
+def units_below(rows: Sequence[Sequence[Cell]]) -> dict[int, str] | None:
+    """If the first of the rows under a header holds units, the unit of each column by position."""
+    filled = {at: cell for row in rows[:1] for at, cell in enumerate(row) if cell != ""}
+    units = {}
+    for at, cell in filled.items():
+        below = column_kind(row[at] for row in rows[1:30] if at < len(row))
+        if not isinstance(cell, str) or cell_kind(cell) != "text" or below == "text":
+            return None
+        if is_measure(cell):
+            units[at] = cell.strip("()[]")
+        elif not _DATE_PATTERN.fullmatch(cell):
+            return None
+    return units if filled and len(rows) > 1 else None
+
+
+def turned(rows: Sequence[Sequence[Cell]], roles: Sequence[Role]) -> list[list[Cell]] | None:
+    """The columns as rows, if a few series run from left to right, each after its header."""
+    series = [row for row in rows if sum(cell != "" for cell in row) > 3]
+    if not 2 <= len(series) <= _MOST_SERIES:
+        return None
+    columns = [list(column) for column in zip_longest(*series, fillvalue="")]
+    start = next(at for at, column in enumerate(columns) if any(cell != "" for cell in column))
+    names = [str(name) for name in columns[start]]
+    if len(columns) - start <= len(series) + 2 or len(set(names)) < len(names):
+        return None
+    counted = [
+        name
+        for name, row in zip(names, series, strict=True)
+        if column_kind(row[start + 1 :]) == "number"
+        and any(role.kind == "number" and role.rank(name) is not None for role in roles)
+    ]
+    is_named = bool(counted) and all(cell_kind(name) == "text" for name in names[1:])
+    return columns if is_named and count_known(series[0][start + 1 :], roles) <= 1 else None

@@ -10,8 +10,10 @@ from defusedxml.ElementTree import DefusedXMLParser
 from fitrel.errors import InputError
 from fitrel.tables import limits
 from fitrel.tables.encodings import decode, detect_encoding
+from fitrel.tables.options import Progress, no_progress
 from fitrel.tables.sources import File, Source, find_file
 
+_PIECE = 2**22
 _DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)")
 # Test runners copy terminal colour codes into their reports, although XML forbids them.
 _FORBIDDEN = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]|&#(?:x1[bB]|27|x?0+);")
@@ -32,7 +34,9 @@ def is_markup(file: File) -> bool:
     return bool(tag) and not start.startswith("<script") and file.suffix not in (".csv", ".tsv")
 
 
-def read_xml(source: Source, encoding: str | None = None) -> Element:
+def read_xml(
+    source: Source, encoding: str | None = None, progress: Progress = no_progress
+) -> Element:
     """The root element of one XML file. Tags come without their namespace."""
     file = find_file(source)
     content = file.read(limits.MARKUP_BYTES)
@@ -42,8 +46,12 @@ def read_xml(source: Source, encoding: str | None = None) -> Element:
         encoding = declared[1].decode()
     text = decode(content, file.name, detect_encoding(content, file.name, encoding))
     parser = DefusedXMLParser(target=_LimitedBuilder(file.name))
+    text = _FORBIDDEN.sub("", text.lstrip())
     try:
-        parser.feed(_FORBIDDEN.sub("", text.lstrip()))
+        for start in range(0, len(text), _PIECE):
+            if start:
+                progress(f"Reading {file.name}", start, len(text))
+            parser.feed(text[start : start + _PIECE])
         root: Element = parser.close()
     except DefusedXmlException:
         raise InputError(

@@ -3,7 +3,8 @@
 import re
 import unicodedata
 
-from fitrel.tables.names import split_brackets, words_of
+from fitrel.errors import InputError
+from fitrel.tables.names import listed, split_brackets, words_of
 from fitrel.units import time_unit
 
 _CODES = (
@@ -37,6 +38,9 @@ _USAGE = {
 _COMPOUND = re.compile(r".{3,}(stunden|minuten|sekunden|wochen?|monate?|jahre|tage|hours|zyklen)")
 # In running text these are ordinary words rather than units.
 _ALSO_WORDS = frozenset(("an", "ans", "mon", "mo", "w", "y", "test", "run", "operation", "std"))
+_SCALE_OR_SHARE = re.compile(
+    r"(?i)\b(t|k|m)(eur|chf|usd|€)|\b(tsd|mio|mrd|thousands?|millions?)\b|%|^[(\[].*[)\]]$"
+)
 
 
 def currency_of(text: str) -> str | None:
@@ -77,3 +81,26 @@ def header_unit(header: str) -> str | None:
         if word not in _ALSO_WORDS and (unit := unit_of(word)):
             return unit
     return None
+
+
+def is_measure(text: str) -> bool:
+    """Whether a cell under a header is a unit, such as "h", "TEUR" or "in Mio. €"."""
+    is_unit = unit_of(text.removeprefix("in ")) or currency_of(text.removeprefix("in "))
+    return len(text) <= 20 and bool(is_unit or _SCALE_OR_SHARE.search(text))
+
+
+def stated_unit(labels: list[str], in_header: str | None, column: str) -> str | None:
+    """The unit that the distinct `labels` of a `unit` column state, or else that of the header."""
+    units = {unit_of(label) for label in labels}
+    if len(units) > 1 and None not in units:
+        raise InputError(
+            f"{column} mixes the units {listed(labels)}. "
+            "Convert them to one, or choose one with --where."
+        )
+    if len(units) == 1 and None not in units:
+        return units.pop()
+    # A column called "unit" may as well name the machine.
+    is_unit = len(labels) == 1 and (
+        unit_of(labels[0].split()[-1]) or (labels[0].islower() and labels[0].isalpha())
+    )
+    return labels[0] if is_unit and not in_header else in_header

@@ -11,7 +11,7 @@ Inputs that are no tables have `find_file`, `read_bytes`, `read_text`, `read_she
 """
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -39,7 +39,8 @@ from fitrel.tables.sources import (
 )
 from fitrel.tables.store import Store
 from fitrel.tables.table import Table
-from fitrel.tables.workbooks import is_workbook, raw_sheets, read_sheets
+from fitrel.tables.workbooks import RawSheet, is_workbook, raw_sheets, read_sheets
+from fitrel.tables.xml_workbooks import is_xml_workbook, xml_sheets
 
 __all__ = [
     "File",
@@ -161,7 +162,9 @@ def preview(
 
 def _grids(file: File, roles: Sequence[Role], options: ReadOptions) -> list[Grid]:
     if is_workbook(file):
-        return _sheets(file, roles, options)
+        return _sheets(file, raw_sheets(file, options.progress), roles, options)
+    if is_xml_workbook(file):
+        return _sheets(file, xml_sheets(file, options), roles, options)
     _refuse_sheet(options, file.name)
     start = opening(file)
     if file.head(4) == b"PAR1":
@@ -184,8 +187,10 @@ def _grids(file: File, roles: Sequence[Role], options: ReadOptions) -> list[Grid
     return [grid_from_rows(file.name, max(tables, key=lambda rows: sum(map(len, rows))), roles)]
 
 
-def _sheets(file: File, roles: Sequence[Role], options: ReadOptions) -> list[Grid]:
-    sheets = {name: (rows, visible) for name, rows, visible in raw_sheets(file)}
+def _sheets(
+    file: File, raw: Iterable[RawSheet], roles: Sequence[Role], options: ReadOptions
+) -> list[Grid]:
+    sheets = {name: (rows, visible) for name, rows, visible in raw}
     names = [name for name, (rows, visible) in sheets.items() if rows and visible]
     if options.sheet is not None:
         asked = str(options.sheet)
@@ -223,13 +228,14 @@ def _choose_grid(
     filled = [grid for grid in grids if grid.head]
     if len(filled) <= 1:
         return (filled or grids or [grid_from_rows(file.name, [], roles)])[0]
-    fitting = []
+    fitting, guessed = list[Grid](), list[Grid]()
     for grid in filled:
         if (table := _trial(grid, roles, options)) is not None:
             table.store.load(())
             _drop_clutter(table)
             if usable(table) if usable else any(table.has(role.name) for role in roles):
-                fitting.append(grid)
+                (guessed if table.guessed else fitting).append(grid)
+    fitting = fitting or guessed
     if len(fitting) == 1:
         return fitting[0]
     problem = "several sheets hold usable data" if fitting else "no sheet has the columns needed"
@@ -260,6 +266,11 @@ def _prepare(table: Table, roles: Sequence[Role], options: ReadOptions, keep_emp
         table.warn(
             f"The download holds {len(table):,} of the {announced:,} records that it announces. "
             "Fetch the other pages too, or the result describes only a part."
+        )
+    elif all(grid.continues for grid in store.grids):
+        table.warn(
+            "The download says that more pages follow. "
+            "Fetch them too, or the result describes only a part."
         )
     for condition in conditions:
         apply_condition(table, condition)

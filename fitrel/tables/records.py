@@ -3,7 +3,8 @@
 import json
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import count
 from typing import Any
 from xml.etree.ElementTree import Element
 
@@ -12,7 +13,7 @@ from fitrel.tables import limits
 from fitrel.tables.cells import Cells, to_cell
 from fitrel.tables.grids import HEAD_ROWS, Grid, grid_from_rows
 from fitrel.tables.markup import read_xml
-from fitrel.tables.options import ReadOptions
+from fitrel.tables.options import Progress, ReadOptions
 from fitrel.tables.roles import Role
 from fitrel.tables.sources import File
 
@@ -29,13 +30,14 @@ _COLLECTIONS = (
     "data",
     "nodes",
 )
-_ENVELOPES = ("fields", "node")
+_ENVELOPES = ("fields", "node", "_links")
 _TOTALS = ("total", "total_count", "totalCount", "total_matches")
+_SLOW_CHARACTERS = 2**23
 _BLANKS = re.compile(r"[\s\x1e]*")
 
 
 def read_json(file: File, roles: Sequence[Role], options: ReadOptions) -> Grid:
-    documents = _documents(file.text(options.encoding), file.name)
+    documents = _documents(file.text(options.encoding), file.name, options.progress)
     first = documents[0]
     is_split = isinstance(first, dict) and all(
         isinstance(first.get(k), list) for k in ("columns", "data")
@@ -51,18 +53,24 @@ def read_json(file: File, roles: Sequence[Role], options: ReadOptions) -> Grid:
     if isinstance(first, dict) and len(first) < 20 and first is not next(iter(items), None):
         totals = [first[key] for key in _TOTALS if isinstance(first.get(key), int)]
         grid.announced = max(totals, default=0)
+    last = documents[-1]
+    grid.continues = isinstance(last, dict) and last.get("isLast") is False
     return grid
 
 
 def read_xml_records(file: File, options: ReadOptions) -> Grid:
     """The most frequent element near the root is the record, and its children are the fields."""
-    root = read_xml(file, options.encoding)
+    root = read_xml(file, options.encoding, options.progress)
     parent = root[0] if len(root) == 1 and root.tag == "rss" else root
     tags = Counter(child.tag for child in parent if len(child) or child.attrib)
     if not tags:
         raise InputError(f"{file.name} is XML, but holds no list of records. Export it as CSV.")
     tag = "item" if "item" in tags else tags.most_common(1)[0][0]
-    return _grid(file.name, [_fields(element) for element in parent.iterfind(tag)])
+    grid = _grid(file.name, [_fields(element) for element in parent.iterfind(tag)])
+    # Redmine gives the number of records on the root, and Jira on an element of its own.
+    totals = [root.get("total_count", ""), *(e.get("total", "") for e in parent.iterfind("issue"))]
+    grid.announced = max((int(total[:12]) for total in totals if total.isdecimal()), default=0)
+    return grid
 
 
 def _fields(element: Element) -> Record:
@@ -74,9 +82,22 @@ def _fields(element: Element) -> Record:
     return fields
 
 
-def _documents(text: str, name: str) -> list[Any]:
+def _counting(text: str, name: str, progress: Progress) -> Callable[[Record], Record]:
+    """A hook for each object that is decoded, since the decoder itself tells no position."""
+    total, counter = text.count("{"), count()
+
+    def hook(record: Record) -> Record:
+        if not (done := next(counter)) % 10_000:
+            progress(f"Reading {name}", done, total)
+        return record
+
+    return hook
+
+
+def _documents(text: str, name: str, progress: Progress) -> list[Any]:
     """One document, or several in a row as in JSON Lines and in paged downloads."""
-    decoder, documents, position = json.JSONDecoder(strict=False), [], 0
+    hook = _counting(text, name, progress) if len(text) > _SLOW_CHARACTERS else None
+    decoder, documents, position = json.JSONDecoder(strict=False, object_hook=hook), [], 0
     try:
         while (position := _BLANKS.match(text, position).end()) < len(text):  # type: ignore[union-attr]
             document, position = decoder.raw_decode(text, position)
@@ -141,7 +162,9 @@ def _grid(name: str, records: list[Record]) -> Grid:
     for record in records:
         for key in _ENVELOPES:
             if isinstance(record.get(key), dict):
-                record.update(record.pop(key))
+                inner = record.pop(key)
+                # A link does not replace the field of its name, such as GitLab's "project".
+                record.update(inner | record if key == "_links" else inner)
     headers = list(dict.fromkeys(key for record in records for key in record))
     if len(headers) > limits.COLUMNS:
         raise limits.too_many(name, "columns", limits.COLUMNS)

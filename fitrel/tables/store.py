@@ -21,6 +21,7 @@ from fitrel.tables.options import ReadOptions
 from fitrel.tables.roles import Header, Kind, column_kind
 
 _LABEL_WORDS = frozenset(("version", "versions", "release", "build", "sprint", "milestone", "id"))
+_ROWS_NAMED = 8
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
@@ -109,6 +110,23 @@ class Store:
     def place(self, row: int) -> str:
         grid, number = self.locate(row)
         return f"{grid.name}, {grid.row_word} {number}"
+
+    def complaint(self, header: str, rows: np.ndarray, problem: str) -> str:
+        """Sentences that name the first of these rows, and what they hold in the column."""
+        first, *others = rows[:_ROWS_NAMED].tolist()
+        cells = self.cells(header)
+        value = quoted(as_text(cells.at(first))) if cells.at(first) != "" else "the empty cell"
+        message = f"{self.place(first)}: {value} in column {quoted(header)} {problem.rstrip('.')}."
+        if not others:
+            return message
+        same_file = f"{self.locate(first)[0].name}, "
+        named = [
+            self.place(row).removeprefix(same_file)
+            + (f" ({quoted(text, 30)})" if (text := as_text(cells.at(row))) else "")
+            for row in others
+        ]
+        more = f" and {len(rows) - _ROWS_NAMED:,} more" if len(rows) > _ROWS_NAMED else ""
+        return f"{message} Likewise {', '.join(named)}{more}."
 
     def numbers(self, header: str, *, whole: bool) -> Numbers:
         if header not in self._numbers:

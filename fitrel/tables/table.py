@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from fitrel.errors import InputError
 from fitrel.provenance import Provenance
-from fitrel.tables.cells import MISSING, Mask, Rows, as_text
+from fitrel.tables.cells import MISSING, Mask, Rows
 from fitrel.tables.dates import Dates
-from fitrel.tables.measures import currency_of, header_currency, header_unit, unit_of
+from fitrel.tables.measures import currency_of, header_currency, header_unit, stated_unit, unit_of
 from fitrel.tables.names import key_of, listed, quoted, words_of
 from fitrel.tables.numbers import Numbers
 from fitrel.tables.options import ReadOptions
@@ -22,7 +22,6 @@ from fitrel.units import SECONDS
 
 _YES = (*words_of("1 true t yes y x ja j wahr oui vrai si verdadero"), "sí", "1.0", "1,0", "✓")
 _NO = (*words_of("0 false no n nein falsch non faux falso"), "0.0", "0,0")
-_ROWS_NAMED = 8
 
 
 class Table:
@@ -35,6 +34,7 @@ class Table:
     headers: of all columns. One without a header is "column 3", and a repeat is "Labels #2".
     headerless: whether the file has no header at all.
     filtered: the headers on which `--where` has acted.
+    guessed: whether `guess` has given a role to a column.
     """
 
     def __init__(
@@ -49,6 +49,7 @@ class Table:
         self.headers = list(store.kinds)
         self.headerless = all(grid.headerless for grid in store.grids)
         self.filtered: set[str] = set()
+        self.guessed = False
         self.options = options
         self.store = store
         self._paths = paths
@@ -126,6 +127,7 @@ class Table:
         spare = self.spare(None if kind == "any" else kind)
         if not self.has(role) and not self.was_named(role) and len(spare) == 1:
             self.assign(role, spare[0])
+            self.guessed = True
             self.note(f"Took {quoted(spare[0])}, the only column that fits, as the {role}.")
         return self.has(role)
 
@@ -180,6 +182,10 @@ class Table:
             values *= factors[self._spread(key, parsed.affixes)]
         return values
 
+    def numbers_or_nan(self, header: str) -> NDArray[np.float64]:
+        """A look at a column of whole numbers that has no say in the result: text is NaN."""
+        return self._spread(header, self.store.numbers(header, whole=True).values)
+
     def marked(self, key: str, marks: str = "+") -> Mask:
         """Which numbers carry one of the marks, as "500+" and ">500" do."""
         parsed = self._numbers(key)
@@ -226,6 +232,12 @@ class Table:
             f"is not a date{order or ''}",
             "Write it like 2025-07-31, or give its pattern with --date-format",
         )
+        if parsed.swapped:
+            self.warn(
+                f"In {quoted(self.header(key))}, a spreadsheet seems to have converted only the "
+                "dates up to the 12th, with day and month swapped. They were swapped back. Use the "
+                "original export if you have it; --date-format keeps them as they stand."
+            )
         if not utc and max(parsed.zones, default=0) - min(parsed.zones, default=0) > 60:
             self.note(
                 f"Times in {quoted(self.header(key))} are in several zones, and taken in UTC."
@@ -248,19 +260,7 @@ class Table:
             return min(in_cells, key=lambda unit: (unit != in_header, SECONDS.get(unit, 0)))
         column = self._named("unit", "units", "time unit", "einheit", "unité", "unidad")
         labels = [label for label in self.categories(column)[1] if label] if column else []
-        units = {unit_of(label) for label in labels}
-        if len(units) > 1 and None not in units:
-            raise InputError(
-                f"{self.source}: column {quoted(column)} mixes the units {listed(labels)}. "
-                "Convert them to one, or choose one with --where."
-            )
-        if len(units) == 1 and None not in units:
-            return units.pop()
-        # A column called "unit" may as well name the machine.
-        is_unit = len(labels) == 1 and (
-            unit_of(labels[0].split()[-1]) or (labels[0].islower() and labels[0].isalpha())
-        )
-        return labels[0] if is_unit and not in_header else in_header
+        return stated_unit(labels, in_header, f"{self.source}: column {quoted(column)}")
 
     def currencies(self, key: str) -> NDArray[np.object_]:
         """Each row's currency, from its cell, a `currency` column or the header; "" if unknown."""
@@ -314,23 +314,7 @@ class Table:
         marked = np.flatnonzero(np.asarray(mask, dtype=bool))
         if not len(marked):
             return
-        header = self.header(key)
-        first, *others = self.positions()[marked[:_ROWS_NAMED]].tolist()
-        cells = self.store.cells(header)
-        value = quoted(as_text(cells.at(first))) if cells.at(first) != "" else "the empty cell"
-        message = (
-            f"{self.store.place(first)}: {value} in column {quoted(header)} {problem.rstrip('.')}."
-        )
-        if others:
-            grid = self.store.locate(first)[0]
-            places = [self.store.place(row).removeprefix(f"{grid.name}, ") for row in others]
-            named = [
-                f"{p} ({quoted(as_text(cells.at(r)), 30)})"
-                for p, r in zip(places, others, strict=True)
-            ]
-            named = [entry.removesuffix(" ('')") for entry in named]
-            more = f" and {len(marked) - _ROWS_NAMED:,} more" if len(marked) > _ROWS_NAMED else ""
-            message += f" Likewise {', '.join(named)}{more}."
+        message = self.store.complaint(self.header(key), self.positions()[marked], problem)
         raise InputError(f"{message} {remedy.rstrip('.')}.".removesuffix(" ."), option=option)
 
     def place(self, row: int) -> str:
@@ -373,7 +357,8 @@ class Table:
         header = self.header(key)
         for role, headers in self._assigned.items():
             if header in headers:
-                self._used.setdefault(role, str(header))
+                used = [header, self._used.get(role)]
+                self._used[role] = str(next(best for best in headers if best in used))
         return header
 
     def _named(self, *names: str) -> str | None:

@@ -1,4 +1,4 @@
-"""The sheets of an xlsx, xls or ods workbook, or the tables of a web page saved as one."""
+"""The sheets of an xlsx, xls or ods workbook."""
 
 import io
 import re
@@ -10,7 +10,11 @@ from typing import IO, Any
 from fitrel.errors import InputError
 from fitrel.tables import limits
 from fitrel.tables.cells import Cell, to_cell
+from fitrel.tables.options import Progress, no_progress
 from fitrel.tables.sources import File, Source, check_packing, find_file
+
+# The name, the rows, and whether the sheet is visible.
+RawSheet = tuple[str, list[list[Any]], bool]
 
 _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br=["\']([A-Z]+)(\d+)["\'][^>]*(?<!/)>')
@@ -34,16 +38,16 @@ def read_sheets(source: Source) -> dict[str, list[list[Cell]]]:
     }
 
 
-def raw_sheets(file: File) -> Iterator[tuple[str, list[list[Any]], bool]]:
-    """The name, the rows and whether it is visible, of each sheet."""
+def raw_sheets(file: File, progress: Progress = no_progress) -> Iterator[RawSheet]:
     import python_calamine as calamine
 
     content = file.read()
     try:
         if content.startswith(b"PK"):
-            _check_archive(file.name, content)
+            _check_archive(file.name, content, progress)
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
-        for sheet in book.sheets_metadata:
+        for done, sheet in enumerate(book.sheets_metadata):
+            progress(f"Reading {file.name}", done, len(book.sheet_names))
             if sheet.typ == calamine.SheetTypeEnum.WorkSheet:
                 rows = book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
                 yield sheet.name, rows, sheet.visible == calamine.SheetVisibleEnum.Visible
@@ -69,7 +73,7 @@ def raw_sheets(file: File) -> Iterator[tuple[str, list[list[Any]], bool]]:
         ) from None
 
 
-def _check_archive(name: str, content: bytes) -> None:
+def _check_archive(name: str, content: bytes, progress: Progress) -> None:
     """The reader fills a sheet's whole rectangle in memory, so its extent is measured first."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         parts = archive.infolist()
@@ -81,17 +85,18 @@ def _check_archive(name: str, content: bytes) -> None:
             # Reading a part to its end also proves the size that it declares.
             with archive.open(part) as stream:
                 measure = _ods_extent if part.filename == "content.xml" else _xlsx_extent
-                if measure(_pieces(stream, name)) > limits.SHEET_CELLS:
+                if measure(_pieces(stream, name, part.file_size, progress)) > limits.SHEET_CELLS:
                     raise InputError(
                         f"{name} has a sheet that spans more than {limits.SHEET_CELLS:,} cells, "
                         "which is the limit. Delete stray cells, or save the sheet as CSV."
                     )
 
 
-def _pieces(stream: IO[bytes], name: str) -> Iterator[bytes]:
+def _pieces(stream: IO[bytes], name: str, size: int, progress: Progress) -> Iterator[bytes]:
     """The content in pieces that do not cut a tag."""
     rest = b""
     while piece := stream.read(2**20):
+        progress(f"Unpacking {name}", stream.tell(), size)
         if b"<!ENTITY" in rest + piece:
             raise InputError(
                 f"{name} declares XML entities, which no workbook needs. Save it again."

@@ -6,13 +6,15 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from fitrel.growth.data import Floats, History
+from fitrel.growth.data import History
 from fitrel.growth.reading.dated import row_dates
+from fitrel.growth.reading.misfits import is_period
 from fitrel.growth.reading.periods import Periods, find_periods
 from fitrel.growth.reading.times import amounts
 from fitrel.growth.reading.trackers import keep_bugs
 from fitrel.growth.reading.vocabulary import VALUES
 from fitrel.growth.reading.window import Window
+from fitrel.inference.arrays import Floats
 from fitrel.tables.names import key_of, quoted, words_of
 from fitrel.tables.table import Table
 
@@ -107,9 +109,9 @@ def _history(
         unit=unit,
         origin=origin,
         covariates={name: values[lasting] for name, values in extras.items()},
-        provenance=table.provenance(),
     )
-    return window.cut(replace(history, offset=float(offset)), ends[periods.index[~idle]])
+    history = replace(history, offset=float(offset), provenance=table.provenance())
+    return window.cut(history, ends[periods.index[~idle]])
 
 
 def _counts(table: Table, role: str, periods: Periods) -> Floats:
@@ -151,7 +153,7 @@ def _counts(table: Table, role: str, periods: Periods) -> Floats:
 
 
 def _has_breakdown(table: Table) -> bool:
-    return bool(table.spare("text")) or any(
+    return not all(map(is_period, table.spare("text"))) or any(
         map(table.has, ("type", "severity", "labels", "resolution", "test"))
     )
 

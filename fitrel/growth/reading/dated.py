@@ -1,5 +1,7 @@
 """One dated row per failure, counted per day or per hour."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from fitrel.errors import InputError
@@ -30,6 +32,7 @@ def row_dates(table: Table, *, utc: bool = False) -> Dates:
 def read_dated(table: Table, window: Window, *, grouped: bool) -> dict[str, History]:
     if HEADERS["not_creation"].occur_in(table.header("date")):
         table.warn(f"{quoted(table.header('date'))} does not seem to say when a failure was found.")
+    table.assign("signature", None)
     keep_bugs(table)
     if table.has("failed") and table.was_named("failed"):
         sound = table.flags("failed") != 1
@@ -56,14 +59,13 @@ def read_dated(table: Table, window: Window, *, grouped: bool) -> dict[str, Hist
     table.note(f"Each record is one failure, counted per {name}.")
 
     def count(part: Table, its_dates: Dates) -> History:
-        return History.from_counts(
+        history = History.from_counts(
             np.bincount((its_dates - origin) // step, minlength=periods),
             np.arange(1, periods + 1) / (DAY / step),
             unit="day",
             origin=origin,
-            end_given=until is not None,
-            provenance=part.provenance(),
         )
+        return replace(history, end_given=until is not None, provenance=part.provenance())
 
     if grouped:
         return {name: count(part, row_dates(part)) for name, part in table.groups().items()}

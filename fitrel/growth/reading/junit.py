@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -23,6 +24,7 @@ _FAILURES = ("failure", "error")
 _FLAKES = ("flakyFailure", "flakyError")
 _RERUNS = ("rerunFailure", "rerunError", "rerun")
 _ATTEMPT = "earlier attempt"
+_TEARDOWN = "teardown"
 
 
 @dataclass
@@ -43,7 +45,7 @@ def read_junit(files: Sequence[File], options: ReadOptions) -> Table:
         raise InputError("--sheet applies to workbooks, and these are XML files.", option="--sheet")
     reports = []
     for done, file in enumerate(files, 1):
-        reports.append(list(_rows(read_xml(file, options.encoding), file.name)))
+        reports.append(list(_rows(read_xml(file, options.encoding, options.progress), file.name)))
         options.progress("Reading test reports", done, len(files))
     reports = [rows for rows in reports if rows]
     name = describe(files)
@@ -68,6 +70,7 @@ def read_junit(files: Sequence[File], options: ReadOptions) -> Table:
     if not is_dated and len(reports) > 1:
         table.note("Not every report has a timestamp, so they follow the order of their names.")
     table.drop(table.matches("result", _ATTEMPT.__eq__), "rerun")
+    table.drop(table.matches("result", _TEARDOWN.__eq__), "teardown of a failed test")
     return table
 
 
@@ -86,10 +89,15 @@ def _runs(suite: Element) -> list[_Run]:
     for run in runs:
         # The flaky plugin of pytest leaves an element with no name for each attempt.
         run.result = _ATTEMPT if run == _Run("", "", "passed", "") else run.result
+    for before, run in pairwise(runs):
+        # pytest lists a failed test once more if its teardown fails too.
+        is_same = (before.classname, before.test) == (run.classname, run.test)
+        if is_same and before.result == "failed" and run.error.startswith("failed on teardown"):
+            run.result = _TEARDOWN
     declared = suite.get("tests", "")
     # Equal names are different tests unless the suite declares fewer; pytest's are always unique.
     if suite.get("name") == "pytest" or (declared.isdecimal() and int(declared[:12]) < len(runs)):
-        _merge_attempts(runs)
+        _merge_attempts([run for run in runs if run.result != _TEARDOWN])
     return runs
 
 

@@ -7,8 +7,16 @@ from typing import Literal
 import numpy as np
 
 from fitrel.errors import InputError
-from fitrel.growth.reading.vocabulary import HEADERS, RESULTS, ROLES, VALUES
-from fitrel.tables.cells import as_text
+from fitrel.growth.reading.misfits import (
+    NUMERIC_ROLES,
+    TIME_ROLE,
+    count_row_totals,
+    is_period,
+    prefer_finer_period,
+    release_misfits,
+    sample,
+)
+from fitrel.growth.reading.vocabulary import HEADERS, RESULTS, VALUES
 from fitrel.tables.names import listed, quoted
 from fitrel.tables.table import Table
 
@@ -20,9 +28,6 @@ _DECIDING: dict[str, Kind] = {
     "rate": "rates",
     "gap": "times",
 }
-_DATE, _TIME = (next(role for role in ROLES if role.name == name) for name in ("date", "time"))
-_SERIAL_DATE = re.compile(r"([345]\d{4}|1\d{9}(\d{3})?)([.,]\d+)?|(19|20)\d\d[01]\d[0-3]\d")
-_NUMERIC = ("count", "cumulative", "rate", "gap", "time", "exposure")
 
 
 def is_usable(table: Table) -> bool:
@@ -37,7 +42,8 @@ def is_usable(table: Table) -> bool:
 
 def find_kind(table: Table, *, guessing: bool = True) -> Kind:
     """The kind of record. Roles that turn out to be something else are taken from their columns."""
-    _release_misfits(table)
+    prefer_finer_period(table)
+    release_misfits(table)
     for role, kind in _DECIDING.items():
         if table.has(role) and table.was_named(role):
             return kind
@@ -52,6 +58,7 @@ def find_kind(table: Table, *, guessing: bool = True) -> Kind:
     if is_tracker(table) and not clock_named and not _has_own_clock(table):
         raise _nothing_found(table)
     _release_numbering(table)
+    count_row_totals(table)
     if table.has("failed") and not table.has("count") and _failed_is_count(table):
         table.assign("count", table.header("failed"))
     if table.has("count") or table.has("cumulative"):
@@ -71,7 +78,7 @@ def is_tracker(table: Table) -> bool:
 def _has_own_clock(table: Table) -> bool:
     """Whether tickets with no creation date have failure times, and not just hours of work."""
     if table.has("time") and table.kind(table.headers_of("time")[0]) == "number":
-        return _TIME.is_named_by(table.headers_of("time")[0])
+        return TIME_ROLE.is_named_by(table.headers_of("time")[0])
     return table.has("gap")
 
 
@@ -99,55 +106,6 @@ def is_tally(table: Table) -> bool:
     return table.kind(first) == "text" and not re.search(r"\d", "".join(sample(table, first)))
 
 
-def is_period(header: str) -> bool:
-    """Whether the header is that of labels such as week 14, rather than of a clock's readings."""
-    return HEADERS["period"].occur_in(re.sub(r"\(.*\)|\[.*\]", "", header))
-
-
-def sample(table: Table, key: str) -> list[str]:
-    return [text for cell in table.store.sample(table.header(key)) if (text := as_text(cell))]
-
-
-def _release_misfits(table: Table) -> None:
-    for role in (*_NUMERIC, "date"):
-        if table.has(role) and not table.was_named(role):
-            header = table.headers_of(role)[0]
-            if role != "date" and not table.has("date") and _holds_serial_dates(table, header):
-                table.assign("date", header)
-            elif not _can_hold(table, role, header):
-                table.assign(role, None)
-    if table.has("time") and table.was_named("time") and table.kind("time") == "date":
-        table.assign("date", table.header("time"))
-    if table.has("time") and not table.was_named("time") and table.has("date"):
-        clock = sample(table, table.headers_of("time")[0])
-        if all(re.match(r"([01]?\d|2[0-3]):\d\d", text) for text in clock):
-            table.assign("time_of_day", table.headers_of("time")[0])
-
-
-def _can_hold(table: Table, role: str, header: str) -> bool:
-    """Text with digits in it passes, so that the error can name the cell that is misspelt."""
-    kind = table.kind(header)
-    if kind == "text" and not re.search(r"\d", "".join(sample(table, header))):
-        return role == "time" and is_period(header)
-    if role == "date":
-        return kind != "number" or _are_serials(sample(table, header))
-    return kind not in ("date", "empty")
-
-
-def _are_serials(values: list[str]) -> bool:
-    """A spreadsheet's day numbers, Unix times or dates such as 20250131."""
-    return sum(bool(_SERIAL_DATE.fullmatch(value)) for value in values) > 0.9 * len(values)
-
-
-def _holds_serial_dates(table: Table, header: str) -> bool:
-    if table.kind(header) != "number" or not _DATE.is_named_by(header) or table.was_named("date"):
-        return False
-    values = sample(table, header)
-    # Five-digit failure times are ordinary, but those of ten digits that all start alike are not.
-    is_clock = _TIME.is_named_by(header) and not is_period(header)
-    return _are_serials(values) and (not is_clock or all(re.match(r"1\d{9}", v) for v in values))
-
-
 def _is_log(table: Table) -> bool:
     types = sample(table, table.headers_of("type")[0]) if table.has("type") else []
     if any(map(VALUES["bug_label"].occur_in, set(types))) and not table.has("test"):
@@ -156,7 +114,7 @@ def _is_log(table: Table) -> bool:
         if _holds_results(table, header):
             table.assign("result", header)
             return True
-    clock = any(table.has(role) for role in _NUMERIC)
+    clock = any(table.has(role) for role in NUMERIC_ROLES)
     named = table.has("test") or table.has("signature") or HEADERS["run"].column(table)
     if table.has("failed") and is_binary(sample(table, "failed")) and named and not clock:
         table.assign("result", None)
@@ -172,7 +130,8 @@ def _holds_results(table: Table, header: str) -> bool:
         if table.kind(header) == "number" and header not in HEADERS["zero_is_pass"]:
             return is_binary(values) and not table.has("count") and not table.has("failed")
         return (
-            bool(verdicts)
+            any(verdict not in VALUES["ticket_state"] for verdict in verdicts)
+            or (bool(verdicts) and len(known) == len(values))
             or is_binary(values)
             or header in HEADERS["zero_is_pass"]
             or _names_tests(table)

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from fitrel.errors import InputError
 from fitrel.growth.data import History
 from fitrel.growth.reading.dated import row_dates
-from fitrel.growth.reading.kinds import is_binary, sample
+from fitrel.growth.reading.kinds import is_binary
+from fitrel.growth.reading.misfits import sample
 from fitrel.growth.reading.times import oldest_first
 from fitrel.growth.reading.vocabulary import HEADERS, RESULTS
 from fitrel.growth.reading.window import Window
@@ -104,8 +105,7 @@ def _run_numbers(table: Table) -> np.ndarray | None:
     header = HEADERS["run"].column(table)
     if header is None or table.kind(header) != "number":
         return None
-    numbers = table.store.numbers(header, whole=True)
-    values = table.store.cells(header).spread(numbers.values, table.positions())
+    values = table.numbers_or_nan(header)
     return None if np.isnan(values).any() else values
 
 
@@ -138,8 +138,8 @@ def _history(
     faults = _faults(table, failures, times)
     flaky = (outcomes[failing] == FLAKY) | _passed_in_same_run(table, failing)
     firsts = pd.Series(times).groupby(faults).min().to_numpy()
-    whole = History.from_times(firsts, tests, unit="test", provenance=table.provenance())
-    history = window.cut(whole, clock)
+    whole = History.from_times(firsts, tests, unit="test")
+    history = window.cut(replace(whole, provenance=table.provenance()), clock)
     inside = (times >= history.offset) & (times <= history.offset + history.end)
     names = _test_names(failures.select(flaky & inside)) if table.has("test") else []
     details = {

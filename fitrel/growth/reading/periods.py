@@ -1,18 +1,19 @@
 """The clock of a table of counts: which period each row belongs to, and where the periods end."""
 
-import re
 from dataclasses import dataclass
-from datetime import date
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
-from fitrel.growth.data import Floats
 from fitrel.growth.reading.dated import row_dates
-from fitrel.growth.reading.kinds import is_period, is_tally
+from fitrel.growth.reading.kinds import is_tally
+from fitrel.growth.reading.misfits import is_period
+from fitrel.growth.reading.period_labels import counted_on, in_order, label_numbers
 from fitrel.growth.reading.times import amounts
 from fitrel.growth.reading.vocabulary import HEADERS
 from fitrel.growth.reading.window import DAY
+from fitrel.inference.arrays import Floats
 from fitrel.tables.dates import Dates
 from fitrel.tables.measures import header_unit
 from fitrel.tables.names import quoted, words_of
@@ -69,7 +70,11 @@ def _numbered(table: Table, running: bool) -> Periods:
     if not is_label or (values % 1).any() or (running and values.min() == 0):
         ends, index = np.unique(values, return_inverse=True)
         return Periods(index, ends, unit, "time")
-    values = _unwrapped(_without_years(values, unit))
+    unit = unit or _period_name(header)
+    return _evenly_spaced(table, counted_on(table, values, unit), unit)
+
+
+def _evenly_spaced(table: Table, values: Floats, unit: str) -> Periods:
     labels = np.unique(values)
     step = float(np.gcd.reduce(np.diff(labels).astype(np.int64))) if np.ptp(labels) < 1e15 else 1.0
     step = step or 1.0
@@ -79,33 +84,12 @@ def _numbered(table: Table, running: bool) -> Periods:
     )
     index = np.round((values - labels[0]) / step).astype(np.intp)
     ends = step * np.arange(1, index.max() + 2)
-    return Periods(index, ends, unit or _period_name(header), "time", offset=labels[0] - step)
-
-
-def _without_years(labels: Floats, unit: str | None) -> Floats:
-    """Weeks or months written like 202501, counted on through the years."""
-    years, within = np.divmod(np.minimum(labels, 1e9).astype(np.int64), 100)
-    if unit not in ("week", "month") or years.min() < 1950 or years.max() > 2100:
-        return labels
-    lengths = [
-        12 if unit == "month" else date(year, 12, 28).isocalendar().week
-        for year in range(years.min(), years.max())
-    ]
-    return (np.cumsum([0, *lengths])[years - years.min()] + within).astype(float)
-
-
-def _unwrapped(labels: Floats) -> Floats:
-    """Calendar weeks and months start again at 1 in a new year."""
-    for direction in (1, -1):
-        run = labels[::direction]
-        steps = np.diff(run)
-        wraps = (run[1:] == 1) & np.isin(run[:-1], (12, 52, 53))
-        if wraps.any() and (wraps | (steps == 1)).all():
-            return (run[0] + np.arange(len(run)))[::direction]
-    return labels
+    return Periods(index, ends, unit, "time", offset=labels[0] - step)
 
 
 def _period_name(header: str) -> str:
+    if HEADERS["quarter"].occur_in(header):
+        return "quarter"
     return next((word for word in words_of(header) if word in ("sprint", "iteration")), "period")
 
 
@@ -117,17 +101,20 @@ def _labelled(table: Table) -> Periods:
     is_plain = is_period(table.header("time")) or table.was_named("time")
     if not is_plain:
         table.numbers("time")
-    numbers = [re.findall(r"\d{1,9}", label) for label in labels]
-    if all(len(n) == 1 for n in numbers) and len({re.sub(r"\d+", "", t) for t in labels}) == 1:
-        ranks = _unwrapped(np.array([float(n[0]) for n in numbers]))
-        labels = [labels[at] for at in np.argsort(ranks, kind="stable")]
+    header = table.header("time")
+    unit = header_unit(header) or _period_name(header)
+    if (numbers := label_numbers(labels)) is not None:
+        values = counted_on(table, numbers[pd.factorize(texts)[0]], unit)
+        # Labels far apart, such as those of builds, only give an order.
+        if header_unit(header) or np.ptp(values) < 2 * len(labels):
+            return _evenly_spaced(table, values, unit)
+        labels = [labels[at] for at in np.argsort(numbers, kind="stable")]
+    else:
+        labels = in_order(labels)
     table.note(f"The periods count as equal, from {quoted(labels[0])} to {quoted(labels[-1])}.")
     place = {label: at for at, label in enumerate(labels)}
     index = np.array([place[text] for text in texts])
-    header = table.header("time")
-    return Periods(
-        index, np.arange(1.0, len(labels) + 1), header_unit(header) or _period_name(header), "time"
-    )
+    return Periods(index, np.arange(1.0, len(labels) + 1), unit, "time")
 
 
 def _dated(table: Table, running: bool) -> Periods:

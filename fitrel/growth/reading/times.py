@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from fitrel.errors import InputError
-from fitrel.growth.data import Floats, History, ObservedRates
+from fitrel.growth.data import History, ObservedRates
 from fitrel.growth.reading.vocabulary import HEADERS
 from fitrel.growth.reading.window import Window, clock_value
+from fitrel.inference.arrays import Floats
 from fitrel.tables.cells import Mask
 from fitrel.tables.measures import unit_of
 from fitrel.tables.names import quoted, split_brackets, words_of
@@ -141,9 +142,8 @@ def _history(
         times[failed],
         float(times.max()) if not failed.all() else shared_end or None,
         unit=table.unit(role),
-        provenance=table.provenance(),
     )
-    history = replace(history, end_given=not failed.all())
+    history = replace(history, end_given=not failed.all(), provenance=table.provenance())
     if window.until is not None:
         end = clock_value(history, window.until, "--until", window.date_format)
         table.refuse(
@@ -180,7 +180,7 @@ def read_rates(table: Table) -> ObservedRates:
         rates = rates * SECONDS[unit] / SECONDS[per]
         table.note(f"The rates were converted from per {per} to per {unit}.")
     table.note("Each row is a failure rate observed after a length of testing.")
-    return ObservedRates(lengths, rates, unit=unit or per, provenance=table.provenance())
+    return ObservedRates(lengths, rates, unit=unit or per)._read_from(table.provenance())
 
 
 def _rate_unit(header: str) -> str | None:

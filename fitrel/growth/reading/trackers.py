@@ -10,12 +10,12 @@ from fitrel.errors import InputError
 from fitrel.growth.reading.kinds import is_tracker
 from fitrel.growth.reading.vocabulary import HEADERS, VALUES
 from fitrel.tables.cells import MISSING, Mask
-from fitrel.tables.names import listed, quoted, words_of
+from fitrel.tables.names import key_of, listed, quoted, words_of
 from fitrel.tables.table import Table
 
 NOT_A_BUG = "not a bug"
 # Where Jira, Bugzilla, Redmine, `gh` and the REST interfaces stop unless told otherwise.
-_EXPORT_LIMITS = {"row": (500, 1000, 10_000), "record": (30, 50, 100, 500, 1000)}
+_EXPORT_LIMITS = {"row": (500, 1000, 10_000), "record": (20, 25, 30, 50, 100, 500, 1000)}
 
 
 def keep_bugs(table: Table) -> None:
@@ -37,6 +37,7 @@ def keep_bugs(table: Table) -> None:
         table.drop(
             table.matches(original, lambda text: text.casefold() not in MISSING), "duplicate"
         )
+    _show_kept(table)
     if not len(table):
         reasons = ", ".join(f"{n} {reason}" for reason, n in table.provenance().dropped.items())
         raise InputError(
@@ -53,7 +54,11 @@ def _unfiltered(table: Table, role: str) -> list[str]:
 def _warn_if_partial(table: Table) -> None:
     grids = table.store.grids
     rows = table.provenance().rows_read
-    if len(grids) == 1 and not grids[0].announced and rows in _EXPORT_LIMITS[grids[0].row_word]:
+    if (
+        len(grids) == 1
+        and not grids[0].announced
+        and rows in _EXPORT_LIMITS.get(grids[0].row_word, ())
+    ):
         table.warn(
             f"The export has exactly {rows:,} records, a number at which trackers cut exports off. "
             "Check that it is complete."
@@ -201,6 +206,25 @@ def _drop_closed_as(table: Table, reason: str) -> None:
     table.drop(unwanted, reason)
     if seen and reason == "rejected":
         table.note(f"Left out as rejected: {listed(seen)}; --where on that column replaces this.")
+
+
+def _show_kept(table: Table) -> None:
+    """A word for "duplicate" or "rejected" that is not known would count as a bug unseen."""
+    for header in table.headers_of("resolution")[:1]:
+        codes, labels = table.categories(header)
+        sizes = np.bincount(codes, minlength=len(labels))
+        kept = [at for at in np.argsort(-sizes, kind="stable") if key_of(labels[at])]
+        if header in table.filtered or not kept or table.kind(header) != "text":
+            return
+        tally = ", ".join(f"{quoted(labels[at], 30)} ({sizes[at]:,})" for at in kept[:8])
+        table.note(f"Kept in {quoted(header)}: {tally}{' and others' * (len(kept) > 8)}.")
+        unknown = [labels[at] for at in kept if not VALUES["kept"].occur_in(labels[at])]
+        # A workflow has any number of states, so only resolutions are worth a warning.
+        if unknown and header not in HEADERS["state"]:
+            table.warn(
+                f"Unknown values in {quoted(header)} were counted as bugs: {listed(unknown, 6)}. "
+                f'If one means duplicate or rejected, list all such in --where "{header}!=...".'
+            )
 
 
 def _is_closing(text: str) -> bool:

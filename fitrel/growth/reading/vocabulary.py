@@ -6,14 +6,14 @@ from functools import cached_property
 from importlib.resources import files
 
 from fitrel.tables.names import key_of, words_of
-from fitrel.tables.roles import Role
+from fitrel.tables.roles import Role, phrases
 from fitrel.tables.table import Table
 
 _DATA = tomllib.loads(files(__package__).joinpath("vocabulary.toml").read_text(encoding="utf-8"))
 
 
 def _entries(text: str) -> tuple[str, ...]:
-    return tuple(" ".join(entry.split()) for entry in text.split(",") if entry.strip())
+    return tuple(" ".join(entry.split()) for entry in phrases(text) if entry)
 
 
 @dataclass(frozen=True)

@@ -97,3 +97,14 @@ def test_masking_keeps_what_tells_errors_apart():
     )
     assert mask_error("no run 3f2a9c1e-0b1d-4e5f-8a7b-9c0d1e2f3a4b") == "no run #"
     assert mask_error("KeyError: 'face'") != mask_error("KeyError: 'added'")
+
+
+def test_a_failing_teardown_is_no_further_test():
+    cases = [
+        '<testcase name="a"><failure message="assert 0"/></testcase>',
+        '<testcase name="a"><error message="failed on teardown with OSError"/></testcase>',
+        '<testcase name="b"><error message="failed on teardown with OSError"/></testcase>',
+    ]
+    history = history_of(f'<testsuite name="pytest">{"".join(cases)}</testsuite>')
+    assert history.provenance.dropped == {"teardown of a failed test": 1}
+    assert history.times.tolist() == [1, 2]

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from fitrel import datasets
 from fitrel.errors import InputError
-from fitrel.growth.loader import clock_value, load, read_groups, read_history
+from fitrel.growth.loader import clock_value, load, read_groups
 from fitrel.tables.options import ReadOptions
 from fitrel.tables.reader import File
 from tests.growth.reading.samples import EXPORTS, file_of, history_of
@@ -111,7 +111,7 @@ def test_a_date_starts_its_period_unless_the_header_says_otherwise():
         ("week,failures|1,|2,|3,|4,", {}, "no column for the number of failures"),
         ("week,cumulative|1,9|2,8|3,11", {}, "row 3: '8'.*cannot fall"),
         ("week,test hours,failures|1,40,9|2,0,1", {}, "row 3.*no exposure"),
-        ("tests,rate|10,0.1|100,0.01", {}, "observed rates"),
+        ("tests,rate|10,0.1|100,0.01", {"until": 50}, "observed rates"),
     ],
 )
 def test_refusals(text, options, message):
@@ -178,6 +178,6 @@ def test_groups():
 
 
 def test_observed_rates_are_put_on_the_clock_of_the_lengths():
-    rates = read_history(file_of("hours,failure rate (1/day)|100,0.24|1000,0.024"), ReadOptions())
+    rates = history_of("hours,failure rate (1/day)|100,0.24|1000,0.024")
     np.testing.assert_allclose(rates.rates, [0.01, 0.001])
     assert rates.unit == "hour"

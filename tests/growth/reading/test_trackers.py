@@ -209,3 +209,49 @@ def test_groups_share_the_clock():
         sum(group.counts for group in groups.values()), counts_by_pandas()
     )
     assert {group.end for group in groups.values()} == {201}
+
+
+def _tickets(header, values):
+    rows = [f"A-{n},Bug,2025-01-{n + 10},{value}" for n, value in enumerate(values)]
+    return "|".join([f"Issue key,Issue Type,Created,{header}", *rows])
+
+
+def test_kept_resolutions_are_shown_and_unknown_ones_flagged():
+    values = ["Closed,Done", "Closed,Done", "Open,", "Closed,Kaksoiskappale", "Closed,Duplicate"]
+    account = history_of(_tickets("Status,Resolution", values)).provenance
+    assert "Kept in 'Resolution': 'Done' (2), 'Kaksoiskappale' (1)." in account.notes
+    (warning,) = account.warnings
+    assert "'Kaksoiskappale'" in warning
+    assert "Done" not in warning
+    assert account.columns["resolution"] == "Resolution"
+
+
+def test_the_states_of_a_workflow_are_shown_without_a_warning():
+    account = history_of(_tickets("Status", ["In QA", "In QA", "Triage"])).provenance
+    assert "Kept in 'Status': 'In QA' (2), 'Triage' (1)." in account.notes
+    assert not account.warnings
+
+
+def test_gitlab_names_duplicates_among_its_links():
+    issues = [
+        {
+            "title": f"Crash {day}",
+            "created_at": f"2025-01-{day}T10:00:00Z",
+            "labels": ["bug"],
+            "_links": {"closed_as_duplicate_of": "issues/1" if day == 14 else None},
+        }
+        for day in range(10, 15)
+    ]
+    assert history_of(json.dumps(issues)).provenance.dropped == {"duplicate": 1}
+
+
+def test_downloads_that_say_they_are_partial():
+    days = [f"2025-01-{day}" for day in range(10, 15)]
+    page = {"issues": [{"fields": {"created": day}} for day in days], "isLast": False}
+    assert "more pages" in history_of(json.dumps(page)).provenance.warnings[0]
+    assert not history_of(
+        json.dumps(page) + json.dumps(page | {"isLast": True})
+    ).provenance.warnings
+    items = "".join(f"<item><created>{day}</created></item>" for day in days)
+    feed = f'<?xml version="1.0"?><rss><channel><issue total="70"/>{items}</channel></rss>'
+    assert "5 of the 70" in history_of(feed).provenance.warnings[0]

@@ -1,0 +1,123 @@
+"""Labels such as 51, "CW 2", "March" or "Q3" as numbers that count on through the years."""
+
+import re
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from fitrel.growth.reading.vocabulary import HEADERS
+from fitrel.inference.arrays import Floats
+from fitrel.tables.cells import Cells
+from fitrel.tables.date_shapes import month_number
+from fitrel.tables.dates import parse_dates
+from fitrel.tables.names import quoted, words_of
+from fitrel.tables.table import Table
+
+_PER_YEAR = {"week": 52, "month": 12, "quarter": 4}
+_RANGE = re.compile(r"\s(?:-|to|bis|au|al)\s|[–—~]")
+
+
+def label_numbers(labels: list[str]) -> Floats | None:
+    """The number of each label, if all are month names or differ only in one number."""
+    months = [month_number("".join(words_of(label))) for label in labels]
+    if all(months):
+        return np.array(months, dtype=float)
+    numbers = [re.findall(r"\d{1,9}", label) for label in labels]
+    stems = {words_of(re.sub(r"\d+", " ", label)) for label in labels}
+    if len(stems) == 1 and all(len(found) == 1 for found in numbers):
+        return np.array([found[0] for found in numbers], dtype=float)
+    return None
+
+
+def in_order(labels: list[str]) -> list[str]:
+    """Ranges of dates follow their ends. Other labels stay, unless their numbers only fall."""
+    cells = Cells.of([_RANGE.split(label)[-1] for label in labels])
+    parsed = parse_dates(cells)
+    ends = cells.spread(parsed.values)
+    if not np.isnat(ends).any() and not parsed.rivals:
+        return [labels[at] for at in np.argsort(ends, kind="stable")]
+    numbers = [[int(n) for n in re.findall(r"\d{1,9}", label)] for label in labels]
+    falls = all(numbers) and numbers == sorted(numbers, reverse=True) and numbers[0] > numbers[-1]
+    return labels[::-1] if falls else labels
+
+
+def counted_on(table: Table, labels: Floats, unit: str | None) -> Floats:
+    """The years come from the labels (202501), a column of years, or the order of the rows."""
+    per_year = _PER_YEAR.get(unit or "")
+    years, within = np.divmod(np.minimum(labels, 1e9).astype(np.int64), 100)
+    if per_year and _are_years(years):
+        return _with_years(years, within, per_year)
+    if per_year and labels.max() > per_year + (unit == "week"):
+        return labels
+    unwrapped = _unwrapped(table, labels, per_year)
+    if per_year and (column := _year_column(table)) is not None:
+        counted = _with_years(column, labels, per_year)
+        # The last days of December may lie in week 1, beside the old year.
+        return counted if unwrapped is None or _is_monotonic(counted) else unwrapped
+    if unwrapped is not None:
+        table.note(f"The periods in {quoted(table.header('time'))} run into a new year.")
+        return unwrapped
+    if per_year and np.diff(np.unique(labels)).max(initial=0) > per_year / 2:
+        table.warn(
+            f"Over half a year has no row in {quoted(table.header('time'))}. If the periods run "
+            "into a new year, put the rows in order or add a column 'Year'."
+        )
+    return labels
+
+
+def _are_years(values: np.ndarray) -> bool:
+    return bool(((values >= 1950) & (values <= 2100)).all())
+
+
+def _is_monotonic(values: Floats) -> bool:
+    return bool((np.diff(values) >= 0).all() or (np.diff(values) <= 0).all())
+
+
+def _year_column(table: Table) -> np.ndarray | None:
+    """A year is often written only beside its first period."""
+    header = HEADERS["year"].column(table)
+    if header is None or table.kind(header) != "number":
+        return None
+    years = pd.Series(table.numbers(header)).ffill().to_numpy()
+    return years.astype(np.int64) if _are_years(years) else None
+
+
+def _with_years(years: np.ndarray, within: np.ndarray, per_year: int) -> Floats:
+    lengths = [
+        max(date(year, 12, 28).isocalendar().week, within[years == year].max(initial=0))
+        if per_year == _PER_YEAR["week"]
+        else per_year
+        for year in range(years.min(), years.max())
+    ]
+    return (np.cumsum([0, *lengths])[years - years.min()] + within).astype(float)
+
+
+def _unwrapped(table: Table, labels: Floats, per_year: int | None) -> Floats | None:
+    """The labels counted on, if they run in order but for a short step into each new year."""
+    if _is_monotonic(labels) or _restarts_by_series(table, labels):
+        return None
+    for direction in (1, -1):
+        run = labels[::direction]
+        steps = np.diff(run)
+        wraps = steps < 0
+        steps = steps + wraps * np.maximum(run[:-1], per_year or 0)
+        if per_year:
+            fits = (steps[wraps] <= per_year / 4).all() and steps.max() <= per_year / 2
+        else:
+            fits = (steps == 1).all() and np.isin(run[:-1][wraps], (12, 52, 53)).all()
+        if fits:
+            return np.cumsum([run[0], *steps])[::direction]
+    return None
+
+
+def _restarts_by_series(table: Table, labels: Floats) -> bool:
+    """Whether the labels start again exactly where the rows of another component begin."""
+    steps = np.diff(labels)
+    restarts = steps < 0 if (steps < 0).sum() <= (steps > 0).sum() else steps > 0
+    series = [
+        h for h in table.headers if table.kind(h) == "text" and not HEADERS["year"].occur_in(h)
+    ]
+    return len(np.unique(labels)) <= len(labels) / 2 and any(
+        np.array_equal(np.diff(table.categories(header)[0]) != 0, restarts) for header in series
+    )
