@@ -68,7 +68,7 @@ def main() -> None:
     results = {
         name: measure(history)
         for name, history in histories.items()
-        if history.failures >= LEAST_FAILURES
+        if isinstance(history, growth.History) and history.failures >= LEAST_FAILURES
     }
     print_table(
         "growth.compare beside pysrat, in CPU seconds",

@@ -7,6 +7,7 @@ import numpy as np
 
 from benchmarks.harness import best_time, print_table, verdict
 from fitrel import growth
+from fitrel.growth.data import require_failures
 
 _HISTORIES = ("musa-sys3", "musa-sys40", "musa-sys1", "musa-ss1b", "musa-sys5")
 
@@ -33,10 +34,10 @@ def main() -> None:
     if find_spec("surpyval") is None:
         print("surpyval is not installed: skipped.")
         return
-    _theirs(growth.load(_HISTORIES[0]))  # Imports are not timed.
+    _theirs(require_failures(growth.load(_HISTORIES[0])))  # Imports are not timed.
     rows = []
     for name in _HISTORIES:
-        history = growth.load(name)
+        history = require_failures(growth.load(name))
         ours, theirs = best_time(partial(_ours, history), 20), best_time(partial(_theirs, history))
         times = f"{1e3 * ours:.1f} ms", f"{1e3 * theirs:.0f} ms", f"{theirs / ours:.1f}"
         rows.append([name, history.failures, *times, verdict(theirs >= 10 * ours)])

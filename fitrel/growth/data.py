@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import Any
@@ -65,8 +65,6 @@ class History:
         *,
         unit: str | None = None,
         origin: str | date | np.datetime64 | None = None,
-        flaky: Sequence[str] = (),
-        provenance: Provenance | None = None,
     ) -> History:
         """Failures at `times` since testing began, in any order, observed until `end`.
 
@@ -94,8 +92,7 @@ class History:
             end=stop,
             end_given=end is not None,
             covariates={},
-            flaky=tuple(flaky),
-            provenance=provenance or Provenance(rows_used=values.size),
+            provenance=Provenance(rows_used=values.size),
             **_clock(unit, origin),
         )
 
@@ -108,9 +105,6 @@ class History:
         unit: str | None = None,
         origin: str | date | np.datetime64 | None = None,
         covariates: Mapping[str, ArrayLike] | None = None,
-        end_given: bool = True,
-        flaky: Sequence[str] = (),
-        provenance: Provenance | None = None,
     ) -> History:
         """Failures in successive periods, which end at `ends` (by default 1, 2, 3, ...)."""
         found = _numbers(counts, "counts")
@@ -133,13 +127,11 @@ class History:
             counts=found,
             exact=False,
             end=float(stops[-1]),
-            end_given=end_given,
             covariates={
                 name: _numbers(values, name, found.size)
                 for name, values in (covariates or {}).items()
             },
-            flaky=tuple(flaky),
-            provenance=provenance or Provenance(rows_used=found.size),
+            provenance=Provenance(rows_used=found.size),
             **_clock(unit, origin),
         )
 
@@ -263,7 +255,6 @@ class ObservedRates:
         rates: ArrayLike,
         *,
         unit: str | None = None,
-        provenance: Provenance | None = None,
     ) -> None:
         tested = _numbers(lengths, "lengths")
         measured = _numbers(rates, "rates", tested.size)
@@ -275,7 +266,7 @@ class ObservedRates:
         object.__setattr__(self, "lengths", _frozen(tested[order]))
         object.__setattr__(self, "rates", _frozen(measured[order]))
         object.__setattr__(self, "unit", time_unit(unit) or unit)
-        object.__setattr__(self, "provenance", provenance or Provenance(rows_used=tested.size))
+        object.__setattr__(self, "provenance", Provenance(rows_used=tested.size))
 
     def _read_from(self, provenance: Provenance) -> ObservedRates:
         rates = ObservedRates(self.lengths, self.rates, unit=self.unit)

@@ -210,9 +210,6 @@ class Forecast:
     def _unit(self) -> str:
         return self.history.unit or "time unit"
 
-    def _counts(self, horizon: Quantity | None) -> Floats:
-        return self.failure_draws(horizon)
-
     def _fixed(self, failures: Floats) -> Floats:
         return np.floor(self._fix_probability * failures + 0.5)
 
