@@ -18,13 +18,13 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import linalg, special
 
 from fitrel.errors import FitError, InputError
+from fitrel.inference.arrays import Floats
 from fitrel.inference.estimate import DEFAULT_LEVEL, DEFAULT_SEED, Estimate
 
-Array = NDArray[np.float64]
 Scatter = Literal["estimated", "known", "at least"]
 
 _STEP = 1e-5
@@ -58,14 +58,14 @@ class CurveFit:
     _scatter: Scatter
     # Columns are steps in the free parameters: of one standard error at unit scatter, and of
     # arbitrary length along which the curve does not change.
-    _axes: Array
-    _flat_axes: Array
+    _axes: Floats
+    _flat_axes: Floats
 
     @property
     def free_parameters(self) -> int:
         return len(self._axes)
 
-    def predict(self, x: ArrayLike) -> Array:
+    def predict(self, x: ArrayLike) -> Floats:
         return np.asarray(self._curve(np.asarray(x, dtype=float), **self.values), dtype=float)
 
     def parameter(self, name: str, level: float = DEFAULT_LEVEL) -> Estimate:
@@ -104,7 +104,7 @@ class CurveFit:
         )
         return Estimate(value, min(low, value), max(high, value), level, "least squares", unit)
 
-    def band(self, x: ArrayLike, level: float = DEFAULT_LEVEL) -> tuple[Array, Array] | None:
+    def band(self, x: ArrayLike, level: float = DEFAULT_LEVEL) -> tuple[Floats, Floats] | None:
         """Pointwise bounds on the curve, to first order; None if there are no spare points."""
         if not self.spare_points:
             return None
@@ -121,7 +121,7 @@ class CurveFit:
         radii = {"known": known, "estimated": estimated, "at least": max(known, estimated)}
         return float(radii[self._scatter])
 
-    def _evaluate(self, quantity: Callable[..., Any], step: Array) -> float:
+    def _evaluate(self, quantity: Callable[..., Any], step: Floats) -> float:
         at = {name: np.float64(value) for name, value in self.values.items()}
         for (name, declared), move in zip(_free(self._parameters).items(), step, strict=True):
             at[name] = np.float64(min(max(at[name] + move, declared.low), declared.high))
@@ -159,7 +159,7 @@ def fit_curve(
         )
     whiten = _whitener(weights, covariance)
 
-    def residuals(at: Mapping[str, float]) -> Array:
+    def residuals(at: Mapping[str, float]) -> Floats:
         with np.errstate(all="ignore"):
             errors = whiten(curve(points, **at) - observed)
         return np.clip(np.nan_to_num(errors, nan=_BAD_RESIDUAL), -_BAD_RESIDUAL, _BAD_RESIDUAL)
@@ -177,7 +177,9 @@ def _free(parameters: Mapping[str, Parameter]) -> dict[str, Parameter]:
     return {name: declared for name, declared in parameters.items() if not declared.fixed}
 
 
-def _whitener(weights: ArrayLike | None, covariance: ArrayLike | None) -> Callable[[Array], Array]:
+def _whitener(
+    weights: ArrayLike | None, covariance: ArrayLike | None
+) -> Callable[[Floats], Floats]:
     """A map that makes the errors independent and equally large."""
     if covariance is None:
         given = np.asarray(1.0 if weights is None else weights, dtype=float)
@@ -194,7 +196,7 @@ def _whitener(weights: ArrayLike | None, covariance: ArrayLike | None) -> Callab
 
 
 def _minimise(
-    residuals: Callable[[Mapping[str, float]], Array], parameters: Mapping[str, Parameter]
+    residuals: Callable[[Mapping[str, float]], Floats], parameters: Mapping[str, Parameter]
 ) -> dict[str, float]:
     if not _free(parameters):
         return {name: float(declared.start) for name, declared in parameters.items()}
@@ -223,7 +225,7 @@ def _slopes(
     function: Callable[[Mapping[str, float]], Any],
     values: Mapping[str, float],
     parameters: Mapping[str, Parameter],
-) -> Array:
+) -> Floats:
     """The Jacobian in the free parameters, by differences that stay inside the bounds."""
     columns = []
     for name, declared in _free(parameters).items():
@@ -234,7 +236,7 @@ def _slopes(
     return np.column_stack(columns) if columns else np.empty((np.size(function(values)), 0))
 
 
-def _principal_axes(slopes: Array) -> tuple[Array, Array]:
+def _principal_axes(slopes: Floats) -> tuple[Floats, Floats]:
     if not slopes.size:
         return np.empty((0, 0)), np.empty((0, 0))
     lengths = np.linalg.norm(slopes, axis=0)
@@ -244,7 +246,7 @@ def _principal_axes(slopes: Array) -> tuple[Array, Array]:
     return steps[:, seen] / sizes[seen], steps[:, ~seen] * 1e-2
 
 
-def _span(function: Callable[[Array], float], dimensions: int) -> tuple[float, float]:
+def _span(function: Callable[[Floats], float], dimensions: int) -> tuple[float, float]:
     """The least and greatest value on the unit sphere: a coarse look, then a climb."""
     if not dimensions:
         return math.inf, -math.inf
@@ -258,7 +260,7 @@ def _span(function: Callable[[Array], float], dimensions: int) -> tuple[float, f
     return low, _climb(function, directions[np.nanargmax(values)])
 
 
-def _climb(function: Callable[[Array], float], direction: Array) -> float:
+def _climb(function: Callable[[Floats], float], direction: Floats) -> float:
     best = function(direction)
     for _ in range(_CLIMBS):
         nudges = _STEP * np.eye(direction.size)

@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fitrel.errors import InputError, suggest
+from fitrel.inference.arrays import Floats
 from fitrel.plan.data import Part, PartsList, Phase, Process, Source, Step
+from fitrel.plan.part_rates import RATE_WORDS, in_fit
 from fitrel.plan.part_types import FIT_RANGES, part_type
 from fitrel.tables.names import key_of, listed, split_brackets, words_of
 from fitrel.tables.options import ReadOptions
 from fitrel.tables.reader import Table, Usable, read_table
 from fitrel.tables.roles import Role, unique_headers
-
-Array = NDArray[np.float64]
 
 MOST_PHASES = 200
 MOST_ROWS = 100_000
@@ -44,7 +44,7 @@ _PARTS_ROLES = (
         words=("quantity", "qty", "count"),
         whole=True,
     ),
-    Role("fit", ("fits",), "number", words=("fit",), avoid=("total", "sum", "gesamt", "summe")),
+    Role("fit", ("fits",), "number", words=RATE_WORDS, avoid=("total", "sum", "gesamt", "summe")),
     Role("dpm", ("dpm", "ppm", "dppm"), "number", words=("dpm",), avoid=("total", "sum")),
     Role("reliability", ("services per failure", "zuverlässigkeit"), "number"),
 )
@@ -79,6 +79,8 @@ def parts_from(table: Table) -> PartsList:
     names, counts = _names(table, "part", "type"), _counts(table)
     measures = [role for role in _MEASURES if table.has(role) and not table.blank(role).all()]
     columns = {role: _sizes(table, role, optional=role == "fit") for role in measures}
+    if "fit" in columns:
+        columns["fit"] = in_fit(table, columns["fit"])
     if "reliability" in columns:
         table.refuse(
             columns["reliability"] <= 1,
@@ -121,7 +123,7 @@ def _names(table: Table, *roles: str) -> list[str]:
     return unique_headers([label or f"{roles[0]} {row}" for row, label in enumerate(labels, 1)])
 
 
-def _sizes(table: Table, key: str, *, optional: bool = False) -> Array:
+def _sizes(table: Table, key: str, *, optional: bool = False) -> Floats:
     sizes = table.numbers(key)
     table.refuse(np.isnan(sizes) & (not optional), key, "needs a number", "Fill it in, or write 0")
     table.refuse(sizes < 0, key, "is negative", "Correct it")
@@ -130,7 +132,7 @@ def _sizes(table: Table, key: str, *, optional: bool = False) -> Array:
     return sizes
 
 
-def _probabilities(table: Table, key: str, *, optional: bool = False) -> Array:
+def _probabilities(table: Table, key: str, *, optional: bool = False) -> Floats:
     shares = table.shares(key)
     table.refuse(np.isnan(shares) & (not optional), key, "needs a number", "Fill it in, or write 0")
     table.refuse(
@@ -200,7 +202,7 @@ def _place_of(table: Table, header: str, name: str) -> int:
     raise InputError(f"{table.source}: column '{header}' names {problem} of the table. {remedy}")
 
 
-def _counts(table: Table) -> Array:
+def _counts(table: Table) -> Floats:
     if not table.has("count"):
         table.warn(
             "No column gives a count, so each row is one part. --column count=NAME names one."

@@ -38,8 +38,10 @@ def test_a_type_without_a_rate_takes_the_published_range(table):
 
 
 def test_a_rate_column_of_unknown_unit_is_not_passed_over_silently(table):
-    report = plan.parts(table("part,count,failure rate\nresistor,30,2e-9\n")).report()
-    assert "not used: 'failure rate'" in report.input.warnings[0]
+    report = plan.parts(table("part,count,lambda\nresistor,30,2e-9\n")).report()
+    assert "not used: 'lambda'" in report.input.warnings[0]
+    with pytest.raises(InputError, match="unit of column 'failure rate'"):
+        plan.parts(table("part,count,failure rate\nresistor,30,2e-9\n"))
 
 
 def test_contributors_are_ranked_and_repeated_names_stay_apart(table):
@@ -105,3 +107,26 @@ PHASES = "phase,faults,back_to_a,back_to_b\n"
 def test_bad_tables_are_refused_with_their_place(table, topic, text, message):
     with pytest.raises(InputError, match=message):
         topic(table(text))
+
+
+@pytest.mark.parametrize(
+    ("header", "value"),
+    [
+        ("Failure rate (FIT)", 500),
+        ("Failure rate (1/h)", 5e-7),
+        ("Ausfallrate in 10^-6/h", 0.5),
+        ("failure_rate_per_year", 5e-7 * 8760),
+        ("FPMH", 0.5),
+        ("MTBF (h)", 2e6),
+        ("MTTF in years", 2e6 / 8760),
+    ],
+)
+def test_rates_of_parts_in_the_units_of_data_sheets(header, value):
+    board = plan.parts(pd.DataFrame({"part": ["relay"], "count": [3], header: [value]}))
+    assert board["failure_rate"].value == pytest.approx(1500)
+
+
+@pytest.mark.parametrize("header", ["Failure rate", "Failure rate (%/1000h)", "MTBF (1000 h)"])
+def test_a_rate_in_an_unknown_unit_is_refused(header):
+    with pytest.raises(InputError, match="unit of column"):
+        plan.parts(pd.DataFrame({"part": ["relay"], "count": [3], header: [0.5]}))

@@ -53,8 +53,8 @@ def parts(
     """
     from fitrel.plan.loader import parts_from, read_parts
 
-    reading = ReadOptions(
-        sheet=sheet, columns=columns or {}, where=where, encoding=encoding, decimal=decimal
+    reading = ReadOptions.from_keywords(
+        sheet=sheet, columns=columns, where=where, encoding=encoding, decimal=decimal
     )
     wear = dict(zip(_WEAR, (age, maintenance_coverage, rate_per_fault), strict=True))
     return plan_parts(parts_from(read_parts(source, reading)), wear)

@@ -194,7 +194,7 @@ def _tell(study: Study) -> Story:
         verdict = f"PFD {say_span(study['pfd'])}: {_bands(sil)}"
         findings.append(
             f"On average the function fails on demand with probability {say(study['pfd'], '')}, "
-            f"which is in the band of {_bands(sil)}. Under frequent demands the failures per hour "
+            f"which gives {_bands(sil)}. Under frequent demands the failures per hour "
             f"count instead, and give {_bands(study['high_demand_sil'])}."
         )
         least = float(sil) if sil.low is None else sil.low

@@ -42,8 +42,8 @@ def process(
     """
     from fitrel.plan.loader import process_from, read_process
 
-    reading = ReadOptions(
-        sheet=sheet, columns=columns or {}, where=where, encoding=encoding, decimal=decimal
+    reading = ReadOptions.from_keywords(
+        sheet=sheet, columns=columns, where=where, encoding=encoding, decimal=decimal
     )
     return plan_process(process_from(read_process(source, reading)), {"rework_scale": rework_scale})
 
