@@ -49,7 +49,7 @@ def simulated(
     return (
         fit.model == "pareto",
         holds(fit.params["k"], k),
-        holds(fit.tests_for(target), 500),
+        holds(coverage.forecast(fit).tests_for(target), 500),
         holds(fit.floor(), in_floor),
     )
 
@@ -59,7 +59,8 @@ def backtest(source: str, tests: int, replicates: int) -> list[str]:
     covered, ratios = [], []
     for seed in range(replicates):
         later = coverage.load(source, tests=10 * tests, rng=seed)
-        forecast = coverage.fit(coverage.load(source, tests=tests, rng=seed)).coverage(10 * tests)
+        fit = coverage.fit(coverage.load(source, tests=tests, rng=seed))
+        forecast = coverage.forecast(fit).coverage(10 * tests)
         left = (later.undetected or 0) / (later.faults or 1)
         covered.append(holds(forecast, 1 - left))
         ratios.append(left / (1 - float(forecast)))

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from functools import partial
 
+from fitrel.coverage.comparison import fit
 from fitrel.coverage.data import Detections
-from fitrel.coverage.fitter import fit, parse_target
+from fitrel.coverage.forecaster import parse_target
 from fitrel.coverage.loader import read
 from fitrel.coverage.models import MODELS
 from fitrel.coverage.settings import Settings

@@ -11,12 +11,12 @@ from scipy import special
 from fitrel.coverage.clusters import cluster_sizes, pool_labels
 from fitrel.coverage.data import Tally
 from fitrel.coverage.models import FLATTEST, Detectability
+from fitrel.inference.arrays import Floats
 from fitrel.inference.family import quiet
 from fitrel.inference.fitting import MaximumLikelihood
 from fitrel.inference.likelihood import Likelihood
 from fitrel.inference.profile import critical_root
 from fitrel.inference.region import Region
-from fitrel.inference.sample import Floats
 
 # Ranges this narrow keep all but a thousandth of the information.
 _FINE_RATIO, _FINE_FROM = 1.1, 100

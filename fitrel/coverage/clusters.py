@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from fitrel.coverage.data import Tally
-from fitrel.inference.sample import Floats
+from fitrel.inference.arrays import Floats
 
 _STRETCH = 4.0
 _LEAST_FAULTS = 30

@@ -7,7 +7,7 @@ import numpy as np
 from fitrel.coverage.data import MAX_TESTS, Detections, setbacks
 from fitrel.coverage.settings import Settings, refuse_unused
 from fitrel.errors import InputError
-from fitrel.inference.sample import Floats
+from fitrel.inference.arrays import Floats
 from fitrel.tables.options import ReadOptions
 from fitrel.tables.reader import Source, Table, read_table
 from fitrel.tables.roles import Role
@@ -115,7 +115,7 @@ def _lengths(table: Table, settings: Settings) -> Detections:
             "Every listed fault was detected. If the file leaves out the undetected ones, k is too "
             "high: give the number of faults in all with --faults."
         )
-    return Detections(np.append(lengths, np.nan), tests, np.append(counts, unlisted))
+    return Detections(np.append(lengths, np.nan), tests, counts=np.append(counts, unlisted))
 
 
 def _weights(table: Table) -> tuple[Floats, float | None]:

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fitrel.errors import InputError
-from fitrel.inference.sample import Floats, Points, Sample
+from fitrel.inference.arrays import Floats, require
+from fitrel.inference.sample import Points, Sample
 from fitrel.provenance import Provenance
 
 if TYPE_CHECKING:
@@ -81,14 +82,14 @@ class Detections:
     _simulation: Simulation | None = None
 
     def __init__(
-        self, lengths: ArrayLike, tests: float | None = None, counts: ArrayLike | None = None
+        self, lengths: ArrayLike, tests: float | None = None, *, counts: ArrayLike | None = None
     ) -> None:
         values = _numbers(lengths, "lengths")
         weights = np.ones(len(values)) if counts is None else _numbers(counts, "counts", values)
-        _require(np.isfinite(weights) & (weights >= 0), weights, "counts must not be negative")
+        require(np.isfinite(weights) & (weights >= 0), weights, "counts", "not be negative")
         found = ~(np.isnan(values) | (values == np.inf))
         usable = ~found | ((values > 0) & (values <= MAX_TESTS))
-        _require(usable, values, "lengths must be above 0 and at most 1e15; the first test is 1")
+        require(usable, values, "lengths", "be above 0 and at most 1e15 (the first test is 1)")
         if not weights.sum():
             raise InputError("There are no faults: the counts are all zero.")
         points = Points.tally(values[found & (weights > 0)], weights[found & (weights > 0)])
@@ -130,22 +131,22 @@ class Detections:
         if (undetected is None) == (coverage is None):
             raise InputError("A curve needs either `undetected` or `coverage`.")
         at = _numbers(tests, "tests")
-        _require((at >= 0) & (at <= MAX_TESTS), at, "tests must lie between 0 and 1e15")
+        require((at >= 0) & (at <= MAX_TESTS), at, "tests", "lie between 0 and 1e15")
         whole = faults
         if coverage is not None:
             shares = _numbers(coverage, "coverage", at)
-            _require((shares >= 0) & (shares <= 1), shares, "coverage must lie between 0 and 1")
+            require((shares >= 0) & (shares <= 1), shares, "coverage", "lie between 0 and 1")
             whole = faults or 1.0
             left = whole * (1 - shares)
         else:
             left = _numbers(undetected, "undetected", at)
-            _require(np.isfinite(left) & (left >= 0), left, "undetected must not be negative")
+            require(np.isfinite(left) & (left >= 0), left, "undetected", "not be negative")
         if whole is not None and not left.max() <= whole < np.inf:
             raise InputError(
                 f"--faults {whole:g} is less than the {left.max():g} faults that are undetected.",
                 option="--faults",
             )
-        _require(~setbacks(at, left), at, "coverage must not fall, but does at this test length")
+        require(~setbacks(at, left), at, "tests", "not be a length at which the coverage falls")
         data = cls.__new__(cls)
         data._tally = _curve_tally(at, left, whole)
         data._is_curve, data._is_counted = True, coverage is None or faults is not None
@@ -229,9 +230,3 @@ def _numbers(values: ArrayLike | None, name: str, like: Floats | None = None) ->
     if like is not None and len(array) != len(like):
         raise InputError(f"{name} has {len(array)} values, but {len(like)} are needed.")
     return array
-
-
-def _require(holds: np.ndarray, values: Floats, rule: str) -> None:
-    if not holds.all():
-        position = int(np.argmin(holds))
-        raise InputError(f"{rule}: {values[position]:g} at position {position + 1}.")

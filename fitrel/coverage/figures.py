@@ -4,21 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 import numpy as np
 
 from fitrel.coverage.candidates import Candidate, merge
 from fitrel.coverage.data import Detections
+from fitrel.coverage.fitter import Fit
+from fitrel.coverage.forecaster import forecast
 from fitrel.coverage.models import Detectability
 from fitrel.coverage.wording import label_of
+from fitrel.inference.arrays import Floats
 from fitrel.inference.family import quiet
 from fitrel.inference.rounding import format_percent
-from fitrel.inference.sample import Floats
 from fitrel.report.charts import Axis, Band, Chart, Rule, Series, Tone
-
-if TYPE_CHECKING:
-    from fitrel.coverage.fitter import Fit
 
 _POINTS = 160
 
@@ -26,7 +25,7 @@ _POINTS = 160
 @quiet
 def undetected_chart(fit: Fit, target: float | None = None) -> Chart:
     data, tally = fit.data, fit.data._tally
-    needed = float(fit.tests_for(target)) if target else math.inf
+    needed = float(forecast(fit).tests_for(target)) if target else math.inf
     far = max(10 * tally.end, min(3 * needed, 1e4 * tally.end) if needed < math.inf else 0)
     tests = _grid(data, far if tally.left else tally.end)
     layers: list[Series | Band | Rule] = []

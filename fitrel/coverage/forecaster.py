@@ -1,75 +1,135 @@
-"""The curve beyond the last test, which goes on from the faults that were really left.
+"""The coverage of more tests, and the tests that a coverage needs."""
 
-Two things add to the uncertainty of the parameters there: the slope may change, and chance decides
-which of a few faults fall. Both are expressed as a `pace`, a factor on the logarithm of the fall.
-"""
+from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
 
-import numpy as np
-from numpy.typing import ArrayLike
+from fitrel.coverage.data import MAX_TESTS
+from fitrel.coverage.fitter import Fit, mapped
+from fitrel.errors import InputError
+from fitrel.inference.estimate import Estimate
+from fitrel.inference.family import POSITIVE, SHARE
+from fitrel.inference.parameters import estimates_frame
+from fitrel.units import parse_positive, parse_share
 
-from fitrel.coverage.data import Tally
-from fitrel.coverage.models import Detectability
-from fitrel.inference.family import floats, quiet
-from fitrel.inference.profile import critical_root
-from fitrel.inference.sample import Floats
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
 
-# The standard deviation of the logarithm of the pace, for a change of slope.
-_DRIFT = 0.25
-_MOST_CHANCE = 4.0
+    from fitrel.report.document import Report
+
+# Past this length nobody tests.
+_ENDLESS_TESTS = 1e30
+_LONGER = (1, 2, 5, 10, 100)
 
 
-@dataclass(frozen=True)
-class Onward:
-    """`independent` is the number of independent faults that those left are worth."""
+class Forecast:
+    """What more tests of the same kind will do, by the model of `fit`. Made by `forecast`."""
 
-    tally: Tally
-    independent: float
+    def __init__(self, fit: Fit) -> None:
+        self.fit = fit
 
-    def floor_part(self, member: Detectability) -> Floats:
-        return floor_part(member, self.tally)
-
-    def fall(self, member: Detectability, tests: ArrayLike) -> Floats:
-        """The logarithm of the factor by which the detectable faults fall from the last test on."""
-        start, end = self.tally.start, self.tally.end
-        return member.log_detectable(floats(end - start)) - member.log_detectable(
-            floats(tests) - start
+    def coverage(self, tests: float, *, level: float | None = None) -> Estimate:
+        """The share of the faults that this many tests, counted from the first, detect."""
+        tests, level, onward = (
+            parse_positive(tests, "tests"),
+            self.fit._level(level),
+            self.fit._onward,
         )
 
-    @quiet
-    def share_left(self, member: Detectability, tests: ArrayLike, pace: ArrayLike = 1.0) -> Floats:
-        """The share of all faults that is undetected: fitted up to the last test, then forecast."""
-        tally, part = self.tally, self.floor_part(member)
-        later = part + (1 - part) * np.exp(-floats(pace) * self.fall(member, tests))
-        fitted = member.sf(floats(tests) - tally.start)
-        return np.where(floats(tests) > tally.end, later * tally.left / tally.size, fitted)
+        def left(pace: float) -> Estimate:
+            function = partial(onward.share_left, tests=tests, pace=pace)
+            return self.fit._estimate(("left", tests, pace), function, level, SHARE)
 
-    @quiet
-    def fall_for(self, member: Detectability, share: float) -> Floats:
-        """The fall that leaves this share of all faults; infinite if the floor is higher."""
-        part = self.floor_part(member)
-        room = share * self.tally.size / self.tally.left - part
-        return np.where(room > 0, np.log((1 - part) / room), np.inf)
+        found = left(1.0)
+        if tests > self.fit.data.tests:
+            slow, fast = map(
+                float, onward.paces(self.fit._member, onward.fall(self.fit._member, tests), level)
+            )
+            low = left(fast).low
+            none_left = (
+                low is not None
+                and low * onward.independent
+                <= self.fit.data._tally.left / self.fit.data._tally.size / 2
+            )
+            found = replace(found, low=0.0 if none_left else low, high=left(slow).high)
+        return mapped(found, lambda share: 1 - share)
 
-    @quiet
-    def tests_for(self, member: Detectability, share: float, pace: float = 1.0) -> Floats:
-        at_end = member.log_detectable(floats(self.tally.end))
-        detectable = np.exp(at_end - self.fall_for(member, share) / pace)
-        tests = member.isf(member.floor_share + (1 - member.floor_share) * detectable)
-        return np.where(detectable > 0, np.maximum(tests, self.tally.end), np.inf)
+    def tests_for(self, coverage: float | str, *, level: float | None = None) -> Estimate:
+        """The test length, from the first test, that a coverage target needs.
 
-    @quiet
-    def paces(self, member: Detectability, fall: Floats, level: float) -> tuple[Floats, Floats]:
-        """The slowest and the fastest pace at this level."""
-        faults, root = self.independent * (1 - self.floor_part(member)), critical_root(level)
-        chance = root * np.sqrt(np.fmin(np.abs(np.expm1(fall) / (faults * fall**2)), _MOST_CHANCE))
-        drift = root * _DRIFT
-        # A small count can fall to nothing, but rises only by its standard deviations.
-        return np.exp(-np.hypot(drift, chance)), np.exp(np.hypot(drift, np.log1p(chance)))
+        It is infinite if the floor rules the target out.
+        """
+        share, level, onward = 1 - parse_target(coverage), self.fit._level(level), self.fit._onward
+        if (reached_at := self.fit._reached_at(1 - share)) is not None:
+            return self._usual_length(share, reached_at, level)
+
+        def length(pace: float) -> Estimate:
+            function = partial(onward.tests_for, share=share, pace=pace)
+            return self.fit._estimate(("tests", share, pace), function, level, POSITIVE, "tests")
+
+        slow, fast = map(
+            float, onward.paces(self.fit._member, onward.fall_for(self.fit._member, share), level)
+        )
+        found = replace(length(fast), high=length(slow).high)
+        found = replace(found, value=float(onward.tests_for(self.fit._member, share)))
+        if found.high is not None and found.high > MAX_TESTS:
+            found = replace(found, high=math.inf)
+        return mapped(
+            found, lambda n: math.inf if n > _ENDLESS_TESTS else max(n, self.fit.data.tests)
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        """The coverage at the last test and after more, indexed by the number of tests."""
+        import pandas as pd
+
+        lengths = pd.Index([self.fit.data.tests * factor for factor in _LONGER], name="tests")
+        return estimates_frame({str(n): self.coverage(n) for n in lengths}).set_axis(lengths)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """The undetected faults against the number of tests, and how the curve goes on."""
+        return self.fit.plot(ax)
+
+    def report(self, *, target_coverage: float | str | None = None) -> Report:
+        from fitrel.coverage.summary import summarise
+
+        return summarise(
+            self.fit, None if target_coverage is None else parse_target(target_coverage)
+        )
+
+    def __repr__(self) -> str:
+        tests = 10 * self.fit.data.tests
+        return f"<Forecast: coverage {self.coverage(tests)} after {tests:,.10g} tests>"
+
+    def _usual_length(self, share: float, reached_at: float, level: float) -> Estimate:
+        """What a target that was reached needs as a rule, unless the model cannot say."""
+        if not self.fit._member.isf(share) <= self.fit.data.tests:
+            return Estimate(reached_at, method="observed", unit="tests")
+        found = self.fit._estimate(
+            ("usual", share), lambda m: m.isf(share), level, POSITIVE, "tests"
+        )
+        if found.low is None or found.high is None:
+            return found
+        return replace(found, low=min(found.low, reached_at), high=max(found.high, reached_at))
 
 
-@quiet
-def floor_part(member: Detectability, tally: Tally) -> Floats:
-    """The share of the floor among the faults that are left at the end."""
-    return np.fmin(member.floor_share / member.sf(tally.end - tally.start), member.has_floor)
+def forecast(fit: Fit) -> Forecast:
+    """Carry a fitted curve on beyond the last test."""
+    if not isinstance(fit, Fit):
+        raise InputError(f"forecast needs the result of coverage.fit, not a {type(fit).__name__}.")
+    if fit.data._tally.start:
+        raise InputError(
+            "Coverage needs the number of faults in all. Give --faults, or a row for 0 tests.",
+            option="--faults",
+        )
+    return Forecast(fit)
+
+
+def parse_target(coverage: float | str) -> float:
+    target = parse_share(coverage, "--target-coverage")
+    if not target:
+        raise InputError("--target-coverage must be above zero.", option="--target-coverage")
+    return target

@@ -7,6 +7,7 @@ from fitrel.coverage import figures, wording
 from fitrel.coverage.columns import from_table
 from fitrel.coverage.data import Detections
 from fitrel.coverage.fitter import Fit
+from fitrel.coverage.forecaster import forecast
 from fitrel.coverage.settings import Settings
 from fitrel.coverage.summary import observed, summarise
 from fitrel.errors import FitError, InputError
@@ -84,7 +85,7 @@ def _with_groups(
         rows[-1] |= {"model": wording.label_of(fit._chosen.family), "k": fit.params["k"]}
         rows[-1] |= {"n0": fit.params["n0"]}
         if target is not None:
-            rows[-1]["target_tests"] = fit.tests_for(target)
+            rows[-1]["target_tests"] = forecast(fit).tests_for(target)
     table = ReportTable(
         key="groups",
         title=f"By {by}",

@@ -4,9 +4,9 @@ import numpy as np
 
 from fitrel.coverage.candidates import Candidate
 from fitrel.errors import FitError
+from fitrel.inference.arrays import Floats
 from fitrel.inference.curves import Parameter, fit_curve
 from fitrel.inference.family import quiet
-from fitrel.inference.sample import Floats
 
 _LEAST_PER_STEP = 10.0
 

@@ -43,9 +43,8 @@ def load(
     `faults` is the number of faults in all. A netlist is simulated `repeats` times, with patterns
     from `rng`, which has a fixed seed by default.
     """
-    filters = (where,) if isinstance(where, str) else where
-    reading = ReadOptions(
-        sheet=sheet, columns=columns or {}, where=filters, encoding=encoding, decimal=decimal
+    reading = ReadOptions.from_keywords(
+        sheet=sheet, columns=columns, where=where, encoding=encoding, decimal=decimal
     )
     settings = Settings.parse(tests, faults, repeats, rng)
     found = read(source, settings, reading)

@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from fitrel.inference.arrays import Floats
 from fitrel.inference.family import POSITIVE, SHARE, Distribution, Range, floats, quiet
-from fitrel.inference.sample import Floats, Sample
+from fitrel.inference.sample import Sample
 
 _SCALE, _SLOPE, _ODDS = (-25.0, 25.0), (-9.0, 9.0), (-18.0, 18.0)
 # The slope changes over about a tenth of the break's test length, which keeps the fit smooth.

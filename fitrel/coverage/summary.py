@@ -9,8 +9,10 @@ from pathlib import PurePath
 import numpy as np
 
 from fitrel.coverage import figures, wording
+from fitrel.coverage.comparison import comparison
 from fitrel.coverage.dispersion import checkpoints, dispersion, highest_dispersion
-from fitrel.coverage.fitter import Fit, comparison
+from fitrel.coverage.fitter import Fit
+from fitrel.coverage.forecaster import forecast
 from fitrel.coverage.simulator import Simulation
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_number
@@ -50,7 +52,7 @@ def summarise(fit: Fit, target: float | None) -> Report:
     if data._is_counted and fit._widest.family.has_floor:
         estimates["floor"] = fit.floor()
     if target is not None:
-        estimates["target_tests"] = fit.tests_for(target)
+        estimates["target_tests"] = forecast(fit).tests_for(target)
         verdict, finding = wording.target_sentences(fit, target)
         findings.insert(0, finding)
     if simulation:
@@ -102,10 +104,15 @@ def _models_table(fit: Fit) -> ReportTable:
         key="models",
         title="Models",
         rows=comparison(fit.data, fit._scores),
-        labels={"has_floor": "", "early_k": "early k", "break_at": "break (tests)", "k": "k"}
+        labels={
+            "has_floor": "Floor",
+            "floor": "Faults in it" if fit.data._is_counted else "Its share",
+        }
+        | {"early_k": "Early k", "break_at": "Break (tests)", "k": "k"}
         | {"loglik": "", "aic": ""},
         percent=() if fit.data._is_counted else ("floor",),
-        caption="The lowest score is best; a difference under 2 means little, and one over 10 is "
+        caption="Each model is fitted with and without a floor of faults that no test detects. "
+        "The lowest score is best; a difference under 2 means little, and one over 10 is "
         "decisive. It is Schwarz's criterion, scaled for the scatter.",
         headline=True,
     )

@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
 
 from fitrel.coverage.data import MAX_TESTS
+from fitrel.coverage.fitter import Fit
+from fitrel.coverage.forecaster import forecast
 from fitrel.coverage.models import Detectability
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_number, format_percent
 
-if TYPE_CHECKING:
-    from fitrel.coverage.fitter import Fit
-
 _LABELS = {"pareto": "one slope", "two-slopes": "two slopes", "mixture": "a mixture of two"}
 _FEW_FAULTS = 30
 _FAR = 10
+# Beyond this multiple of the tests that were run, a forecast gets a warning.
+_TRUSTED_REACH = 2
 _STEEP = 3
 
 
@@ -87,7 +87,7 @@ def floor_sentence(fit: Fit) -> str | None:
 
 def target_sentences(fit: Fit, target: float) -> tuple[str, str]:
     """A verdict and a finding."""
-    needed, goal = fit.tests_for(target), f"{format_percent(target, 4)} coverage"
+    needed, goal = forecast(fit).tests_for(target), f"{format_percent(target, 4)} coverage"
     if (reached := fit._reached_at(target)) is not None:
         usual = "" if needed.low is None else f" Such a test is expected to need {needed}."
         return f"{goal} is reached", f"The tests reached {goal} after {count(reached)}.{usual}"
@@ -128,11 +128,12 @@ def warnings_of(fit: Fit, target: float | None) -> list[str]:
         found.append(f"Only {count(tally.counts.sum())} faults were detected, so k is rough.")
     if not fit._fits(fit.level):
         found.append("The curve has too few points for intervals. Add points, or give --faults.")
-    needed = float(fit.tests_for(target)) if target else 0.0
-    if _FAR * tally.end < needed < math.inf:
+    needed = float(forecast(fit).tests_for(target)) if target else 0.0
+    if _TRUSTED_REACH * tally.end < needed < math.inf:
         found.append(
-            "The target lies far beyond the tests that were run. The interval allows for a "
-            "moderate change of slope, but not for a larger one. Run more tests to be sure."
+            "The target lies well beyond the tests that were run. The interval allows for a "
+            "moderate change of slope, but not for a larger one or a floor that has given no sign "
+            "yet. Run more tests to be sure."
         )
     if fit._rival and fit.has_floor:
         found.append(

@@ -145,7 +145,7 @@ def test_the_command_and_python_agree_and_every_output_is_written(cli, tmp_path)
     ).json
     fit = coverage.fit(coverage.load("alu16", tests=200))
     assert report["estimates"]["k"]["value"] == fit.to_frame().value["k"]
-    assert report["estimates"]["target_tests"]["low"] == fit.tests_for(0.85).low
+    assert report["estimates"]["target_tests"]["low"] == coverage.forecast(fit).tests_for(0.85).low
     assert len(report["tables"]["undetected_faults"]) == fit.data.undetected
     assert all(path.stat().st_size > 1000 for path in paths)
     assert fit.plot().get_xscale() == "log"

@@ -75,10 +75,12 @@ def test_the_target_follows_the_closed_form_until_the_floor_forbids_it():
     fit = coverage.fit(Detections.from_curve(GRID, undetected=left, faults=1e5))
     for target in (0.9, 0.987):
         needed = 5 * (((0.99 - target) / 0.99) ** -2 - 1)
-        assert fit.tests_for(target).value == approx(needed, rel=1e-3)
-        assert fit.coverage(needed).value == approx(target, abs=1e-5)
-    assert fit.tests_for("99.9%").low == math.inf
+        assert coverage.forecast(fit).tests_for(target).value == approx(needed, rel=1e-3)
+        assert coverage.forecast(fit).coverage(needed).value == approx(target, abs=1e-5)
+    assert coverage.forecast(fit).tests_for("99.9%").low == math.inf
     assert fit.floor().value == approx(1000, rel=1e-3)
+    ahead = coverage.forecast(fit).to_frame()
+    assert ahead.index[0] == fit.data.tests and ahead["value"].is_monotonic_increasing
 
 
 def test_a_curve_that_starts_late_has_a_slope_but_no_coverage():
@@ -86,7 +88,7 @@ def test_a_curve_that_starts_late_has_a_slope_but_no_coverage():
     fit = coverage.fit(Detections.from_curve(tests, undetected=5e4 * (1 + tests / 30) ** -0.6))
     assert (fit.params["k"].value, fit.params["n0"].value) == approx((0.6, 30), rel=1e-3)
     with pytest.raises(InputError, match="--faults"):
-        fit.tests_for(0.99)
+        coverage.forecast(fit).tests_for(0.99)
 
 
 def test_more_points_on_one_curve_add_no_false_certainty():
@@ -135,7 +137,9 @@ def test_faults_that_are_all_equally_hard_have_no_finite_k():
     lengths = stats.geom.ppf((np.arange(400) + 0.5) / 400, 0.02)
     fit = coverage.fit(Detections(lengths))
     assert fit.params["k"].high == math.inf
-    assert fit.tests_for(0.9).value == approx(math.log(0.1) / math.log(0.98), rel=0.02)
+    assert coverage.forecast(fit).tests_for(0.9).value == approx(
+        math.log(0.1) / math.log(0.98), rel=0.02
+    )
 
 
 @settings(max_examples=5)
@@ -152,7 +156,7 @@ def test_any_sample_gives_ordered_bounds_in_any_row_order(seed, faults, k, floor
     except FitError:
         assert len(np.unique(lengths)) <= 3
         return
-    estimates = fit.report(target_coverage=0.95).estimates
+    estimates = coverage.forecast(fit).report(target_coverage=0.95).estimates
     assert estimates["k"] == mirrored.params["k"]
     assert all(inside(e, e.value) for e in estimates.values() if e.low is not None)
 
