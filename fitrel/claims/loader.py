@@ -9,7 +9,6 @@ from fitrel.claims.data import SIZE_RANGE, Claims, Days
 from fitrel.claims.vocabulary import (
     FACTORS,
     PAID,
-    PREMIUMS,
     RESERVES,
     ROLES,
     UNLIMITED,
@@ -59,7 +58,7 @@ def read_claims(
     source: Source, options: ReadOptions, net_of_deductible: bool = False
 ) -> tuple[Claims, dict[str, Claims]]:
     """All the claims, and those of each `--by` group."""
-    table = read_table(source, ROLES, options, usable=lambda t: _is_banded(t) or _has_amounts(t))
+    table = read_table(source, ROLES, options, usable=lambda t: _is_banded(t) or t.guess("amount"))
     banded = _is_banded(table)
     if net_of_deductible and (banded or not table.has("deductible")):
         raise InputError(
@@ -85,11 +84,6 @@ def read_claims(
         return claims._with(provenance=part.provenance())
 
     return claims_of(table), {name: claims_of(part) for name, part in table.groups().items()}
-
-
-def _has_amounts(table: Table) -> bool:
-    spare = table.spare("number")
-    return table.has("amount") or (not any(map(PREMIUMS.search, spare)) and table.guess("amount"))
 
 
 def _is_banded(table: Table) -> bool:
@@ -124,7 +118,7 @@ def _counts_claims(table: Table) -> bool:
 def _clean_amounts(table: Table) -> None:
     for role in ("band", "left", "right"):
         table.assign(role, None)
-    if not _has_amounts(table):
+    if not table.guess("amount"):
         raise table.missing("amount", "the claim amounts")
     amounts = table.numbers("amount", marks=_AT_LEAST)
     negative = amounts < 0

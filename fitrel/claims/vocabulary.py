@@ -125,10 +125,9 @@ UNLIMITED = frozenset(
     )
 )
 
-# Words in the headers of payments so far, of what is still to be paid, and of what is no claim.
+# Words in the headers of payments so far, and of what is still to be paid.
 PAID = frozenset(phrases("paid, payment, payments, payout, zahlung, zahlungen, bezahlt, gezahlt"))
 RESERVES = frozenset(phrases("reserve, reserves, outstanding, schadenreserve, provision"))
-PREMIUMS = re.compile(r"premium|pr(ä|ae)mie|beitr[aä]g|exposure", re.IGNORECASE)
 
 _SCALES = {
     "billion": r"billions?|bn|mrd|milliarden",

@@ -85,18 +85,27 @@ def test_the_whole_cost_wins_over_payments_and_payments_alone_get_a_warning(writ
     assert "without 'Reserve'" in paid.provenance.warnings[0]
 
 
-def test_a_sheet_of_premiums_is_no_list_of_claims(tmp_path):
+def test_a_workbook_with_premiums_titles_units_and_a_sum(tmp_path):
     book = openpyxl.Workbook()
     sheets = {
         "Prämien": [["Jahr", "Prämie"], [2022, 3e6], [2023, 4e6]],
-        "Schäden": [["Einzelschäden"], [], ["Nr", "Aufwand"], [1, "1.234,50 €"], [2, "99,00 €"]],
+        "Schäden": [
+            ["Einzelschäden"],
+            [],
+            ["Nr", "Aufwand"],
+            ["", "TEUR"],
+            [1, "1.234,50"],
+            [2, "99,00"],
+            ["Summe", "1.333,50"],
+        ],
     }
     for name, rows in sheets.items():
         sheet = book.create_sheet(name)
         for row in rows:
             sheet.append(row)
     book.save(tmp_path / "book.xlsx")
-    assert ends(claims.load(tmp_path / "book.xlsx"))[0] == [1234.5, 99]
+    listed = claims.load(tmp_path / "book.xlsx")
+    assert (ends(listed)[0], listed.currency) == ([1234.5, 99], "thousand EUR")
 
 
 @pytest.mark.parametrize("hits", [999.5, 1000, 2**33 - 999.5])
