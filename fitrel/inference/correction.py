@@ -12,9 +12,10 @@ from functools import cached_property
 
 import numpy as np
 
+from fitrel.inference.arrays import Floats
 from fitrel.inference.family import Distribution
 from fitrel.inference.region import Extreme, Objective, Region, tangent_basis
-from fitrel.inference.sample import Floats, Rows, Sample
+from fitrel.inference.sample import Rows, Sample
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
 _MOST_CENSORING_TIMES = 24
@@ -27,9 +28,9 @@ _LARGEST_SHIFT = 1.0
 class Correction:
     region: Region
 
-    def extreme(self, objective: Objective, root: float) -> Extreme | None:
-        """The objective's bound where r* equals `root`, or None if r* cannot be computed."""
-        radius, found = root, self.region.extreme(objective, root)
+    def extreme(self, objective: Objective, root: float, plain: Extreme) -> Extreme | None:
+        """The bound where r* equals `root`, from the `plain` one. None if r* cannot be computed."""
+        radius, found = root, plain
         earlier: tuple[float, float] | None = None
         for _ in range(8):
             shift = self._shift(found, radius)

@@ -10,7 +10,8 @@ from typing import Any, ClassVar, Self, TypeVar, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fitrel.inference.sample import Floats, Rows, Sample
+from fitrel.inference.arrays import Floats
+from fitrel.inference.sample import Rows, Sample
 
 Range = tuple[float, float]
 # A log-likelihood with its gradient and Hessian in the free coordinates.

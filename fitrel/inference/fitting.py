@@ -10,6 +10,7 @@ import numpy as np
 from scipy import special
 
 from fitrel.errors import FitError
+from fitrel.inference.arrays import Floats
 from fitrel.inference.correction import Correction
 from fitrel.inference.estimate import DEFAULT_LEVEL, DEFAULT_SEED, Estimate
 from fitrel.inference.family import POSITIVE, Distribution, Range, quiet
@@ -18,7 +19,7 @@ from fitrel.inference.newton import Summits
 from fitrel.inference.profile import critical_root
 from fitrel.inference.region import Region
 from fitrel.inference.resampling import draw_points
-from fitrel.inference.sample import NO_POINTS, Floats, Sample
+from fitrel.inference.sample import NO_POINTS, Sample
 
 # Beyond this many events, r* moves a bound by less than a hundredth of the interval's width.
 _CORRECT_UP_TO = 5000
@@ -116,9 +117,10 @@ class MaximumLikelihood:
         corrected = corrected and self.sample.events <= _CORRECT_UP_TO
         ends, method = [], "profile"
         for objective in (lambda points: -stretched(points), stretched):
-            found = self._correction.extreme(objective, root) if corrected else None
+            plain = self.region.extreme(objective, root)
+            found = self._correction.extreme(objective, root, plain) if corrected else None
             method = "r*" if found else method
-            ends.append((found or self.region.extreme(objective, root)).value)
+            ends.append((found or plain).value)
         low, high = float(shrink(-ends[0])), float(shrink(ends[1]))
         return Estimate(value, min(low, value), max(high, value), level, method, unit)
 

@@ -8,12 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from fitrel.inference.arrays import Floats
 from fitrel.inference.family import POSITIVE, Distribution, Range, floats, quiet
 from fitrel.inference.log_location import rough_weibull
-from fitrel.inference.sample import Floats, Sample
+from fitrel.inference.sample import Sample
 
 # Below this logarithm of rate x, the first term of the series for P(X <= x) is exact.
 _LOG_TINY = -40.0
+# The Taylor series of log Γ(1 + shape), highest power first, for shapes up to 1/4.
+_LOG_GAMMA = [*(special.zeta(n) * (-1) ** n / n for n in range(26, 1, -1)), -np.euler_gamma, 0.0]
 
 
 class Exponential(Distribution):
@@ -147,10 +150,22 @@ class Gamma(Distribution):
 
 def _log_upper(shape: Floats, y: Floats) -> Floats:
     """log Q(shape, y), from two terms of its continued fraction where Q underflows."""
-    upper = special.gammaincc(shape, y)
+    upper, small = np.empty(y.shape), (shape < 0.25) & (y <= 1.1)
+    upper[~small] = special.gammaincc(shape[~small], y[~small])
+    if small.any():
+        upper[small] = _small_upper(shape[small], y[small])
     fraction = y + 1 - shape + (shape - 1) / (y + 3 - shape)
     far = shape * np.log(y) - y - special.gammaln(shape) - np.log(fraction)
     return np.where(upper > 1e-300, np.log(upper), np.where(np.isinf(y), -np.inf, far))
+
+
+def _small_upper(shape: Floats, y: Floats) -> Floats:
+    """Q(shape, y) by its power series (DLMF 8.7.3), over which scipy takes 20 times as long."""
+    first = shape * np.log(y) - np.polyval(_LOG_GAMMA, shape)
+    rest = np.zeros(y.shape)
+    for n in range(19, 0, -1):
+        rest = (rest + 1 / (shape + n)) * y / -n
+    return -np.expm1(first) - np.exp(first) * shape * rest
 
 
 def _log_inverse(shape: Floats, cumulative: Floats) -> Floats:

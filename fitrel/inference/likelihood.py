@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fitrel.inference.arrays import Floats
 from fitrel.inference.family import Derivatives, Distribution
 from fitrel.inference.newton import Indices, Summits, climb, differences
-from fitrel.inference.sample import Floats, Sample
+from fitrel.inference.sample import Sample
 
 _MOST_CELLS = 2**18
 

@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from fitrel.inference.arrays import Floats
 from fitrel.inference.family import POSITIVE, REAL, Derivatives, Distribution, Range, floats, quiet
-from fitrel.inference.sample import Floats, Points, Sample
+from fitrel.inference.sample import Points, Sample
 
 _SHAPE_GRID = np.geomspace(1 / 24, 4, 20)
 _LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)

@@ -8,8 +8,8 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
+from fitrel.inference.arrays import Floats
 from fitrel.inference.family import Derivatives
-from fitrel.inference.sample import Floats
 
 Indices = NDArray[np.intp]
 

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from fitrel.errors import FitError
+from fitrel.inference.arrays import Floats
 from fitrel.inference.family import POSITIVE, Derivatives, Distribution, Range, floats, quiet
-from fitrel.inference.sample import Floats, Sample
+from fitrel.inference.sample import Sample
 
 
 class GPD(Distribution):

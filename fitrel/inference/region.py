@@ -11,10 +11,10 @@ from functools import cached_property
 
 import numpy as np
 
+from fitrel.inference.arrays import Floats
 from fitrel.inference.likelihood import Likelihood
 from fitrel.inference.newton import differences, steps_for
 from fitrel.inference.profile import profile_interval
-from fitrel.inference.sample import Floats
 
 # A function of points, on a scale without bounds, that is to be made as large as possible.
 Objective = Callable[[Floats], Floats]
@@ -24,6 +24,9 @@ _SLICES = 31
 _RAYS = 400
 # With this many events the region is an ellipse for every practical purpose.
 _MANY_EVENTS = 500
+# With more coordinates than this, the likelihood costs more than any objective, so it comes last.
+_FEW_COORDINATES = 3
+_BATCH = 20
 _NUDGES = np.array([-8, -2, -0.5, -0.1, 0.1, 0.5, 2, 8])
 
 
@@ -180,19 +183,28 @@ class Region:
         for _ in range(60):
             moves = rng.standard_normal((32 * len(self.best), len(self.best))) @ shape.T
             trials = np.clip(best.point + spread * moves, *self._reach.T)
-            trials = trials[self.likelihood(trials) >= floor]
-            values = (
-                np.nan_to_num(objective(trials), nan=-np.inf, posinf=np.inf)
-                if len(trials)
-                else None
-            )
-            if values is not None and values.max() > best.value + 1e-7:
-                best, spread = Extreme(float(values.max()), trials[values.argmax()]), spread * 1.3
+            if found := self._best_inside(objective, trials, floor, best.value + 1e-7):
+                best, spread = found, spread * 1.3
             else:
                 spread /= 3
             if spread < 1e-4 or math.isinf(best.value):
                 break
         return best
+
+    def _best_inside(
+        self, objective: Objective, trials: Floats, floor: float, least: float
+    ) -> Extreme | None:
+        """The trial within the region that has the largest objective, if that exceeds `least`."""
+        if len(self.best) <= _FEW_COORDINATES:
+            trials = trials[self.likelihood(trials) >= floor]
+        if not len(trials):
+            return None
+        values = np.nan_to_num(objective(trials), nan=-np.inf, posinf=np.inf)
+        order = np.argsort(-values, kind="stable")[: np.count_nonzero(values > least)]
+        for batch in np.split(order, range(_BATCH, len(order), _BATCH)) if len(order) else ():
+            if len(inside := batch[self.likelihood(trials[batch]) >= floor]):
+                return Extreme(float(values[inside[0]]), trials[inside[0]])
+        return None
 
     def _survey(self, root: float) -> _Survey:
         if root not in self._surveys:

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fitrel.inference.arrays import Floats
 from fitrel.inference.family import Distribution, floats, quiet
 from fitrel.inference.likelihood import Likelihood
 from fitrel.inference.region import Region
-from fitrel.inference.sample import NO_POINTS, Floats, Points, Sample
+from fitrel.inference.sample import NO_POINTS, Points, Sample
 
 if TYPE_CHECKING:
     from fitrel.inference.fitting import MaximumLikelihood

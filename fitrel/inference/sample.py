@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Floats = NDArray[np.float64]
+from fitrel.inference.arrays import Floats
 
 _FINE_BINS = 256
 _BLOCK = 2**16

@@ -8,16 +8,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from fitrel.inference.arrays import Floats
 from fitrel.inference.distributions import FAMILIES, Weibull
-from fitrel.inference.family import POSITIVE, SHARE, Distribution, Range, floats, quiet
+from fitrel.inference.family import POSITIVE, SHARE, Derivatives, Distribution, Range, floats, quiet
 from fitrel.inference.log_location import rough_weibull
-from fitrel.inference.sample import Floats, Sample
+from fitrel.inference.sample import Points, Sample
 
 _WEIBULL_REACH = ((-300.0, 300.0), (-6.0, 7.0))
 _SHARE_REACH = (-25.0, 25.0)
 _PAIR = dict.fromkeys(("early_shape", "early_scale", "late_shape", "late_scale"), POSITIVE)
 # A part that explains fewer distinct ages than this is a spike, whose likelihood has no bound.
 _FEWEST_AGES = 2.5
+# Beyond this log hazard a part has no weight, and its square would overflow.
+_LARGEST_SCORE = 200.0
 _NO_SECOND_PART = "the data do not show two separate parts"
 
 
@@ -163,6 +166,15 @@ class Mixture(_TwoWeibulls):
         starts += [(shift, slope - 0.4, shift, slope + step, 0.0) for step in (0.4, 1.2)]
         return np.array(starts)
 
+    @classmethod
+    def derivatives(cls, free: Floats, anchor: float, sample: Sample) -> Derivatives | None:
+        if len(sample.upper):
+            return None
+        failed = _mixture_slopes(free, anchor, sample.exact, 1.0)
+        survived = _mixture_slopes(free, anchor, sample.survivals, 0.0)
+        value = cls.from_free(free.T[..., None], anchor).loglik(sample)
+        return value, failed[0] + survived[0], failed[1] + survived[1]
+
     def _densities(self, x: ArrayLike) -> tuple[Floats, Floats]:
         return (
             special.log_expit(self.log_odds) + self.first.logpdf(x),
@@ -174,7 +186,7 @@ class Mixture(_TwoWeibulls):
 
     @quiet
     def logpdf(self, x: ArrayLike) -> Floats:
-        return np.logaddexp(*self._densities(x))
+        return _log_sum(*self._densities(x))
 
     @quiet
     def logsf(self, x: ArrayLike) -> Floats:
@@ -256,11 +268,55 @@ class Bathtub(_TwoWeibulls):
         return np.exp(np.where(np.isinf(target), target, logs))
 
 
+def _log_sum(first: Floats, second: Floats) -> Floats:
+    """np.logaddexp, several times as fast: these functions are vectorised, and none underflows."""
+    gap = np.fmin(np.abs(first - second), 700.0)
+    return np.maximum(first, second) + np.log1p(np.exp(-gap))
+
+
 def _mixed_logsf(log_odds: Floats, first: Floats, second: Floats) -> Floats:
     shares = special.expit(log_odds), special.expit(-log_odds)
     failed = -(shares[0] * np.expm1(first) + shares[1] * np.expm1(second))
-    late = np.logaddexp(np.log(shares[0]) + first, np.log(shares[1]) + second)
+    if np.all(failed < 0.5):
+        return np.log1p(-failed)
+    late = _log_sum(np.log(shares[0]) + first, np.log(shares[1]) + second)
     return np.where(failed < 0.5, np.log1p(-failed), late)
+
+
+def _mixture_slopes(
+    free: Floats, anchor: float, points: Points, failed: float
+) -> tuple[Floats, Floats]:
+    """The gradient and Hessian of a mixture's log-likelihood for failures (1) or survivors (0).
+
+    They are those of the two parts, averaged by each part's chance of having caused the record,
+    plus the variance of the parts' gradients. Arrays have the axes: search, part, record.
+    """
+    shift, log_slope = free[:, 0:4:2, None], free[:, 1:4:2, None]
+    rise = np.exp(log_slope) * (points.logs - anchor)[..., None, :]
+    z = np.minimum(rise - shift, _LARGEST_SCORE)
+    hazard = np.exp(z)
+    terms, pull = failed * (z + log_slope) - hazard, failed - hazard
+    odds = free[:, 4:] + terms[:, 0] - terms[:, 1]
+    chances = special.expit(np.stack([odds, -odds], axis=1))
+    weights = chances * points.weights[..., None, :]
+    own = np.stack([-pull, pull * rise + failed], axis=2)
+    share = special.expit(free[:, 4])
+    gradient = np.column_stack(
+        [
+            np.vecdot(own, weights[:, :, None]).reshape(-1, 4),
+            weights[:, 0].sum(axis=-1) - share * points.total,
+        ]
+    )
+    apart = np.concatenate([own[:, 0], -own[:, 1], np.ones_like(odds)[:, None]], axis=1)
+    hessian = (apart * (weights[:, 0] * chances[:, 1])[:, None]) @ apart.mT
+    first, second = [0, 2], [1, 3]
+    across = np.vecdot(hazard * rise, weights)
+    hessian[:, first, first] -= np.vecdot(hazard, weights)
+    hessian[:, first, second] += across
+    hessian[:, second, first] += across
+    hessian[:, second, second] += np.vecdot((pull - hazard * rise) * rise, weights)
+    hessian[:, 4, 4] -= share * special.expit(-free[:, 4]) * points.total
+    return gradient, hessian
 
 
 def _share_prior(log_odds: Floats) -> Floats:
