@@ -2,14 +2,14 @@
 
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 from fitrel.cli import options
+from fitrel.cli.options import READING, option
 from fitrel.cli.output import deliver
 
 _MODEL = "The model"
 _QUESTIONS = "Forecasts and decisions"
-_READING = "Reading the file"
 
 
 def command(
@@ -18,96 +18,73 @@ def command(
     ],
     model: Annotated[
         str | None,
-        Option(
+        option(
             "--model",
-            metavar="NAME",
-            help=(
-                "weibull (the default), exponential, gamma, lognormal, loglogistic, lomax, "
-                "defective, mixture or bathtub."
-            ),
-            rich_help_panel=_MODEL,
+            "NAME",
+            _MODEL,
+            "weibull (the default), exponential, gamma, lognormal, loglogistic, lomax, "
+            "defective, mixture or bathtub.",
         ),
     ] = None,
     method: Annotated[
         str,
-        Option(
+        option(
             "--method",
-            metavar="NAME",
-            help="auto corrects intervals for small samples; profile does not.",
-            rich_help_panel=_MODEL,
+            "NAME",
+            _MODEL,
+            "auto corrects intervals for small samples; profile does not.",
         ),
     ] = "auto",
     at: Annotated[
         list[str] | None,
-        Option(
-            "--at",
-            metavar="AGE",
-            help="Give reliability and failure rate at this age. Repeatable.",
-            rich_help_panel=_QUESTIONS,
+        option(
+            "--at", "AGE", _QUESTIONS, "Give reliability and failure rate at this age. Repeatable."
         ),
     ] = None,
     horizon: Annotated[
         str | None,
-        Option(
+        option(
             "--horizon",
-            metavar="TIME",
-            help="Forecast the survivors' failures within this time, such as 1y.",
-            rich_help_panel=_QUESTIONS,
+            "TIME",
+            _QUESTIONS,
+            "Forecast the survivors' failures within this time, such as 1y.",
         ),
     ] = None,
     warranty: Annotated[
         str | None,
-        Option(
+        option(
             "--warranty",
-            metavar="TIME",
-            help="Give the share of new units that fails within this time.",
-            rich_help_panel=_QUESTIONS,
+            "TIME",
+            _QUESTIONS,
+            "Give the share of new units that fails within this time.",
         ),
     ] = None,
     burn_in: Annotated[
         str | None,
-        Option(
-            "--burn-in",
-            metavar="TIME",
-            help="Give the warranty failures that this burn-in avoids.",
-            rich_help_panel=_QUESTIONS,
+        option(
+            "--burn-in", "TIME", _QUESTIONS, "Give the warranty failures that this burn-in avoids."
         ),
     ] = None,
     planned_cost: Annotated[
         str | None,
-        Option(
-            "--planned-cost",
-            metavar="COST",
-            help="The cost of replacing a working unit.",
-            rich_help_panel=_QUESTIONS,
-        ),
+        option("--planned-cost", "COST", _QUESTIONS, "The cost of replacing a working unit."),
     ] = None,
     unplanned_cost: Annotated[
         str | None,
-        Option(
+        option(
             "--unplanned-cost",
-            metavar="COST",
-            help="The whole cost of a failure. Both costs give the cheapest replacement age.",
-            rich_help_panel=_QUESTIONS,
+            "COST",
+            _QUESTIONS,
+            "The whole cost of a failure. Both costs give the cheapest replacement age.",
         ),
     ] = None,
     until: Annotated[
         str | None,
-        Option(
-            "--until",
-            metavar="DATE",
-            help="The date up to which dated records are complete.",
-            rich_help_panel=_READING,
-        ),
+        option("--until", "DATE", READING, "The date up to which dated records are complete."),
     ] = None,
     unit: Annotated[
         str | None,
-        Option(
-            "--unit",
-            metavar="NAME",
-            help="The unit of the ages, if the file does not name it.",
-            rich_help_panel=_READING,
-        ),
+        option("--unit", "NAME", READING, "The unit of the ages, if the file does not name it."),
     ] = None,
     sheet: options.Sheet = None,
     column: options.Column = None,

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from fitrel.inference.sample import Floats
+from fitrel.inference.arrays import Floats
 from fitrel.life.records import (
     MARKS,
     SURVIVOR_MARKS,

@@ -58,5 +58,13 @@ class ConstantRate:
         return Exponential(np.array(self.bounds(level))[:, None])
 
     def draws(self, size: int, rng: np.random.Generator | int) -> Distribution:
+        """The evenly spaced bounds of the exact intervals, in a random order."""
+        shares = (np.arange(size)[:, None] + 0.5) / size
+        shape = np.maximum(self.failures + (shares > 0.5) * (not self.ends_with_failure), 1)
+        rates = special.gammaincinv(shape, shares) / self.exposure
+        return Exponential(np.random.default_rng(rng).permutation(rates))
+
+    def posterior(self, size: int, rng: np.random.Generator | int) -> Distribution:
+        """Draws for predicting a count, whose own steps already make an interval cautious."""
         shape = self.failures + (0.0 if self.ends_with_failure else 0.5) if self.failures else 1.0
         return Exponential(np.random.default_rng(rng).gamma(shape, size=(size, 1)) / self.exposure)

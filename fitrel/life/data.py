@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fitrel.errors import InputError, choose
-from fitrel.inference.sample import Floats, Points, Sample
+from fitrel.inference.arrays import Floats, require
+from fitrel.inference.sample import Points, Sample
 from fitrel.provenance import Provenance
 from fitrel.report.text import counted
 from fitrel.units import plural, time_unit
@@ -30,7 +31,8 @@ class Lifetimes:
     the cause of each failure. `retired` marks survivors that have left service, and so cannot come
     back. A failure at age zero is taken to lie before the smallest positive age in the data.
 
-    Each row is held as the interval from `left` to `right` in which its units fail.
+    Each row is held as the interval from `left` to `right` in which its units fail. `has_ages` is
+    false for totals of running time, and `provenance` says what was read.
     """
 
     def __init__(
@@ -43,13 +45,12 @@ class Lifetimes:
         unit: str | None = None,
         modes: ArrayLike | None = None,
         retired: ArrayLike | None = None,
-        provenance: Provenance | None = None,
     ) -> None:
         left = _ages(times, "times")
         right = (
             left if failed is None else np.where(_flags(failed, "failed", len(left)), left, np.inf)
         )
-        self._store(left, right, counts, entry, unit, modes, retired, provenance)
+        self._store(left, right, counts, entry, unit, modes, retired)
 
     @classmethod
     def from_intervals(
@@ -62,7 +63,6 @@ class Lifetimes:
         unit: str | None = None,
         modes: ArrayLike | None = None,
         retired: ArrayLike | None = None,
-        provenance: Provenance | None = None,
     ) -> Self:
         """Units that failed after `left` and no later than `right`.
 
@@ -70,13 +70,13 @@ class Lifetimes:
         """
         low = _numbers(left, "left")
         high = _numbers(right, "right", len(low))
-        _require(~(np.isnan(low) & np.isnan(high)), low, "left", "be given where right is not")
+        require(~(np.isnan(low) & np.isnan(high)), low, "left", "be given where right is not")
         low = _ages(np.where(np.isnan(low) | (low == -np.inf), 0.0, low), "left")
         high = np.where(np.isnan(high), np.inf, high)
         _ages(np.where(high == np.inf, 0.0, high), "right")
-        _require(high >= low, high, "right", "not be below left")
+        require(high >= low, high, "right", "not be below left")
         data = cls.__new__(cls)
-        data._store(low, high, counts, entry, unit, modes, retired, provenance)
+        data._store(low, high, counts, entry, unit, modes, retired)
         return data
 
     @classmethod
@@ -86,14 +86,13 @@ class Lifetimes:
         exposure: ArrayLike,
         *,
         unit: str | None = None,
-        provenance: Provenance | None = None,
     ) -> Self:
         """Numbers of failures in total running times. They can only show a constant rate."""
         total = _ages(np.atleast_1d(exposure), "exposure")
         count = _counts(np.atleast_1d(failures), "failures", len(total))
-        _require((total > 0) | (count == 0), total, "exposure", "be above zero where units failed")
+        require((total > 0) | (count == 0), total, "exposure", "be above zero where units failed")
         rows = np.maximum(count, 1)
-        data = cls(total / rows, count > 0, rows, unit=unit, provenance=provenance)
+        data = cls(total / rows, count > 0, rows, unit=unit)
         data.has_ages = False
         return data
 
@@ -106,12 +105,11 @@ class Lifetimes:
         unit: str | None,
         modes: ArrayLike | None,
         retired: ArrayLike | None,
-        provenance: Provenance | None,
     ) -> None:
         size = len(left)
         self.unit = time_unit(unit) or unit
         self.has_ages = True
-        self.provenance = provenance or Provenance(rows_used=size)
+        self.provenance = Provenance(rows_used=size)
         self._weights = None if counts is None else _counts(counts, "counts", size)
         self.entry = None if entry is None else _entries(entry, left, right)
         self.modes = (
@@ -201,9 +199,7 @@ class Lifetimes:
     def _labelled_failures(self) -> tuple[NDArray[np.intp], NDArray[np.object_]]:
         """The rows of failures and their modes, each in the first of its spellings."""
         if self.modes is None:
-            raise InputError(
-                "These lifetimes have no failure modes. Give `modes` or a mode column."
-            )
+            raise InputError("These lifetimes have no failure modes. Add a column that names them.")
         rows = np.flatnonzero(self.failed & (self.counts > 0))
         modes = self.modes[rows].tolist()
         spellings: dict[str, str] = {}
@@ -249,27 +245,19 @@ def _numbers(values: ArrayLike, name: str, size: int | None = None) -> Floats:
     return _same_size(array, name, size)
 
 
-def _require(good: Flags, values: Floats, name: str, rule: str) -> None:
-    if not good.all():
-        bad = np.flatnonzero(~good)
-        shown = ", ".join(f"{name}[{at}] = {values[at]:g}" for at in bad[:8])
-        more = f" and {len(bad) - 8:,} more" if len(bad) > 8 else ""
-        raise InputError(f"{name} must {rule}, but {shown}{more}.")
-
-
 def _ages(values: ArrayLike, name: str, size: int | None = None) -> Floats:
     ages = _numbers(values, name, size)
     if not SMALLEST_TIME <= ages.min() <= ages.max() <= LARGEST_TIME:
-        _require(np.isfinite(ages) & (ages >= 0), ages, name, "be finite and not negative")
+        require(np.isfinite(ages) & (ages >= 0), ages, name, "be finite and not negative")
         usable = (ages == 0) | ((ages >= SMALLEST_TIME) & (ages <= LARGEST_TIME))
-        _require(usable, ages, name, f"lie between {SMALLEST_TIME:g} and {LARGEST_TIME:g}")
+        require(usable, ages, name, f"lie between {SMALLEST_TIME:g} and {LARGEST_TIME:g}")
     return ages
 
 
 def _counts(values: ArrayLike, name: str, size: int) -> Floats:
     counts = _numbers(values, name, size)
     whole = (counts >= 0) & (counts <= LARGEST_COUNT) & (counts == np.floor(counts))
-    _require(whole, counts, name, f"be whole numbers from 0 to {LARGEST_COUNT:g}")
+    require(whole, counts, name, f"be whole numbers from 0 to {LARGEST_COUNT:g}")
     return counts
 
 
@@ -278,7 +266,7 @@ def _flags(values: ArrayLike, name: str, size: int) -> Flags:
         return _same_size(values.copy(), name, size)
     numbers = _numbers(values, name, size)
     flags = numbers == 1
-    _require(flags | (numbers == 0), numbers, name, "be true or false, 1 or 0")
+    require(flags | (numbers == 0), numbers, name, "be true or false, 1 or 0")
     return flags
 
 
@@ -288,5 +276,5 @@ def _entries(values: ArrayLike, left: Floats, right: Floats) -> Floats:
     )
     entry = _ages(np.where(np.isnan(entry), 0.0, entry), "entry")
     exits = np.where(np.isinf(right), left, right)
-    _require((entry == 0) | (entry < exits), entry, "entry", "come before the unit's last age")
+    require((entry == 0) | (entry < exits), entry, "entry", "come before the unit's last age")
     return entry

@@ -1,15 +1,23 @@
 """Tables of dates: when each unit went into service, and when it failed or was taken out."""
 
+import re
+
 import numpy as np
 
 from fitrel.errors import InputError
-from fitrel.life.records import Records, State, optional_counts, read_states
+from fitrel.life.records import MARKS, Records, State, optional_counts, read_states, state_of
 from fitrel.report.text import counted
 from fitrel.tables.dates import Dates, parse_date
-from fitrel.tables.names import quoted
+from fitrel.tables.names import listed, quoted
 from fitrel.tables.reader import Table
 
 _DAY = np.timedelta64(1, "D")
+# Databases write 2999-12-31 or 9999-12-31 for an event that has not happened.
+_NEVER = re.compile(r"\b[29]999\b")
+_FEWEST_TO_COMPARE = 4
+# Correlations: of two columns that differ only by rounding, and of two that have any likeness.
+_IN_STEP, _RELATED = 0.99, 0.3
+_NOT_YET = ("no", "not yet", "never", "not returned", "nein", "non")
 
 
 def read_dated(table: Table, until: str | None) -> Records:
@@ -22,9 +30,8 @@ def read_dated(table: Table, until: str | None) -> Records:
     table.drop(table.dates("installed") > end, "installed after --until")
     if not len(table):
         raise InputError(f"--until '{until}' is before every install date.", option="--until")
-    installed, failed, removed = (
-        _dates(table, role) for role in ("installed", "failed", "removed")
-    )
+    installed = table.dates("installed")
+    failed, removed = _dates(table, "failed"), _dates(table, "removed")
     for role, dates in (("failed", failed), ("removed", removed)):
         if table.has(role):
             problem = f"is before the install date in {quoted(table.header('installed'))}"
@@ -58,8 +65,47 @@ def read_dated(table: Table, until: str | None) -> Records:
     )
 
 
+def doubt_about_times(table: Table) -> str | None:
+    """Why a column of times beside the dates is not each unit's age at failure, if that shows."""
+    aside = table.select(np.ones(len(table), dtype=bool))
+    try:
+        times, installed = aside.numbers("time", marks=MARKS), aside.dates("installed")
+        ages = (_dates(aside, "failed" if table.has("failed") else "removed") - installed) / _DAY
+    except InputError:
+        return None
+    ended = ~np.isnan(ages)
+    if len(times) > 1 and np.ptp(times) == 0 and (ended.any() and not ended.all()):
+        return "it is the same for every unit"
+    if not ended.all() and not times[~ended].any():
+        return "it is zero for the survivors"
+    if ended.sum() < _FEWEST_TO_COMPARE or np.ptp(ages[ended]) == 0:
+        return None
+    earliness = (installed[ended].max() - installed[ended]) / _DAY
+    with np.errstate(all="ignore"):
+        correlations = np.asarray(np.corrcoef([times[ended], ages[ended], earliness]))
+    with_age, with_earliness = correlations[0, 1:]
+    if with_earliness > max(_IN_STEP, with_age + 1e-9):
+        return "it goes on counting after a failure"
+    return None if with_age > _RELATED else "it does not follow the time from install to failure"
+
+
 def _dates(table: Table, role: str) -> Dates:
-    return table.dates(role) if table.has(role) else np.full(len(table), np.datetime64("NaT", "us"))
+    """NaT where a unit has no such date, which a word or a far placeholder date may also say."""
+    dates = np.full(len(table), np.datetime64("NaT", "us"))
+    if not table.has(role):
+        return dates
+    worded = table.matches(role, _means_no_date)
+    if worded.any():
+        words = listed(list(dict.fromkeys(table.text(role)[worded])), 4)
+        table.note(f"In {quoted(table.header(role))}, read {words} as no date.")
+    dates[~worded] = (table.select(~worded) if worded.any() else table).dates(role)
+    return dates
+
+
+def _means_no_date(text: str) -> bool:
+    if text[:1].isalpha() and (state_of(text) == State.RUNNING or text.casefold() in _NOT_YET):
+        return True
+    return bool(_NEVER.search(text))
 
 
 def _day(date: np.datetime64) -> str:
@@ -67,9 +113,8 @@ def _day(date: np.datetime64) -> str:
 
 
 def _end_of_observation(table: Table, until: str | None) -> np.datetime64:
-    installed, failed, removed = (
-        _dates(table, role) for role in ("installed", "failed", "removed")
-    )
+    installed = table.dates("installed")
+    failed, removed = _dates(table, "failed"), _dates(table, "removed")
     dates = np.concatenate([installed, failed, removed])
     dates = dates[~np.isnat(dates)]
     if until is not None:

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from fitrel.inference.arrays import Floats
 from fitrel.inference.distributions import Distribution, Loglogistic, Lognormal, Weibull
 from fitrel.inference.family import quiet
 from fitrel.inference.log_location import LogLocationScale
 from fitrel.inference.rounding import format_level, format_percent
-from fitrel.inference.sample import Floats
 from fitrel.life.data import Lifetimes
 from fitrel.life.fitter import Fit
 from fitrel.life.nonparametric import Steps, estimate_steps

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from fitrel.errors import FitError, InputError, choose
+from fitrel.errors import FitError, InputError, bad_value, choose
 from fitrel.inference.estimate import DEFAULT_LEVEL, DEFAULT_SEED, Estimate
 from fitrel.inference.family import POSITIVE, Distribution, Range
 from fitrel.inference.fitting import MaximumLikelihood, maximise
@@ -64,11 +64,11 @@ class Fit:
     def aic(self) -> float:
         return 2 * len(MODELS[self.model].ranges) - 2 * self.loglik
 
-    def quantile(self, share: float | str, *, level: float | None = None) -> Estimate:
-        """The age by which this share has failed: 0.1 gives the B10 life."""
-        failed = parse_share(share, "share")
+    def quantile(self, probability: float | str, *, level: float | None = None) -> Estimate:
+        """The age by which a unit fails with this probability: 0.1 gives the B10 life."""
+        failed = parse_share(probability, "probability")
         if not 0 < failed < 1:
-            raise InputError(f"share '{share}' must be above 0 and below 1.")
+            raise bad_value(probability, "probability", "must be above 0 and below 1")
         return self._estimate(lambda model: model.quantile(failed), level, ages_unit(self.data))
 
     def mean(self, *, level: float | None = None) -> Estimate:
@@ -80,21 +80,24 @@ class Fit:
             )
         return self._estimate(lambda model: model.mean(), level, ages_unit(self.data))
 
-    def reliability(self, age: float | str, *, level: float | None = None) -> Estimate:
-        """The probability that a new unit survives this age."""
-        return _mapped(self._cumulative_hazard(age, level), lambda hazard: math.exp(-hazard))
+    def reliability(self, t: float | str, *, level: float | None = None) -> Estimate:
+        """The probability that a new unit survives the age `t`."""
+        return _mapped(self._cumulative_hazard(t, level), lambda hazard: math.exp(-hazard))
 
-    def unreliability(self, age: float | str, *, level: float | None = None) -> Estimate:
-        """The probability that a new unit fails by this age."""
-        return _mapped(self._cumulative_hazard(age, level), lambda hazard: -math.expm1(-hazard))
+    def unreliability(self, t: float | str, *, level: float | None = None) -> Estimate:
+        """The probability that a new unit fails by the age `t`."""
+        return _mapped(self._cumulative_hazard(t, level), lambda hazard: -math.expm1(-hazard))
 
-    def hazard(self, age: float | str, *, level: float | None = None) -> Estimate:
-        """The failure rate of the units that have reached this age."""
-        at = parse_duration(age, "age", unit=self.data.unit)
+    def hazard(self, t: float | str, *, level: float | None = None) -> Estimate:
+        """The failure rate of the units that have reached the age `t`."""
+        at = parse_duration(t, "t", unit=self.data.unit)
         return self._estimate(lambda model: model.hazard(at), level, rate_unit(self.data))
 
     def draws(self, size: int, *, rng: np.random.Generator | int = DEFAULT_SEED) -> Distribution:
-        """Plausible models, as one distribution whose parameters have the shape (size, 1)."""
+        """Plausible models, as one distribution whose parameters have the shape (size, 1).
+
+        They are spread as the intervals are.
+        """
         return self._best.draws(size, rng)
 
     def plot(
@@ -129,9 +132,9 @@ class Fit:
     def _level(self, level: float | None) -> float:
         return self.level if level is None else parse_level(level, "level")
 
-    def _cumulative_hazard(self, age: float | str, level: float | None) -> Estimate:
+    def _cumulative_hazard(self, t: float | str, level: float | None) -> Estimate:
         # Both probabilities come from this, so neither loses its digits near 0 or 1.
-        at = parse_duration(age, "age", unit=self.data.unit, allow_zero=True)
+        at = parse_duration(t, "t", unit=self.data.unit, allow_zero=True)
         if at == 0:
             return Estimate(0.0, 0.0, 0.0, self._level(level), "exact")
         return self._estimate(lambda model: -model.logsf(at), level)

@@ -11,9 +11,11 @@ import numpy as np
 from scipy import special
 
 from fitrel.errors import InputError
+from fitrel.inference.arrays import Floats
 from fitrel.inference.estimate import DEFAULT_SEED, Estimate
 from fitrel.inference.family import Distribution, quiet
-from fitrel.inference.sample import Floats, Points
+from fitrel.inference.sample import Points
+from fitrel.life.constant_rate import ConstantRate
 from fitrel.life.fitter import Fit
 from fitrel.life.replacement import Replacement, plan_replacement
 from fitrel.life.wording import age_text
@@ -147,6 +149,8 @@ class Forecast:
 
     @cached_property
     def _draws(self) -> Distribution:
+        if isinstance(best := self.fit._best, ConstantRate):
+            return best.posterior(_DRAWS, self._rng)
         return self.fit.draws(_DRAWS, rng=self._rng)
 
     def __repr__(self) -> str:

@@ -10,10 +10,11 @@ from fitrel.errors import InputError
 from fitrel.life import ages
 from fitrel.life.columns import ROLES
 from fitrel.life.data import Lifetimes
-from fitrel.life.dated import read_dated
-from fitrel.life.records import UNIT_HOURS, Records, is_missing, state_of
-from fitrel.life.shipments import read_shipments, return_columns
-from fitrel.provenance import Provenance
+from fitrel.life.dated import doubt_about_times, read_dated
+from fitrel.life.periods import return_columns
+from fitrel.life.records import UNIT_HOURS, Records, is_missing
+from fitrel.life.roles import find_time, settle_roles
+from fitrel.life.shipments import read_shipments
 from fitrel.tables.measures import unit_of
 from fitrel.tables.names import quoted, words_of
 from fitrel.tables.options import ReadOptions
@@ -32,7 +33,7 @@ def load(
     unit: str | None = None,
     sheet: str | None = None,
     columns: Mapping[str, str] | None = None,
-    where: Sequence[str] = (),
+    where: str | Sequence[str] = (),
     encoding: str | None = None,
     decimal: str | None = None,
     date_format: str | None = None,
@@ -42,10 +43,10 @@ def load(
     `until` is the date up to which dated records are complete. `unit` names the unit of the ages
     where the file does not. `columns` maps roles such as "time" and "status" to headers.
     """
-    reading = ReadOptions(
+    reading = ReadOptions.from_keywords(
         sheet=sheet,
-        columns=columns or {},
-        where=(where,) if isinstance(where, str) else where,
+        columns=columns,
+        where=where,
         encoding=encoding,
         decimal=decimal,
         date_format=date_format,
@@ -65,11 +66,17 @@ def read_lifetimes(
     modes = None
     if table.has("mode") and records.kind != UNIT_HOURS:
         modes = np.where(is_missing(table, "mode"), "", table.text("mode"))
+        if table.header("mode") in table.filtered:
+            table.warn(
+                f"Filtering on {quoted(table.header('mode'))} leaves out units that had not failed "
+                "in the chosen way, so the lifetimes come out too short. Without the filter, each "
+                "failure mode gets a fit of its own."
+            )
     masks = split_groups(table, MOST_GROUPS) if reading.by else {}
     rows = slice(None) if records.rows is None else records.rows
     provenance = table.provenance()
     try:
-        data = _build(records, None if modes is None else modes[rows], provenance)
+        data = _build(records, None if modes is None else modes[rows])
     except InputError as error:
         raise InputError(f"{table.source}: {error}") from None
     details = {
@@ -78,20 +85,16 @@ def read_lifetimes(
         "unit": data.unit,
         **records.details,
     }
-    data.provenance = data.provenance.with_details(
+    data.provenance = provenance.with_warnings(*data.provenance.warnings).with_details(
         units=data.units if data.has_ages else None, **details
     )
     return data, {name: data._rows(mask[rows]) for name, mask in masks.items()}
 
 
-def _build(
-    records: Records, modes: NDArray[np.object_] | None, provenance: Provenance
-) -> Lifetimes:
+def _build(records: Records, modes: NDArray[np.object_] | None) -> Lifetimes:
     if records.kind == UNIT_HOURS:
         assert records.counts is not None
-        return Lifetimes.from_exposure(
-            records.counts, records.left, unit=records.unit, provenance=provenance
-        )
+        return Lifetimes.from_exposure(records.counts, records.left, unit=records.unit)
     return Lifetimes.from_intervals(
         records.left,
         records.right,
@@ -100,7 +103,6 @@ def _build(
         unit=records.unit,
         modes=modes,
         retired=records.retired,
-        provenance=provenance,
     )
 
 
@@ -127,7 +129,7 @@ def _read(table: Table, until: str | None) -> Records:
         [] if any(map(table.was_named, ("time", "left", "exposure"))) else return_columns(table)
     )
     if not periods:
-        _settle_roles(table)
+        settle_roles(table)
         if _is_dated(table, until):
             if table.has("time"):
                 table.note(
@@ -148,7 +150,7 @@ def _read(table: Table, until: str | None) -> Records:
         return _read_failure_counts(table)
     if table.has("left") and table.has("right"):
         return ages.read_intervals(table)
-    _find_time(table)
+    find_time(table)
     return ages.read_times(table)
 
 
@@ -157,106 +159,21 @@ def _is_dated(table: Table, until: str | None) -> bool:
         return False
     if table.was_named("installed") or until is not None or not table.has("time"):
         return True
-    return not table.was_named("time") and bool(is_missing(table, "time").any())
-
-
-def _settle_roles(table: Table) -> None:
-    """Some headers name a date, a flag or a count, according to what stands beneath and beside."""
-    for role in ("installed", "failed", "removed"):
-        if (
-            table.has(role)
-            and table.kind(role) in ("number", "text")
-            and not _holds_dates(table, role)
-        ):
-            header = table.header(role)
-            is_status = role == "failed" and (table.was_named(role) or not table.has("status"))
-            table.assign("status" if is_status else role, header if is_status else None)
-    for role in ("time", "left", "right", "count", "survivors"):
-        if table.has(role) and table.kind(role) == "date" and not table.was_named(role):
-            table.assign(role, None)
-    _settle_counts(table)
-    _settle_ends(table)
-    if not any(map(table.has, ("status", "censored", "failures"))):
-        _find_status(table)
-    if table.was_named("censored") and table.has("censored") and not table.was_named("status"):
-        table.assign("status", None)
-
-
-def _holds_dates(table: Table, role: str) -> bool:
-    """Whether a column whose first rows show no dates is meant to hold them all the same."""
-    if role == "installed":
-        return table.was_named(role) or (table.has("failed") and not table.has("time"))
-    return table.has("installed") and not table.has("time")
-
-
-def _settle_counts(table: Table) -> None:
-    """Columns such as "failed" and "censored" may count units instead of marking them."""
-
-    def counts_units(role: str) -> bool:
-        return table.has(role) and table.kind(role) == "number" and not table.was_named(role)
-
-    names_failures = counts_units("status") and state_of(table.header("status")) == 0
-    beside_counts = table.has("exposure") or table.has("survivors") or counts_units("censored")
-    if names_failures and not table.has("failures") and (beside_counts or _exceeds_one(table)):
-        table.assign("failures", table.header("status"))
-    if table.has("failures") and counts_units("censored") and not table.has("survivors"):
-        table.assign("survivors", table.header("censored"))
-
-
-def _exceeds_one(table: Table) -> bool:
-    return table.has("count") and table.has("time") and bool((table.numbers("status") > 1).any())
-
-
-def _settle_ends(table: Table) -> None:
-    if table.has("left") and table.has("time") and not table.has("right"):
-        table.assign("right", table.header("time"))
-    elif table.has("right") and not table.has("left") and not table.has("time"):
-        table.assign("time", table.header("right"))
-    if table.has("left") and table.has("right") and not table.was_named("left"):
-        # Start, stop and a status are how survival software writes a late entry.
-        starts = "start" in table.header("left").casefold() and not table.has("entry")
-        flagged = table.has("status") or table.has("censored")
-        if starts and flagged and "interval" not in table.header("left").casefold():
-            header = table.header("left")
-            table.warn(
-                f"Took {quoted(header)} as the age at which a unit came under observation. If it "
-                f'is the last inspection that the unit passed, give --column "left={header}".'
-            )
-            table.assign("entry", header)
-            table.assign("time", table.header("right"))
-
-
-def _find_status(table: Table) -> None:
-    """Take a column of any name that holds nothing but words such as failed and running."""
-    for header in table.spare("text") if not table.was_named("status") else ():
-        labels = [label for label in table.categories(header)[1] if label]
-        if len(labels) < 12 and all(state_of(label) is not None for label in labels):
-            letters = {label.casefold() for label in labels if len(label) == 1}
-            if letters <= set("fsc") and (not letters or "f" in letters):
-                table.assign("status", header)
-                return
-
-
-def _find_time(table: Table) -> None:
-    if table.has("time"):
-        return
-    if table.has("exposure") and (table.has("status") or table.has("censored")):
-        table.assign("time", table.header("exposure"))
-        return
-    if table.has("exposure"):
-        raise table.missing("failures", "the number of failures")
-    if table.has("installed"):
-        raise table.missing("failed", "the date of failure")
-    numbers = table.spare("number")
-    if table.headerless and len(numbers) == 2 and not table.has("status"):
-        flags = table.numbers(numbers[1])
-        if np.isin(flags, (0, 1)).all():
-            table.assign("status", numbers[1])
-            table.warn(
-                "The file has no header. Took its second number as the status, 1 for a failure."
-            )
-    if not table.guess("time"):
-        raise table.missing("time", "the age at failure or at the end of observation")
+    if table.was_named("time"):
+        return False
+    if is_missing(table, "time").any():
+        return True
+    header = table.header("time")
+    if doubt := doubt_about_times(table):
+        table.warn(
+            f"Did not take {quoted(header)} as the age, because {doubt}. To use it all the same, "
+            f'give --column "time={header}".'
+        )
+    else:
+        table.note(
+            f"The ages come from {quoted(header)}. For ages from the dates, give --column time=."
+        )
+    return bool(doubt)
 
 
 def _read_failure_counts(table: Table) -> Records:

@@ -171,7 +171,19 @@ def by_mode(whole: Fit) -> Section:
                 headline=True,
             )
         ],
+        warnings=_opposed_modes(whole, rows),
         notes=notes,
         figures=[lambda: figures.parts_chart("modes", "Share failed by mode", whole, drawable)]
         * bool(drawable),
     )
+
+
+def _opposed_modes(whole: Fit, rows: Sequence[Mapping[str, Cell]]) -> list[str]:
+    commonest = {row["phase"]: row["mode"] for row in reversed(rows)}
+    if whole.model != "weibull" or not {"early failures", "wear-out"} <= commonest.keys():
+        return []
+    return [
+        f"{quoted(commonest['early failures'])} strikes early and {quoted(commonest['wear-out'])} "
+        "is wear. One Weibull averages the two, so it is too hopeful about old units. "
+        "Try --model bathtub."
+    ]

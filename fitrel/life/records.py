@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fitrel.errors import InputError
-from fitrel.inference.sample import Floats
+from fitrel.inference.arrays import Floats
 from fitrel.life import columns
 from fitrel.life.data import LARGEST_COUNT, LARGEST_TIME, SMALLEST_TIME
 from fitrel.provenance import Detail
@@ -96,6 +96,8 @@ def _yes_or_no(table: Table, role: str) -> NDArray[np.integer]:
     except InputError as error:
         problem = str(error).replace("is neither yes nor no", "is not a known status")
         remedy = "Write failed or running, F or S, yes or no, 1 or 0"
+        if table.has("failed"):
+            remedy += f", or give --column {role}= to go by the failure dates alone"
         raise InputError(problem.replace("Write 1 or 0", remedy)) from None
     return np.where(yes == (role == "status"), State.FAILED, State.RUNNING)
 

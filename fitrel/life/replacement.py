@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import minimize_scalar
 
+from fitrel.inference.arrays import Floats
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.family import Distribution, quiet
-from fitrel.inference.sample import Floats
 from fitrel.life.fitter import Fit
 from fitrel.life.wording import ages_unit, rate_unit
 

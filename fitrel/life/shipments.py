@@ -1,42 +1,22 @@
 """Ship-and-return (Nevada) tables: a row for each shipment, a column for each period's returns."""
 
-import re
-
 import numpy as np
 from numpy.typing import NDArray
 
 from fitrel.errors import InputError
-from fitrel.inference.sample import Floats
+from fitrel.inference.arrays import Floats
+from fitrel.life.periods import MONTH, NUMBERED, is_bare, names_date, number_in, period_starts
 from fitrel.life.records import Records, is_missing, read_counts
-from fitrel.tables.cells import Cells
-from fitrel.tables.dates import Dates, parse_dates
+from fitrel.tables.dates import Dates
 from fitrel.tables.measures import header_unit
 from fitrel.tables.names import key_of, listed, quoted
 from fitrel.tables.reader import Table
-from fitrel.tables.roles import cell_kind
 
 Periods = NDArray[np.intp]
 
-_NUMBERED = re.compile(
-    r"(?i)(?:m|w|q|p|mis|month|week|quarter|year|period|monat|woche)?[ _]?(\d{1,3})"
-)
-_MONTH = re.compile(
-    r"(?i)(jan|feb|m[aä]r|apr|ma[iy]|ju[nl]|aug|sep|o[ck]t|nov|de[cz])[a-z]{0,6}\.?"
-)
 _MONTHLY_UNITS = {1: "month", 3: "quarter", 12: "year"}
 _DAILY_UNITS = {1: "day", 7: "week"}
-
-
-def return_columns(table: Table) -> list[str]:
-    """The headers that name periods, if there are enough of them for a ship-and-return table."""
-    if table.headerless:
-        return []
-    headers = [header for header in table.headers if table.kind(header) in ("number", "empty")]
-    for names_period in (lambda x: cell_kind(x) == "date", _NUMBERED.fullmatch, _MONTH.fullmatch):
-        found = [header for header in headers if names_period(header)]
-        if len(found) > 1 and len(found) >= len(table.headers) / 2 - 1:
-            return found
-    return []
+_FEWEST_RISES = 8
 
 
 def read_shipments(table: Table, periods: list[str]) -> Records:
@@ -52,6 +32,7 @@ def read_shipments(table: Table, periods: list[str]) -> Records:
     too_many = "is fewer than the returns in its row"
     remedy = "Each cell must hold one period's returns, not a running total"
     table.refuse(returns.sum(axis=1) > shipped, "count", too_many, remedy)
+    _warn_of_running_totals(table, returns, filled)
     first, last, unit = _service_periods(table, periods, returns, filled)
     row, column = np.nonzero(returns)
     ages = (column - first[row]).astype(float)
@@ -68,10 +49,11 @@ def read_shipments(table: Table, periods: list[str]) -> Records:
 
 def _elapsed(table: Table, periods: list[str]) -> list[str]:
     """The columns in the order of time, without empty ones kept for the future."""
-    if cell_kind(periods[0]) == "date":
-        periods = [periods[at] for at in np.argsort(_header_dates(table, periods)[0])]
-    elif _NUMBERED.fullmatch(periods[0]):
-        periods = sorted(periods, key=_number)
+    if names_date(periods[0]):
+        starts = period_starts(periods, table.options.date_format)[0]
+        periods = [periods[at] for at in np.argsort(starts)]
+    elif NUMBERED.fullmatch(periods[0]):
+        periods = sorted(periods, key=number_in)
     used = [at for at, header in enumerate(periods) if not is_missing(table, header).all()]
     count = max(used[-1] + 1 if used else len(periods), 2)
     if count < len(periods):
@@ -82,28 +64,55 @@ def _elapsed(table: Table, periods: list[str]) -> list[str]:
     return periods[:count]
 
 
-def _number(header: str) -> int:
-    return int(re.sub(r"\D", "", header))
-
-
-def _header_dates(table: Table, periods: list[str]) -> list[Dates]:
-    """Each way of reading the headers as dates."""
-    parsed = parse_dates(Cells.of(list(map(str, periods))), table.options.date_format)
-    return [parsed.values, *parsed.rivals.values()]
-
-
 def _find_shipment_columns(table: Table, periods: list[str]) -> None:
     others = [header for header in table.headers if header not in periods]
     dated = [header for header in others if table.kind(header) == "date"]
+    if not dated and is_bare(periods):
+        dated = [header for header in others[:1] if _is_bare_column(table, header)]
     if not table.was_named("installed") and not (
         table.has("installed") and table.kind("installed") == "date"
     ):
         table.assign("installed", dated[0] if dated else None)
-    numbers = [header for header in others if table.kind(header) == "number"]
+    numbers = [x for x in others if table.kind(x) == "number" and x not in dated]
     if not table.has("count") and len(numbers) == 1:
         table.assign("count", numbers[0])
     if not table.has("count"):
         raise table.missing("count", "the number of units shipped")
+    later = table.headers[table.headers.index(periods[0]) :]
+    if unread := [x for x in table.spare("number") if x in later and x in others and _has_digit(x)]:
+        table.warn(
+            f"Did not read {listed(unread, 4)} as returns. If they are, spell each header like "
+            f"{quoted(periods[0])}."
+        )
+
+
+def _has_digit(header: str) -> bool:
+    return any(map(str.isdigit, header)) and not header.startswith("column ")
+
+
+def _is_bare_column(table: Table, key: str) -> bool:
+    labels = [label for label in table.text(key) if label]
+    return bool(labels) and is_bare(labels)
+
+
+def _calendars(table: Table, periods: list[str]) -> list[tuple[Dates, Dates]]:
+    """Each reading of the columns' dates, with the dates of the shipments."""
+    date_format = table.options.date_format
+    if not _is_bare_column(table, "installed"):
+        shipped = table.dates("installed")
+        return [(dates, shipped) for dates in period_starts(periods, date_format)]
+    readings = period_starts([*periods, *table.text("installed")], date_format)
+    return [(dates[: len(periods)], dates[len(periods) :]) for dates in readings]
+
+
+def _warn_of_running_totals(table: Table, returns: Floats, filled: NDArray[np.bool_]) -> None:
+    """Counts that owe anything to chance fall now and then, but running totals never do."""
+    steps = np.diff(returns, axis=1)[filled[:, 1:] & filled[:, :-1]]
+    if (steps > 0).sum() >= _FEWEST_RISES and not (steps < 0).any():
+        table.warn(
+            "The returns never fall from one period to the next, so they may be running totals. If "
+            "so, these figures are far too gloomy: each cell must hold one period's returns alone."
+        )
 
 
 def _service_periods(
@@ -136,22 +145,22 @@ def _service_periods(
 
 def _shipping_periods(table: Table, periods: list[str]) -> tuple[Periods | None, str | None]:
     """The column, which may lie outside the table, of the period in which each row was shipped."""
-    if cell_kind(periods[0]) == "date" and table.has("installed"):
-        shipped = table.dates("installed")
-        table.refuse(np.isnat(shipped), "installed", "gives no date", "Fill in when it was shipped")
-        for dates in _header_dates(table, periods):
+    if names_date(periods[0]) and table.has("installed"):
+        for dates, shipped in _calendars(table, periods):
+            remedy = "Fill in when it was shipped"
+            table.refuse(np.isnat(shipped), "installed", "gives no date", remedy)
             if found := _on_the_calendar(dates, shipped):
                 return found
         raise InputError(
             f"{table.source}: the columns {listed(periods, 6)} must be consecutive days, weeks, "
             "months, quarters or years. Add any that is missing, with zeros."
         )
-    unit = "month" if _MONTH.fullmatch(periods[0]) else header_unit(periods[0])
+    unit = "month" if MONTH.fullmatch(periods[0]) else header_unit(periods[0])
     if table.has("installed"):
         dates = np.unique(table.dates("installed"))
         unit = unit or (_on_the_calendar(dates, dates) or (None, None))[1]
     columns = {key_of(header): at for at, header in enumerate(periods)}
-    for header in table.headers[:2] if not _NUMBERED.fullmatch(periods[0]) else ():
+    for header in table.headers[:2] if not NUMBERED.fullmatch(periods[0]) else ():
         places = [columns.get(key_of(label)) for label in table.text(header)]
         offsets = {at - row for row, at in enumerate(places) if at is not None}
         if len(offsets) == 1:
@@ -174,7 +183,7 @@ def _from_the_shape(
     table: Table, periods: list[str], filled: NDArray[np.bool_]
 ) -> tuple[Periods, Periods]:
     """Without a calendar, a row's filled cells are the periods for which it has been watched."""
-    numbers = [_number(header) for header in periods if _NUMBERED.fullmatch(header)]
+    numbers = [number_in(header) for header in periods if NUMBERED.fullmatch(header)]
     if numbers and set(np.diff(numbers).tolist()) != {1}:
         raise InputError(
             f"{table.source}: the columns {listed(periods, 6)} must be consecutive periods. "

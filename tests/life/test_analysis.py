@@ -131,3 +131,10 @@ def test_bad_options_exit_with_a_remedy(cli, arguments, words):
     outcome = cli("life", *arguments)
     assert outcome.status == 2
     assert words in outcome.err
+
+
+def test_one_weibull_over_an_early_and_a_wearing_mode_is_warned_of():
+    early, worn = [0.01, 0.1, 0.5, 2, 6, 15, 40], [70, 78, 84, 88, 92, 95, 99]
+    modes = ["seal"] * 7 + ["bearing"] * 7 + [None]
+    data = life.Lifetimes([*early, *worn, 100], [1] * 14 + [0], [1] * 14 + [30], modes=modes)
+    assert any("'seal' strikes early" in text for text in life.fit(data).report().warnings)

@@ -173,3 +173,87 @@ def test_all_five_impossible_rows_of_channing_are_named():
     with pytest.raises(InputError) as caught:
         life.load("channing_raw")
     assert all(f"row {row}" in str(caught.value) for row in (58, 353, 374, 375, 435))
+
+
+@pytest.mark.parametrize(
+    ("labels", "unit"),
+    [
+        (("2025 01", "2025 02", "2025 03"), "month"),
+        (("202411", "202412", "202501"), "month"),
+        (("2025M1", "2025M2", "2025M3"), "month"),
+        (("01 2025", "02 2025", "03 2025"), "month"),
+        (("2025 11", "2025 12", "2025 13"), "week"),
+        (("2023", "2024", "2025"), "year"),
+    ],
+)
+def test_periods_that_are_no_dates_by_themselves(load, labels, unit):
+    data = load("period,shipped,{1},{2}|{0},100,1,4|{1},50,,2".format(*labels))
+    assert records(data) == [(0, 1, 1), (0, 1, 2), (1, 2, 4), (1, inf, 48), (2, inf, 95)]
+    assert data.unit == unit
+    assert not data.provenance.warnings
+
+
+def test_unknown_period_headers_are_named(load):
+    with pytest.raises(InputError, match=r"ship-and-return table, but its headers 'FY5-P2'"):
+        load("lot,shipped,FY5-P2,FY5-P3,FY5-P4,FY5-P5|a,100,1,4,2,2|b,50,,2,1,3")
+    data = load("lot,shipped,2025-02,2025-03,Apirl 25,Total|2025-01,100,1,4,2,7|2025-02,50,,2,1,3")
+    assert "Did not read 'Apirl 25' as returns" in data.provenance.warnings[0]
+
+
+@pytest.mark.parametrize(("last", "warned"), [(9, True), (1, False)])
+def test_running_totals_of_returns_are_suspected(load, last, warned):
+    data = load(f"lot,shipped,1,2,3,4,5,6|a,900,1,3,4,7,8,{last}|b,900,2,4,5,6,8,")
+    assert any("running totals" in text for text in data.provenance.warnings) == warned
+
+
+@pytest.mark.parametrize("word", ["still running", "OK", "no", "9999-12-31", "31.12.2999"])
+def test_a_word_or_placeholder_for_no_failure_date(load, word):
+    rows = f"2024-01-01,2024-01-11|2024-01-01,{word}|2024-01-21,{word}"
+    data = load(f"Date in service,RMA date|{rows}", until="2024-01-31")
+    assert records(data) == [(10, 10, 1), (10, inf, 1), (30, inf, 1)]
+
+
+FLEET = pd.DataFrame(
+    {
+        "Install date": [f"2024-01-{day:02}" for day in (1, 3, 5, 7, 9, 11, 21)],
+        "Failure date": [*(f"2024-01-{day:02}" for day in (9, 31, 6, 27, 13)), None, None],
+    }
+)
+FLEET_AGES = [8, 28, 1, 20, 4, 20, 10]
+
+
+@pytest.mark.parametrize(
+    ("header", "values", "warning"),
+    [
+        ("Age (days)", [30, 28, 26, 24, 22, 20, 10], "goes on counting"),
+        ("Lead time", [3] * 7, "same for every unit"),
+        ("Lead time", [5, 2, 4, 3, 2, 1, 6], "does not follow"),
+        ("Hours", [64, 224, 8, 160, 32, 0, 0], "zero for the survivors"),
+        ("Number", [1, 2, 3, 4, 5, 6, 7], "each row as one unit"),
+        ("Weight (kg)", [12] * 7, "each row as one unit"),
+    ],
+)
+def test_a_column_that_only_sounds_like_an_age_or_a_count(header, values, warning):
+    data = life.load(FLEET.assign(**{header: values}))
+    assert (data.left.tolist(), data.units) == (FLEET_AGES, 7)
+    assert any(warning in text for text in data.provenance.warnings)
+
+
+def test_an_hour_meter_beside_the_dates_is_the_age():
+    hours = [70, 200, 9, 190, 30, 150, 85]
+    assert life.load(FLEET.assign(Hours=hours)).left.tolist() == hours
+    assert life.load(FLEET.assign(Hours=hours), columns={"time": ""}).left.tolist() == FLEET_AGES
+
+
+@pytest.mark.parametrize(
+    ("headers", "message"),
+    [("Fitted,Failure date", "--column installed=NAME"), ("Fitted,Back", '"failed=Back"')],
+)
+def test_dates_under_unknown_headers_ask_for_the_dates(load, headers, message):
+    with pytest.raises(InputError, match=message):
+        load(f"{headers}|2024-01-01,2024-01-11|2024-01-01,2024-02-01")
+
+
+def test_filtering_on_the_mode_is_warned_of(load):
+    data = load("time,status,mode|5,1,seal|6,1,shaft|8,0,", where="mode!=seal")
+    assert "too short" in data.provenance.warnings[0]
