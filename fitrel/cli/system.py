@@ -2,9 +2,9 @@
 
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
-from fitrel.cli.options import Encoding, Json, Level, Output, read_options
+from fitrel.cli.options import Encoding, Json, Level, Output, option, read_options
 from fitrel.cli.output import deliver
 
 
@@ -18,30 +18,31 @@ def command(
         ),
     ],
     at: Annotated[
-        list[str] | None,
-        Option("--at", metavar="T", help="A time, such as 1000 or 2y. Repeatable."),
+        list[str] | None, option("--at", "T", None, "A time, such as 1000 or 2y. Repeatable.")
     ] = None,
     compare: Annotated[
         str | None,
-        Option("--compare", metavar="OTHER", help="Give the improvement over this other model."),
+        option("--compare", "OTHER", None, "Give the improvement over this other model."),
     ] = None,
     max_failed: Annotated[
         str | None,
-        Option(
+        option(
             "--max-failed",
-            metavar="M",
-            help="Leave out Markov states with more than M failed units, and bound the error.",
+            "M",
+            None,
+            "Leave out Markov states with more than M failed units, and bound the error.",
         ),
     ] = None,
     top: Annotated[
-        str | None, Option("--top", metavar="GATE", help="The top gate of an Open-PSA file.")
+        str | None, option("--top", "GATE", None, "The top gate of an Open-PSA file.")
     ] = None,
     sets: Annotated[
         str | None,
-        Option(
+        option(
             "--sets",
-            metavar="N",
-            help="How many cut sets, tolerated sets and states to list (100). "
+            "N",
+            None,
+            "How many cut sets, tolerated sets and states to list (100). "
             "0 skips counting them too.",
         ),
     ] = None,

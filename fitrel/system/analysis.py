@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from fitrel.errors import InputError
+from fitrel.errors import InputError, bad_value
 from fitrel.report.document import Report
 from fitrel.system.comparison import Comparison
 from fitrel.system.evaluation import Evaluation
@@ -34,9 +34,7 @@ def analyse(
     level = parse_level(request.level)
     listed = DEFAULT_LISTED if request.sets is None else parse_count(request.sets, "--sets")
     if listed > _MOST_LISTED:
-        raise InputError(
-            f"--sets '{request.sets}' must be at most {_MOST_LISTED:,}.", option="--sets"
-        )
+        raise bad_value(request.sets, "--sets", f"must be at most {_MOST_LISTED:,}")
     if len(request.at) > _MOST_TIMES:
         raise InputError(f"--at can be given at most {_MOST_TIMES} times.", option="--at")
     max_failed = None

@@ -19,7 +19,10 @@ PARAMETERS = {
     "lognormal": ("mu", "sigma"),
     "loglogistic": ("shape", "scale"),
 }
-OF_DATA = ("model", "sheet", "where", "columns", "usage", "encoding", "decimal", "date_format")
+OF_DATA = (
+    *("model", "mode", "usage"),
+    *("sheet", "where", "columns", "until", "encoding", "decimal", "date_format"),
+)
 _OF_DISTRIBUTIONS = ("shape", "scale", "mu", "sigma")
 _OF_UNITS = ("count", "mttr", "priority", "capacity", "common_cause")
 _OF_SPARES = ("spares", "dormant_rate", "switch")

@@ -7,13 +7,13 @@ a row for each draw and a column for each time.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from fitrel.system.bdd.diagram import Array
-from fitrel.system.markov import Group
+from fitrel.system.markov import Group, Units
 
 if TYPE_CHECKING:
     from fitrel.inference.family import Distribution
@@ -93,19 +93,11 @@ class Origin(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Component:
-    """`count` like units. Only one whose law was fitted to data has an `origin`."""
+class Component(Units):
+    """Units with their law. Only a law that was fitted to data has an `origin`."""
 
-    name: str
     law: Law
-    count: int = 1
     mttr: float | None = None
-    priority: float = 0
-    capacity: float | None = None
-    common_cause: float = 0.0
-    spares: int = 0
-    dormant_rate: float = 0.0
-    switch: float = 1.0
     origin: Origin | None = None
 
     @property
@@ -124,15 +116,8 @@ class Component:
             rates = np.ravel(law.rate)
             rate = float(rates[draw % len(rates)])
         return Group(
-            name=self.name,
             rate=rate,
             probability=law.probability if isinstance(law, Fixed) else 0.0,
-            count=self.count,
             repair_rate=1 / self.mttr if self.mttr else None,
-            priority=self.priority,
-            capacity=self.capacity,
-            common_cause=self.common_cause,
-            spares=self.spares,
-            dormant_rate=self.dormant_rate,
-            switch=self.switch,
+            **{field.name: getattr(self, field.name) for field in fields(Units)},
         )

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fitrel.errors import InputError
+from fitrel.errors import bad_value
 from fitrel.inference.estimate import DEFAULT_SEED, Estimate
 from fitrel.system import uncertainty
 from fitrel.system.data import Definition
@@ -64,7 +64,7 @@ class Evaluation:
     def parse_time(self, text: float | str, option: str) -> float:
         time = parse_duration(text, option, unit=self.definition.time_unit, allow_zero=True)
         if time > _LONGEST_TIME:
-            raise InputError(f"{option} '{text}' must be at most {_LONGEST_TIME:g}.", option=option)
+            raise bad_value(text, option, f"must be at most {_LONGEST_TIME:g}")
         return time
 
     @cached_property

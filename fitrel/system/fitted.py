@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy import special
 
 from fitrel import datasets, units
-from fitrel.errors import FitrelError, InputError, suggest
+from fitrel.errors import FitError, FitrelError, InputError, suggest
 from fitrel.provenance import Provenance
 from fitrel.report.text import counted
 from fitrel.system.components import Ageing, Constant, Law, Origin, at_pace
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 MOST_DRAWS = 2000
 _FEW_FAILURES = 5
+_TEXT_OPTIONS = ("sheet", "until", "encoding", "decimal", "date_format")
 
 
 def fitted_law(fit: Fit) -> Law:
@@ -33,20 +34,9 @@ def fitted_law(fit: Fit) -> Law:
 
 
 def drawn_law(fit: Fit, size: int, rng: np.random.Generator) -> Law:
-    """Plausible laws, on the data's own clock.
-
-    A constant rate gets the evenly spaced bounds of its exact intervals, in a random order.
-    """
-    from fitrel.life.constant_rate import ConstantRate
-
-    if fit.model != "exponential":
-        return Ageing(fit.draws(size, rng=rng))
-    if not fit.params["rate"].method.startswith("exact"):
-        return Constant(fit.draws(size, rng=rng).params["rate"])
-    counts, shares = ConstantRate.of(fit.data), (np.arange(size)[:, None] + 0.5) / size
-    # Unless observation ended with a failure, an upper bound counts one more.
-    shape = np.maximum(counts.failures + (shares > 0.5) * (not counts.ends_with_failure), 1)
-    return Constant(rng.permutation(special.gammaincinv(shape, shares)) / counts.exposure)
+    """Plausible laws, on the data's own clock."""
+    drawn = fit.draws(size, rng=rng)
+    return Constant(drawn.params["rate"]) if fit.model == "exponential" else Ageing(drawn)
 
 
 def bundled(name: object, place: str) -> File:
@@ -79,6 +69,11 @@ class DataReader:
         from fitrel import life
 
         identity, data = self._load(section)
+        if "mode" in section:
+            identity, data = (
+                f"{identity}|{section.text('mode').casefold()}",
+                _of_mode(section, data),
+            )
         simple = constant or not data.failures or not data.has_ages
         default = "exponential" if simple else "weibull"
         model = section.text("model").casefold() if "model" in section else default
@@ -90,7 +85,8 @@ class DataReader:
                 self.fits[key] = life.fit(data, model=model)
             except FitrelError as error:
                 message = str(error).replace("--model ", "model ")
-                raise type(error)(f"{section.place}: {message}") from None
+                kind = FitError if isinstance(error, FitError) else InputError
+                raise kind(f"{section.place}: {message}") from None
             if data.failures < _FEW_FAILURES:
                 self._warnings.append(
                     f"{data.provenance.source} holds {counted(data.failures, 'failure')}, so go "
@@ -107,7 +103,8 @@ class DataReader:
             account = f"{own.rows_used:,} of {counted(own.rows_read, 'row')} used"
             notes = (f"{account} ({reasons})." if reasons else f"{account}.", *own.notes)
             read = read.with_notes(*(f"{own.source}: {note}" for note in notes))
-            read = read.with_warnings(*(f"{own.source}: {warning}" for warning in own.warnings))
+            warnings = (f"{own.source}: {text}{_as_key(_option_in(text))}" for text in own.warnings)
+            read = read.with_warnings(*warnings)
             read = replace(read, paths=(*read.paths, *own.paths))
         return read.with_notes(*self._notes).with_warnings(*self._warnings)
 
@@ -168,8 +165,15 @@ class DataReader:
         )
 
 
+def _of_mode(section: Section, data: Lifetimes) -> Lifetimes:
+    try:
+        return data.for_mode(section.text("mode"))
+    except InputError as error:
+        raise InputError(f"{section.place}: {error}") from None
+
+
 def _reading(section: Section) -> dict[str, Any]:
-    keys = section.present(("sheet", "encoding", "decimal", "date_format"))
+    keys = section.present(_TEXT_OPTIONS)
     options: dict[str, Any] = {key: section.text(key) for key in keys}
     if "where" in section:
         where = section.raw("where")
@@ -184,9 +188,14 @@ def _reading(section: Section) -> dict[str, Any]:
     return options
 
 
+def _option_in(text: str) -> str | None:
+    found = re.search(r"--[a-z-]+", text)
+    return found[0] if found else None
+
+
 def _as_key(option: str | None) -> str:
     key = (option or "").lstrip("-").replace("-", "_")
     if key == "column":
         return ' In a model, write columns = { ROLE = "NAME" } in the component.'
-    known = key in ("sheet", "where", "encoding", "decimal", "date_format")
+    known = key in (*_TEXT_OPTIONS, "where")
     return f' In a model, write {key} = "..." in the component.' if known else ""

@@ -40,16 +40,14 @@ def load(
     top: str | None = None,
     max_failed: int | None = None,
     encoding: str | None = None,
-    follow_paths: bool = True,
     rng: np.random.Generator | int = DEFAULT_SEED,
 ) -> Model:
     """Read a model from a path, a bundled model's name, an open file, or a dict like the TOML.
 
     `top` picks one gate of an Open-PSA file. `max_failed` leaves the states with more failed units
-    out of a generated Markov chain. Without `follow_paths`, no path is read or even looked for:
-    the model must be in memory or bundled, and its `data` a bundled set or a sheet of its own.
+    out of a generated Markov chain.
     """
-    definition = read_definition(source, top, encoding, follow_paths)
+    definition = read_definition(source, top, encoding, follow_paths=True)
     limit = None if max_failed is None else parse_count(max_failed, "max_failed", least=1)
     return Model(Evaluation(definition, limit, rng))
 
@@ -57,6 +55,10 @@ def load(
 def read_definition(
     source: Source | Mapping[str, Any], top: str | None, encoding: str | None, follow_paths: bool
 ) -> Definition:
+    """Without `follow_paths`, no path is read or even looked for.
+
+    The model must then be in memory or bundled, and its `data` a bundled set or a sheet of its own.
+    """
     if isinstance(source, Mapping):
         _refuse_top(top, "a dict")
         return read_document(source, Provenance(source="model"), DataReader(None, (), follow_paths))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Literal
 
 from fitrel import units
@@ -68,6 +69,8 @@ class Model:
         self, other: Model, t: Time = None, *, level: float = DEFAULT_LEVEL
     ) -> Estimate:
         """How many times likelier `other` is to have failed by `t` than this model."""
+        if not isinstance(other, Model):
+            raise InputError(f"other must be a model from system.load, not {type(other).__name__}.")
         comparison = Comparison(self._evaluation, other._evaluation)
         return comparison.improvement([self._time(t)], units.parse_level(level, "level"))[0]
 
@@ -114,10 +117,16 @@ class Model:
             raise InputError(f"This model has no {kind} plot: it is too large, or has no times.")
         return draw(figure, ax)
 
-    def report(self, *times: float | str, level: float = DEFAULT_LEVEL) -> Report:
+    def report(
+        self, *, t: Time | Iterable[float | str] = None, level: float = DEFAULT_LEVEL
+    ) -> Report:
+        """The full report, for one time or several."""
         from fitrel.system.summary import summarise
 
-        asked = [self._time(t) for t in times]
+        times = (
+            () if t is None else t if isinstance(t, Iterable) and not isinstance(t, str) else [t]
+        )
+        asked = [self._time(each) for each in times]
         return summarise(self._evaluation, asked, units.parse_level(level, "level"))
 
     def __repr__(self) -> str:

@@ -7,10 +7,17 @@ import numpy as np
 
 from fitrel.errors import InputError
 from fitrel.inference.estimate import Estimate
-from fitrel.inference.rounding import format_number, format_probability
+from fitrel.inference.rounding import format_probability
 from fitrel.report.charts import Figure
 from fitrel.report.document import Cell, Report, ReportTable
-from fitrel.system import chain_summary, figures, structure_summary, uncertainty, wording
+from fitrel.system import (
+    chain_summary,
+    figures,
+    fit_checks,
+    structure_summary,
+    uncertainty,
+    wording,
+)
 from fitrel.system.comparison import Comparison
 from fitrel.system.evaluation import Evaluation
 from fitrel.system.measures import MEASURES, STEADY
@@ -204,7 +211,7 @@ def _add_caveats(evaluation: Evaluation, asked: Sequence[float], time: float, pa
             "Intervals carry the uncertainty of the fitted parameters. They take the structure, "
             "the choice of distribution and every other component's figures as given."
         )
-        _warn_of_extrapolation(evaluation, time, parts)
+        parts.warnings += fit_checks.doubts(definition, parts.estimates, time)
     structure, reliability = definition.structure, parts.estimates.get("reliability")
     lacks_value = reliability is not None and reliability.value is None
     if lacks_value and structure and structure.logic.is_monotone(structure.failed):
@@ -213,15 +220,3 @@ def _add_caveats(evaluation: Evaluation, asked: Sequence[float], time: float, pa
             "The reliability with repair has no exact value here. Without any repair it would be "
             f"{format_probability(least, 4)}, and repair can only raise that."
         )
-
-
-def _warn_of_extrapolation(evaluation: Evaluation, time: float, parts: Parts) -> None:
-    for each in evaluation.definition.used:
-        fit = evaluation.definition.fits[each.origin.fit] if each.origin else None
-        if fit and each.origin and fit.model != "exponential":
-            ratio = time * each.origin.pace / fit.data.longest
-            if ratio > 2:
-                parts.warnings.append(
-                    f"The time is {format_number(ratio, 2)} times the greatest age in the data on "
-                    f"{each.name}, so the result leans on the shape of the {fit.model} model."
-                )

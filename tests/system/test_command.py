@@ -88,6 +88,6 @@ def test_measures_that_a_model_does_not_define():
 def test_a_safety_model_needs_no_steady_state():
     states = {"up": {}, "safe": {"down": True}, "unsafe": {"down": True, "dangerous": True}}
     chain = system.load({"states": states, "transitions": [["up", "safe", 3], ["up", "unsafe", 1]]})
-    estimates = chain.report(0.5).estimates
+    estimates = chain.report(t=0.5).estimates
     assert estimates["danger"].value == approx(-math.expm1(-2) / 4)
     assert "availability" not in estimates

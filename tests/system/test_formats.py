@@ -115,13 +115,17 @@ def test_workbook_errors_name_the_row(rows, words):
         system.load(book)
 
 
+def uploaded_mttf(file):
+    return float(analyse(file, Request(), ReadOptions(), follow_paths=False).estimates["mttf"])
+
+
 def test_an_upload_carries_its_data_on_a_sheet():
     book = workbook(
         Components=[["name", "data", "model"], ["pump", "Returns", "exponential"]],
         System=[["key", "value"], ["works", "pump"], ["time unit", "h"]],
         Returns=[["days"], [1], [2], [6]],
     )
-    assert float(system.load(book, follow_paths=False).mttf()) == approx(72)
+    assert uploaded_mttf(book) == approx(72)
 
 
 def test_without_follow_paths_no_path_is_looked_at(tmp_path, monkeypatch):
@@ -134,7 +138,7 @@ def test_without_follow_paths_no_path_is_looked_at(tmp_path, monkeypatch):
         Path(name).write_text("hours\n1\n2\n3\n", encoding="utf-8")
     looked_at, stat = [], os.stat
     monkeypatch.setattr(os, "stat", lambda p, **kw: looked_at.append(str(p)) or stat(p, **kw))
-    assert float(system.load(upload("aircondit"), follow_paths=False).mttf()) > 100
+    assert uploaded_mttf(upload("aircondit")) > 100
     for source, request in (
         (upload("secret.csv"), Request()),
         (upload(tmp_path / "secret.csv"), Request()),

@@ -65,7 +65,7 @@ def test_both_tails_keep_their_digits():
 
 def test_hallway():
     hallway = system.load("hallway")
-    report = hallway.report(1000)
+    report = hallway.report(t=1000)
     assert float(hallway.reliability(1000)) == approx(0.543286, abs=1e-6)
     assert float(hallway.mttf()) == approx(2 / 1.1e-3 - 1 / 2.1e-3, rel=1e-12)
     assert hallway.cut_sets() == [("lamp_a", "lamp_b"), ("power",)]
@@ -181,7 +181,7 @@ def test_repair_of_units_that_age():
     pair, mean = model({"a": unit}, works="any(a)"), 1000 * math.gamma(1.5)
     assert float(pair.unavailability()) == approx((10 / (10 + mean)) ** 2)
     assert pair.mttf().value is None and "no constant rate" in pair.mttf().method
-    assert "repair can only raise" in pair.report(500).warnings[0]
+    assert "repair can only raise" in pair.report(t=500).warnings[0]
     assert float(model({"a": unit}, works="all(a)").mttf()) == approx(mean / math.sqrt(2))
 
 

@@ -1,6 +1,7 @@
 """Intervals from fitted components."""
 
 import math
+from datetime import date
 from itertools import combinations
 
 import numpy as np
@@ -8,7 +9,7 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from fitrel import life
+from fitrel import FitError, InputError, life
 from tests.system.building import model, table
 
 
@@ -63,7 +64,7 @@ def test_the_unit_and_order_of_the_data_do_not_matter(lifetimes):
 def test_shares_of_the_width(lifetimes):
     # With equal rates in series, the variances are as 1/10 to 1/40.
     parts = {"known": lifetimes("k", [100] * 40), "rare": lifetimes("r", [100] * 10)}
-    rows = table(model(parts, works="known and rare").report(1), "uncertainty")
+    rows = table(model(parts, works="known and rare").report(t=1), "uncertainty")
     assert [row["component"] for row in rows] == ["rare", "known"]
     assert rows[0]["share"] == approx(0.8, abs=0.02)
 
@@ -82,7 +83,7 @@ def test_data_without_a_failure_still_bound_the_system(lifetimes):
     unit = model({"a": {**lifetimes("none", [500, 500], status=0), "spares": 1}}, works="a")
     most = -math.log(0.025) / 1000
     assert sides(unit.mttf()) == approx((2 / most, math.inf, math.inf), rel=0.02)
-    assert "0 failures" in unit.report(100).input.warnings[0]
+    assert "0 failures" in unit.report(t=100).input.warnings[0]
 
 
 @pytest.mark.parametrize("crews", [{}, {"crews": 1}])
@@ -98,3 +99,40 @@ def test_shared_data_cancel_in_a_comparison():
     unit = {"data": "aircondit", "model": "exponential"}
     pair = model({"a": {**unit, "count": 2}}, works="all(a)")
     assert sides(model({"a": unit}, works="a").improvement(pair, 0.01)) == approx([2] * 3, rel=1e-3)
+
+
+def test_until_and_mode_reach_the_data(tmp_path):
+    path = tmp_path / "returns.csv"
+    rows = ("2024-01-01,2024-01-11,seal", "2024-01-01,2024-01-21,shaft", "2024-01-01,,")
+    path.write_text("\n".join(("installed,failed,mode", *rows)), encoding="utf-8")
+    part = {"data": str(path), "model": "exponential"}
+
+    def unit(**keys):
+        return model({"a": part | keys}, works="a", time_unit="d")
+
+    assert "write until =" in unit().provenance.warnings[0]
+    assert float(unit(until=date(2024, 1, 31)).mttf()) == approx(60 / 2)
+    assert float(unit(until="2024-01-31", mode="Seal").mttf()) == approx(60)
+    with pytest.raises(InputError, match=r"components\.a: mode 'seel'.*'seal'"):
+        unit(mode="seel")
+
+
+def test_a_model_whose_best_fit_is_a_limit_is_refused():
+    with pytest.raises(FitError, match=r"components\.a: The lomax model has no finite"):
+        model({"a": {"data": "bearings", "model": "lomax", "usage": 1}}, works="a")
+
+
+def test_a_constant_rate_that_the_data_reject_is_warned_of():
+    def warnings(name):
+        unit = model({"a": {"data": "bearings", "model": name, "usage": 1}}, works="a")
+        return " ".join(unit.report(t=[10, 20]).warnings)
+
+    assert "clearly better than 'exponential'" in warnings("exponential")
+    assert not warnings("weibull")
+
+
+def test_an_mttf_far_beyond_the_data_is_warned_of(tmp_path):
+    path = tmp_path / "young.csv"
+    path.write_text("hours,failed,count\n30,1,2\n55,1,3\n60,0,200\n", encoding="utf-8")
+    report = model({"a": {"data": str(path)}}, works="a").report(t=50)
+    assert "reach only an age of 60 hours" in report.warnings[0]

@@ -4,11 +4,15 @@ import mmap
 import os
 import tempfile
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+from fitrel.errors import InputError
 
 if TYPE_CHECKING:
     from oxidd.bcdd import BCDDFunction, BCDDManager
@@ -16,6 +20,7 @@ if TYPE_CHECKING:
 MOST_NODES = 1 << 24
 MOST_KEPT_NODES = 6_000_000
 NO_MEMORY = "it needs more memory than this process may use"
+_OPEN_FILES = Path("/proc/self/fd")
 _LEAST_NODES = 1 << 16
 # Measured address space: per node of capacity, per node exported, and for a manager's threads.
 _BYTES_PER_NODE = 64
@@ -28,14 +33,14 @@ class TooLargeError(Exception):
 
 
 class Deadline:
-    """A budget of processor time, which other load on the machine does not use up."""
+    """A budget of this thread's processor time, which no other work uses up."""
 
     def __init__(self, seconds: float) -> None:
         self._seconds = seconds
-        self._end = time.process_time() + seconds
+        self._end = time.thread_time() + seconds
 
     def check(self) -> None:
-        if time.process_time() > self._end:
+        if time.thread_time() > self._end:
             raise TooLargeError(f"it takes more than {self._seconds:g} seconds")
 
 
@@ -78,15 +83,31 @@ def flatten(function: "BCDDFunction") -> Flat:
     if (size := function.node_count()) > MOST_KEPT_NODES:
         raise TooLargeError(f"it ends with more than {MOST_KEPT_NODES:,} nodes")
     _require_memory(_BYTES_PER_EXPORTED_NODE * size)
-    with tempfile.TemporaryDirectory(prefix="fitrel-") as folder:
-        path = Path(folder, "diagram")
-        function.manager.export_dddmp(path, [function], ascii=True)
-        head, _, body = path.read_bytes().partition(b".nodes\n1 T 0 0\n")
+    try:
+        with _scratch_file() as path:
+            function.manager.export_dddmp(path, [function], ascii=True)
+            head, _, body = path.read_bytes().partition(b".nodes\n1 T 0 0\n")
+    except OSError as error:
+        raise InputError(
+            f"The model's decision diagram could not be written to a temporary file: {error}. "
+            "Free some space, or set TMPDIR to a folder that can be written to."
+        ) from None
     header = {words[0]: words[1:] for words in map(bytes.split, head.splitlines())}
     rows = np.fromstring(body[: body.rindex(b".end")], dtype=np.int32, sep=" ").reshape(-1, 4)
     levels = np.array([int(level) for level in header[b".permids"]], dtype=np.int32)
     root = _references(np.array(int(header[b".rootids"][0])))
     return Flat(levels[rows[:, 1]], _references(rows[:, 2]), _references(rows[:, 3]), int(root))
+
+
+@contextmanager
+def _scratch_file() -> Iterator[Path]:
+    """On Linux the file never has a name, so not even a killed process leaves it behind."""
+    if _OPEN_FILES.is_dir():
+        with tempfile.TemporaryFile() as file:
+            yield _OPEN_FILES / str(file.fileno())
+    else:
+        with tempfile.TemporaryDirectory(prefix="fitrel-") as folder:
+            yield Path(folder, "diagram")
 
 
 def _references(ids: NDArray) -> NDArray[np.int32]:

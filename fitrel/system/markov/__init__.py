@@ -3,7 +3,7 @@
 from fitrel.system.markov.chain import Chain, Course, State
 from fitrel.system.markov.cumulative import CumulativeDistribution
 from fitrel.system.markov.generation import MAX_STATES, StateSpace, explore
-from fitrel.system.markov.groups import Group
+from fitrel.system.markov.groups import Group, Units
 
 __all__ = [
     "MAX_STATES",
@@ -13,5 +13,6 @@ __all__ = [
     "Group",
     "State",
     "StateSpace",
+    "Units",
     "explore",
 ]

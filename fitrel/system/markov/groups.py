@@ -20,25 +20,33 @@ MAX_UNITS = 30_000
 
 
 @dataclass(frozen=True, kw_only=True)
-class Group:
-    """`count` like units that each fail at `rate`, with a shared pool of `spares`.
+class Units:
+    """`count` like units with a shared pool of `spares`, whatever the law by which they fail.
 
-    A `repair_rate` of None means no repair. `common_cause` is the share of `rate` that takes all
-    working units at once. A waiting spare fails at `dormant_rate`. It takes over with probability
-    `switch`; otherwise that position stays vacant until a repair. `capacity` is per working unit.
-    `probability` is the chance that a unit has failed from the start.
+    `common_cause` is the share of the rate that takes all working units at once. A waiting spare
+    fails at `dormant_rate`. It takes over with probability `switch`; otherwise that position stays
+    vacant until a repair. `capacity` is per working unit.
     """
 
     name: str
-    rate: float
     count: int = 1
-    repair_rate: float | None = None
     priority: float = 0
     capacity: float | None = None
     common_cause: float = 0.0
     spares: int = 0
     dormant_rate: float = 0.0
     switch: float = 1.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Group(Units):
+    """Units that each fail at `rate`, or have failed from the start with `probability`.
+
+    A `repair_rate` of None means no repair.
+    """
+
+    rate: float
+    repair_rate: float | None = None
     probability: float = 0.0
 
     def __post_init__(self) -> None:

@@ -1,4 +1,4 @@
-"""Writes system-template.xlsx beside this file."""
+"""Writes datasets/system/system-template.xlsx, the workbook that system-format.md describes."""
 
 from pathlib import Path
 
@@ -61,7 +61,7 @@ def main() -> None:
             for cell in cells:
                 cell.alignment = Alignment(horizontal="left")
         sheet.freeze_panes = "B2"
-    book.save(Path(__file__).with_name("system-template.xlsx"))
+    book.save(Path(__file__).parents[1] / "datasets" / "system" / "system-template.xlsx")
 
 
 if __name__ == "__main__":
