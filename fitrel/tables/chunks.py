@@ -15,11 +15,11 @@ from fitrel.tables.cells import PACKED_WIDTH, Cells, as_text
 from fitrel.tables.encodings import detect_encoding, encoding_notes, undecodable
 from fitrel.tables.grids import Grid, too_wide
 from fitrel.tables.options import ReadOptions
-from fitrel.tables.quoting import QuoteWatch, split_rows
+from fitrel.tables.quoting import LineCounter, quotes_are_regular, split_rows
 from fitrel.tables.roles import column_kind
 from fitrel.tables.sources import File
 
-_CHUNK_BYTES = 2**23
+_CHUNK_BYTES = 2**24
 
 
 class _LongCell(Exception):
@@ -73,10 +73,10 @@ class ChunkedText:
         rows = 0
         with self.file.open(limits.STREAMED_BYTES) as stream, warnings.catch_warnings():
             warnings.simplefilter("ignore", pd.errors.ParserWarning)
-            watch = QuoteWatch(stream, self.separator)
+            counter = LineCounter(stream)
             # A spare column shows rows that are too wide. Unwanted columns keep one byte.
             chunks = pd.read_csv(
-                io.TextIOWrapper(watch, self.encoding, newline=""),  # type: ignore[type-var]
+                io.TextIOWrapper(counter, self.encoding, newline=""),  # type: ignore[type-var]
                 sep=self.separator,
                 header=None,
                 names=range(width + 1),
@@ -97,13 +97,16 @@ class ChunkedText:
                 for position, column in columns.items():
                     column.add(chunk[position])
                 self.options.progress(f"Reading {self.file.name}", stream.position, self.file.size)
-        if not self._quotes_checked and watch.is_doubtful(rows + self.grid.first_row - 1):
+        if not self._quotes_checked and counter.lines != rows + self.grid.first_row - 1:
             self._check_quotes()
         self._quotes_checked = True
         return [column.cells() for column in columns.values()]
 
     def _check_quotes(self) -> None:
         """The fast parser takes a stray quote to close at the next one, however far away."""
+        with self.file.open(limits.STREAMED_BYTES) as stream:
+            if quotes_are_regular(stream, self.separator):
+                return
         with self.file.open(limits.STREAMED_BYTES) as stream:
             lines = io.TextIOWrapper(stream, self.encoding, newline="")  # type: ignore[type-var]
             for done, _ in enumerate(split_rows(lines, self.separator, self.file.name)):
@@ -165,7 +168,10 @@ class _Coded:
         self._codes: list[np.ndarray] = [np.zeros(0, dtype=np.int8)]
 
     def add(self, chunk: pd.Series) -> None:
-        codes, distinct = pd.factorize(chunk)
+        if isinstance(chunk.dtype, pd.CategoricalDtype):
+            codes, distinct = chunk.cat.codes.to_numpy(), chunk.cat.categories
+        else:
+            codes, distinct = pd.factorize(chunk)
         known = self._known
         own = [known.setdefault(text.strip(), len(known)) for text in distinct.tolist()]
         self._codes.append(np.array(own, dtype=np.min_scalar_type(-len(known) - 1))[codes])

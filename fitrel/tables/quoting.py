@@ -1,5 +1,6 @@
 """Stray quotes in delimited text: harmless within a line, but they must not swallow rows."""
 
+import codecs
 import csv
 import io
 from collections.abc import Iterable, Iterator
@@ -9,6 +10,8 @@ import numpy as np
 from fitrel.errors import InputError
 from fitrel.tables import limits
 from fitrel.tables.sources import Stream
+
+_PIECE = 2**20
 
 
 def split_rows(lines: Iterable[str], separator: str, name: str) -> Iterator[list[str]]:
@@ -33,36 +36,42 @@ def split_rows(lines: Iterable[str], separator: str, name: str) -> Iterator[list
             yield next(csv.reader([line], delimiter=separator, skipinitialspace=True))
 
 
-class QuoteWatch(io.BufferedIOBase):
-    """Passes bytes on, and sees cheaply whether the quotes deserve a second, strict reading."""
+def quotes_are_regular(stream: Stream, separator: str) -> bool:
+    """Whether quotes open and close only at the ends of cells. Far quicker than `split_rows`."""
+    ends_cell = np.zeros(256, dtype=bool)
+    ends_cell[list(f'{separator}"\r\n'.encode())] = True
+    seen, held = 0, b"\n"
+    piece = stream.read(_PIECE).removeprefix(codecs.BOM_UTF8)
+    while piece:
+        # A quote is judged by its neighbours, so the last two bytes join the next piece.
+        codes = np.frombuffer(held + piece, dtype=np.uint8)
+        quotes = np.flatnonzero(codes[1:-1] == ord('"')) + 1
+        opening, closing = quotes[seen % 2 :: 2], quotes[1 - seen % 2 :: 2]
+        if not (ends_cell[codes[opening - 1]].all() and ends_cell[codes[closing + 1]].all()):
+            return False
+        seen, held, piece = seen + len(quotes), codes[-2:].tobytes(), stream.read(_PIECE)
+    return True
 
-    def __init__(self, stream: Stream, separator: str) -> None:
-        self._stream, self._quotes, self._lines, self._last = stream, 0, 0, b"\n"
-        self._is_regular = True
-        self._ends_cell = np.zeros(256, dtype=bool)
-        self._ends_cell[list(f'{separator}"\r\n'.encode())] = True
+
+class LineCounter(io.BufferedIOBase):
+    """Passes bytes on. If there are as many lines as rows, no quote has swallowed one."""
+
+    def __init__(self, stream: Stream) -> None:
+        self._stream, self._breaks, self._is_open = stream, 0, False
+
+    @property
+    def lines(self) -> int:
+        return self._breaks + self._is_open
 
     def readable(self) -> bool:
         return True
 
     def read(self, size: int | None = -1) -> bytes:
-        piece = self._stream.read(size)
-        # A quote is judged by the byte after it, so the last byte waits for the next piece.
-        codes = np.frombuffer(self._last + piece, dtype=np.uint8)
-        quotes = np.flatnonzero(codes[:-1] == ord('"'))
-        closing = quotes[1 - self._quotes % 2 :: 2]
-        opening = quotes[self._quotes % 2 :: 2]
-        self._is_regular &= bool(self._ends_cell[codes[closing + 1]].all())
-        self._is_regular &= bool(self._ends_cell[codes[opening[opening > 0] - 1]].all())
-        self._quotes += len(quotes)
-        self._lines += int(np.count_nonzero(codes[1:] == ord("\n"))) or piece.count(b"\r")
-        self._last = piece[-1:] or self._last
+        if piece := self._stream.read(size):
+            feeds = int(np.count_nonzero(np.frombuffer(piece, dtype=np.uint8) == ord("\n")))
+            self._breaks += feeds or piece.count(b"\r")
+            self._is_open = piece[-1] not in b"\r\n"
         return piece
 
     def read1(self, size: int = -1) -> bytes:
-        return self.read(size if size > 0 else 2**20)
-
-    def is_doubtful(self, rows: int) -> bool:
-        """Whether some quote is out of place, and some of the `rows` run over several lines."""
-        lines = self._lines + (self._last not in b"\r\n")
-        return not self._is_regular and lines != rows
+        return self.read(size if size > 0 else _PIECE)
