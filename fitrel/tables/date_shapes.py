@@ -1,6 +1,7 @@
 """Where the year, month, day and time stand in one way of writing a date."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
@@ -50,6 +51,10 @@ _WEEK = re.compile(
 _WEEK_FIRST = re.compile(r"(?i)\s*(?:[kc]?w|week|woche)\s?(?P<week>00?)[-/ ,.]+(?P<year>0000)\s*")
 _QUARTER = re.compile(r"(?i)\s*(?P<year>0000)[-/ ]?q(?P<quarter>0)\s*")
 _QUARTER_FIRST = re.compile(r"(?i)\s*q(?P<quarter>0)[-/ ]+(?P<year>0000)\s*")
+_DAY_AND_MONTH = re.compile(
+    r"(?P<day>\d\d?)(?:\.(?P<number>\d\d?)\.|\.?[-/ ]?(?P<name>[^\W\d]{3,})\.?)"
+    r"|(?P<leading>[^\W\d]{3,})\.?[-/ ]?(?P<late_day>\d\d?)"
+)
 _AFTERNOON = ("p", "nachm", "午後", "下午", "오후")
 
 
@@ -155,6 +160,26 @@ def month_number(word: str) -> int | None:
         if len(word) >= 3 and any(name.startswith(word) for name in words_of(names))
     }
     return months.pop() if len(months) == 1 else None
+
+
+def months_and_days(texts: Sequence[str]) -> list[tuple[int, int]] | None:
+    """The parts of "13-Jan", "Jan 13" or "13.01.", if the distinct texts all lack a year.
+
+    In "Jan-25" and "Feb-25" the number is a year, which shows in that it seldom changes.
+    """
+    parts = []
+    for text in texts:
+        if not (found := _DAY_AND_MONTH.fullmatch(text)):
+            return None
+        name = "".join(words_of(found["name"] or found["leading"] or ""))
+        month = int(found["number"] or 0) or month_number(name) or 0
+        parts.append((month, int(found["day"] or found["late_day"])))
+    if not all(1 <= month <= 12 and 1 <= day <= 31 for month, day in parts):
+        return None
+    days = {day for _, day in parts}
+    # Years follow one another, and each has several months.
+    are_years = max(days, default=0) - min(days, default=0) < max(2, len(parts) / 2)
+    return None if are_years else parts
 
 
 def _is_weekday(word: str) -> bool:

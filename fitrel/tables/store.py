@@ -1,5 +1,6 @@
 """The columns of one or more grids, read on demand and parsed once."""
 
+import re
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from fitrel.errors import InputError
 from fitrel.tables.cells import Cell, Cells, Mask, as_text
 from fitrel.tables.clutter import find_clutter
+from fitrel.tables.date_shapes import months_and_days
 from fitrel.tables.dates import ParsedDates, check_date_format, parse_dates
 from fitrel.tables.grids import Grid
 from fitrel.tables.names import key_of, quoted, words_of
@@ -45,6 +47,13 @@ class Store:
         """The column's cells in the first rows of the first few grids that have it."""
         places = list(self._positions[header].items())[:5]
         return [row[position] for number, position in places for row in self.grids[number].head]
+
+    def lacks_years(self, header: str) -> bool:
+        """Whether the column's first rows hold dates such as 13-Jan, apart from a closing total."""
+        if "%" in (self._date_format or ""):
+            return False
+        texts = [text for text in map(as_text, self.sample(header)) if re.search(r"\d", text)]
+        return months_and_days(list(dict.fromkeys(texts))) is not None
 
     def lacking(self, header: str) -> list[Grid]:
         return [grid for at, grid in enumerate(self.grids) if at not in self._positions[header]]

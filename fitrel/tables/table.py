@@ -222,6 +222,9 @@ class Table:
         Times stay as written, unless their zones differ: by more than summer time, or with `utc`
         at all.
         """
+        if self.store.lacks_years(self.header(key)):
+            remedy = "Write it like 2025-07-31; for a month and a year give --date-format %b-%y"
+            self.refuse(~self.blank(key), key, "seems to be a date with no year", remedy)
         parsed = self.store.dates(self._use(key))
         order = {"dmy": " with the day first", "mdy": " with the month first"}.get(
             parsed.order or ""

@@ -6,7 +6,7 @@ import numpy as np
 
 from fitrel.errors import InputError
 from fitrel.growth.data import LEAST_FAILURES, History
-from fitrel.growth.reading.trackers import keep_bugs
+from fitrel.growth.reading.trackers import keep_bugs, show_kept
 from fitrel.growth.reading.vocabulary import HEADERS
 from fitrel.growth.reading.window import DAY, Window
 from fitrel.tables.cells import Cells
@@ -51,6 +51,7 @@ def read_dated(table: Table, window: Window, *, grouped: bool) -> dict[str, Hist
     start, until = window.instants(first_day)
     dates = dates[window.keep_dates(table, dates, first_day)]
     _check_spread(table, dates)
+    show_kept(table)
     first = dates.min() if start is None else start
     last = dates.max() if until is None else until - _TICK
     step, name = _step(last - first, _has_times(dates))

@@ -57,8 +57,8 @@ def find_kind(table: Table, *, guessing: bool = True) -> Kind:
         return "dated"
     if is_tracker(table) and not clock_named and not _has_own_clock(table):
         raise _nothing_found(table)
-    _release_numbering(table)
     count_row_totals(table)
+    _release_numbering(table)
     if table.has("failed") and not table.has("count") and _failed_is_count(table):
         table.assign("count", table.header("failed"))
     if table.has("count") or table.has("cumulative"):

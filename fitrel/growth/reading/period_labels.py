@@ -7,14 +7,16 @@ import numpy as np
 import pandas as pd
 
 from fitrel.growth.reading.vocabulary import HEADERS
+from fitrel.growth.reading.window import DAY
 from fitrel.inference.arrays import Floats
 from fitrel.tables.cells import Cells
 from fitrel.tables.date_shapes import month_number
-from fitrel.tables.dates import parse_dates
+from fitrel.tables.dates import Dates, parse_dates
 from fitrel.tables.names import quoted, words_of
 from fitrel.tables.table import Table
 
 _PER_YEAR = {"week": 52, "month": 12, "quarter": 4}
+_HALF_YEAR = 6 * 32
 _RANGE = re.compile(r"\s(?:-|to|bis|au|al)\s|[–—~]")
 
 
@@ -42,6 +44,19 @@ def in_order(labels: list[str]) -> list[str]:
     return labels[::-1] if falls else labels
 
 
+def days_without_year(parts: list[tuple[int, int]]) -> Dates:
+    """Months and days as dates in stand-in years, whose leap day keeps the steps most even."""
+    months, days = np.array(parts).T
+    steps = np.diff(32 * months + days)
+    direction = 1 if (steps > 0).sum() >= (steps < 0).sum() else -1
+    months = months - 1 + 12 * direction * np.cumsum([0, *(steps * direction < -_HALF_YEAR)])
+    readings = [
+        np.datetime64(year, "M") + months.astype("timedelta64[M]") + (days - 1) * DAY
+        for year in ("2022", "2023", "2024", "2025")
+    ]
+    return max(readings, key=lambda dates: int(np.gcd.reduce(np.diff(dates) // DAY)))
+
+
 def counted_on(table: Table, labels: Floats, unit: str | None) -> Floats:
     """The years come from the labels (202501), a column of years, or the order of the rows."""
     per_year = _PER_YEAR.get(unit or "")
@@ -56,7 +71,10 @@ def counted_on(table: Table, labels: Floats, unit: str | None) -> Floats:
         # The last days of December may lie in week 1, beside the old year.
         return counted if unwrapped is None or _is_monotonic(counted) else unwrapped
     if unwrapped is not None:
-        table.note(f"The periods in {quoted(table.header('time'))} run into a new year.")
+        table.note(
+            f"The periods in {quoted(table.header('time'))} run into a new year, and are "
+            f"counted on up to {unwrapped.max():.0f}."
+        )
         return unwrapped
     if per_year and np.diff(np.unique(labels)).max(initial=0) > per_year / 2:
         table.warn(

@@ -6,14 +6,21 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from fitrel.errors import InputError
 from fitrel.growth.reading.dated import row_dates
 from fitrel.growth.reading.kinds import is_tally
 from fitrel.growth.reading.misfits import is_period
-from fitrel.growth.reading.period_labels import counted_on, in_order, label_numbers
+from fitrel.growth.reading.period_labels import (
+    counted_on,
+    days_without_year,
+    in_order,
+    label_numbers,
+)
 from fitrel.growth.reading.times import amounts
 from fitrel.growth.reading.vocabulary import HEADERS
 from fitrel.growth.reading.window import DAY
 from fitrel.inference.arrays import Floats
+from fitrel.tables.date_shapes import months_and_days
 from fitrel.tables.dates import Dates
 from fitrel.tables.measures import header_unit
 from fitrel.tables.names import quoted, words_of
@@ -43,6 +50,10 @@ class Periods:
 
 def find_periods(table: Table, *, running: bool) -> Periods:
     """`running` says that the rows hold totals so far, rather than counts per period."""
+    for key in ("date", "time"):
+        other_named = table.was_named("time" if key == "date" else "date")
+        if table.has(key) and not other_named and table.store.lacks_years(table.header(key)):
+            return _yearless(table, key, running)
     is_clock = table.has("time") and table.kind("time") == "number"
     prefers_dates = not is_clock or table.was_named("date") or is_period(table.header("time"))
     if table.has("date") and prefers_dates and not table.was_named("time"):
@@ -50,7 +61,7 @@ def find_periods(table: Table, *, running: bool) -> Periods:
     if is_clock:
         return _numbered(table, running)
     if table.has("time"):
-        return _labelled(table)
+        return _labelled(table, running)
     index = np.arange(len(table))
     first = table.headers[0]
     if first in table.spare("number") and (np.diff(table.numbers(first)) < 0).all():
@@ -93,7 +104,7 @@ def _period_name(header: str) -> str:
     return next((word for word in words_of(header) if word in ("sprint", "iteration")), "period")
 
 
-def _labelled(table: Table) -> Periods:
+def _labelled(table: Table, running: bool) -> Periods:
     """Periods such as "Sprint 3" or "March" follow their numbers, or else the rows."""
     texts = table.text("time")
     table.refuse(texts == "", "time", "does not say which period this is", "Fill it in")
@@ -105,6 +116,9 @@ def _labelled(table: Table) -> Periods:
     unit = header_unit(header) or _period_name(header)
     if (numbers := label_numbers(labels)) is not None:
         values = counted_on(table, numbers[pd.factorize(texts)[0]], unit)
+        if running and values.min() == 0:
+            ends, index = np.unique(values, return_inverse=True)
+            return Periods(index, ends, unit, "time")
         # Labels far apart, such as those of builds, only give an order.
         if header_unit(header) or np.ptp(values) < 2 * len(labels):
             return _evenly_spaced(table, values, unit)
@@ -117,11 +131,28 @@ def _labelled(table: Table) -> Periods:
     return Periods(index, np.arange(1.0, len(labels) + 1), unit, "time")
 
 
+def _closes_period(header: str, running: bool) -> bool:
+    return HEADERS["period_end"].occur_in(header) or (running and not is_period(header))
+
+
+def _yearless(table: Table, key: str, running: bool) -> Periods:
+    codes, labels = pd.factorize(table.text(key))
+    parts = months_and_days(list(labels))
+    if parts is None:
+        raise InputError(
+            f"{table.source}: the dates in {quoted(table.header(key))} have no year, and not all "
+            "are a day and a month. Write them like 2025-07-31."
+        )
+    days = days_without_year(parts)[codes].astype("datetime64[D]")
+    edges, index, name = _calendar_edges(days, _closes_period(table.header(key), running), running)
+    table.note(f"Each row covers the {name}. With no year, the clock is the days since the start.")
+    return Periods(index, (edges[1:] - edges[0]) / DAY, "day", key)
+
+
 def _dated(table: Table, running: bool) -> Periods:
     dates = row_dates(table)
     table.refuse(np.isnat(dates), "date", "does not say which period this is", "Fill it in")
-    header = table.header("date")
-    closing = HEADERS["period_end"].occur_in(header) or (running and not is_period(header))
+    closing = _closes_period(table.header("date"), running)
     if ((dates - dates[0]) % DAY).any():
         edges, index, name = (
             _uneven_edges(dates),

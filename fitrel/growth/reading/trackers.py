@@ -37,7 +37,6 @@ def keep_bugs(table: Table) -> None:
         table.drop(
             table.matches(original, lambda text: text.casefold() not in MISSING), "duplicate"
         )
-    _show_kept(table)
     if not len(table):
         reasons = ", ".join(f"{n} {reason}" for reason, n in table.provenance().dropped.items())
         raise InputError(
@@ -208,7 +207,7 @@ def _drop_closed_as(table: Table, reason: str) -> None:
         table.note(f"Left out as rejected: {listed(seen)}; --where on that column replaces this.")
 
 
-def _show_kept(table: Table) -> None:
+def show_kept(table: Table) -> None:
     """A word for "duplicate" or "rejected" that is not known would count as a bug unseen."""
     for header in table.headers_of("resolution")[:1]:
         codes, labels = table.categories(header)

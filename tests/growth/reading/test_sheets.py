@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from fitrel.errors import InputError
 from fitrel.growth.loader import read_groups
 from fitrel.tables.options import ReadOptions
 from tests.growth.reading.samples import file_of, history_of
@@ -27,6 +28,13 @@ from tests.growth.reading.samples import file_of, history_of
             "week",
         ),
         ("Week,Major,Minor,Total|1,4,5,9|2,1,1,2|3,1,3,4|4,0,1,1", [9, 2, 4, 1], "week"),
+        ("Week,UI bugs,API bugs,Total bugs|1,4,5,9|2,1,1,2|3,1,3,4", [9, 2, 4], "week"),
+        ("Week,Bugs|13-Jan,9|20-Jan,7|27-Jan,4|10-Feb,1", [9, 7, 4, 0, 1], "day"),
+        ("Date,Bugs|Jan 6,1|Dec 30,4|Dec 23,7|Dec 16,9|Total,21", [9, 7, 4, 1], "day"),
+        ("Woche;Fehler|19.02.;9|26.02.;7|04.03.;4|11.03.;1", [9, 7, 4, 1], "day"),
+        ("Month,Bugs|Nov-24,9|Dec-24,7|Jan-25,4", [9, 7, 4], "day"),
+        ("Week,Cumulative|Week 0,0|Week 1,3|Week 2,4", [3, 1], "week"),
+        (",Bugs|2025-01-06,9|2025-01-13,7|2025-01-20,4", [9, 7, 4], "day"),
         ("Week,Major,Minor,Total|1,4,5,9|2,5,6,11|3,6,9,15", [9, 2, 4], "week"),
         ("Week,1,2,3,4,Total|Bugs found,9,7,4,1,21|Bugs fixed,2,2,2,2,8", [9, 7, 4, 1], "week"),
         (",2025-01-06,2025-01-13,2025-01-20,2025-01-27|Bugs,9,7,4,1", [9, 7, 4, 1], "day"),
@@ -53,3 +61,8 @@ def test_series_one_below_the_other_are_not_two_years():
 def test_a_list_of_bugs_with_a_result_column_is_no_test_log():
     text = "Date,Result|2025-01-06,Fixed|2025-01-09,Open|2025-02-03,Fixed"
     assert history_of(text).failures == 3
+
+
+def test_the_day_of_a_date_with_no_year_is_not_taken_for_one():
+    with pytest.raises(InputError, match=r"row 2: '13-Jan' .* no year"):
+        history_of("Created,Summary|13-Jan,a|20-Jan,b|11-Feb,c")
