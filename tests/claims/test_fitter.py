@@ -12,6 +12,7 @@ from scipy import integrate, optimize, stats
 
 from fitrel import FitError, InputError, claims
 from fitrel.claims.fitter import MODELS
+from fitrel.inference.gamma import Gamma
 
 
 def values(fit):
@@ -216,3 +217,8 @@ def test_a_fit_shows_itself(swiss):
     assert "33 claims above 100,000 CHF: alpha = 1.26" in repr(fit)
     assert fit.to_frame().loc["mean", "high"] == math.inf
     assert fit.plot().get_xscale() == "log"
+
+
+def test_a_gamma_with_a_tiny_shape_survives_as_scipy_says():
+    shape, y = np.meshgrid(np.geomspace(1e-7, 0.3, 20), np.geomspace(1e-12, 2, 20))
+    assert np.exp(Gamma(shape, 1.0).logsf(y)) == approx(stats.gamma.sf(y, shape), rel=1e-12)
