@@ -1,6 +1,6 @@
 """The content of a TOML file or a workbook, checked and turned into a `Definition`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -63,6 +63,21 @@ def _time_unit(top: Section, otherwise: str | None = None) -> str:
     return units.time_unit(word) or word
 
 
+def _bare_numbers(sections: Iterable[Section], unit: str) -> list[str]:
+    """Dated records make the unit days, while whoever wrote `mttr = 8` may have meant hours."""
+    places = [
+        section.at(key)
+        for section in sections
+        for key in section.present(("rate", "mttf", "mttr", "scale", "dormant_rate"))
+        if isinstance(section.raw(key), int | float) and section.raw(key)
+    ]
+    return [
+        f"{place}, like every number without a unit, counts in {units.plural(unit)}, because the "
+        'data do. If you meant hours, write time_unit = "h".'
+        for place in places[:1]
+    ]
+
+
 def _read_states(top: Section, read: Provenance) -> Definition:
     unit = _time_unit(top)
     states = []
@@ -106,6 +121,8 @@ def _read_components(top: Section, read: Provenance, data: DataReader) -> Defini
     is_markov = bool(crews or stop or any("capacity" in each for each in sections.values()))
     with_data = [each for each in sections.values() if component_keys.law_key(each) == "data"]
     unit = _time_unit(top, next(filter(None, map(data.unit, with_data)), None))
+    if "time_unit" not in top and unit != _DEFAULT_UNIT:
+        read = read.with_warnings(*_bare_numbers(sections.values(), unit))
     components = []
     for name, section in sections.items():
         if "data" in section:

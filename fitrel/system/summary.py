@@ -183,7 +183,8 @@ def _add_data_shares(evaluation: Evaluation, time: float, level: float, parts: P
         shares.append((wording.some_of(names), float(share)))
         row: dict[str, Cell] = {"component": ", ".join(names), "share": float(share)}
         row |= {"data": fit.data.provenance.source, "model": fit.model}
-        rows.append(row | {"failures": fit.data.failures, "units": fit.data.units})
+        units = fit.data.units if fit.data.has_ages else None
+        rows.append(row | {"failures": fit.data.failures, "units": units})
     parts.findings.append(wording.data_advice(shares, level))
     parts.tables.append(
         ReportTable(

@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from fitrel import FitError, InputError, life
+from fitrel import FitError, InputError, life, system
 from tests.system.building import model, table
 
 
@@ -136,3 +136,10 @@ def test_an_mttf_far_beyond_the_data_is_warned_of(tmp_path):
     path.write_text("hours,failed,count\n30,1,2\n55,1,3\n60,0,200\n", encoding="utf-8")
     report = model({"a": {"data": str(path)}}, works="a").report(t=50)
     assert "reach only an age of 60 hours" in report.warnings[0]
+
+
+@pytest.mark.parametrize(("mttr", "warned"), [(8, True), ("8h", False)])
+def test_a_bare_number_in_the_unit_of_the_data_is_warned_of(lifetimes, mttr, warned):
+    part = lifetimes("pump", [3, 9, 20, 41, 60], header="days") | {"mttr": mttr}
+    unit = system.load({"components": {"a": part}, "system": {"works": "a"}})
+    assert any("counts in days" in text for text in unit.provenance.warnings) == warned
