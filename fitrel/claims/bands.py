@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 
 import numpy as np
 
@@ -99,6 +100,7 @@ def _form(label: str) -> str:
     """`bis #` for "bis 1.000 €"."""
     if len(label) > _LONGEST:
         return "?"
+    label = unicodedata.normalize("NFC", label)
     text = _WORD.sub(lambda word: "" if currency_of(word[0]) else word[0], _END.sub("#", label))
     text = re.sub(r"[–—−]", "-", re.sub(r"[\[\]()]", "", text))
     return " ".join(text.casefold().split())

@@ -36,7 +36,12 @@ def banded(write, header, labels):
         ),
         (
             "Größenklasse in TEUR;Anzahl der Schäden",
-            ["unter 1 000", "1 000 bis unter 5 000", "über 5 000 bis 25 000", "25 000 und mehr"],
+            [
+                "unter 1 000",
+                "1 000 bis unter 5 000",
+                "u\u0308ber 5 000 bis 25 000",
+                "25 000 und mehr",
+            ],
             "thousand EUR",
         ),
     ],
