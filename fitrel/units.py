@@ -37,6 +37,8 @@ _TIME_UNITS = {
     word: unit for unit, words in _SPELLINGS.items() for word in (unit, f"{unit}s", *words.split())
 }
 _QUANTITY = re.compile(r"([+-]?(?:\d[\d_]*\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*([^\d.,]*)")
+# 100.000 is a hundred in English, and a hundred thousand in German.
+_THOUSANDS_OR_DECIMALS = re.compile(r"[1-9]\d{0,2}\.\d00")
 _FIT_PER_HOUR = 1e-9
 
 
@@ -149,7 +151,10 @@ def _split(text: str | float, option: str, examples: str) -> tuple[float, str]:
     value = float(found[1].replace("_", "")) if found else math.nan
     if not found or not math.isfinite(value):
         raise bad_value(text, option, f"cannot be read. Write it like {examples}")
-    return value, found[2].strip()
+    suffix = found[2].strip()
+    if suffix != "%" and _THOUSANDS_OR_DECIMALS.fullmatch(found[1]):
+        raise bad_value(text, option, f"is ambiguous. Write {1000 * value:.0f} or {value:g}")
+    return value, suffix
 
 
 def _length_of(word: str, unit: str | None, text: str | float, option: str) -> float:

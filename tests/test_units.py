@@ -54,6 +54,7 @@ def test_reads_what_people_type(parse, text, expected):
         (units.parse_number, "nan", "cannot be read"),
         (units.parse_number, "1e999", "cannot be read"),
         (units.parse_number, "1,500", "cannot be read"),
+        (in_days, "5.000h", "Write 5000 or 5"),
         (units.parse_share, "80", "between 0 and 1"),
         (units.parse_level, "100%", "below 1"),
         (units.parse_count, "2.5", "whole number"),

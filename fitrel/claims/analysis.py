@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from numpy.typing import ArrayLike
 
 from fitrel.claims.comparison import fit, is_auto, parse_threshold
-from fitrel.claims.data import Claims, parse_amount
+from fitrel.claims.data import Claims
 from fitrel.claims.fitter import MODELS, Fit
 from fitrel.claims.forecaster import Forecast, forecast, parse_frequency
 from fitrel.claims.groups import Groups
@@ -19,7 +19,7 @@ from fitrel.provenance import Provenance
 from fitrel.report.document import Report
 from fitrel.tables.options import ReadOptions
 from fitrel.tables.reader import Source
-from fitrel.units import parse_level, parse_percentage, parse_positive, parse_share
+from fitrel.units import parse_level, parse_number, parse_percentage, parse_positive, parse_share
 
 _MOST_QUESTIONS = 50
 
@@ -125,7 +125,7 @@ def _questions(request: Request) -> Questions:
         if len(values) > _MOST_QUESTIONS:
             raise InputError(f"Give {option} at most {_MOST_QUESTIONS} times.", option=option)
     amounts = [
-        parse_positive(parse_amount(text, "--exceed"), "--exceed") for text in request.exceed
+        parse_positive(parse_number(text, "--exceed"), "--exceed") for text in request.exceed
     ]
     return Questions([_layer(text) for text in request.layer], amounts)
 
@@ -134,8 +134,8 @@ def _layer(text: str) -> tuple[float, float]:
     first, colon, second = text.partition(":")
     if colon and first.strip() and second.strip():
         unlimited = second.strip().casefold() in ("inf", "unlimited")
-        retention = parse_amount(first, "--layer")
-        limit = math.inf if unlimited else parse_amount(second, "--layer")
+        retention = parse_number(first, "--layer")
+        limit = math.inf if unlimited else parse_number(second, "--layer")
         if retention >= 0 and limit > 0:
             return retention, limit
     raise bad_value(

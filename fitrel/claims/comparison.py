@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fitrel.claims.data import Claims, parse_amount
+from fitrel.claims.data import Claims
 from fitrel.claims.fitter import MODELS, Fit, fit_above
 from fitrel.claims.goodness import Goodness, goodness_of_fit
 from fitrel.claims.split import split_claims
@@ -18,7 +18,7 @@ from fitrel.errors import FitError, FitrelError, bad_value, choose
 from fitrel.inference.estimate import DEFAULT_LEVEL, DEFAULT_SEED
 from fitrel.inference.fitting import LimitError
 from fitrel.report.document import Cell
-from fitrel.units import parse_level
+from fitrel.units import parse_level, parse_number
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -77,7 +77,7 @@ def is_auto(threshold: object) -> bool:
 
 
 def parse_threshold(text: str | float) -> float:
-    threshold = parse_amount(text, "--threshold")
+    threshold = parse_number(text, "--threshold")
     if threshold < 0:
         raise bad_value(text, "--threshold", "must be an amount of zero or more, or auto")
     return threshold

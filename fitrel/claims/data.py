@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, Self
@@ -11,12 +10,11 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fitrel.errors import InputError, bad_value
+from fitrel.errors import InputError
 from fitrel.inference.arrays import Floats, require
 from fitrel.inference.rounding import format_number
 from fitrel.provenance import Provenance
 from fitrel.report.text import counted
-from fitrel.units import parse_number
 
 Mask = NDArray[np.bool_]
 Days = NDArray[np.datetime64]
@@ -232,14 +230,6 @@ class Claims:
 def money(amount: float, currency: str | None, digits: int = 3) -> str:
     """`483,000 CHF`."""
     return " ".join(filter(None, (format_number(amount, digits), currency)))
-
-
-def parse_amount(text: str | float, option: str) -> float:
-    """A number, unless it is typed like the German 100.000, which would be read as a hundred."""
-    if isinstance(text, str) and re.fullmatch(r"[1-9]\d{0,2}\.\d00", text.strip()):
-        whole = text.strip().replace(".", "")
-        raise bad_value(text, option, f"is ambiguous. Write {whole} or {float(text):g}")
-    return parse_number(text, option)
 
 
 def parse_day(day: Any, option: str) -> np.datetime64 | None:
