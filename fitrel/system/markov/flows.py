@@ -43,7 +43,10 @@ class Flows:
         return totals(self.source, self.rate, self.size)
 
     def matrix(self) -> sparse.csr_array:
-        return sparse.csr_array((self.rate, (self.source, self.target)), (self.size, self.size))
+        rates = sparse.csr_array((self.rate, (self.source, self.target)), (self.size, self.size))
+        # scipy 1.13.0 keeps repeated transitions apart, and its search for classes then never ends.
+        rates.sum_duplicates()
+        return rates
 
     def dense(self) -> Floats:
         cells = self.source.astype(np.int64) * self.size + self.target
