@@ -99,7 +99,7 @@ def _described(path, member):
 
 def _is_called_by_users(member):
     """Results are made by fitrel, so their constructors are not public."""
-    made_by_users = ("History", "ObservedRates", "Claims", "Lifetimes", "Detections", "Estimate")
+    made_by_users = ("ObservedRates", "Claims", "Lifetimes", "Detections", "Estimate")
     return not inspect.isclass(member) or member.__name__ in made_by_users
 
 
