@@ -37,9 +37,9 @@ class Glimpse:
 
 def glimpse(job: Job, read: Provenance | None) -> Glimpse:
     """`read` tells which columns the analysis used, if it got that far."""
-    if not job.form.roles or kind_of_document(job.files[0]):
-        return _as_text(job)
     try:
+        if not job.form.roles or kind_of_document(job.files[0]):
+            return _as_text(job)
         top = preview(job.source, replace(job.reading(), columns={}), job.form.roles, _ROWS)
     except FitrelError:
         return _as_text(job)

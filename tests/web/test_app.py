@@ -65,6 +65,7 @@ def test_kind_of_data_is_detected(command, content):
         (COUNTS, "horizon", "soon", "horizon-error"),
         (COUNTS, "column", "count=faults", "column-error"),
         (COUNTS.replace(b"4,4", b"4,1O"), "horizon", "2", "file-error"),
+        (b"\x1f\x8b\x08 a damaged gzip file", "horizon", "2", "file-error"),
     ],
 )
 def test_errors_have_the_words_of_the_command_line(
