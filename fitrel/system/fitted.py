@@ -47,7 +47,7 @@ def bundled(name: object, place: str) -> File:
             f"{place} names '{str(name)[:200]}', but no file can be opened here. Name a bundled "
             "data set, or put the data on a further sheet of the model's workbook and name that."
         )
-    return File(dataset.name, content=dataset.export(), dataset=dataset)
+    return File.from_dataset(dataset)
 
 
 class DataReader:

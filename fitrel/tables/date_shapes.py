@@ -69,10 +69,6 @@ class DateShape:
     zone_sign: int = 1
     dotted: bool = False
 
-    @property
-    def is_bare_number(self) -> bool:
-        return "serial" in self.fields or "bare" in self.fields
-
 
 @lru_cache(maxsize=4096)
 def date_shape(shape: str) -> DateShape | None:

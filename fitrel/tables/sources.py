@@ -46,6 +46,10 @@ class File:
     path: Path | None = None
     dataset: datasets.Dataset | None = None
 
+    @classmethod
+    def from_dataset(cls, dataset: datasets.Dataset) -> "File":
+        return cls(dataset.name, content=dataset.export(), dataset=dataset)
+
     @property
     def size(self) -> int:
         """The bytes as stored, before any unpacking."""
@@ -198,7 +202,7 @@ def _find_named(name: str, suffixes: Sequence[str]) -> list[File]:
     if path.is_file():
         return [File(name, path=path)]
     if dataset := datasets.find(name):
-        return [File(dataset.name, content=dataset.export(), dataset=dataset)]
+        return [File.from_dataset(dataset)]
     if name and path.is_dir():
         return _folder(path, suffixes)
     if name and path.exists():

@@ -94,7 +94,7 @@ def start(problem: str = "") -> str:
 def upload() -> ResponseReturnValue:
     if name := request.form.get("example"):
         dataset = datasets.find(name) or abort(404, "There is no such example.")
-        files = [File(dataset.name, dataset.export(), dataset=dataset)]
+        files = [File.from_dataset(dataset)]
     else:
         sent = request.files.getlist("file")
         files = [File(bare_name(one.filename), one.read()) for one in sent if one.filename]

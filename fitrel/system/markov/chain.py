@@ -263,10 +263,6 @@ class Course:
         return _probability(self._while_up[1][:, _LEAVING] + self.chain.start @ ~self.chain.up)
 
     @property
-    def failure_density(self) -> Floats:
-        return self._while_up[0][:, _LEAVING]
-
-    @property
     def performance_reliability(self) -> Floats:
         return self._while_up[0][:, _REWARD]
 
