@@ -21,6 +21,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_make_parametrize_id(val, argname):
+    # Archives hold the time of their making, and parallel workers must agree on the tests' names.
+    return argname if isinstance(val, bytes) else None
+
+
 @dataclass
 class Outcome:
     status: int
