@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fitrel.errors import InputError
-from fitrel.inference.arrays import Floats, require
+from fitrel.inference.arrays import Floats, as_floats, require
 from fitrel.inference.rounding import format_number
 from fitrel.provenance import Provenance
 from fitrel.report.text import counted
@@ -95,7 +95,7 @@ class Claims:
         currency: str | None = None,
         threshold: float | None = None,
     ) -> None:
-        low = _numbers(amounts, "amounts")
+        low = as_floats(amounts, "amounts")
         entry = _column(deductibles, "deductibles", low.size, 0.0)
         limit = _column(limits, "limits", low.size, math.inf)
         require(entry >= 0, entry, "deductibles", "be zero or more")
@@ -129,7 +129,7 @@ class Claims:
 
         Bands that start above zero are taken for a list of the claims above that start.
         """
-        low = np.nan_to_num(_numbers(left, "left"), nan=0.0, posinf=math.inf)
+        low = np.nan_to_num(as_floats(left, "left"), nan=0.0, posinf=math.inf)
         high = _column(right, "right", low.size, math.inf)
         require(low >= 0, low, "left", "be zero or more")
         require(high >= low, high, "right", "be at least left")
@@ -254,22 +254,10 @@ def _same(first: Floats, second: Floats) -> Mask:
     return np.isclose(first, second, rtol=1e-12, atol=0)
 
 
-def _numbers(values: ArrayLike, name: str) -> Floats:
-    try:
-        numbers = np.array(values, dtype=float, ndmin=1)
-    except (TypeError, ValueError) as error:
-        raise InputError(
-            f"{name} must be numbers ({error}). claims.load reads files and formatted amounts."
-        ) from None
-    if numbers.ndim != 1:
-        raise InputError(f"{name} must be one list of numbers, not of shape {numbers.shape}.")
-    return numbers
-
-
 def _column(values: ArrayLike | None, name: str, size: int, default: float) -> Floats:
-    numbers = _numbers(default if values is None else values, name)
-    if np.ndim(values) and numbers.size != size:  # type: ignore[arg-type]
-        raise InputError(f"{name} has {numbers.size} values for {size} claims. Give one for each.")
+    """One value for each claim, from as many or from one for all."""
+    given = default if values is None else values
+    numbers = as_floats(given, name, size) if np.iterable(given) else as_floats([given], name)
     return np.broadcast_to(np.where(np.isnan(numbers), default, numbers), size)
 
 

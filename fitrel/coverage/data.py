@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fitrel.errors import InputError
-from fitrel.inference.arrays import Floats, require
+from fitrel.inference.arrays import Floats, as_floats, require
 from fitrel.inference.sample import Points, Sample
 from fitrel.provenance import Provenance
 
@@ -84,14 +84,16 @@ class Detections:
     def __init__(
         self, lengths: ArrayLike, tests: float | None = None, *, counts: ArrayLike | None = None
     ) -> None:
-        values = _numbers(lengths, "lengths")
-        weights = np.ones(len(values)) if counts is None else _numbers(counts, "counts", values)
+        values = as_floats(lengths, "lengths")
+        weights = (
+            np.ones(len(values)) if counts is None else as_floats(counts, "counts", len(values))
+        )
         require(np.isfinite(weights) & (weights >= 0), weights, "counts", "not be negative")
         found = ~(np.isnan(values) | (values == np.inf))
         usable = ~found | ((values > 0) & (values <= MAX_TESTS))
         require(usable, values, "lengths", "be above 0 and at most 1e15 (the first test is 1)")
         if not weights.sum():
-            raise InputError("There are no faults: the counts are all zero.")
+            raise InputError("There are no faults: no length is given, or every count is zero.")
         points = Points.tally(values[found & (weights > 0)], weights[found & (weights > 0)])
         last, left = float(points.values.max(initial=0)), float(weights[~found].sum())
         self.provenance = Provenance(rows_used=len(values))
@@ -130,16 +132,19 @@ class Detections:
         """
         if (undetected is None) == (coverage is None):
             raise InputError("A curve needs either `undetected` or `coverage`.")
-        at = _numbers(tests, "tests")
+        at = as_floats(tests, "tests")
+        if not at.size:
+            raise InputError("tests is empty. Give the test length of each point of the curve.")
         require((at >= 0) & (at <= MAX_TESTS), at, "tests", "lie between 0 and 1e15")
         whole = faults
         if coverage is not None:
-            shares = _numbers(coverage, "coverage", at)
+            shares = as_floats(coverage, "coverage", len(at))
             require((shares >= 0) & (shares <= 1), shares, "coverage", "lie between 0 and 1")
             whole = faults or 1.0
             left = whole * (1 - shares)
         else:
-            left = _numbers(undetected, "undetected", at)
+            assert undetected is not None
+            left = as_floats(undetected, "undetected", len(at))
             require(np.isfinite(left) & (left >= 0), left, "undetected", "not be negative")
         if whole is not None and not left.max() <= whole < np.inf:
             raise InputError(
@@ -218,15 +223,3 @@ def _curve_tally(tests: Floats, left: Floats, whole: float | None) -> Tally:
     if len(tests) < 2 or not left[0]:
         raise InputError("A curve needs at least two test lengths, and faults at the first one.")
     return Tally(tests[:-1], tests[1:], -np.diff(left), tests[0], tests[-1], float(left[-1]))
-
-
-def _numbers(values: ArrayLike | None, name: str, like: Floats | None = None) -> Floats:
-    try:
-        array = np.array(values, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError(f"{name} must be numbers.") from None
-    if array.ndim != 1 or not len(array):
-        raise InputError(f"{name} must be a sequence of at least one number.")
-    if like is not None and len(array) != len(like):
-        raise InputError(f"{name} has {len(array)} values, but {len(like)} are needed.")
-    return array

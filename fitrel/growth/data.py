@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fitrel.errors import InputError
-from fitrel.inference.arrays import Floats, require
+from fitrel.inference.arrays import Floats, as_floats, require
 from fitrel.inference.rounding import format_number
 from fitrel.provenance import Provenance
 from fitrel.report.text import counted
@@ -70,12 +70,12 @@ class History:
 
         Ties are legal. Without `end`, observation stops at the last failure.
         """
-        values = _numbers(times, "times")
+        values = _finite(times, "times")
         require(values >= 0, values, "times", "not be negative, as they count from the start")
         if end is None and not values.size:
             raise InputError(f"There are no failure times. At least {LEAST_FAILURES} are needed.")
         last = float(values.max(initial=0.0))
-        stop = last if end is None else float(_numbers([end], "end")[0])
+        stop = last if end is None else float(_finite([end], "end")[0])
         if stop < last:
             raise InputError(
                 f"The end of observation, {stop:.12g}, lies before the last failure, at "
@@ -107,7 +107,7 @@ class History:
         covariates: Mapping[str, ArrayLike] | None = None,
     ) -> History:
         """Failures in successive periods, which end at `ends` (by default 1, 2, 3, ...)."""
-        found = _numbers(counts, "counts")
+        found = _finite(counts, "counts")
         if not found.size:
             raise InputError(f"There are no counts. At least {LEAST_FAILURES} failures are needed.")
         require(found >= 0, found, "counts", "not be negative")
@@ -119,7 +119,7 @@ class History:
                 unit or ("period" if origin is None else None),
             )
         else:
-            stops = _numbers(ends, "ends", found.size)
+            stops = _finite(ends, "ends", found.size)
         rising = np.diff(stops, prepend=0.0) > 0
         require(rising, stops, "ends", "rise from 0")
         return cls(
@@ -128,7 +128,7 @@ class History:
             exact=False,
             end=float(stops[-1]),
             covariates={
-                name: _numbers(values, name, found.size)
+                name: _finite(values, name, found.size)
                 for name, values in (covariates or {}).items()
             },
             provenance=Provenance(rows_used=found.size),
@@ -256,8 +256,8 @@ class ObservedRates:
         *,
         unit: str | None = None,
     ) -> None:
-        tested = _numbers(lengths, "lengths")
-        measured = _numbers(rates, "rates", tested.size)
+        tested = _finite(lengths, "lengths")
+        measured = _finite(rates, "rates", tested.size)
         require(tested >= 0, tested, "lengths", "not be negative")
         require(measured > 0, measured, "rates", "be above zero, to have a logarithm")
         if np.unique(tested).size < 2:
@@ -322,18 +322,8 @@ def _clock(unit: str | None, origin: str | date | np.datetime64 | None) -> dict[
     return {"unit": calendar_unit, "origin": start}
 
 
-def _numbers(values: ArrayLike, name: str, size: int | None = None) -> Floats:
-    try:
-        given = np.asarray(values)
-        numbers = given.astype(float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must hold numbers only ({error}).") from None
-    if given.dtype.kind in "mM":
-        raise InputError(f"{name} must hold plain numbers. Read dates with growth.load.")
-    if numbers.ndim != 1:
-        raise InputError(f"{name} must be one flat sequence of numbers.")
-    if size is not None and numbers.size != size:
-        raise InputError(f"{name} has {counted(numbers.size, 'value')}, but {size} are needed.")
+def _finite(values: ArrayLike, name: str, size: int | None = None) -> Floats:
+    numbers = as_floats(values, name, size)
     require(np.isfinite(numbers), numbers, name, "be finite numbers")
     size_fits = (np.abs(numbers) <= _LARGEST) & ((numbers == 0) | (np.abs(numbers) >= 1 / _LARGEST))
     require(size_fits, numbers, name, "be 0 or lie between 1e-100 and 1e100")

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fitrel.errors import InputError, choose
-from fitrel.inference.arrays import Floats, require
+from fitrel.inference.arrays import Floats, as_floats, require, require_flat
 from fitrel.inference.sample import Points, Sample
 from fitrel.provenance import Provenance
 from fitrel.report.text import counted
@@ -68,8 +68,8 @@ class Lifetimes:
 
         Equal ends are an exact failure. An open end is None or NaN, or else 0 or infinity.
         """
-        low = _numbers(left, "left")
-        high = _numbers(right, "right", len(low))
+        low = as_floats(left, "left")
+        high = as_floats(right, "right", len(low))
         require(~(np.isnan(low) & np.isnan(high)), low, "left", "be given where right is not")
         low = _ages(np.where(np.isnan(low) | (low == -np.inf), 0.0, low), "left")
         high = np.where(np.isnan(high), np.inf, high)
@@ -112,9 +112,9 @@ class Lifetimes:
         self.provenance = Provenance(rows_used=size)
         self._weights = None if counts is None else _counts(counts, "counts", size)
         self.entry = None if entry is None else _entries(entry, left, right)
-        self.modes = (
-            None if modes is None else _same_size(np.array(modes, dtype=object), "modes", size)
-        )
+        self.modes = None if modes is None else np.array(modes, dtype=object)
+        if self.modes is not None:
+            require_flat(self.modes, "modes", size)
         self._retired = None if retired is None else _flags(retired, "retired", size)
         self.left, self.right = left, right
         if not self.units:
@@ -227,26 +227,10 @@ class Lifetimes:
         )
 
 
-def _same_size(array: NDArray[Any], name: str, size: int | None) -> NDArray[Any]:
-    if array.ndim != 1 or not len(array):
-        raise InputError(f"{name} must be a flat list with at least one value.")
-    if size is not None and len(array) != size:
-        raise InputError(f"{name} has {counted(len(array), 'value')}, but there are {size:,} rows.")
-    return array
-
-
-def _numbers(values: ArrayLike, name: str, size: int | None = None) -> Floats:
-    try:
-        if np.asarray(values).dtype.kind in "mM":
-            raise TypeError
-        array = np.array(values, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError(f"{name} must be numbers. life.load reads words and dates.") from None
-    return _same_size(array, name, size)
-
-
 def _ages(values: ArrayLike, name: str, size: int | None = None) -> Floats:
-    ages = _numbers(values, name, size)
+    ages = as_floats(values, name, size)
+    if not ages.size:
+        raise InputError(f"{name} is empty. Give at least one value.")
     if not SMALLEST_TIME <= ages.min() <= ages.max() <= LARGEST_TIME:
         require(np.isfinite(ages) & (ages >= 0), ages, name, "be finite and not negative")
         usable = (ages == 0) | ((ages >= SMALLEST_TIME) & (ages <= LARGEST_TIME))
@@ -255,7 +239,7 @@ def _ages(values: ArrayLike, name: str, size: int | None = None) -> Floats:
 
 
 def _counts(values: ArrayLike, name: str, size: int) -> Floats:
-    counts = _numbers(values, name, size)
+    counts = as_floats(values, name, size)
     whole = (counts >= 0) & (counts <= LARGEST_COUNT) & (counts == np.floor(counts))
     require(whole, counts, name, f"be whole numbers from 0 to {LARGEST_COUNT:g}")
     return counts
@@ -263,15 +247,16 @@ def _counts(values: ArrayLike, name: str, size: int) -> Floats:
 
 def _flags(values: ArrayLike, name: str, size: int) -> Flags:
     if isinstance(values, np.ndarray) and values.dtype == bool:
-        return _same_size(values.copy(), name, size)
-    numbers = _numbers(values, name, size)
+        require_flat(values, name, size)
+        return values.copy()
+    numbers = as_floats(values, name, size)
     flags = numbers == 1
     require(flags | (numbers == 0), numbers, name, "be true or false, 1 or 0")
     return flags
 
 
 def _entries(values: ArrayLike, left: Floats, right: Floats) -> Floats:
-    entry = _numbers(
+    entry = as_floats(
         np.full(len(left), values) if np.isscalar(values) else values, "entry", len(left)
     )
     entry = _ages(np.where(np.isnan(entry), 0.0, entry), "entry")
