@@ -257,7 +257,9 @@ def _same(first: Floats, second: Floats) -> Mask:
 def _column(values: ArrayLike | None, name: str, size: int, default: float) -> Floats:
     """One value for each claim, from as many or from one for all."""
     given = default if values is None else values
-    numbers = as_floats(given, name, size) if np.iterable(given) else as_floats([given], name)
+    numbers = (
+        as_floats(given, name, size) if np.iterable(given) else as_floats(np.ravel(given), name)
+    )
     return np.broadcast_to(np.where(np.isnan(numbers), default, numbers), size)
 
 

@@ -41,7 +41,9 @@ def require_flat(array: NDArray[Any], name: str, size: int | None) -> None:
     if array.ndim != 1:
         raise InputError(f"{name} must be one flat sequence, but has the shape {array.shape}.")
     if size is not None and array.size != size:
-        raise InputError(f"{name} must have a length of {size:,}, but has {array.size:,}.")
+        given = "1 value" if array.size == 1 else f"{array.size:,} values"
+        needed = "1 is" if size == 1 else f"{size:,} are"
+        raise InputError(f"{name} has {given}, but {needed} needed.")
 
 
 def require(good: NDArray[np.bool_], values: Floats, name: str, rule: str) -> None:

@@ -25,7 +25,7 @@ WEEK = History.from_counts([5, 4, 0, 3, 1, 0, 1], origin="2025-01-06", covariate
         (lambda: History.from_counts([1, -1]), r"counts\[1\] = -1"),
         (lambda: History.from_counts([1, 2.5]), "whole number"),
         (lambda: History.from_counts([1, 2], ends=[2, 2]), r"ends\[1\] = 2"),
-        (lambda: History.from_counts([1, 2], ends=[1]), "length of 2, but has 1"),
+        (lambda: History.from_counts([1, 2], ends=[1]), "2 are needed"),
         (lambda: History.from_counts([1, 2], origin="someday"), "not a date"),
         (lambda: ObservedRates([1, 2], [1, 0]), r"rates\[1\] = 0"),
         (lambda: ObservedRates([5, 5], [1, 2]), "two or more"),
