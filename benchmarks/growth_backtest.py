@@ -55,7 +55,7 @@ def exceedance(cuts: Sequence[Cut]) -> tuple[int, int]:
     return len(later), sum(later)
 
 
-def _compare(title: str, cuts: Sequence[Cut], *, with_targets: bool) -> None:
+def compare_methods(title: str, cuts: Sequence[Cut], *, with_targets: bool) -> None:
     methods: dict[str, Callable[[Cut], Floats]] = {
         "fitrel": fitrel_quantiles,
         "last quarter's rate, Poisson band": last_quarter,
@@ -66,9 +66,10 @@ def _compare(title: str, cuts: Sequence[Cut], *, with_targets: bool) -> None:
     for group, members in by_group(cuts).items():
         scores = {name: score(members, method) for name, method in methods.items()}
         rows += [[group, name, *score_cells(found)] for name, found in scores.items()]
-        loss, inner, outer = scores["fitrel"].mean(axis=0)
-        met = loss <= _MOST_LOSS[group], 0.75 <= inner <= 0.87, 0.92 <= outer <= 0.985
-        targets.append([group, *map(verdict, met)])
+        if with_targets:
+            loss, inner, outer = scores["fitrel"].mean(axis=0)
+            met = loss <= _MOST_LOSS[group], 0.75 <= inner <= 0.87, 0.92 <= outer <= 0.985
+            targets.append([group, *map(verdict, met)])
     print_table(title, _HEADER, rows)
     if with_targets:
         header = ["Group", "Loss at most 0.160, 0.195", "75 to 87%", "92 to 98.5%"]
@@ -78,6 +79,21 @@ def _compare(title: str, cuts: Sequence[Cut], *, with_targets: bool) -> None:
         f"\n{shown} cuts show growth. After {exceeded} of them ({exceeded / shown:.1%}) more "
         f"faults came than the upper bound. At most 8%: {verdict(exceeded <= 0.08 * shown)}."
     )
+
+
+def print_lean(cuts: Sequence[Cut]) -> None:
+    """A forecast without a lean sees as many outcomes above its median as below."""
+    trends = [growth.forecast(cut.known).trend for cut in cuts]
+    rows = []
+    for trend in sorted(set(trends)):
+        members = [cut for cut, found in zip(cuts, trends, strict=True) if found == trend]
+        medians = np.vstack([fitrel_quantiles(cut) for cut in members])[:, PROBABILITIES == 0.5]
+        errors = np.concatenate([cut.actual for cut in members]) - medians.ravel()
+        rows.append(
+            [trend, errors.size, f"{np.mean(errors > 0):.0%}", f"{np.mean(errors < 0):.0%}"]
+        )
+    header = ["Trend at the cut", "Cases", "Above the median", "Below it"]
+    print_table("Where the outcomes fell", header, rows)
 
 
 def _seeds(cuts: Sequence[Cut]) -> None:
@@ -107,8 +123,10 @@ def main() -> None:
         print("No FITREL_REFERENCE_DATA: the tracker group and pysrat's forecasts are skipped.")
         records = bundled_records()
         cuts = cuts_of(records)
-    _compare("Cuts at 30, 50 and 70% of each history", cuts, with_targets=True)
-    _compare("Cuts at 35, 45, ... 85%", cuts_of(records, _OTHER_CUTS), with_targets=False)
+    compare_methods("Cuts at 30, 50 and 70% of each history", cuts, with_targets=True)
+    other_cuts = cuts_of(records, _OTHER_CUTS)
+    compare_methods("Cuts at 35, 45, ... 85%", other_cuts, with_targets=False)
+    print_lean([*cuts, *other_cuts])
     _seeds(cuts)
     _weakest(cuts)
 
