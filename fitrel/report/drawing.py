@@ -1,7 +1,9 @@
 """Charts on matplotlib axes, without pyplot's global state."""
 
 import io
+import math
 import textwrap
+from collections.abc import Iterable
 from typing import Any
 
 import matplotlib as mpl
@@ -33,13 +35,19 @@ class _NotebookCanvas(Canvas):
         return image.getvalue()
 
 
-def size_of(figure: Figure) -> tuple[float, float]:
+def size_of(figure: Figure, chart_size: tuple[float, float] = CHART_SIZE) -> tuple[float, float]:
     """Width and height in inches."""
     if isinstance(figure, Diagram):
         return figure.size
+    width, height = chart_size
     if isinstance(figure, BarChart):
-        return CHART_SIZE[0], 1.1 + 0.32 * max(len(figure.names), 2)
-    return CHART_SIZE
+        return width, 1.1 + 0.4 * max(len(figure.names), 2)
+    # A long legend makes the figure taller, and leaves the axes their room.
+    layers = figure.layers if isinstance(figure, Chart) else ()
+    labels = dict.fromkeys(layer.label for layer in layers if layer.label)
+    names, columns = _legend_layout(labels, width)
+    lines = sum(name.count("\n") + 1 for name in names) / columns
+    return width, height + 0.2 * max(math.ceil(lines) - 2, 0)
 
 
 def draw(figure: Figure, ax: Axes | None = None, *, titled: bool = True) -> Axes:
@@ -58,9 +66,21 @@ def draw(figure: Figure, ax: Axes | None = None, *, titled: bool = True) -> Axes
     return ax
 
 
-def literal(text: str, width: int = 1000) -> str:
+def literal(text: str, width: int = 1000, *, lines: int | None = None) -> str:
     """Wrapped text in which matplotlib finds no formula."""
-    return textwrap.fill(printable(text), width).replace("$", r"\$")
+    wrapped = textwrap.wrap(printable(text), width)
+    # textwrap's own max_lines drops a whole long word, which may be all that tells names apart.
+    cut = "…" if lines and len(wrapped) > lines else ""
+    return "\n".join(wrapped[:lines]).replace("$", r"\$") + cut
+
+
+def _canvas_width(ax: Axes) -> float:
+    return float(ax.figure.bbox.width / ax.figure.dpi)
+
+
+def _fitting(characters: int, inches: float) -> int:
+    """Fewer characters to a line on a canvas that is narrower than usual."""
+    return max(round(characters * min(inches / CHART_SIZE[0], 1)), 1)
 
 
 def _draw_chart(chart: Chart, ax: Axes) -> None:
@@ -132,8 +152,9 @@ def _draw_bars(chart: BarChart, ax: Axes) -> None:
     ax.barh(rows, np.nan_to_num(values - base), left=base, height=0.62, color=colour("fit"))
     if len(whiskers) == 2:
         ax.hlines(rows, whiskers[0], whiskers[1], color=colour("data"), linewidth=1.4)
-    names = [printable(name) for name in chart.names]
-    ax.set_yticks(rows, [literal(name if len(name) < 33 else f"{name[:31]}…") for name in names])
+    ax.set_yticks(rows, [literal(name, 20, lines=2) for name in chart.names])
+    if not (chart.axis.log or chart.axis.ticks):
+        ax.locator_params(axis="x", nbins=4)
     ax.set(xlim=span, ylim=(max(len(rows), 1) - 0.4, -0.6))
 
 
@@ -155,7 +176,8 @@ def _span(axis: Axis, reach: tuple[float, float] | None) -> tuple[float, float]:
 
 def _scale(target: PlotAxis, axis: Axis, span: tuple[float, float]) -> None:
     across = isinstance(target, XAxis)
-    target.set_label_text(literal(axis.label, 70 if across else 42))
+    characters = _fitting(70 if across else 44, _canvas_width(target.axes))
+    target.set_label_text(literal(axis.label, characters))
     if axis.log:
         target.axes.set(**{"xscale" if across else "yscale": "log"})
         target.set_minor_locator(ticker.NullLocator())
@@ -194,20 +216,27 @@ def _style(ax: Axes) -> None:
     ax.set_axisbelow(True)
 
 
+def _legend_layout(labels: Iterable[str], inches: float) -> tuple[list[str], int]:
+    """The labels as they are shown, and the number of columns."""
+    width = _fitting(60, inches)
+    # A label that starts with an underscore would be skipped.
+    names = [literal(name, width).replace("_", " _", name.startswith("_")) for name in labels]
+    columns = _fitting(_LEGEND_CHARACTERS, inches) // (max(map(len, names), default=0) + 7)
+    return names, max(min(columns, len(names)), 1)
+
+
 def _add_legend(ax: Axes, entries: dict[str, Artist]) -> None:
     """Below the axes, where it hides no data."""
     if not entries:
         return
-    # A label that starts with an underscore would be skipped.
-    names = [literal(name, 60).replace("_", " _", name.startswith("_")) for name in entries]
-    columns = max(1, _LEGEND_CHARACTERS // (max(map(len, names)) + 7))
+    names, columns = _legend_layout(entries, _canvas_width(ax))
     ax.legend(
         entries.values(),
         names,
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
         borderaxespad=4.2,
-        ncols=min(columns, len(names)),
+        ncols=columns,
         frameon=False,
         fontsize=9.5,
         columnspacing=1.2,

@@ -20,6 +20,8 @@ from fitrel.report.drawing import CHART_SIZE, draw, literal, size_of
 
 _A4 = (8.27, 11.69)
 _EDGE = 0.45
+# A page scales its figures to fit, so a small canvas keeps their text legible on a phone.
+_INLINE_SIZE = (5.0, 3.6)
 # matplotlib's settings are global, and the page renders reports on several threads.
 _SETTINGS_LOCK = threading.RLock()
 
@@ -47,7 +49,7 @@ def inline_svg(figure: Figure) -> str:
     """An `<svg>` element whose text is still text."""
     markup = io.StringIO()
     with _settings(figure.key):
-        canvas = Canvas(figsize=size_of(figure), layout="constrained")
+        canvas = Canvas(figsize=size_of(figure, _INLINE_SIZE), layout="constrained")
         draw(figure, canvas.add_subplot(), titled=False)
         canvas.savefig(
             markup, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))

@@ -10,6 +10,7 @@ from markdown_it import MarkdownIt
 from matplotlib.figure import Figure
 
 from fitrel import InputError
+from fitrel.report.charts import Axis, Chart, Series
 from fitrel.report.drawing import draw
 from fitrel.report.saving import render
 from tests.report.sample import FORMULAS, SCRIPT, sample_report
@@ -102,6 +103,19 @@ def test_page_runs_no_script_fetches_nothing_and_fits_a_phone(report, page, tmp_
     assert page.locator("script").count() == 0
     assert SCRIPT in page.inner_text("#input")
     assert page.evaluate("document.documentElement.scrollWidth") == 360
+    pixels = "text => parseFloat(getComputedStyle(text).fontSize) * text.ownerSVGElement.getCTM().a"
+    assert page.locator("svg text").first.evaluate(pixels) >= 9.5
+
+
+def test_a_long_legend_leaves_the_axes_their_room():
+    def axes_height(entries):
+        names = [f"Supplier {number} with a plant whose name is long" for number in range(entries)]
+        layers = [Series([0, 1], [0, 1], name) for name in names]
+        ax = draw(Chart(key="groups", title="Groups", x=Axis("x"), y=Axis("y"), layers=layers))
+        ax.figure.draw_without_rendering()
+        return ax.bbox.height
+
+    assert axes_height(12) >= 0.95 * axes_height(2)
 
 
 def test_an_input_is_never_overwritten_even_through_a_link(tmp_path):
