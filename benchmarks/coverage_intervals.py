@@ -1,6 +1,6 @@
-"""How often the 95% intervals hold: on simulated faults, and as forecasts on real circuits.
+"""How often the 95% intervals hold on simulated faults.
 
-python -m benchmarks.coverage_intervals [REPLICATES [simulated | forecasts]]
+python -m benchmarks.coverage_intervals [REPLICATES]
 """
 
 import math
@@ -8,7 +8,7 @@ import sys
 
 import numpy as np
 
-from benchmarks.harness import print_table, reference_data
+from benchmarks.harness import print_table
 from fitrel import coverage
 from fitrel.inference.estimate import Estimate
 
@@ -23,7 +23,6 @@ CASES = (
     ("counts", 2000, 0.5, 0.0),
     ("shares", 2000, 0.7, 0.04),
 )
-CIRCUITS = (("c432", 100), ("c880", 100), ("c880", 1000), ("c3540", 300), ("c3540", 3000))
 
 
 def holds(estimate: Estimate, truth: float) -> bool:
@@ -54,20 +53,8 @@ def simulated(
     )
 
 
-def backtest(source: str, tests: int, replicates: int) -> list[str]:
-    """Forecast the coverage at ten times the tests, and then run them."""
-    covered, ratios = [], []
-    for seed in range(replicates):
-        later = coverage.load(source, tests=10 * tests, rng=seed)
-        fit = coverage.fit(coverage.load(source, tests=tests, rng=seed))
-        forecast = coverage.forecast(fit).coverage(10 * tests)
-        left = (later.undetected or 0) / (later.faults or 1)
-        covered.append(holds(forecast, 1 - left))
-        ratios.append(left / (1 - float(forecast)))
-    return [f"{np.mean(covered):.0%}", f"{np.median(ratios):.2f}"]
-
-
-def print_simulated(replicates: int) -> None:
+def main() -> None:
+    replicates = int(sys.argv[1]) if sys.argv[1:] else 50
     rng = np.random.default_rng(0)
     rows = []
     for case in CASES:
@@ -78,27 +65,6 @@ def print_simulated(replicates: int) -> None:
         ["Data", "Faults", "k", "Floor", "Right model", "k held", "Test length held", "Floor held"],
         rows,
     )
-
-
-def print_forecasts(runs: int) -> None:
-    sources = [("alu16", "alu16", 1000), ("alu16", "alu16", 10_000)]
-    if folder := reference_data():
-        netlists = folder / "outside" / "netlists"
-        sources += [(name, str(netlists / f"{name}.bench"), tests) for name, tests in CIRCUITS]
-    else:
-        print("\nThe ISCAS circuits are skipped: FITREL_REFERENCE_DATA does not name a folder.")
-    print_table(
-        f"Forecasts to ten times the tests, {runs} runs",
-        ["Circuit", "Tests", "Coverage held", "Undetected: actual over forecast"],
-        [[name, tests, *backtest(source, tests, runs)] for name, source, tests in sources],
-    )
-
-
-def main() -> None:
-    replicates = int(sys.argv[1]) if sys.argv[1:] else 50
-    parts = {"simulated": print_simulated, "forecasts": print_forecasts}
-    for name in sys.argv[2:] or parts:
-        parts[name](replicates)
 
 
 if __name__ == "__main__":

@@ -19,7 +19,7 @@ from fitrel.inference.profile import critical_root
 from fitrel.inference.region import Region
 
 # Ranges this narrow keep all but a thousandth of the information.
-_FINE_RATIO, _FINE_FROM = 1.1, 100
+FINE_RATIO, _FINE_FROM = 1.1, 100
 _COARSE_RATIO = 1.5
 _LEAST_EXPECTED = 5.0
 _FAULTS_PER_PARAMETER = 15
@@ -98,6 +98,12 @@ class Candidate:
         is_flat = self.member().params["k"] < 1.1 * FLATTEST
         return self.tally.counts.sum() >= _FAULTS_PER_PARAMETER * self.size and not is_flat
 
+    def gain_over(self, other: "Candidate") -> float:
+        """How much lower the deviance is, in units of the other's scatter."""
+        return (
+            2 * (self.loglik - other.loglik) / (other.dispersion.ratio if other.dispersion else 1)
+        )
+
     @quiet
     def region(self, level: float, dispersion: Scatter | None) -> MaximumLikelihood:
         """The fit with its counts scaled down by the dispersion and by that one's uncertainty."""
@@ -121,7 +127,7 @@ class Candidate:
 
 def working_tally(tally: Tally, is_counted: bool) -> Tally:
     """The tally on which the search runs: few enough ranges, and of a sensible size."""
-    merged = merge(tally, _FINE_RATIO)
+    merged = merge(tally, FINE_RATIO)
     clusters = cluster_sizes(tally, merged.upper) if is_counted else None
     if clusters is not None or len(tally.counts) > _FINE_FROM:
         tally = replace(merged, clusters=clusters)

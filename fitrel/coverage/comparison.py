@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-_PLAUSIBLE, _NOTABLE = 6.0, 4.0  # in deviance
+_PLAUSIBLE = 6.0  # in deviance
 
 
 def fit(
@@ -44,11 +44,7 @@ def fit(
         if model in ("auto", c.family.name) and floor in (None, c.family.has_floor)
     ]
     if not allowed:
-        raise FitError(
-            f"The data have too few distinct test lengths for the {model} model"
-            f"{' with a floor' * bool(floor)}. Add points, or choose --model pareto.",
-            option="--model",
-        )
+        raise _no_such_fit(data, model, floor)
     # A model that passes through every point proves nothing, unless counts vouch for the points.
     tested = [c for c in allowed if data._is_counted or c.scatter.freedom] or allowed[:1]
     supported = [c for c in tested if c.is_supported or c.family.name == tested[0].family.name]
@@ -92,20 +88,30 @@ def comparison(data: Detections, scores: Mapping[Candidate, float]) -> list[dict
     return rows
 
 
-def _rival(chosen: Candidate, allowed: list[Candidate]) -> Candidate | None:
-    """A model with the other answer on the floor, which forecasts must span too.
-
-    A plateau can pass for a floor, and a steep fall just before a floor can hide it.
-    """
-    # A mixture can put its hard faults beyond any test, which is a floor by another name.
-    others = [c for c in allowed if c.family.has_floor != chosen.family.has_floor]
-    best = max(
-        (c for c in others if c.family.name != "mixture"), key=lambda c: c.loglik, default=None
+def _no_such_fit(data: Detections, model: str, floor: bool | None) -> FitError:
+    if floor and not data._tally.left:
+        problem = "Every fault was detected, so there is no floor. Leave out --floor yes."
+        return FitError(problem, option="--floor")
+    if model in ("auto", "pareto"):
+        problem = "a floor. Add points, or leave out --floor yes"
+        return FitError(
+            f"The data have too few distinct test lengths for {problem}.", option="--floor"
+        )
+    return FitError(
+        f"The data have too few distinct test lengths for the {model} model"
+        f"{' with a floor' * bool(floor)}. Add points, or choose --model pareto.",
+        option="--model",
     )
-    if best is None:
+
+
+def _rival(chosen: Candidate, allowed: list[Candidate]) -> Candidate | None:
+    """A model without a floor that fits nearly as well, since a plateau can pass for a floor."""
+    # A mixture can put its hard faults beyond any test, which is a floor by another name.
+    others = [c for c in allowed if not c.family.has_floor and c.family.name != "mixture"]
+    if not (chosen.family.has_floor and others):
         return None
-    gain = 2 * (best.loglik - chosen.loglik) / (chosen.dispersion.ratio if chosen.dispersion else 1)
-    return best if gain > (-_PLAUSIBLE if chosen.family.has_floor else _NOTABLE) else None
+    best = max(others, key=lambda c: c.loglik)
+    return best if best.gain_over(chosen) > -_PLAUSIBLE else None
 
 
 def _scores(candidates: list[Candidate]) -> dict[Candidate, float]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from functools import partial
 from typing import cast
 
 import numpy as np
@@ -121,12 +122,18 @@ def groups_chart(fits: Mapping[str, Fit]) -> Chart:
 
 
 def _band(fit: Fit, tests: Floats) -> Band:
-    onward = fit._onward
-    paces = onward.paces(fit._member, onward.fall(fit._member, tests), fit.level)
+    onward, ahead = fit._onward, tests > fit.data.tests
+    slow, fast = (
+        partial(onward.share_left, tests=tests, pace=pace)
+        for pace in onward.paces(fit._member, onward.fall(fit._member, tests), fit.level)
+    )
     members = [cast(Detectability, region.outline(fit.level)) for region in fit._fits(fit.level)]
-    shares = [onward.share_left(member, tests, x) for member in members for x in paces]
-    counts = onward.tally.size * np.vstack(shares)
-    return Band(tests, counts.min(axis=0), counts.max(axis=0), "Interval")
+    low = np.vstack([fast(member) for member in members]).min(axis=0)
+    high = np.vstack([slow(member) for member in members]).max(axis=0)
+    if ahead.any():
+        low = np.where(ahead, np.fmin(low, fit._recent.least(fast, fit.level)), low)
+        high = np.where(ahead, np.fmax(high, fit._recent.most(slow, fit.level)), high)
+    return Band(tests, onward.tally.size * low, onward.tally.size * high, "Interval")
 
 
 def _grid(data: Detections, end: float) -> Floats:

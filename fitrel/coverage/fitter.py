@@ -13,6 +13,7 @@ from fitrel.coverage.data import Detections
 from fitrel.coverage.least_squares import fit_log_curve
 from fitrel.coverage.models import Detectability
 from fitrel.coverage.onward import Onward
+from fitrel.coverage.recent import Recent
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.family import SHARE, Range, quiet
 from fitrel.inference.fitting import MaximumLikelihood
@@ -81,6 +82,8 @@ class Fit:
         if not self._widest.family.has_floor:
             return Estimate(0.0, method="assumed", unit=unit)
         found = self._estimate("floor", self._onward.floor_part, level, SHARE, unit)
+        if found.high is not None and (not unit or math.ceil(found.high * left) < left):
+            found = self._recent.raised(found, self._onward.floor_part)
         if found.low is not None and found.high is not None:
             # Which of the faults left are in the floor is itself a matter of chance.
             part, chance = float(found), critical_root(level) ** 2 / self._onward.independent
@@ -135,6 +138,9 @@ class Fit:
         )
         if self._member.params[exponent] > ENDLESS_K:
             return replace(found, value=math.inf, high=found.high and math.inf)
+        steepest = found.high if name == exponent else self.params[exponent].high
+        if steepest is not None and steepest > ENDLESS_K:
+            return replace(found, high=math.inf)
         return found
 
     def _ranked(self) -> list[Candidate]:
@@ -150,6 +156,11 @@ class Fit:
         working, scatter = self._chosen.tally, self._chosen.dispersion
         cluster = 1.0 if working.clusters is None else float(working.clusters[-1])
         return Onward(self.data._tally, working.left / cluster / (scatter.ratio if scatter else 1))
+
+    @cached_property
+    def _recent(self) -> Recent:
+        is_floor_sure = self.has_floor and self._rival is None
+        return Recent(self._chosen, self._widest.family.has_floor, is_floor_sure)
 
     def _level(self, level: float | None) -> float:
         return self.level if level is None else parse_level(level)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -10,8 +11,9 @@ from typing import TYPE_CHECKING
 from fitrel.coverage.data import MAX_TESTS
 from fitrel.coverage.fitter import Fit, mapped
 from fitrel.errors import InputError
+from fitrel.inference.arrays import Floats
 from fitrel.inference.estimate import Estimate
-from fitrel.inference.family import POSITIVE, SHARE
+from fitrel.inference.family import POSITIVE, SHARE, Range, quiet
 from fitrel.inference.parameters import estimates_frame
 from fitrel.units import parse_positive, parse_share
 
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
 
 # Past this length nobody tests.
 _ENDLESS_TESTS = 1e30
+_LAST_FAULT = 0.5
 _LONGER = (1, 2, 5, 10, 100)
 
 
@@ -34,28 +37,17 @@ class Forecast:
 
     def coverage(self, tests: float, *, level: float | None = None) -> Estimate:
         """The share of the faults that this many tests, counted from the first, detect."""
-        tests, level, onward = (
-            parse_positive(tests, "tests"),
-            self.fit._level(level),
-            self.fit._onward,
-        )
-
-        def left(pace: float) -> Estimate:
-            function = partial(onward.share_left, tests=tests, pace=pace)
-            return self.fit._estimate(("left", tests, pace), function, level, SHARE)
-
-        found = left(1.0)
-        if tests > self.fit.data.tests:
-            slow, fast = map(
-                float, onward.paces(self.fit._member, onward.fall(self.fit._member, tests), level)
-            )
-            low = left(fast).low
-            none_left = (
-                low is not None
-                and low * onward.independent
-                <= self.fit.data._tally.left / self.fit.data._tally.size / 2
-            )
-            found = replace(found, low=0.0 if none_left else low, high=left(slow).high)
+        fit, onward = self.fit, self.fit._onward
+        tests, level = parse_positive(tests, "tests"), fit._level(level)
+        left = partial(onward.share_left, tests=tests)
+        if tests <= fit.data.tests:
+            found = fit._estimate(("left", tests), left, level, SHARE)
+        else:
+            fall = onward.fall(fit._member, tests)
+            found = self._ahead(("left", tests), left, fall, level, SHARE)
+            if found.low is not None and found.high is not None:
+                low, high = map(float, onward.whole_faults(found.low, found.high))
+                found = replace(found, low=low, high=high)
         return mapped(found, lambda share: 1 - share)
 
     def tests_for(self, coverage: float | str, *, level: float | None = None) -> Estimate:
@@ -63,19 +55,14 @@ class Forecast:
 
         It is infinite if the floor rules the target out.
         """
-        share, level, onward = 1 - parse_target(coverage), self.fit._level(level), self.fit._onward
+        share, level = 1 - parse_target(coverage), self.fit._level(level)
         if (reached_at := self.fit._reached_at(1 - share)) is not None:
             return self._usual_length(share, reached_at, level)
-
-        def length(pace: float) -> Estimate:
-            function = partial(onward.tests_for, share=share, pace=pace)
-            return self.fit._estimate(("tests", share, pace), function, level, POSITIVE, "tests")
-
-        slow, fast = map(
-            float, onward.paces(self.fit._member, onward.fall_for(self.fit._member, share), level)
-        )
-        found = replace(length(fast), high=length(slow).high)
-        found = replace(found, value=float(onward.tests_for(self.fit._member, share)))
+        found = self._length(share, level)
+        # The curve never comes to zero, but a count of faults does.
+        tally = self.fit.data._tally
+        if self.fit.data._is_counted and share * tally.size < _LAST_FAULT < tally.left:
+            found = replace(found, low=self._length(_LAST_FAULT / tally.size, level).low)
         if found.high is not None and found.high > MAX_TESTS:
             found = replace(found, high=math.inf)
         return mapped(
@@ -104,6 +91,33 @@ class Forecast:
         tests = 10 * self.fit.data.tests
         return f"<Forecast: coverage {self.coverage(tests)} after {tests:,.10g} tests>"
 
+    def _length(self, share: float, level: float) -> Estimate:
+        onward = self.fit._onward
+        length, fall = (
+            partial(onward.tests_for, share=share),
+            onward.fall_for(self.fit._member, share),
+        )
+        return replace(self._ahead(("tests", share), length, fall, level, POSITIVE), unit="tests")
+
+    @quiet
+    def _ahead(
+        self,
+        key: object,
+        quantity: Callable[..., Floats],
+        fall: Floats,
+        level: float,
+        support: Range,
+    ) -> Estimate:
+        """A quantity that is least at the fastest pace and greatest at the slowest."""
+        fit = self.fit
+        slow, fast = (
+            partial(quantity, pace=float(pace))
+            for pace in fit._onward.paces(fit._member, fall, level)
+        )
+        least = fit._recent.lowered(fit._estimate((key, "fast"), fast, level, support), fast)
+        most = fit._recent.raised(fit._estimate((key, "slow"), slow, level, support), slow)
+        return replace(least, value=float(quantity(fit._member)), high=most.high)
+
     def _usual_length(self, share: float, reached_at: float, level: float) -> Estimate:
         """What a target that was reached needs as a rule, unless the model cannot say."""
         if not self.fit._member.isf(share) <= self.fit.data.tests:
@@ -111,6 +125,7 @@ class Forecast:
         found = self.fit._estimate(
             ("usual", share), lambda m: m.isf(share), level, POSITIVE, "tests"
         )
+        found = mapped(found, lambda tests: max(tests, min(reached_at, 1.0)))
         if found.low is None or found.high is None:
             return found
         return replace(found, low=min(found.low, reached_at), high=max(found.high, reached_at))

@@ -47,9 +47,7 @@ class Detectability(Distribution):
     @classmethod
     def from_free(cls, free: Floats, anchor: float) -> Self:
         member = cls()
-        free = np.array(
-            [np.clip(x, 1.2 * a, 1.2 * b) for x, (a, b) in zip(free, cls.reach, strict=True)]
-        )
+        free = np.clip(free.T, *1.2 * np.array(cls.reach).T).T
         member.floor_share = special.expit(free[-1]) if cls.has_floor else np.zeros_like(free[0])
         member._assign(free, anchor)
         return member
@@ -73,7 +71,7 @@ class Detectability(Distribution):
         detectable = self.log_detectable(floats(x))
         if not self.has_floor:
             return detectable
-        return np.logaddexp(np.log(self.floor_share), np.log1p(-self.floor_share) + detectable)
+        return _log_sum(np.log(self.floor_share), np.log1p(-self.floor_share) + detectable)
 
     @quiet
     def log_between(self, low: ArrayLike, high: ArrayLike) -> Floats:
@@ -88,6 +86,12 @@ class Detectability(Distribution):
 
 def _pareto(tests: Floats, k: Floats, n0: Floats) -> Floats:
     return -k * np.log1p(tests / n0)
+
+
+def _log_sum(a: ArrayLike, b: ArrayLike) -> Floats:
+    """np.logaddexp, in a faster form: the fits spend much of their time here."""
+    larger = np.maximum(a, b)
+    return larger + np.log1p(np.exp(np.fmin(np.minimum(a, b) - larger, 0.0)))
 
 
 class Pareto(Detectability):
@@ -130,7 +134,7 @@ class Mixture(Detectability):
         self.early_share = special.expit(np.where(swapped, -free[4], free[4]))
 
     def log_detectable(self, tests: Floats) -> Floats:
-        return np.logaddexp(
+        return _log_sum(
             np.log(self.early_share) + _pareto(tests, self.early_k, self.early_n0),
             np.log1p(-self.early_share) + _pareto(tests, self.k, self.n0),
         )
@@ -156,8 +160,8 @@ class TwoSlopes(Detectability):
         # `late` is the part of log(1 + n/n0) that lies after the break.
         whole, corner = np.log1p(tests / self.n0), np.log1p(self.break_at / self.n0)
         sharpness = _SHARPNESS / -np.expm1(-corner)
-        bend = np.logaddexp(0, sharpness * (whole - corner))
-        late = (bend - np.logaddexp(0, -sharpness * corner)) / sharpness
+        bend = _log_sum(0, sharpness * (whole - corner))
+        late = (bend - _log_sum(0, -sharpness * corner)) / sharpness
         return -self.early_k * (whole - late) - self.k * late
 
     @classmethod

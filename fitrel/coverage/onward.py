@@ -15,8 +15,9 @@ from fitrel.inference.arrays import Floats
 from fitrel.inference.family import floats, quiet
 from fitrel.inference.profile import critical_root
 
-# The standard deviation of the logarithm of the pace, for a change of slope.
-_DRIFT = 0.25
+# Standard deviations of the logarithm of the pace, for a change of slope. A tail can steepen more
+# than it flattens, as its hardest faults run out; a floor is allowed for apart from this.
+_SLOWER, _FASTER = 0.25, 0.35
 _MOST_CHANCE = 4.0
 
 
@@ -64,9 +65,19 @@ class Onward:
         """The slowest and the fastest pace at this level."""
         faults, root = self.independent * (1 - self.floor_part(member)), critical_root(level)
         chance = root * np.sqrt(np.fmin(np.abs(np.expm1(fall) / (faults * fall**2)), _MOST_CHANCE))
-        drift = root * _DRIFT
         # A small count can fall to nothing, but rises only by its standard deviations.
-        return np.exp(-np.hypot(drift, chance)), np.exp(np.hypot(drift, np.log1p(chance)))
+        slower, faster = (
+            np.hypot(root * _SLOWER, chance),
+            np.hypot(root * _FASTER, np.log1p(chance)),
+        )
+        return np.exp(-slower), np.exp(faster)
+
+    def whole_faults(self, low: ArrayLike, high: ArrayLike) -> tuple[Floats, Floats]:
+        """Bounds on the share left: one within half a fault of none, or of all, goes there."""
+        now, low, high = self.tally.left / self.tally.size, floats(low), floats(high)
+        none_left = low * self.independent <= now / 2
+        none_found = (now - high) * self.independent <= now / 2
+        return np.where(none_left, 0.0, low), np.where(none_found, np.maximum(high, now), high)
 
 
 @quiet

@@ -97,7 +97,8 @@ def first_detections(
         regions.setdefault(stem, []).append(index)
     done = 0
     for width, inputs in blocks:
-        block = _Values(circuit, width, inputs)
+        live = [net for net in sorted(circuit.gates) if stems[net] in regions]
+        block = _Values(circuit, width, inputs, live)
         for position, (stem, members) in enumerate(regions.items()):
             effects = [block.effect_at_stem(faults[index]) for index in members]
             visible = block.visible(stem, reduce(or_, effects))
@@ -124,9 +125,14 @@ def _stems(circuit: Circuit) -> list[int]:
 
 
 class _Values:
-    """The fault-free circuit under one block of patterns."""
+    """The fault-free circuit under one block of patterns.
 
-    def __init__(self, circuit: Circuit, width: int, inputs: Sequence[int]) -> None:
+    `live` are the gates, in rising order, of the regions that still have undetected faults.
+    """
+
+    def __init__(
+        self, circuit: Circuit, width: int, inputs: Sequence[int], live: Sequence[int]
+    ) -> None:
         self.circuit, self.ones = circuit, (1 << width) - 1
         self.values = list(inputs)
         for net in range(circuit.inputs, len(circuit.names)):
@@ -134,7 +140,7 @@ class _Values:
         # The patterns in which a change of a net, or of a gate's pin, reaches the stem.
         self.net_reaches = [self.ones] * len(self.values)
         self.pin_reaches: dict[int, list[int]] = {}
-        for net in reversed(range(circuit.inputs, len(circuit.names))):
+        for net in reversed(live):
             reaches = self.pin_reaches[net] = self._through(net)
             for source, reach in zip(circuit.gates[net].inputs, reaches, strict=True):
                 if not circuit.fans_out(source):

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 
 from fitrel.coverage.data import MAX_TESTS
-from fitrel.coverage.fitter import Fit
+from fitrel.coverage.fitter import ENDLESS_K, Fit
 from fitrel.coverage.forecaster import forecast
-from fitrel.coverage.models import Detectability
+from fitrel.coverage.models import FAMILIES, Detectability
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_number, format_percent
 
@@ -17,6 +17,8 @@ _FAR = 10
 # Beyond this multiple of the tests that were run, a forecast gets a warning.
 _TRUSTED_REACH = 2
 _STEEP = 3
+# On a curve of one slope, a second one gains more deviance than this in about one case in twenty.
+_BEYOND_CHANCE = 9.0
 
 
 def label_of(family: type[Detectability]) -> str:
@@ -81,8 +83,19 @@ def floor_text(fit: Fit) -> str:
 
 def floor_sentence(fit: Fit) -> str | None:
     if not fit.has_floor:
-        return None
+        return _stall_sentence(fit)
     return f"The curve levels off at a floor: such tests do not detect {floor_text(fit)}."
+
+
+def _stall_sentence(fit: Fit) -> str | None:
+    tally = fit.data._tally
+    last = float(tally.upper[tally.counts > 0][-1])
+    if not tally.left or _FAR * last > tally.end:
+        return None
+    return (
+        f"No fault was detected after test {count(last)}, so those that are left may be a floor "
+        "that such tests do not reach."
+    )
 
 
 def target_sentences(fit: Fit, target: float) -> tuple[str, str]:
@@ -102,6 +115,9 @@ def target_sentences(fit: Fit, target: float) -> tuple[str, str]:
             return f"{goal} needs at least {format_number(needed.low, 2)} tests", finding
         return f"{goal} needs about {format_number(float(needed), 2)} tests", finding
     best = 1 - float(fit.floor()) / fit.data._tally.size
+    if not fit.has_floor and needed.low is not None and needed.low < MAX_TESTS:
+        least = f"at least {format_number(needed.low, 2)} tests"
+        return f"{goal} needs {least}", f"Reaching {goal} needs {least}, and may never happen."
     if not fit.has_floor or best > target:
         return (
             f"{goal} is out of reach",
@@ -119,6 +135,8 @@ def target_sentences(fit: Fit, target: float) -> tuple[str, str]:
 def plain_verdict(fit: Fit) -> str:
     if fit.has_floor:
         return "Coverage levels off"
+    if _stall_sentence(fit):
+        return "Coverage has stalled"
     return "Coverage is still growing" if fit.data._tally.left else "Every fault is detected"
 
 
@@ -131,11 +149,10 @@ def warnings_of(fit: Fit, target: float | None) -> list[str]:
     needed = float(forecast(fit).tests_for(target)) if target else 0.0
     if _TRUSTED_REACH * tally.end < needed < math.inf:
         found.append(
-            "The target lies well beyond the tests that were run. The interval allows for a "
-            "moderate change of slope, but not for a larger one or a floor that has given no sign "
-            "yet. Run more tests to be sure."
+            "The target lies well beyond the tests that were run, and rests on faults of which "
+            "they show little. Plan with the interval, or run more tests to be sure."
         )
-    if fit._rival and fit.has_floor:
+    if fit._rival:
         found.append(
             "The floor is not certain: a tail that goes on falling slowly fits nearly as well. "
             "A longer test would tell them apart."
@@ -143,7 +160,29 @@ def warnings_of(fit: Fit, target: float | None) -> list[str]:
     best = fit._ranked()[0]
     if fit._scores[fit._chosen] - fit._scores[best] > 10 and best.is_supported:
         found.append(f"The model with {label_of(best.family)} fits these data much better.")
+    elif doubt := _second_slope(fit):
+        found.append(doubt)
     return found
+
+
+def _second_slope(fit: Fit) -> str | None:
+    """Two slopes that fit better than chance allows, though not by enough to be chosen."""
+    family = FAMILIES["two-slopes", fit.has_floor]
+    other = next((c for c in fit._ranked() if c.family is family and c.is_supported), None)
+    if fit.model != "pareto" or other is None or not other.scatter.freedom:
+        return None
+    if other.gain_over(fit._chosen) < _BEYOND_CHANCE:
+        return None
+    values = {name: float(value) for name, value in other.member().params.items()}
+    early, late = (
+        format_number(values[name] if values[name] < ENDLESS_K else math.inf, 2)
+        for name in ("early_k", "k")
+    )
+    corner = format_number(values["break_at"] + fit.data._tally.start, 2)
+    return (
+        f"There are signs of two slopes: k = {early} up to about {corner} tests and {late} after. "
+        "The single k is their average; --model two-slopes gives both with their intervals."
+    )
 
 
 def notes_of(fit: Fit) -> list[str]:
