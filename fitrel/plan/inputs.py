@@ -12,6 +12,7 @@ from fitrel import units
 from fitrel.errors import InputError, bad_value, choose
 from fitrel.inference.estimate import DEFAULT_LEVEL
 from fitrel.inference.rounding import format_probability
+from fitrel.report.text import listed
 
 # A number, text such as "80%", "2y" or "0.2..0.4", or the two ends of a range.
 Value = float | str | tuple[float | str, float | str]
@@ -19,17 +20,22 @@ Value = float | str | tuple[float | str, float | str]
 ZERO_CELSIUS = 273.15
 _SMALLEST, _LARGEST = 1e-30, 1e30
 _LARGEST_COUNT = 1e15
+_DASHED_RANGE = re.compile(r"(?!.*\.\.)(.*?\d%?)\s*(?:-|\u2013|to)\s*(\.?\d.*)")
 
 
 @dataclass(frozen=True)
 class Kind:
-    """`parse` takes the text, the option's name and the clock. `unit` may name the clock."""
+    """`parse` takes the text, the option's name and the clock. `unit` may name the clock.
+
+    A bare number below `doubtful_below` was probably meant in a longer unit than the clock's.
+    """
 
     placeholder: str
     parse: Callable[[str, str, str], float]
     _: KW_ONLY
     unit: str = ""
     whole: bool = False
+    doubtful_below: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -123,11 +129,17 @@ def read_inputs(
     }
     words = {name: _word(texts[name], keywords[name]) for name in texts if name not in kinds}
     # Hours go without saying in reliability work; any other unit is worth a word.
-    doubtful = units.time_unit(clock) and not (fixed and clock == "hour")
+    usual = not units.time_unit(clock) or (fixed and clock == "hour")
+    mixed = any(unit not in (None, clock) for unit in timed.values())
+
+    def is_doubtful(name: str) -> bool:
+        is_length = not kinds[name].unit.startswith("per")
+        return not usual or (mixed and is_length) or numbers[name].high < kinds[name].doubtful_below
+
     warnings = tuple(
         f"{flag(name)} has no unit and was read as {numbers[name]}. Add a unit to change that."
         for name, unit in timed.items()
-        if doubtful and not unit and numbers[name].high
+        if not unit and numbers[name].high and is_doubtful(name)
     )
     level = units.parse_level(arguments.get("level", DEFAULT_LEVEL))
     return Inputs(keywords, numbers, words, clock, level, warnings)
@@ -149,6 +161,8 @@ def _time_unit_in(text: str) -> str | None:
 
 def _read(text: str, keyword: Keyword, kind: Kind, clock: str) -> Input:
     option = flag(keyword.name)
+    if dashed := _DASHED_RANGE.fullmatch(text.strip()):
+        raise bad_value(text, option, f"is not a range. Write it like {dashed[1]}..{dashed[2]}")
     low, high = units.parse_range(text, option, lambda end, _: kind.parse(end, option, clock))
     if any(end and not _SMALLEST <= abs(end) <= _LARGEST for end in (low, high)):
         raise bad_value(text, option, "is outside the sizes that fitrel plans with, 1e-30 to 1e30")
@@ -161,6 +175,9 @@ def _read(text: str, keyword: Keyword, kind: Kind, clock: str) -> Input:
 
 def _word(text: str, keyword: Keyword) -> str:
     choices = keyword.option.choices
+    # The nearest spelling of a voting such as 2oo4 is another architecture, and no correction.
+    if choices and text.strip()[:1].isdigit() and text.strip().casefold() not in choices:
+        raise bad_value(text, flag(keyword.name), f"is not offered. Choose {listed(choices, 'or')}")
     return choose(text, choices, option=flag(keyword.name)) if choices else text.strip()
 
 
@@ -191,7 +208,21 @@ def _celsius(text: str, option: str, clock: str) -> float:
 
 
 def _electronvolts(text: str, option: str, clock: str) -> float:
-    return units.parse_positive(re.sub(r"(?i)\s*eV\s*$", "", text), option)
+    found = re.fullmatch(r"(?i)(.*\d\.?)\s*(m?)eV\s*", text)
+    return units.parse_positive(found[1] if found else text, option) / (
+        1000 if found and found[2] else 1
+    )
+
+
+def _weight(text: str, option: str, clock: str) -> float:
+    value = units.parse_percentage(text, option)
+    if value < 0:
+        raise bad_value(text, option, "cannot be negative")
+    return value
+
+
+def _sil(text: str, option: str, clock: str) -> float:
+    return units.parse_count(re.sub(r"(?i)^\s*SIL[\s-]*", "", text), option, least=1)
 
 
 POSITIVE = Kind("NUMBER", lambda text, option, _: units.parse_positive(text, option))
@@ -200,6 +231,8 @@ COUNT = Kind("COUNT", lambda text, option, _: units.parse_count(text, option), w
 COUNT_FROM_ONE = Kind(
     "COUNT", lambda text, option, _: units.parse_count(text, option, least=1), whole=True
 )
+SIL = Kind("COUNT", _sil, whole=True)
+WEIGHT = Kind("NUMBER", _weight)
 SHARE = Kind("SHARE", lambda text, option, _: units.parse_share(text, option))
 LENGTH = Kind(
     "LENGTH",
@@ -207,6 +240,7 @@ LENGTH = Kind(
     unit="{clocks}",
 )
 TIME = Kind("TIME", LENGTH.parse, unit="{clocks}")
+LONG_TIME = Kind("TIME", LENGTH.parse, unit="{clocks}", doubtful_below=100)
 TIME_OR_ZERO = Kind(
     "TIME",
     lambda text, option, clock: units.parse_duration(text, option, unit=clock, allow_zero=True),

@@ -13,6 +13,8 @@ from fitrel.units import plural
 
 Side = Literal["value", "low", "high"]
 
+_STEEPEST_USUAL = 2
+
 
 @dataclass(frozen=True)
 class Line:
@@ -84,6 +86,10 @@ class Worksheet:
             if self.clock == "service" and self.values.get(name, 0) > 1:
                 problem = "is above 1, but a service fails at most once. For a rate in time, write"
                 raise self.refusal(name, f"{problem} it like 2/day")
+
+    def check_exponent(self) -> None:
+        if self.values.get("k", 0) > _STEEPEST_USUAL:
+            self.warnings.append("--k is far above the usual 0.2 to 0.8, so the result is hopeful.")
 
     def put(
         self, key: str, label: str, term: float, unit: str | None, *, percent: bool = False

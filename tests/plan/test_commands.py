@@ -106,6 +106,9 @@ REFUSED = {
     "pfd --rate 1e-6 --interval 1y --diagnostic-coverage 90%": "--mttr is needed",
     "pfd --rate 1e-6 --interval 1y --voting 2oo2 --proof-test-coverage 90%": "one channel only",
     "pfd --rate 1e-5 --diagnostic-coverage 90% --mttr 1d --target-sil 4": "cannot be reached",
+    "pfd --rate 1e-7-1e-6 --interval 1y": "like 1e-7..1e-6",
+    "pfd --rate 1e-6 --interval 1y --voting 2oo4": "Choose 1oo1",
+    "safety --mtbf 1000h --service-time 1h --dangerous 1% --target 1e-6": "give 1000000",
 }
 
 
@@ -124,6 +127,12 @@ WARNED = {
     "maturity --at 100d --rate 0.5 --k 0.3": "read as 0.5 per day",
     "parts board.csv --date-format dmy": "--date-format is not used",
     "process steps.csv --rework-scale 2": "needs it: --rework-scale",
+    "pfd --rate 1e-6 --interval 2": "read as 2 hours",
+    "safety --mtbf 1y --service-time 300 --dangerous 1%": "read as 300 hours",
+    "parts board.csv --age 10 --maintenance-coverage 90%": "read as 10 hours",
+    "maturity --at 100 --k 30 --improve 2": "far above the usual",
+    "burn-in --activation-energy 0.7 --use-temperature 328 --stress-temperature 398": "like 398K",
+    "burn-in --activation-energy 70 --use-temperature 55 --stress-temperature 125": "kJ/mol",
 }
 
 
@@ -139,6 +148,15 @@ def test_results_do_not_depend_on_the_units_typed():
     assert weeks["remaining_faults"].value == pytest.approx(25)
     assert days["length_needed"].value == pytest.approx(7 * weeks["length_needed"].value)
     assert (days["length_needed"].unit, weeks["length_needed"].unit) == ("days", "weeks")
+
+
+def test_usual_spellings_are_read():
+    assert plan.faults(steps=500, faults_per_step="5%")["created"].value == 25
+    oven = plan.burn_in(activation_energy="700meV", use_temperature=55, stress_temperature=125)
+    assert oven["acceleration"].value == pytest.approx(77.645, rel=1e-4)
+    result = plan.pfd(rate=1e-6, interval=2000, mttr=4, target_sil="SIL 3")
+    assert result["longest_interval"].value == pytest.approx(2000)
+    assert not result.report().warnings
 
 
 def test_python_arguments_of_the_wrong_kind_are_refused():

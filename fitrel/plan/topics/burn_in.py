@@ -23,6 +23,7 @@ from fitrel.plan.worksheet import Worksheet
 from fitrel.report.charts import Axis, Figure
 
 _BOLTZMANN = 8.617333e-5  # eV per kelvin
+_HOTTEST_USUAL, _HIGHEST_USUAL_ENERGY = 250, 3
 
 
 def burn_in(
@@ -76,6 +77,16 @@ def _acceleration(sheet: Worksheet) -> None:
     use, stress = sheet.use_temperature, sheet.stress_temperature
     if stress < use:
         raise sheet.refusal("stress_temperature", "is below --use-temperature, which slows ageing")
+    if stress > _HOTTEST_USUAL:
+        sheet.warnings.append(
+            f"--stress-temperature is above {_HOTTEST_USUAL} °C. For kelvin or Fahrenheit, write "
+            "it like 398K or 257F."
+        )
+    if sheet.activation_energy > _HIGHEST_USUAL_ENERGY:
+        sheet.warnings.append(
+            f"--activation-energy is above {_HIGHEST_USUAL_ENERGY} eV. If it is in kJ/mol, divide "
+            "it by 96.5."
+        )
     gap = 1 / (use + ZERO_CELSIUS) - 1 / (stress + ZERO_CELSIUS)
     sheet.put(
         "acceleration", "Acceleration", exp(sheet.activation_energy / _BOLTZMANN * gap), "times"

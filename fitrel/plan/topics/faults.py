@@ -5,7 +5,7 @@ from typing import Annotated
 from fitrel.inference.estimate import DEFAULT_LEVEL
 from fitrel.inference.rounding import format_interval, format_level, format_number
 from fitrel.plan import figures
-from fitrel.plan.inputs import AMOUNT, POSITIVE, SHARE, Option, Value
+from fitrel.plan.inputs import AMOUNT, POSITIVE, SHARE, WEIGHT, Option, Value
 from fitrel.plan.result import Plan, solve
 from fitrel.plan.study import Study
 from fitrel.plan.summary import Story, say, say_span
@@ -22,7 +22,7 @@ def faults(
     size: Annotated[Value | None, Option(POSITIVE, "Lines of code.")] = None,
     density: Annotated[Value | None, Option(POSITIVE, "Faults made per 1000 lines.")] = None,
     steps: Annotated[Value | None, Option(POSITIVE, "Work steps, instead of a size.")] = None,
-    faults_per_step: Annotated[Value | None, Option(POSITIVE, "Faults made per step.")] = None,
+    faults_per_step: Annotated[Value | None, Option(WEIGHT, "Faults made per step.")] = None,
     coverage: Annotated[
         Value, Option(SHARE, "Share of faults that reviews and directed tests find.")
     ] = 0,
@@ -38,7 +38,7 @@ def faults(
     ] = None,
     module_tests: Annotated[Value | None, Option(AMOUNT, "Random tests of single modules.")] = None,
     module_weight: Annotated[
-        Value | None, Option(AMOUNT, "System tests that one module test is worth.")
+        Value | None, Option(WEIGHT, "System tests that one module test is worth.")
     ] = None,
     field_services: Annotated[Value | None, Option(AMOUNT, "Services in field use.")] = None,
     fix_probability: Annotated[
@@ -100,6 +100,7 @@ def _effective_tests(sheet: Worksheet) -> float:
 
 def _test_at_random(sheet: Worksheet, with_repairs: float, cap: float) -> None:
     tests, k = _effective_tests(sheet), sheet.k
+    sheet.check_exponent()
     left = with_repairs * (1 - sheet.coverage) * (tests / sheet.directed_tests) ** -k
     if left > cap * (1 + 1e-12):
         left = smaller(left, cap)

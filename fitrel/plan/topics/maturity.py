@@ -58,6 +58,7 @@ def maturity(
 def _work(sheet: Worksheet) -> None:
     assumed = sheet.one_of("k", "earlier_rate", purpose="to say how fast the rate falls") == "k"
     k = sheet.k if assumed else _measured_k(sheet)
+    sheet.check_exponent()
     if not sheet.has("rate", "to", *_TARGETS):
         raise InputError(
             "There is nothing to work out yet. Add --rate for the remaining faults, or a target: "

@@ -12,7 +12,7 @@ from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_percent
 from fitrel.plan import figures
 from fitrel.plan.data import Part, PartsList, Source
-from fitrel.plan.inputs import RATE, SHARE, TIME, Input, Option, Value, read_inputs
+from fitrel.plan.inputs import LONG_TIME, RATE, SHARE, Input, Option, Value, read_inputs
 from fitrel.plan.part_types import FIT_RANGES
 from fitrel.plan.result import Plan
 from fitrel.plan.study import Study
@@ -30,7 +30,7 @@ _UNITS = {"fit": "FIT", "dpm": "dpm", "reliability": "failures per service"}
 def parts(
     source: Source,
     *,
-    age: Annotated[Value | None, Option(TIME, "Time in service, such as 10y.")] = None,
+    age: Annotated[Value | None, Option(LONG_TIME, "Time in service, such as 10y.")] = None,
     maintenance_coverage: Annotated[
         Value | None, Option(SHARE, "Share of faults from wear that maintenance finds.")
     ] = None,
@@ -69,7 +69,8 @@ def plan_parts(data: PartsList, arguments: Mapping[str, Any]) -> Plan:
         if part.kind:
             typed[part.kind] += part.count
     published = {kind: Input(kind, *FIT_RANGES[kind], unit="FIT") for kind in typed}
-    inputs = replace(inputs, numbers={**age.numbers, **inputs.numbers, **published})
+    numbers = {**age.numbers, **inputs.numbers, **published}
+    inputs = replace(inputs, numbers=numbers, warnings=age.warnings + inputs.warnings)
     study = Study(partial(_work, _sums(data.parts), typed), inputs)
     return Plan(summarise(study, _tell(data.parts, study), data.provenance))
 

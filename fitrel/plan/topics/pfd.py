@@ -8,7 +8,7 @@ from fitrel.errors import InputError
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_number
 from fitrel.plan import figures
-from fitrel.plan.inputs import COUNT_FROM_ONE, RATE, SHARE, TIME, TIME_OR_ZERO, Option, Value
+from fitrel.plan.inputs import LONG_TIME, RATE, SHARE, SIL, TIME_OR_ZERO, Option, Value
 from fitrel.plan.ranges import crossing
 from fitrel.plan.result import Plan, solve
 from fitrel.plan.study import Study
@@ -31,7 +31,9 @@ def pfd(
     rate: Annotated[
         Value, Option(RATE, "Dangerous failures of one channel: per hour, or such as 500FIT.")
     ],
-    interval: Annotated[Value | None, Option(TIME, "Time between proof tests, such as 1y.")] = None,
+    interval: Annotated[
+        Value | None, Option(LONG_TIME, "Time between proof tests, such as 1y.")
+    ] = None,
     diagnostic_coverage: Annotated[
         Value, Option(SHARE, "Share of dangerous failures that diagnostics detect at once.")
     ] = 0,
@@ -43,7 +45,8 @@ def pfd(
         Value, Option(SHARE, "Share of hidden failures that a proof test finds; 1oo1 only.")
     ] = 1,
     life: Annotated[
-        Value | None, Option(TIME, "Time until renewal ends the failures that proof tests miss.")
+        Value | None,
+        Option(LONG_TIME, "Time until renewal ends the failures that proof tests miss."),
     ] = None,
     voting: Annotated[
         str,
@@ -56,7 +59,7 @@ def pfd(
         Value | None, Option(SHARE, "The same for detected failures. Without it, half of beta.")
     ] = None,
     target_sil: Annotated[
-        Value | None, Option(COUNT_FROM_ONE, "Find the longest interval for this SIL, 1 to 4.")
+        Value | None, Option(SIL, "Find the longest interval for this SIL, 1 to 4.")
     ] = None,
 ) -> Plan:
     """How likely is a safety function to fail when it is needed, and which SIL band is that?

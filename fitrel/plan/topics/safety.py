@@ -51,6 +51,12 @@ def _work(sheet: Worksheet) -> None:
 
 
 def _coverage_needed(sheet: Worksheet, safe: float) -> float:
+    if sheet.target < 1:
+        raise sheet.refusal(
+            "target",
+            f"is below 1, but it counts {_UNIT}. For that probability, give "
+            f"{1 / sheet.target:.10g}",
+        )
     gap, fails = 1 - safe / sheet.target, sheet.shutdown_fails
     if gap <= 0:
         return larger(gap, 0)
