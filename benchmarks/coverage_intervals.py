@@ -10,6 +10,7 @@ import numpy as np
 
 from benchmarks.harness import print_table
 from fitrel import coverage
+from fitrel.coverage.wording import warnings_of
 from fitrel.inference.estimate import Estimate
 
 N0, TESTS = 10.0, 10_000
@@ -30,6 +31,10 @@ def holds(estimate: Estimate, truth: float) -> bool:
     return low is not None and high is not None and low <= truth <= high
 
 
+def hints_at_two_slopes(fit: coverage.Fit) -> bool:
+    return any("signs of two slopes" in warning for warning in warnings_of(fit, None))
+
+
 def simulated(
     form: str, faults: int, k: float, floor: float, rng: np.random.Generator
 ) -> tuple[bool, ...]:
@@ -47,6 +52,7 @@ def simulated(
     in_floor = np.isinf(lengths).sum() / (faults if form == "shares" else 1)
     return (
         fit.model == "pareto",
+        hints_at_two_slopes(fit),
         holds(fit.params["k"], k),
         holds(coverage.forecast(fit).tests_for(target), 500),
         holds(fit.floor(), in_floor),
@@ -62,7 +68,17 @@ def main() -> None:
         rows.append([*case, *(f"{share:.0%}" for share in shares)])
     print_table(
         f"Independent faults, {replicates} replicates",
-        ["Data", "Faults", "k", "Floor", "Right model", "k held", "Test length held", "Floor held"],
+        [
+            "Data",
+            "Faults",
+            "k",
+            "Floor",
+            "Right model",
+            "False hint",
+            "k held",
+            "Test length held",
+            "Floor held",
+        ],
         rows,
     )
 

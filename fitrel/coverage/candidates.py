@@ -174,7 +174,10 @@ def criteria(candidates: Sequence[Candidate]) -> list[float]:
     """Schwarz's criterion, the likelihood scaled by the least scatter that any model leaves."""
     # On a short curve the simplest model's scatter may be its own misfit, so others must judge too.
     least = min(2, max(candidates[0].scatter.freedom - 1, 0 if candidates[0].is_counted else 1))
-    judged = [c for c in candidates if c.scatter.freedom >= least] or candidates[:1]
+    judged = [c for c in candidates if c.scatter.freedom >= least] or [candidates[0]]
+    if least < 2 and candidates[0].is_counted:
+        # A floor leaves the last steps so empty that they are pooled, yet they do test the model.
+        judged += [c for c in candidates if c.size < len(c.tally.counts)]
     scale = min(c.dispersion.ratio if c.dispersion else 1.0 for c in judged)
     events = candidates[0].tally.sample().events / scale
     penalty = math.log(min(max(events, 8.0), 1e5))

@@ -35,7 +35,9 @@ def fit(
 
     `floor` says whether some faults can never be detected; by default the data decide.
     """
-    model = choose(model.replace("_", "-"), ("auto", *MODELS), option="--model")
+    model = choose(str(model).replace("_", "-"), ("auto", *MODELS), option="--model")
+    if floor not in (None, True, False):
+        raise InputError(f"floor must be True, False or None, not {floor!r}.", option="--floor")
     candidates = _candidates(data)
     scores = _scores(candidates)
     allowed = [

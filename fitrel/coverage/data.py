@@ -12,6 +12,7 @@ from fitrel.errors import InputError
 from fitrel.inference.arrays import Floats, as_floats, require
 from fitrel.inference.sample import Points, Sample
 from fitrel.provenance import Provenance
+from fitrel.units import parse_number
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -102,6 +103,7 @@ class Detections:
                 f"The number of tests run is not given, so the last detection, at {last:,.10g}, is "
                 "taken as the end. If more were run, give --tests: it changes k and the floor."
             )
+        tests = None if tests is None else parse_number(tests, "--tests")
         if tests is not None and not max(last, 1e-300) <= tests <= MAX_TESTS:
             raise InputError(
                 f"--tests {tests:.10g} must lie between the last detection, {last:.10g}, and 1e15.",

@@ -61,7 +61,7 @@ def slope_sentence(fit: Fit) -> str:
     tail = "fall faster than any power of the test length, as if all were equally hard to find"
     if float(k) < _STEEP:
         share = format_percent(10 ** -float(k))
-        tail = f"fall with k = {k}, so ten times the tests leave {share} of them"
+        tail = f"fall with k = {k}, at which pace ten times the tests leave {share} of them"
     elif math.isfinite(float(k)):
         tail = f"fall steeply, with k = {k}"
     if fit.model == "two-slopes":
@@ -118,7 +118,8 @@ def target_sentences(fit: Fit, target: float) -> tuple[str, str]:
     if not fit.has_floor and needed.low is not None and needed.low < MAX_TESTS:
         least = f"at least {format_number(needed.low, 2)} tests"
         return f"{goal} needs {least}", f"Reaching {goal} needs {least}, and may never happen."
-    if not fit.has_floor or best > target:
+    is_unsure = needed.low is not None and MAX_TESTS <= needed.low < math.inf
+    if not fit.has_floor or best > target or is_unsure:
         return (
             f"{goal} is out of reach",
             f"No feasible number of tests is expected to reach {goal}.",

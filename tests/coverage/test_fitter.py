@@ -185,6 +185,8 @@ def test_too_little_data_is_no_fit(lengths):
         lambda: Detections.from_curve([1, 2], coverage=[0.5, 0.4]),
         lambda: Detections.from_curve([1, 2], undetected=[9, 4], faults=5),
         lambda: Detections.from_curve([1, 2]),
+        lambda: Detections([1, 2], tests="many"),
+        lambda: coverage.fit(Detections([1, 2, 5, None], 9), floor="auto"),
     ],
 )
 def test_bad_arguments_are_refused(make):
