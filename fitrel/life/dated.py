@@ -49,11 +49,6 @@ def read_dated(table: Table, until: str | None) -> Records:
     if (at_once := right == 0).any():
         right[at_once] = 1.0
         table.note("A failure on the day of installation is taken to lie within the first day.")
-    if has_failed.all():
-        table.warn(
-            "Every unit in the file has failed. If it lists only the returns, add the units that "
-            "are still working: without them the lifetimes come out far too short."
-        )
     return Records(
         kind="dates",
         left=ages,

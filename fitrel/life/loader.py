@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from fitrel.errors import InputError
@@ -13,12 +14,13 @@ from fitrel.life.data import Lifetimes
 from fitrel.life.dated import doubt_about_times, read_dated
 from fitrel.life.periods import return_columns
 from fitrel.life.records import UNIT_HOURS, Records, is_missing
+from fitrel.life.returns import join_sheets, warn_of_missing_survivors
 from fitrel.life.roles import find_time, settle_roles
 from fitrel.life.shipments import read_shipments
 from fitrel.tables.measures import unit_of
 from fitrel.tables.names import quoted, words_of
 from fitrel.tables.options import ReadOptions
-from fitrel.tables.reader import Source, Table, read_table
+from fitrel.tables.reader import Source, Table, find_files, read_table
 from fitrel.tables.selection import split_groups
 
 MOST_GROUPS = 50
@@ -58,10 +60,10 @@ def read_lifetimes(
     source: Source, reading: ReadOptions, until: str | None = None, unit: str | None = None
 ) -> tuple[Lifetimes, dict[str, Lifetimes]]:
     """All the lifetimes, and those of each group of `--by`."""
-    table = read_table(source, ROLES, reading, usable=_is_usable)
-    records = _read(table, until)
+    table, records = _read_source(source, reading, until)
     if not len(records.left):
         raise InputError(f"{table.source} has no row with a time. Check the column, or --where.")
+    warn_of_missing_survivors(table, records)
     records = replace(records, unit=_settle_unit(records.unit, unit))
     modes = None
     if table.has("mode") and records.kind != UNIT_HOURS:
@@ -89,6 +91,17 @@ def read_lifetimes(
         units=data.units if data.has_ages else None, **details
     )
     return data, {name: data._rows(mask[rows]) for name, mask in masks.items()}
+
+
+def _read_source(source: Source, reading: ReadOptions, until: str | None) -> tuple[Table, Records]:
+    files = [] if isinstance(source, pd.DataFrame | pd.Series) else find_files(source)
+    try:
+        table = read_table(files or source, ROLES, reading, usable=_is_usable)
+        return table, _read(table, until)
+    except InputError:
+        if len(files) != 1 or (joined := join_sheets(files[0], reading)) is None:
+            raise
+    return joined, _read(joined, until)
 
 
 def _build(records: Records, modes: NDArray[np.object_] | None) -> Lifetimes:

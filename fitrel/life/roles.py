@@ -147,3 +147,8 @@ def find_time(table: Table) -> None:
                 option="--column",
             )
         raise table.missing("time", "the age at failure or at the end of observation")
+    if table.has("failed"):
+        table.warn(
+            f"Took {quoted(table.header('time'))} as the age at failure. If it is not, add the "
+            "date on which each unit went into service."
+        )

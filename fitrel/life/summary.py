@@ -161,6 +161,7 @@ def _overview(fitted: Fit, trend: str) -> Section:
     data, lives = fitted.data, fitted._headline
     if data.failures == data.units:
         failed = "The only unit failed." if data.units == 1 else f"All {data.units:,} units failed."
+        failed += " If others are still working, the lives below are too short."
     else:
         failed = f"{data.failures:,} of {counted(data.units, 'unit')} failed."
     if is_beyond_data(float(lives["b10"]), fitted):

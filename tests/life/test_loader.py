@@ -257,3 +257,44 @@ def test_dates_under_unknown_headers_ask_for_the_dates(load, headers, message):
 def test_filtering_on_the_mode_is_warned_of(load):
     data = load("time,status,mode|5,1,seal|6,1,shaft|8,0,", where="mode!=seal")
     assert "too short" in data.provenance.warnings[0]
+
+
+UNITS = {"Serial No": ["a1", "a2", "a3"], "Installed": ["2024-01-01", "2024-01-11", "2024-01-21"]}
+RETURNS = {"S/N": ["A2", "A2"], "Return date": ["2024-01-30", "2024-01-15"], "Hours": [400, 90]}
+
+
+@pytest.fixture
+def workbook(tmp_path):
+    def with_returns(returns, units=UNITS):
+        with pd.ExcelWriter(path := tmp_path / "fleet.xlsx") as book:
+            pd.DataFrame(units).to_excel(book, sheet_name="Base", index=False)
+            pd.DataFrame(returns).to_excel(book, sheet_name="Returns", index=False)
+        return path
+
+    return with_returns
+
+
+def test_returns_on_another_sheet_are_joined_by_serial_number(workbook):
+    data = life.load(workbook(RETURNS), until="2024-01-31")
+    assert records(data) == [(4, 4, 1), (10, inf, 1), (30, inf, 1)]
+
+
+@pytest.mark.parametrize(
+    ("returns", "units", "message"),
+    [
+        ({**RETURNS, "S/N": ["A2", "A9"]}, UNITS, "'Returns', row 3: 'A9'.* is not in"),
+        (RETURNS, {**UNITS, "Serial No": ["a1", "a2", "a1"]}, "row 4: 'a1'.* is listed twice"),
+        ({**RETURNS, "Return date": ["2024-01-30", None]}, UNITS, "row 3.* when the unit came"),
+        ({"ID": [1], "Return date": ["2024-01-30"]}, UNITS, "give both a column 'Serial number'"),
+        ({"S/N": ["A2"], "Hours": [90], "Status": ["F"]}, UNITS, "a column 'Failure date'"),
+    ],
+)
+def test_sheets_that_cannot_be_joined_say_what_to_change(workbook, returns, units, message):
+    with pytest.raises(InputError, match=message):
+        life.load(workbook(returns, units))
+
+
+@pytest.mark.parametrize("returns", [RETURNS, {"Hours": [90, 400], "Status": ["F", "F"]}])
+def test_the_returns_alone_come_with_a_warning(workbook, returns):
+    warnings = life.load(workbook(returns), sheet="Returns").provenance.warnings
+    assert any("far too short" in warning for warning in warnings)
