@@ -12,8 +12,6 @@ from fitrel.inference.arrays import Floats
 from fitrel.inference.family import Distribution, quiet
 
 _GAUSS = np.polynomial.legendre.leggauss(3)
-_FRACTIONS = np.linspace(0, 1, 33)[1:-1]
-_LARGEST = 1e300
 _LOG_RARE = -9.0
 
 
@@ -67,16 +65,13 @@ class Severity:
             return amount + np.zeros(np.shape(self.tail.logsf(0.0)))
         if self.entries is None:
             return self.threshold + self.tail.isf(chance / self.share)
-        # Had every claim the smallest deductible, or the largest, it would lie between these.
-        hazard = -np.log(chance / self.share)
-        low, high = (self.tail.inverse_hazard(hazard - each) for each in self._entry_logs[[0, -1]])
-        low, high = np.clip(low, 1 / _LARGEST, _LARGEST), np.clip(high, 1 / _LARGEST, _LARGEST)
-        for _ in range(6):
-            trials = low ** (1 - _FRACTIONS) * high**_FRACTIONS
-            beyond = self._tail_exceedance(trials) > chance / self.share
-            low = np.max(np.where(beyond, trials, low), axis=-1, keepdims=bool(low.ndim))
-            high = np.min(np.where(beyond, high, trials), axis=-1, keepdims=bool(low.ndim))
-        return self.threshold + np.where(high < _LARGEST, high, np.inf)
+        # Past the first j deductibles the survival is S(x) sum(mass / S(d)) plus the other masses.
+        # It is the least of those curves, so the amount is the least of their solutions.
+        masses = self.entries.masses.reshape(-1, *[1] * (self._entry_logs.ndim - 1))
+        passed = np.logaddexp.accumulate(np.log(masses) - self._entry_logs)
+        left = chance / self.share - (np.cumsum(masses[::-1], axis=0)[::-1] - masses)
+        hazard = np.where(left > 0, passed - np.log(left), np.inf).min(axis=0)
+        return self.threshold + self.tail.inverse_hazard(np.maximum(hazard, 0.0))
 
     def _at_entries(self, function: Callable[[Floats], Floats]) -> Floats:
         """A function of the tail at each deductible, along a new first axis."""

@@ -15,6 +15,8 @@ from fitrel.inference.sample import Sample
 
 # Below this logarithm of rate x, the first term of the series for P(X <= x) is exact.
 _LOG_TINY = -40.0
+# Up to here scipy takes the upper tail from a series that is a hundred times as slow.
+_SERIES_UP_TO = 1.1
 # The Taylor series of log Γ(1 + shape), highest power first, for shapes up to 1/4.
 _LOG_GAMMA = [*(special.zeta(n) * (-1) ** n / n for n in range(26, 1, -1)), -np.euler_gamma, 0.0]
 
@@ -115,7 +117,10 @@ class Gamma(Distribution):
     def logsf(self, x: ArrayLike) -> Floats:
         shape, log_y = np.broadcast_arrays(self.shape, np.log(x) + self.log_rate)
         y = np.exp(log_y)
-        result = np.array(np.log1p(-special.gammainc(shape, y)))
+        # Beyond the mean the upper tail is the smaller, so the lower need not be computed.
+        early = ~(y > np.maximum(shape, _SERIES_UP_TO))
+        result = np.full(y.shape, -np.inf)
+        result[early] = np.log1p(-special.gammainc(shape[early], y[early]))
         late, tiny = result < -3, log_y < _LOG_TINY
         if late.any():
             result[late] = _log_upper(shape[late], y[late])
@@ -150,7 +155,7 @@ class Gamma(Distribution):
 
 def _log_upper(shape: Floats, y: Floats) -> Floats:
     """log Q(shape, y), from two terms of its continued fraction where Q underflows."""
-    upper, small = np.empty(y.shape), (shape < 0.25) & (y <= 1.1)
+    upper, small = np.empty(y.shape), (shape < 0.25) & (y <= _SERIES_UP_TO)
     upper[~small] = special.gammaincc(shape[~small], y[~small])
     if small.any():
         upper[small] = _small_upper(shape[small], y[small])
