@@ -8,16 +8,11 @@ import numpy as np
 
 from fitrel.tables.cells import Cell, Cells, Mask
 from fitrel.tables.grids import Grid, is_prose
-from fitrel.tables.names import words_of
+from fitrel.tables.layout import TOTAL, names_total
 from fitrel.tables.numbers import gather_evidence, parse_numbers
 from fitrel.tables.roles import Kind, cell_kind, column_kind, original_header
 
 EMPTY = "empty row"
-_TOTAL = re.compile(
-    r"(grand |sub ?|sous |overall )?(totals?|totale[sn]?|totaux|totaal|sum|summe|somme|suma|soma)"
-    r"|(gesamt|zwischen|end)(summe|ergebnis)?|insgesamt|average|mean|median|mittelwert|durchschnitt"
-    r"|moyenne|promedio|合計|合计|総計|总计|小計|итого|всего|σ"
-)
 _LAST_ROWS = 30
 
 
@@ -63,15 +58,6 @@ def _data_kind(sample: Sequence[Cell]) -> Kind:
     return column_kind(values if len(values) > len(filled) / 3 else filled)
 
 
-def _names_total(text: str, *, loosely: bool) -> bool:
-    words = words_of(text)
-    if _TOTAL.fullmatch(" ".join(words)):
-        return True
-    return (
-        loosely and 1 < len(words) <= 4 and any(_TOTAL.fullmatch(w) for w in (words[0], words[-1]))
-    )
-
-
 def _labelled_rows(columns: Sequence[Cells], kinds: Sequence[Kind], is_large: bool) -> list[int]:
     """The rows that might be a subtotal or a comment, found without looking at each row."""
     rows: set[int] = set()
@@ -89,8 +75,8 @@ def _labelled_rows(columns: Sequence[Cells], kinds: Sequence[Kind], is_large: bo
             continue
         marked = np.zeros(len(values), dtype=bool)
         for at, text in texts.items():
-            if text.startswith("#") or (len(text) < 40 and _TOTAL.search(text.casefold())):
-                marked[at] = text.startswith("#") or _names_total(text, loosely=True)
+            if text.startswith("#") or (len(text) < 40 and TOTAL.search(text.casefold())):
+                marked[at] = text.startswith("#") or names_total(text, loosely=True)
         if marked.any():
             rows.update(np.flatnonzero(cells.spread(marked))[:10_000].tolist())
     return sorted(rows)
@@ -102,7 +88,7 @@ def _is_total(row: Sequence[Cell], kinds: Sequence[Kind], *, is_last: bool) -> b
     if (
         labels
         and kinds[labels[0]] in ("number", "date")
-        and _names_total(str(row[labels[0]]), loosely=False)
+        and names_total(str(row[labels[0]]), loosely=False)
     ):
         return True
     if len(labels) != 1:
@@ -112,7 +98,7 @@ def _is_total(row: Sequence[Cell], kinds: Sequence[Kind], *, is_last: bool) -> b
     if follows_data and not is_last:
         return False
     loosely = (is_last and not follows_data) or kinds[at] != "text"
-    return _names_total(str(row[at]), loosely=loosely)
+    return names_total(str(row[at]), loosely=loosely)
 
 
 def _is_comment(row: Sequence[Cell], kinds: Sequence[Kind]) -> bool:

@@ -22,23 +22,45 @@ _MONTH_NAMES = (
     "november novembre noviembre novembro ноябрь ноября lis",
     "december dezember decembre diciembre dicembre dezembro декабрь декабря gru",
 )
+# Czech, Finnish, Turkish, Ukrainian and others. They yield to the above, so "mar" stays March, and
+# need a day and a year, so "PRO-12" stays a ticket's key.
+_FURTHER_MONTH_NAMES = (
+    "ianuarie leden tammikuuta ocak січня",
+    "unor helmikuuta subat лютого",
+    "brezen maaliskuuta березня",
+    "duben huhtikuuta nisan квітня",
+    "kveten toukokuuta травня",
+    "iunie cvn kesakuuta haziran червня",
+    "iulie cvc heinakuuta temmuz липня",
+    "srpen elokuuta agustos серпня",
+    "szeptember zari syyskuuta eylul вересня",
+    "rijen lokakuuta ekim жовтня",
+    "noiembrie marraskuuta kasim листопада",
+    "desember prosinec joulukuuta aralik грудня",
+)
 _CHINESE_MONTHS = tuple(f"{n}月" for n in (*"一二三四五六七八九十", "十一", "十二"))
 _WEEKDAYS = words_of(
     "monday tuesday wednesday thursday friday saturday sunday montag dienstag mittwoch donnerstag "
     "freitag samstag sonntag lundi mardi mercredi jeudi vendredi samedi dimanche lunes martes "
     "miercoles jueves viernes sabado domingo"
 )
-_FILLERS = words_of("t st nd rd th of at de del le a las um uhr er h 年 月 日 년 월 일 г")
+_FILLERS = words_of("t st nd rd th of at de del le a las um uhr er h hs 年 月 日 년 월 일 г")
 _ZONES = {
     "z": 0, "utc": 0, "gmt": 0, "wet": 0, "bst": 60, "cet": 60, "mez": 60, "cest": 120, "mesz": 120,
     "eet": 120, "eest": 180, "msk": 180, "ist": 330, "jst": 540, "kst": 540, "aest": 600,
     "aedt": 660, "est": -300, "edt": -240, "cst": -360, "cdt": -300, "mst": -420, "mdt": -360,
     "pst": -480, "pdt": -420,
 }  # fmt: skip
+# Words for AM and PM that mean other things too, and so count only at the very end.
+_LAST_HALVES = {
+    "fm": False, "em": True, "ap.": False, "ip.": True, "de.": False, "du.": True, "dop.": False,
+    "odp.": True, "öö": False, "ös": True, "дп": False, "пп": True, "πμ": False, "μμ": True,
+}  # fmt: skip
 _TIME = re.compile(
     r"(?P<early>午前|午後|上午|下午|오전|오후)?\s*(?<!0)(?P<hour>00?)"
     r"(?:[:h](?P<minute>00)(?::(?P<second>00)(?:[.,](?P<fraction>0+))?)?|(?=\s*[ap]m\b))"
-    r"\s*(?P<half>[ap]\.?\s?m\b\.?|vorm\.?|nachm\.?|午前|午後|上午|下午|오전|오후)?"
+    r"\s*(?P<half>[ap]\.?\s?m\b\.?|vorm\.?|nachm\.?|午前|午後|上午|下午|오전|오후"
+    rf"|(?:{'|'.join(map(re.escape, _LAST_HALVES))})$)?"
     rf"\s*(?P<zone>(?:{'|'.join(_ZONES)})(?![a-z]))?"
     r"\s*(?:(?P<sign>[-+−])(?P<zone_hour>00?)(?::?(?P<zone_minute>00))?)?(?:\s*(?:utc|\[.*\]|\(.*\)))?",
     re.IGNORECASE,
@@ -98,14 +120,14 @@ def _written_date(shape: str) -> DateShape | None:
     rest = shape if not time else shape[: time.start()] + " " * len(time[0]) + shape[time.end() :]
     if re.search(r"[^\w\s,./'()（）-]", rest):
         return None
-    month = None
+    month, runs = None, list(re.finditer("0+", rest))
     for word in words_of(re.sub(r"[\d_]", " ", rest)):
         if word not in _FILLERS:
             # A later name wins, since "mar." before a date is a Tuesday.
-            month = month_number(word) or month
-            if not month_number(word) and not _is_weekday(word):
+            named = month_number(word, in_full_date=len(runs) > 1)
+            month = named or month
+            if not named and not _is_weekday(word):
                 return None
-    runs = list(re.finditer("0+", rest))
     names = _name_runs([len(run[0]) for run in runs], month, rest)
     if names is None or (time and len(runs) + bool(month) < 3):
         return None
@@ -120,7 +142,7 @@ def _written_date(shape: str) -> DateShape | None:
     return DateShape(
         fields,
         month,
-        afternoon=half.startswith(_AFTERNOON) if half else None,
+        afternoon=_LAST_HALVES.get(half, half.startswith(_AFTERNOON)) if half else None,
         zone=0 if time["sign"] else zone,
         zone_sign=1 if time["sign"] in (None, "+") else -1,
         dotted="0." in rest,
@@ -147,15 +169,18 @@ def _name_runs(lengths: list[int], month: int | None, text: str) -> tuple[str, .
 
 
 @lru_cache(maxsize=512)
-def month_number(word: str) -> int | None:
+def month_number(word: str, *, in_full_date: bool = False) -> int | None:
     if word in _CHINESE_MONTHS:
         return _CHINESE_MONTHS.index(word) + 1
-    months = {
-        number
-        for number, names in enumerate(_MONTH_NAMES, 1)
-        if len(word) >= 3 and any(name.startswith(word) for name in words_of(names))
-    }
-    return months.pop() if len(months) == 1 else None
+    for spellings in (_MONTH_NAMES, _FURTHER_MONTH_NAMES if in_full_date else ()):
+        months = {
+            number
+            for number, names in enumerate(spellings, 1)
+            if len(word) >= 3 and any(name.startswith(word) for name in words_of(names))
+        }
+        if months:
+            return months.pop() if len(months) == 1 else None
+    return None
 
 
 def months_and_days(texts: Sequence[str]) -> list[tuple[int, int]] | None:

@@ -15,6 +15,8 @@ _MARKS = (
 )
 _WESTERN = ("cp1252", "cp850", "mac_roman")
 _OTHERS = ("cp932", "gb18030", "cp949", "cp950", "cp1251", "cp1250", "euc_jp", "koi8_r", "cp866")
+# Too like the others to be guessed, so they count only where they reveal more known headers.
+_RARE = ("cp1254", "cp1257", "iso8859_2", "cp1255", "cp1253", "cp874")
 _WESTERN_SIGNS = frozenset("äöüßéèêàâçîïôûùáíóúñãõåøæœÄÖÜÉÁÓÑ€£°µ’–\xa0")
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _SAMPLE = 2**16
@@ -98,12 +100,15 @@ def _legacy_encoding(head: bytes, name: str, recognise: Callable[[str], int] | N
     foreign = b"\n".join(line for line in head.splitlines() if not line.isascii())[:_SAMPLE]
     texts = {
         encoding: text
-        for encoding in (*_WESTERN, *_OTHERS)
+        for encoding in (*_WESTERN, *_OTHERS, *(_RARE if recognise else ()))
         if (text := _decoded(head, encoding)) is not None
     }
     if recognise:
         known = {encoding: recognise(text[:4096]) for encoding, text in texts.items()}
         texts = {key: text for key, text in texts.items() if known[key] == max(known.values())}
+        if texts and texts.keys() <= set(_RARE):
+            return next(iter(texts))
+        texts = {key: text for key, text in texts.items() if key not in _RARE}
     western = [encoding for encoding in _WESTERN if encoding in texts]
     if western:
         best = max(western, key=lambda encoding: _western_share(foreign, encoding))

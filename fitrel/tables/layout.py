@@ -1,4 +1,4 @@
-"""Where the header stands among the first rows of a sheet or a text file."""
+"""Where the header and the totals stand among the rows of a sheet or a text file."""
 
 import re
 from collections.abc import Sequence
@@ -6,8 +6,14 @@ from itertools import zip_longest
 
 from fitrel.tables.cells import Cell
 from fitrel.tables.measures import is_measure
+from fitrel.tables.names import words_of
 from fitrel.tables.roles import Kind, Role, cell_kind, column_kind, count_known
 
+TOTAL = re.compile(
+    r"(grand |sub ?|sous |overall )?(totals?|totale[sn]?|totaux|totaal|sum|summe|somme|suma|soma)"
+    r"|(gesamt|zwischen|end)(summe|ergebnis)?|insgesamt|average|mean|median|mittelwert|durchschnitt"
+    r"|moyenne|promedio|合計|合计|総計|总计|小計|итого|всего|σ"
+)
 _SEARCHED = 60
 _MOST_SERIES = 15
 _DATE_PATTERN = re.compile(r"(?i)\(?([dtjmya]{2,4}[./-]){1,2}[dtjmya]{2,4}\)?")
@@ -84,6 +90,15 @@ def _is_header(
             if is_label and is_wide and (named or column_kind(column) in ("number", "date")):
                 return True
     return False
+
+
+def names_total(text: str, *, loosely: bool) -> bool:
+    words = words_of(text)
+    if TOTAL.fullmatch(" ".join(words)):
+        return True
+    return (
+        loosely and 1 < len(words) <= 4 and any(TOTAL.fullmatch(w) for w in (words[0], words[-1]))
+    )
 
 
 def units_below(rows: Sequence[Sequence[Cell]]) -> dict[int, str] | None:

@@ -175,7 +175,8 @@ def _grids(file: File, roles: Sequence[Role], options: ReadOptions) -> list[Grid
         return [read_json(file, roles, options)]
     if not is_markup(file):
         return [read_delimited(file, roles, options)]
-    if not re.search("<html|<table|<!doctype html", start):
+    # An XML export may quote a table in a ticket's description.
+    if not re.search("<html|<table|<!doctype html", start.partition("<![cdata[")[0]):
         return [read_xml_records(file, options)]
     from fitrel.tables.web_tables import read_web_tables
 
@@ -184,14 +185,15 @@ def _grids(file: File, roles: Sequence[Role], options: ReadOptions) -> list[Grid
         raise InputError(
             f"{file.name} is a web page with no table, perhaps a login page. Export again."
         )
-    return [grid_from_rows(file.name, max(tables, key=lambda rows: sum(map(len, rows))), roles)]
+    largest = max(tables, key=lambda table: sum(map(len, table.rows)))
+    return [grid_from_rows(file.name, largest.rows, roles, merges=largest.merges)]
 
 
 def _sheets(
     file: File, raw: Iterable[RawSheet], roles: Sequence[Role], options: ReadOptions
 ) -> list[Grid]:
-    sheets = {name: (rows, visible) for name, rows, visible in raw}
-    names = [name for name, (rows, visible) in sheets.items() if rows and visible]
+    sheets = {sheet.name: sheet for sheet in raw}
+    names = [name for name, sheet in sheets.items() if sheet.rows and sheet.visible]
     if options.sheet is not None:
         asked = str(options.sheet)
         if asked not in sheets and asked in map(str, range(1, len(sheets) + 1)):
@@ -200,7 +202,8 @@ def _sheets(
     grids = []
     for name in names or sheets:
         label = f"{file.name}, sheet {quoted(name)}" if len(sheets) > 1 else file.name
-        grids.append(replace(grid_from_rows(label, sheets[name][0], roles), sheet=name))
+        grid = grid_from_rows(label, sheets[name].rows, roles, merges=sheets[name].merges)
+        grids.append(replace(grid, sheet=name))
     return grids
 
 

@@ -14,6 +14,8 @@ from fitrel.tables.names import key_of, split_brackets, words_of
 from fitrel.tables.numbers import is_number_shape
 
 Kind = Literal["number", "date", "text", "empty"]
+# What flattening JSON adds to a field's name, as in fields.issuetype.name or labels/0/name.
+_JSON_PATH = re.compile(r"^fields[./]|([./]\d+|\[\d+\])?[./]name$|(?<=^labels)[./]\d+$")
 _LOOSE = 10_000  # added to the rank of a header that only contains a telling word
 
 
@@ -63,21 +65,27 @@ class Role:
         for trimmed, key in enumerate(_header_keys(header)):
             if key in self._ranks:
                 return self._ranks[key] + trimmed / 4
-        spaced = f" {' '.join(words_of(header))} "
+        spaced = _spaced(header)
         for rank, word in enumerate(self.words):
-            if f" {' '.join(words_of(word))} " in spaced:
-                ruled_out = any(f" {' '.join(words_of(no))} " in spaced for no in self.avoid)
-                return None if ruled_out else _LOOSE + rank
+            if _spaced(word) in spaced:
+                return None if self.is_ruled_out_by(header) else _LOOSE + rank
         return None
+
+    def is_ruled_out_by(self, text: str) -> bool:
+        return any(_spaced(word) in _spaced(text) for word in self.avoid)
 
     def is_named_by(self, header: str) -> bool:
         return any(key in self._ranks for key in _header_keys(header))
 
 
+def _spaced(text: str) -> str:
+    return f" {' '.join(words_of(text))} "
+
+
 @lru_cache(maxsize=4096)
 def _header_keys(header: str) -> tuple[str, ...]:
     """The header's key, then that without brackets, then without a closing unit or currency too."""
-    words = words_of(split_brackets(header)[0])
+    words = words_of(split_brackets(_JSON_PATH.sub("", header))[0])
     bare = words
     if len(bare) > 1 and (unit_of(bare[-1]) or currency_of(bare[-1]) or bare[-1] in ("utc", "%")):
         bare = bare[:-1]

@@ -108,6 +108,19 @@ class Store:
             )
         return self._joined[header]
 
+    def shared(self, header: str) -> np.ndarray | None:
+        """If the column has merged cells: the same number for the rows of each, and else -1."""
+        places = self._positions[header]
+        parts = [grid.shared.get(places.get(at, -1)) for at, grid in enumerate(self.grids)]
+        if all(part is None for part in parts):
+            return None
+        starts = np.cumsum([0, *self.sizes])
+        shared = np.full(starts[-1], -1)
+        for part, start in zip(parts, starts, strict=False):
+            if part is not None:
+                shared[start : start + len(part)] = np.where(part < 0, -1, part + start)
+        return shared
+
     def locate(self, row: int) -> tuple[Grid, int]:
         """The grid that holds a row, and the row's number in that file."""
         for grid, size in zip(self.grids, self.sizes, strict=True):

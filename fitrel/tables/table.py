@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Callable, Iterable, Sequence
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -35,6 +35,8 @@ class Table:
     headerless: whether the file has no header at all.
     filtered: the headers on which `--where` has acted.
     guessed: whether `guess` has given a role to a column.
+    merged: by header, whether a number that is merged over several rows holds for "each" of them,
+        or counts "once" and is 0 in the further ones. Any other merged number is refused.
     """
 
     def __init__(
@@ -50,6 +52,7 @@ class Table:
         self.headerless = all(grid.headerless for grid in store.grids)
         self.filtered: set[str] = set()
         self.guessed = False
+        self.merged: dict[str, Literal["each", "once"]] = {}
         self.options = options
         self.store = store
         self._paths = paths
@@ -109,13 +112,16 @@ class Table:
             if header not in taken and found != "empty" and kind in (None, found)
         ]
 
-    def assign(self, role: str, header: str | None) -> None:
-        """Give a role to a column, which loses any other; None leaves the role without one."""
+    def assign(self, role: str, header: str | None, *further: str) -> None:
+        """Give a role to a column, which loses any other; None leaves the role without one.
+
+        A role that takes `many` columns may get `further` ones.
+        """
         self._used = {
             name: own for name, own in self._used.items() if name != role and own != header
         }
         others = {name: [h for h in own if h != header] for name, own in self._assigned.items()}
-        others[role] = [] if header is None else [Header(header)]
+        others[role] = [] if header is None else [*map(Header, (header, *further))]
         self._assigned = {name: headers for name, headers in others.items() if headers}
 
     def guess(self, role: str) -> bool:
@@ -163,6 +169,13 @@ class Table:
         """Which rows have nothing in the column."""
         return self.store.cells(self.header(key)).blank()[self._rows]
 
+    def continues(self, key: str) -> Mask:
+        """Which rows share a merged cell with the row before them."""
+        shared = self.store.shared(self.header(key))
+        if shared is None:
+            return np.zeros(len(self), dtype=bool)
+        return (shared[self._rows] >= 0) & (np.diff(shared[self._rows], prepend=-1) == 0)
+
     def numbers(self, key: str, *, marks: str = "", infinite: bool = False) -> NDArray[np.float64]:
         """The numbers, NaN where a cell is empty, "NA" or "-". Other text is refused.
 
@@ -176,6 +189,12 @@ class Table:
         bad = self._spread(key, parsed.invalid | ~allowed[parsed.marks])
         remedy = "Correct it or empty the cell; --decimal sets the decimal mark"
         self.refuse(bad | (np.isinf(values) & (not infinite)), key, "is not a number", remedy)
+        if (shared := self.store.shared(self.header(key))) is not None:
+            if self.header(key) not in self.merged:
+                problem = "is merged over several rows, and could hold for each or be their sum"
+                self.refuse(shared[self._rows] >= 0, key, problem, "Give each row its own value")
+            if self.merged.get(self.header(key)) == "once":
+                values[self.continues(key)] = 0
         if len(self._cell_units(key)) > 1:
             own = SECONDS[self.unit(key) or ""]
             factors = np.array([SECONDS.get(label, own) / own for label in parsed.labels])

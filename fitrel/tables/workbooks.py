@@ -5,22 +5,29 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 from fitrel.errors import InputError
 from fitrel.tables import limits
 from fitrel.tables.cells import Cell, to_cell
+from fitrel.tables.merges import Merge
 from fitrel.tables.options import Progress, no_progress
 from fitrel.tables.sources import File, Source, check_packing, find_file
-
-# The name, the rows, and whether the sheet is visible.
-RawSheet = tuple[str, list[list[Any]], bool]
 
 _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br=["\']([A-Z]+)(\d+)["\'][^>]*(?<!/)>')
 _ODS_REPEAT = re.compile(
     rb'number-(rows|columns)-repeated="(\d+)"|(office:value-type=)|<table:(table-row|table)[ >]'
 )
+_ODS_PART = re.compile(rb"<table:(table|table-row|(?:covered-)?table-cell)(?=[\s/>])([^>]*)>")
+_ODS_NUMBER = re.compile(rb'number-(\w+-\w+)="(\d{1,12})"')
+
+
+class RawSheet(NamedTuple):
+    name: str
+    rows: list[list[Any]]
+    merges: list[Merge]
+    visible: bool = True
 
 
 def is_workbook(file: File) -> bool:
@@ -33,8 +40,8 @@ def read_sheets(source: Source) -> dict[str, list[list[Cell]]]:
     `rows[0]` is the sheet's row 1, an empty cell is "", and a date is ISO text.
     """
     return {
-        name: [[to_cell(value) for value in row] for row in rows]
-        for name, rows, _ in raw_sheets(find_file(source))
+        sheet.name: [[to_cell(value) for value in row] for row in sheet.rows]
+        for sheet in raw_sheets(find_file(source))
     }
 
 
@@ -43,14 +50,22 @@ def raw_sheets(file: File, progress: Progress = no_progress) -> Iterator[RawShee
 
     content = file.read()
     try:
+        ods_merges = {}
         if content.startswith(b"PK"):
             _check_archive(file.name, content, progress)
+            ods_merges = _ods_merges(content)
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
         for done, sheet in enumerate(book.sheets_metadata):
             progress(f"Reading {file.name}", done, len(book.sheet_names))
             if sheet.typ == calamine.SheetTypeEnum.WorkSheet:
-                rows = book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
-                yield sheet.name, rows, sheet.visible == calamine.SheetVisibleEnum.Visible
+                cells = book.get_sheet_by_name(sheet.name)
+                merges = [Merge(*first, *last) for first, last in cells.merged_cell_ranges or ()]
+                yield RawSheet(
+                    sheet.name,
+                    cells.to_python(skip_empty_area=False),
+                    merges or ods_merges.get(done, []),
+                    sheet.visible == calamine.SheetVisibleEnum.Visible,
+                )
     except (InputError, GeneratorExit, KeyboardInterrupt, MemoryError):
         raise
     except BaseException as error:
@@ -104,6 +119,28 @@ def _pieces(stream: IO[bytes], name: str, size: int, progress: Progress) -> Iter
         whole, _, rest = (rest + piece).rpartition(b">")
         rest = rest[-4096:]
         yield whole + b">"
+
+
+def _ods_merges(content: bytes) -> dict[int, list[Merge]]:
+    """By the sheet's position. The reader knows the merged cells of the other formats only."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        text = archive.read("content.xml") if "content.xml" in archive.namelist() else b""
+    merges: dict[int, list[Merge]] = {}
+    sheet, row, next_row, column = -1, 0, 0, 0
+    for found in _ODS_PART.finditer(text if b"-spanned=" in text else b""):
+        numbers = {key: int(value) for key, value in _ODS_NUMBER.findall(found[2])}
+        if found[1] == b"table":
+            sheet, next_row = sheet + 1, 0
+        elif found[1] == b"table-row":
+            row, next_row, column = next_row, next_row + numbers.get(b"rows-repeated", 1), 0
+        else:
+            down, across = (
+                numbers.get(key, 1) - 1 for key in (b"rows-spanned", b"columns-spanned")
+            )
+            if down > 0 or across > 0:
+                merges.setdefault(sheet, []).append(Merge(row, column, row + down, column + across))
+            column += numbers.get(b"columns-repeated", 1)
+    return merges
 
 
 def _xlsx_extent(pieces: Iterator[bytes]) -> int:

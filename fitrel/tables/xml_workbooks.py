@@ -7,6 +7,7 @@ from fitrel.errors import InputError
 from fitrel.tables import limits
 from fitrel.tables.cells import Cell
 from fitrel.tables.markup import is_markup, opening, read_xml
+from fitrel.tables.merges import Merge
 from fitrel.tables.options import ReadOptions
 from fitrel.tables.sources import File
 from fitrel.tables.workbooks import RawSheet
@@ -24,21 +25,27 @@ def xml_sheets(file: File, options: ReadOptions) -> Iterator[RawSheet]:
     size = 0
     for number, sheet in enumerate(root.iterfind("Worksheet"), 1):
         rows: list[list[Cell]] = []
+        merges: list[Merge] = []
         for row in sheet.iterfind("Table/Row"):
             skipped = _number(row, "Index", _MOST_ROWS, file) - 1 - len(rows)
-            rows += [[] for _ in range(skipped)] + [_cells(row, file)]
+            rows += [[] for _ in range(skipped)]
+            rows.append(_cells(row, len(rows), merges, file))
             size += max(0, skipped) + len(rows[-1])
             if size > limits.SHEET_CELLS:
                 raise limits.too_many(file.name, "cells", limits.SHEET_CELLS)
-        yield sheet.get(f"{{{_NAMESPACE}}}Name", f"Sheet{number}"), rows, True
+        yield RawSheet(sheet.get(f"{{{_NAMESPACE}}}Name", f"Sheet{number}"), rows, merges)
 
 
-def _cells(row: Element, file: File) -> list[Cell]:
+def _cells(row: Element, index: int, merges: list[Merge], file: File) -> list[Cell]:
+    """The row's cells. Those that are merged are added to `merges`."""
     cells: list[Cell] = []
     for cell in row.iterfind("Cell"):
         cells += [""] * (_number(cell, "Index", limits.COLUMNS, file) - 1 - len(cells))
-        cells.append(_value(cell.find("Data")))
-        cells += [""] * _number(cell, "MergeAcross", limits.COLUMNS, file)
+        down = _number(cell, "MergeDown", _MOST_ROWS, file)
+        across = _number(cell, "MergeAcross", limits.COLUMNS, file)
+        if down or across:
+            merges.append(Merge(index, len(cells), index + down, len(cells) + across))
+        cells += [_value(cell.find("Data")), *[""] * across]
         if len(cells) > limits.COLUMNS:
             raise limits.too_many(file.name, "columns", limits.COLUMNS)
     return cells

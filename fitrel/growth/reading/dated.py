@@ -6,6 +6,7 @@ import numpy as np
 
 from fitrel.errors import InputError
 from fitrel.growth.data import LEAST_FAILURES, History
+from fitrel.growth.reading.merged import warn_of_merged_dates
 from fitrel.growth.reading.trackers import keep_bugs, show_kept
 from fitrel.growth.reading.vocabulary import HEADERS
 from fitrel.growth.reading.window import DAY, Window
@@ -33,6 +34,7 @@ def read_dated(table: Table, window: Window, *, grouped: bool) -> dict[str, Hist
     if HEADERS["not_creation"].occur_in(table.header("date")):
         table.warn(f"{quoted(table.header('date'))} does not seem to say when a failure was found.")
     table.assign("signature", None)
+    warn_of_merged_dates(table)
     keep_bugs(table)
     if table.has("failed") and table.was_named("failed"):
         sound = table.flags("failed") != 1

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -75,29 +74,40 @@ def read_junit(files: Sequence[File], options: ReadOptions) -> Table:
 
 
 def _rows(root: Element, file: str) -> Iterator[tuple[str, ...]]:
-    suites = [(root, root.get("timestamp", ""))]
+    suites = [(root, _stamp(root) or next(filter(None, map(_stamp, root.iter("testsuite"))), ""))]
     while suites:
         suite, stamp = suites.pop()
-        for run in _runs(suite):
+        for run in _runs(suite, is_jest=root.get("name") == "jest tests"):
             yield run.result, run.test, run.classname, run.error, suite.get("name", ""), file, stamp
         inner = [child for child in suite if child.tag in ("testsuite", "testsuites")]
-        suites += [(child, child.get("timestamp") or stamp) for child in reversed(inner)]
+        suites += [(child, _stamp(child) or stamp) for child in reversed(inner)]
 
 
-def _runs(suite: Element) -> list[_Run]:
+def _stamp(suite: Element) -> str:
+    """Jest dates a suite that could not start in 1970."""
+    stamp = suite.get("timestamp", "")
+    return "" if stamp.startswith(("1970-01-01", "1969-12-31")) else stamp
+
+
+def _runs(suite: Element, *, is_jest: bool) -> list[_Run]:
     runs = [_run(case) for case in suite.iterfind("testcase")]
     for run in runs:
         # The flaky plugin of pytest leaves an element with no name for each attempt.
         run.result = _ATTEMPT if run == _Run("", "", "passed", "") else run.result
-    for before, run in pairwise(runs):
+    latest: dict[tuple[str, str], str] = {}
+    for run in runs:
         # pytest lists a failed test once more if its teardown fails too.
-        is_same = (before.classname, before.test) == (run.classname, run.test)
-        if is_same and before.result == "failed" and run.error.startswith("failed on teardown"):
+        name = (run.classname, run.test)
+        if latest.get(name) == "failed" and run.error.startswith("failed on teardown"):
             run.result = _TEARDOWN
+        latest[name] = run.result
     declared = suite.get("tests", "")
     # Equal names are different tests unless the suite declares fewer; pytest's are always unique.
     if suite.get("name") == "pytest" or (declared.isdecimal() and int(declared[:12]) < len(runs)):
-        _merge_attempts([run for run in runs if run.result != _TEARDOWN])
+        # Jest lists no attempts, and leaves a todo or a failing hook out of its number.
+        is_jest |= all(run.classname == run.test for run in runs)
+        apart = (_TEARDOWN, "passed") if is_jest else (_TEARDOWN,)
+        _merge_attempts([run for run in runs if run.result not in apart])
     return runs
 
 

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from fitrel.errors import InputError
+from fitrel.growth.reading.merged import settle_merged
 from fitrel.growth.reading.misfits import (
     NUMERIC_ROLES,
     TIME_ROLE,
@@ -42,6 +43,7 @@ def is_usable(table: Table) -> bool:
 
 def find_kind(table: Table, *, guessing: bool = True) -> Kind:
     """The kind of record. Roles that turn out to be something else are taken from their columns."""
+    settle_merged(table)
     prefer_finer_period(table)
     release_misfits(table)
     for role, kind in _DECIDING.items():

@@ -27,12 +27,13 @@ _VARYING = re.compile(
     r"|\b(?=[a-f]*\d)[0-9a-f]{7,64}\b|(?<=\btmp)\w{6,8}\b|-?\d+(?:[.,]\d+)*(?:e[-+]?\d+)?",
     re.IGNORECASE,
 )
-_COLOUR = re.compile(r"(?:\x1b|#x1B)?\[[\d;]{1,12}m")
+# Terminal colours, and the folder that pytest-xdist adds to temporary paths.
+_INCIDENTAL = re.compile(r"(?:\x1b|#x1B)?\[[\d;]{1,12}m|popen-gw\d+[/\\]+")
 
 
 def mask_error(text: str) -> str:
     """The first line of an error, without the numbers and addresses that differ between runs."""
-    lines = _COLOUR.sub("", text[:2000]).strip().splitlines() or [""]
+    lines = _INCIDENTAL.sub("", text[:2000]).strip().splitlines() or [""]
     return " ".join(_VARYING.sub("#", lines[0][:500]).split())
 
 

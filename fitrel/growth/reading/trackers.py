@@ -8,7 +8,8 @@ import pandas as pd
 
 from fitrel.errors import InputError
 from fitrel.growth.reading.kinds import is_tracker
-from fitrel.growth.reading.vocabulary import HEADERS, VALUES
+from fitrel.growth.reading.misfits import sample
+from fitrel.growth.reading.vocabulary import HEADERS, VALUES, Words
 from fitrel.tables.cells import MISSING, Mask
 from fitrel.tables.names import key_of, listed, quoted, words_of
 from fitrel.tables.table import Table
@@ -16,27 +17,24 @@ from fitrel.tables.table import Table
 NOT_A_BUG = "not a bug"
 # Where Jira, Bugzilla, Redmine, `gh` and the REST interfaces stop unless told otherwise.
 _EXPORT_LIMITS = {"row": (500, 1000, 10_000), "record": (20, 25, 30, 50, 100, 500, 1000)}
+_EMOJI_CODE = re.compile(r"(?<![\w:]):[a-z_+-]+:(?![\w:])")
+_OWN_ADDRESS = re.compile(r"/(issues|pull)/\d+$")
+_OBJECT_NAME = re.compile(r"""["']name["']: ?(?:"([^"]*)"|'([^']*)')""")
+_MOST_WORDS = 20  # that a column of types or resolutions holds
 
 
 def keep_bugs(table: Table) -> None:
     """Drop what is no failure. A column on which `--where` acted is left to that filter."""
+    _find_by_values(table)
     if is_tracker(table) and table.has("date"):
         _warn_if_partial(table)
         _drop_repeats(table)
-    pulls = HEADERS["pull_request"].column(table)
-    if pulls and pulls not in table.filtered:
-        table.drop(
-            table.matches(pulls, lambda text: text.casefold() not in {*MISSING, "false"}),
-            "pull request",
-        )
+    _drop_pull_requests(table)
     _drop_other_types(table)
     for reason in ("duplicate", "rejected"):
         _drop_closed_as(table, reason)
-    original = HEADERS["duplicate_of"].column(table)
-    if original and not table.filtered & {original, *table.headers_of("resolution")}:
-        table.drop(
-            table.matches(original, lambda text: text.casefold() not in MISSING), "duplicate"
-        )
+    if not table.filtered & set(table.headers_of("resolution")):
+        _drop_linked_duplicates(table)
     if not len(table):
         reasons = ", ".join(f"{n} {reason}" for reason, n in table.provenance().dropped.items())
         raise InputError(
@@ -44,6 +42,73 @@ def keep_bugs(table: Table) -> None:
             'them with --where, as in --where "Issue Type=Task".',
             option="--where",
         )
+
+
+def _find_by_values(table: Table) -> None:
+    """Under a header that is not known, the words themselves can show a type or a resolution."""
+    if not (table.has("type") or table.was_named("type") or table.has("labels")):
+        _take_column(table, "type", _is_bug_label, _is_other_type, _is_bug_type)
+    if not (_has_resolution(table) or table.was_named("resolution")):
+        _take_column(
+            table,
+            "resolution",
+            lambda text: text in VALUES["duplicate"] or text in VALUES["rejected"],
+            VALUES["kept"].__contains__,
+        )
+
+
+def _take_column(table: Table, role: str, *tests: Callable[[str], bool]) -> None:
+    """The column must hold words that pass each of the first two tests, and little else."""
+    for header in table.spare("text"):
+        values = [text for text in sample(table, header) if text.casefold() not in MISSING]
+        words = set(values)
+        if len(words) > min(_MOST_WORDS, len(values) / 2):
+            continue
+        passing = [set(filter(test, words)) for test in tests]
+        known = set().union(*passing)
+        if all(passing[:2]) and sum(text in known for text in values) >= 0.9 * len(values):
+            table.assign(role, header, *table.headers_of(role))
+            table.warn(
+                f"Took {quoted(header)} as the {role} of each record, from its values; "
+                f"--column {role}= prevents that."
+            )
+            return
+
+
+def _drop_pull_requests(table: Table) -> None:
+    flag, address = (HEADERS[name].column(table) for name in ("pull_request", "address"))
+    if table.filtered & {flag, address}:
+        return
+    if flag:
+        denials = {*MISSING, "false", "no", "0"}
+        table.drop(table.matches(flag, lambda text: text.casefold() not in denials), "pull request")
+    elif address and all(map(_OWN_ADDRESS.search, sample(table, address) or [""])):
+        pulls = table.matches(address, lambda text: "/pull/" in text)
+        # In a list of nothing else, they are the fixes of its bugs.
+        table.drop(pulls & ~pulls.all(), "pull request")
+
+
+def _has_resolution(table: Table) -> bool:
+    return any(header not in HEADERS["state"] for header in table.headers_of("resolution"))
+
+
+def _drop_linked_duplicates(table: Table) -> None:
+    original = HEADERS["duplicate_of"].column(table)
+    if original and original not in table.filtered:
+        table.drop(
+            table.matches(original, lambda text: text.casefold() not in MISSING), "duplicate"
+        )
+    # Redmine has no resolution, and closes a duplicate along with its original.
+    links = HEADERS["relations"].column(table)
+    if links and links not in table.filtered and not _has_resolution(table):
+        copies = table.matches(links, _names_original)
+        table.drop(copies, "duplicate")
+        if copies.any():
+            table.note(f"Records that {quoted(links)} calls a duplicate of another were left out.")
+
+
+def _names_original(relations: str) -> bool:
+    return any(part in VALUES["duplicate_of"] for part in re.split(r"#\d+", relations)[:-1])
 
 
 def _unfiltered(table: Table, role: str) -> list[str]:
@@ -88,15 +153,19 @@ def _is_bug_type(text: str) -> bool:
     return VALUES["bug"].occur_in(text) and not VALUES["not_bug_phrase"].occur_in(text)
 
 
-def _is_untyped(text: str) -> bool:
-    return text.casefold() in MISSING or text in VALUES["no_type"]
+def _is_other_type(text: str) -> bool:
+    """A "Technical task" is a task."""
+    last = "".join(words_of(text)[-1:])
+    return not _is_bug_type(text) and (text in VALUES["not_bug"] or last in VALUES["not_bug"])
 
 
 def _labels(text: str) -> list[str]:
     """The labels in a cell, without a scope such as type:: or kind/."""
     labels = []
-    for label in re.split(r"[,;|\n]", text):
-        words = words_of(label)
+    # A script may have written the interface's objects, with their colours and descriptions.
+    names = ["".join(quoted_name) for quoted_name in _OBJECT_NAME.findall(text)]
+    for label in names or re.split(r"[,;|\n]", text):
+        words = words_of(_EMOJI_CODE.sub("", label)) or words_of(label)
         is_scoped = len(words) > 1 and words[0] in VALUES["label_prefix"]
         labels.append(" ".join(words[is_scoped:]))
     return labels
@@ -113,7 +182,7 @@ def _is_bug_label(label: str) -> bool:
     return VALUES["bug_label"].occur_in(label) and not VALUES["not_bug_phrase"].occur_in(label)
 
 
-def _type_labels(table: Table) -> list[str]:
+def _deciding_labels(table: Table) -> list[str]:
     is_free = HEADERS["free_labels"].column(table) and not table.was_named("labels")
     return [] if is_free else _unfiltered(table, "labels")
 
@@ -143,14 +212,17 @@ def _drop_other_types(table: Table) -> None:
 
 def _drop_by_type(table: Table, header: str) -> tuple[Mask, bool]:
     """Returns which remaining rows have no type, and whether the column tells bugs from others."""
-    types = [text for text in table.categories(header)[1] if not _is_untyped(text)]
+    types = [text for text in table.categories(header)[1] if text.casefold() not in MISSING]
     bugs = [text for text in types if _is_bug_type(text)]
-    others = [text for text in types if text not in bugs and text in VALUES["not_bug"]]
-    unknown = [text for text in types if text not in bugs and text not in others]
+    others = [text for text in types if _is_other_type(text)]
+    general = [text for text in types if text in VALUES["any_ticket"]]
+    has_bug_type = any(map(_is_bug_label, bugs))
+    if has_bug_type and (not table.has("labels") or HEADERS["free_labels"].column(table)):
+        others, general = others + general, []
+    known = {*bugs, *others, *general}
+    unknown = [text for text in types if text not in known]
     # A column called "type" may as well sort failures into crashes, errors and hangs.
-    is_kind_of_ticket = (
-        others or header not in HEADERS["plain_type"] or any(map(_is_bug_label, bugs))
-    )
+    is_kind_of_ticket = others or has_bug_type or header not in HEADERS["plain_type"]
     if not is_kind_of_ticket and unknown:
         return np.ones(len(table), dtype=bool), False
     unwanted = {*others, *(unknown if bugs else ())}
@@ -161,12 +233,12 @@ def _drop_by_type(table: Table, header: str) -> tuple[Mask, bool]:
     if unknown:
         fate = "left out" if bugs else "counted as bugs"
         table.warn(f"Unknown types in {quoted(header)} were {fate}: {listed(unknown)}; {remedy}.")
-    untyped = table.matches(header, _is_untyped)
+    untyped = table.matches(header, lambda text: text in general or text.casefold() in MISSING)
     return untyped, bool(bugs) or not untyped.any()
 
 
 def _drop_by_label(table: Table, undecided: Mask, typed: bool) -> bool:
-    headers = _type_labels(table)
+    headers = _deciding_labels(table)
     bugs = _has_label(table, headers, _is_bug_label)
     if bugs.any() or (typed and headers):
         bugs |= _has_label(table, headers, VALUES["also_bug_label"].__contains__)
@@ -193,13 +265,11 @@ def _drop_closed_as(table: Table, reason: str) -> None:
     seen: dict[str, None] = {}
 
     def says_so(text: str) -> bool:
-        # "Closed - Duplicate" and "RESOLVED INVALID" add the reason to a state.
-        found = text in words or (" ".join(words_of(text)[1:]) in words and _is_closing(text))
-        if found:
+        if found := _gives_reason(text, words):
             seen[text] = None
         return found
 
-    unwanted = _has_label(table, _unfiltered(table, "labels"), says_so)
+    unwanted = _has_label(table, _deciding_labels(table), says_so)
     for header in _unfiltered(table, "resolution"):
         unwanted |= table.matches(header, says_so)
     table.drop(unwanted, reason)
@@ -226,5 +296,11 @@ def show_kept(table: Table) -> None:
             )
 
 
-def _is_closing(text: str) -> bool:
-    return words_of(text)[0] in ("closed", "resolved", "verified", "done")
+def _gives_reason(text: str, reasons: Words) -> bool:
+    """Alone, or as in "Rejected - No data", "Annulé(e)" and "RESOLVED INVALID"."""
+    words = words_of(text)
+    after_state = (
+        " ".join(words[at:]) for at in (1, 2) if " ".join(words[:at]) in VALUES["closing"]
+    )
+    parts = (text, *re.split(r"\s[-–]\s|[/:()]", text[:200]), *after_state)
+    return any(part in reasons for part in parts)

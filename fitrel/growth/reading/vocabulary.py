@@ -9,11 +9,19 @@ from fitrel.tables.names import key_of, words_of
 from fitrel.tables.roles import Role, phrases
 from fitrel.tables.table import Table
 
-_DATA = tomllib.loads(files(__package__).joinpath("vocabulary.toml").read_text(encoding="utf-8"))
+_DATA, _LANGUAGES = (
+    tomllib.loads(files(__package__).joinpath(name).read_text(encoding="utf-8"))
+    for name in ("vocabulary.toml", "languages.toml")
+)
+_TRANSLATED = {
+    field.strip(): ",".join(line.split("|")[at] for line in _LANGUAGES["languages"].values())
+    for at, field in enumerate(_LANGUAGES["fields"].split("|"))
+}
 
 
 def _entries(text: str) -> tuple[str, ...]:
-    return tuple(" ".join(entry.split()) for entry in phrases(text) if entry)
+    entries = phrases(text.format_map(_TRANSLATED))
+    return tuple(dict.fromkeys(" ".join(entry.split()) for entry in entries if entry))
 
 
 @dataclass(frozen=True)

@@ -108,3 +108,29 @@ def test_a_failing_teardown_is_no_further_test():
     history = history_of(f'<testsuite name="pytest">{"".join(cases)}</testsuite>')
     assert history.provenance.dropped == {"teardown of a failed test": 1}
     assert history.times.tolist() == [1, 2]
+
+
+def test_jest_lists_no_attempts_and_dates_a_broken_suite_in_1970():
+    """As jest-junit 17 writes it: the todo is listed, but is not among the declared tests."""
+    cases = "".join(f'<testcase classname="a" name="{name}"/>' for name in ("same", "same", "todo"))
+    broken = '<testcase classname="failed to run" name="b.js"><{0}>no module</{0}></testcase>'
+    report = (
+        f'<testsuites name="jest tests"><testsuite tests="2" timestamp="2025-03-01T10:00">{cases}'
+        '</testsuite><testsuite tests="0" timestamp="1970-01-01T00:00:00">'
+        f"{broken.format('error')}{broken.format('failure')}</testsuite></testsuites>"
+    )
+    history = load(file_of(report, "junit.xml"))
+    assert (history.times.tolist(), history.end, history.flaky) == ([4], 4, ())
+    assert history.provenance.details["start"] == "2025-03-01"
+
+
+def test_parallel_pytest_workers():
+    """As pytest-xdist 3.9 writes it: other tests come between a failure and its teardown."""
+    report = (
+        '<testsuite name="pytest"><testcase name="a"><failure message="assert 0"/></testcase>'
+        '<testcase name="b"/><testcase name="a"><error message="failed on teardown"/></testcase>'
+        "</testsuite>"
+    )
+    history = load(file_of(report, "junit.xml"))
+    assert history.provenance.dropped == {"teardown of a failed test": 1}
+    assert mask_error("no /t/pytest-3/popen-gw0/a0/x") == mask_error("no /t/pytest-4/a0/x")
