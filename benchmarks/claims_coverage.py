@@ -5,8 +5,9 @@
 A list for which no estimate exists is counted apart, and the target is judged as if it missed.
 """
 
+import math
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +15,7 @@ import numpy as np
 from scipy import stats
 
 from benchmarks.harness import print_table, verdict
-from fitrel import Estimate, FitError, claims
+from fitrel import Estimate, FitError, claims, growth
 
 TARGET = (0.93, 0.97)
 
@@ -41,6 +42,17 @@ class Spliced:
         return np.where(p < 0.9, p / 0.09, tail)
 
 
+class LognormalThenPareto:
+    """Lognormal up to its 80% quantile, where a Pareto tail joins it with the same density."""
+
+    start = stats.lognorm(1).ppf(0.8)
+    alpha = start * stats.lognorm(1).pdf(start) / 0.2
+
+    def ppf(self, p: Any) -> Any:
+        tail = self.start * ((1 - p) / 0.2) ** (-1 / self.alpha)
+        return np.where(p < 0.8, stats.lognorm(1).ppf(p), tail)
+
+
 def limited(losses: np.ndarray) -> claims.Claims:
     """Every other policy has a deductible of 0.3, and every third a limit of 4."""
     place = np.arange(losses.size)
@@ -60,10 +72,67 @@ SCENARIOS = {
     "gpd-top-tenth": Scenario(Spliced(), "gpd", ("xi", 0.5), 10, (330, 3000), 600),
     "gpd-limited": Scenario(GPD, "gpd", ("xi", 0.5), sizes=(60,), replicates=300, listed=limited),
     "lognormal": Scenario(stats.lognorm(1.4), "lognormal", ("sigma", 1.4), replicates=600),
-    "auto-spliced": Scenario(Spliced(), "gpd", ("xi", 0.5), "auto", (2000,), 200),
-    "auto-burr": Scenario(stats.burr12(2, 1), "pareto", ("alpha", 2), "auto", (2000,), 200),
 }
-YEARS = {"year-pareto": ("pareto", PARETO, 500), "year-gpd": ("gpd", GPD, 200)}
+# Quantile functions with their tail indices.
+TAILS: dict[str, tuple[Callable[[Any], Any], float]] = {
+    "spliced": (Spliced().ppf, 2),
+    "burr": (stats.burr12(2, 1).ppf, 2),
+    "frechet": (stats.invweibull(1.5).ppf, 1.5),
+    "student": (lambda p: stats.t(3).ppf((1 + p) / 2), 3),
+    "loggamma": (lambda p: np.exp(stats.gamma(2, scale=0.5).ppf(p)), 2),
+    "lognormal-pareto": (LognormalThenPareto().ppf, LognormalThenPareto.alpha),
+}
+AUTOS = {
+    f"auto-{tail}-{model}-{size}": (tail, model, size)
+    for model, size in (("pareto", 2000), ("pareto", 500), ("gpd", 2000))
+    for tail in TAILS
+}
+
+
+@dataclass(frozen=True)
+class Year:
+    """Dated claims over some `years`, whose number has the variance mean + contagion mean²."""
+
+    model: str
+    truth: Any
+    replicates: int = 500
+    mean: float = 11
+    contagion: float = 0.0
+    years: int = 5
+
+    def counts(self, size: int, rng: np.random.Generator) -> np.ndarray:
+        if not self.contagion:
+            return rng.poisson(self.mean, size)
+        return rng.poisson(rng.gamma(1 / self.contagion, self.contagion * self.mean, size))
+
+    def dates(self, rng: np.random.Generator) -> np.ndarray:
+        if self.contagion:
+            years = np.repeat(np.arange(self.years), self.counts(self.years, rng))
+            days = (365.25 * (years + rng.random(years.size))).astype(int)
+        else:
+            size = rng.poisson(self.mean * self.years)
+            days = rng.integers(math.ceil(365.25 * self.years), size=size)
+        return np.datetime64("2020-01-01") + days.astype("timedelta64[D]")
+
+
+LIGHT = stats.expon(scale=5)
+YEARS = {
+    "year-pareto": Year("pareto", PARETO),
+    "year-gpd": Year("gpd", GPD, 200),
+    "year-poisson": Year("exponential", LIGHT, mean=30),
+    "year-mild-5": Year("exponential", LIGHT, mean=30, contagion=1 / 30),
+    "year-mild-10": Year("exponential", LIGHT, mean=30, contagion=1 / 30, years=10),
+    "year-strong-3": Year("exponential", LIGHT, mean=30, contagion=0.15, years=3),
+    "year-strong-5": Year("exponential", LIGHT, mean=30, contagion=0.15),
+    "year-strong-10": Year("exponential", LIGHT, mean=30, contagion=0.15, years=10),
+    "year-strong-pareto": Year("pareto", PARETO, mean=30, contagion=0.15),
+}
+# Expected failures by a time, and the number of claims in the list. The history ends at 100.
+RELEASES: dict[str, tuple[Callable[[Any], Any], int]] = {
+    "release-power-33": (lambda t: 100 * (t / 100) ** 0.6, 33),
+    "release-power-300": (lambda t: 100 * (t / 100) ** 0.6, 300),
+    "release-finite-300": (lambda t: 120 * -np.expm1(-t / 60), 300),
+}
 
 
 def side(estimate: Estimate, truth: float) -> int:
@@ -72,7 +141,7 @@ def side(estimate: Estimate, truth: float) -> int:
     return int(estimate.low > truth) - int(estimate.high < truth)
 
 
-def summary(sides: list[int]) -> str:
+def summary(sides: Sequence[int]) -> str:
     held, below, above = (np.mean(np.equal(sides, each)) for each in (0, -1, 1))
     return f"{held:.1%} ({below:.1%} / {above:.1%})"
 
@@ -96,42 +165,88 @@ def measure(name: str, size: int) -> list[object]:
     return [name, size, scenario.replicates, *cells, met if scenario.has_target else ""]
 
 
-def measure_year(model: str, truth: Any, replicates: int) -> list[object]:
-    """Five years of dated claims at 11 a year, against two million simulated years."""
-    rng = np.random.default_rng(0)
-    totals = []
-    for _ in range(4):
-        counts = rng.poisson(11, 500_000)
-        years = np.repeat(np.arange(counts.size), counts)
-        totals.append(np.bincount(years, truth.ppf(rng.random(years.size)), counts.size))
-    value_at_risk = float(np.quantile(np.concatenate(totals), 0.995))
-    layer = 11 * truth.expect(lambda x: min(x - 5, 10), lb=5)
-    risks, layers = [], []
+def measure_auto(name: str) -> list[object]:
+    """The intervals after --threshold auto, and those with the chosen threshold as given."""
+    tail, model, size = AUTOS[name]
+    (ppf, alpha), rng = TAILS[tail], np.random.default_rng(size)
+    parameter, truth = ("alpha", alpha) if model == "pareto" else ("xi", 1 / alpha)
+    sides, widths = [], []
+    for _ in range(200 if model == "pareto" else 100):
+        chosen = claims.fit(ppf(rng.random(size)), model, threshold="auto")
+        given = claims.fit(chosen.data, model, threshold=chosen._asked_threshold)
+        indices = [fit.params[parameter] for fit in (given, chosen)]
+        far = [(given, 0.9999), (chosen, 0.9999), (chosen, 0.99)]
+        sides.append(
+            [side(index, truth) for index in indices]
+            + [side(fit.quantile(p), float(ppf(p))) for fit, p in far]
+        )
+        widths.append(np.diff([[index.low, index.high] for index in indices]).ravel())
+    ratio = np.median([wide / narrow for narrow, wide in widths])
+    return [name, *map(summary, zip(*sides, strict=True)), f"{ratio:.1f}"]
+
+
+def totals(counts: np.ndarray, truth: Any, rng: np.random.Generator) -> np.ndarray:
+    periods = np.repeat(np.arange(counts.size), counts)
+    return np.bincount(periods, truth.ppf(rng.random(periods.size)), counts.size)
+
+
+def measure_year(name: str) -> list[object]:
+    """Against two million simulated years."""
+    year, rng = YEARS[name], np.random.default_rng(0)
+    truth = year.truth
+    simulated = [totals(year.counts(500_000, rng), truth, rng) for _ in range(4)]
+    value_at_risk = float(np.quantile(np.concatenate(simulated), 0.995))
+    layer = year.mean * truth.expect(lambda x: min(x - 5, 10), lb=5)
+    sides = []
+    for _ in range(year.replicates):
+        dates = year.dates(rng)
+        listed = claims.Claims(truth.ppf(rng.random(dates.size)), dates=dates)
+        found = claims.forecast(claims.fit(listed, year.model, threshold=truth.support()[0]))
+        estimates = found.frequency(), found.value_at_risk(0.995), found.layer(5, 10)
+        sides.append(list(map(side, estimates, (year.mean, value_at_risk, layer))))
+    return [name, year.replicates, *map(summary, zip(*sides, strict=True))]
+
+
+def measure_release(name: str, replicates: int = 200) -> list[object]:
+    """From a simulated history and list to the next 25 days, in which 30% of failures do harm."""
+    (curve, size), rng, truth = RELEASES[name], np.random.default_rng(0), stats.pareto(2.5)
+    expected = 0.3 * float(curve(125) - curve(100))
+    losses = np.sort(totals(rng.poisson(expected, 10**6), truth, rng))
+    truths = expected * truth.mean(), float(np.quantile(losses, 0.99))
+    sides, beyond = [], []
     for _ in range(replicates):
-        size = rng.poisson(55)
-        dates = np.datetime64("2020-01-01") + rng.integers(1827, size=size).astype("timedelta64[D]")
-        listed = claims.Claims(truth.ppf(rng.random(size)), dates=dates)
-        year = claims.forecast(claims.fit(listed, model, threshold=truth.support()[0]))
-        risks.append(side(year.value_at_risk(0.995), value_at_risk))
-        layers.append(side(year.layer(5, 10), layer))
-    return [model, replicates, summary(risks), summary(layers)]
+        history = growth.History.from_counts(rng.poisson(np.diff(curve(np.arange(101)))))
+        failures = growth.forecast(history).failure_draws(25)
+        fit = claims.fit(truth.ppf(rng.random(size)), threshold=1)
+        release = claims.forecast(fit, failures=failures, harm_share=0.3)
+        estimates = release.mean(), release.value_at_risk(0.99)
+        sides.append(list(map(side, estimates, truths)))
+        beyond.append(1 - np.searchsorted(losses, float(estimates[1])) / losses.size)
+    return [name, *map(summary, zip(*sides, strict=True)), f"{np.mean(beyond):.2%}"]
 
 
 def main() -> None:
-    names = sys.argv[1:] or [*SCENARIOS, *YEARS]
-    sized = [(name, size) for name in names if name not in YEARS for size in SCENARIOS[name].sizes]
+    names = sys.argv[1:] or [*SCENARIOS, *AUTOS, *YEARS, *RELEASES]
+    sized = [(name, size) for name in names if name in SCENARIOS for size in SCENARIOS[name].sizes]
     if sized:
         print_table(
             "Intervals that hold the truth (lie below it / above it)",
             ["Scenario", "Claims", "Lists", "Tail index", "99% quantile", "No estimate", "93-97%"],
             [measure(*each) for each in sized],
         )
-    if years := [measure_year(*YEARS[name]) for name in names if name in YEARS]:
-        print_table(
-            "The year, with the frequency taken from dates",
-            ["Model", "Lists", "VaR 99.5%", "Layer per year"],
-            years,
-        )
+    auto = ["Index, given", "Index", "99.99%, given", "99.99%", "99%", "Times as wide"]
+    tables: list[tuple[str, list[str], Collection[str], Callable[[str], list[object]]]] = [
+        ("A chosen threshold", auto, AUTOS, measure_auto),
+        ("The year", ["Lists", "Frequency", "VaR 99.5%", "Layer per year"], YEARS, measure_year),
+        ("A release", ["Mean loss", "VaR 99%", "Losses beyond VaR"], RELEASES, measure_release),
+    ]
+    for title, header, known, work in tables:
+        rows = []
+        for name in filter(known.__contains__, names):
+            rows.append(work(name))
+            print(*rows[-1], sep="; ", file=sys.stderr, flush=True)
+        if rows:
+            print_table(title, ["Scenario", *header], rows)
 
 
 if __name__ == "__main__":

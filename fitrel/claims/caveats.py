@@ -51,10 +51,11 @@ def size_warnings(fit: Fit) -> Iterator[str]:
             f"{MODELS[fit.model]} fits best is used. Look at the stability plot, or try "
             "another --model."
         )
-    elif fit._candidates and split.others.total:
+    further = (fit._further or fit)._split.tail.total
+    if fit._candidates and split.others.total and 2 * further > split.tail.total:
         yield (
-            f"The threshold was chosen from the data, which the intervals do not allow for: that "
-            f"of {fit._index_name} in particular may be too narrow. See the stability plot."
+            "The threshold was chosen from the data, and too few claims lie above it to allow for "
+            f"that in full: the interval of {fit._index_name} in particular may be too narrow."
         )
 
 
@@ -143,7 +144,8 @@ def total_notes(forecast: Forecast, trend: Trend | None) -> Iterator[str]:
         yield (
             "The harm share counts failures that lead to a claim like those in the list, and is "
             "taken as certain. The uncertain number of failures is part of the loss distribution "
-            "itself; the intervals show the uncertainty of the claim sizes."
+            "itself. The intervals show how the figures could move once the claim sizes and the "
+            "rate of failures are known."
         )
     yield (
         "Claims are taken to be independent of each other and of their number. VaR is the total "
@@ -159,7 +161,10 @@ def _frequency_notes(observed: Frequency, trend: Trend | None) -> Iterator[str]:
     )
     p_value = observed.dispersion_p_value
     if p_value is None:
-        yield "The number of claims is taken as Poisson; fewer than three years cannot test that."
+        yield (
+            "The number of claims is taken as Poisson; fewer than three years cannot test that. "
+            "If years differ by more than chance, the annual intervals are too narrow."
+        )
     elif observed.contagion:
         ratio = format_number(1 + observed.contagion * observed.mean, 2)
         yield (
@@ -167,7 +172,10 @@ def _frequency_notes(observed: Frequency, trend: Trend | None) -> Iterator[str]:
             f"(p = {format_number(p_value, 1)}), so their distribution is negative binomial."
         )
     else:
-        yield f"The yearly counts agree with a Poisson distribution (p = {p_value:.2f})."
+        yield (
+            f"The yearly counts agree with a Poisson distribution (p = {p_value:.2f}). The "
+            "intervals allow for as much more variation as these years cannot rule out."
+        )
     if trend and trend.p_value >= SIGNIFICANCE:
         yield f"The number of claims shows no clear trend (p = {trend.p_value:.2f})."
 
@@ -189,3 +197,10 @@ def _threshold_notes(fit: Fit) -> Iterator[str]:
             f"{format_number(min(far), 2)} to {money(max(far), fit.data.currency, 2)}."
         )
     yield note
+    if further := fit._further:
+        yield (
+            "A tail can pass the test and still be biased. To allow for that and for the choice, "
+            "the intervals of the tail index and of amounts and probabilities also span those "
+            f"from the {tail_claims(further)}. With the chosen amount as --threshold they are "
+            "narrower, and assume that the model is exact from there on."
+        )

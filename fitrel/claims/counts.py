@@ -31,10 +31,14 @@ class MixedPoisson:
 
 @dataclass(frozen=True, eq=False)
 class SimulatedCounts:
-    """A distribution on whole numbers whose gaps are powers of two."""
+    """A distribution on whole numbers whose gaps are powers of two.
+
+    `means` are equally likely values of the expected count, as far as the simulation shows them.
+    """
 
     nodes: NDArray[np.int64]
     weights: NDArray[np.float64]
+    means: NDArray[np.float64]
 
     @classmethod
     def thinned(cls, events: ArrayLike, share: float) -> Self:
@@ -54,11 +58,16 @@ class SimulatedCounts:
         for trials, weight in zip(nodes[before > 0], before[before > 0], strict=True):
             after += weight * _spread(*_binomial(int(trials), share), nodes)
         used = max(2, np.flatnonzero(after > 1e-18)[-1] + 1)
-        return cls(nodes[:used], after[:used] / after[:used].sum())
+        return cls(nodes[:used], after[:used] / after[:used].sum(), share * _less_chance(draws))
 
     @property
     def mean(self) -> float:
         return float(self.nodes @ self.weights)
+
+    def alternatives(self, level: float) -> list[list[MixedPoisson]]:
+        """The counts at the bounds of the expected number, if that is uncertain."""
+        bounds = np.quantile(self.means, [(1 - level) / 2, (1 + level) / 2])
+        return [[MixedPoisson(float(mean)) for mean in bounds]] if np.ptp(bounds) else []
 
     def central_range(self, level: float) -> NDArray[np.int64]:
         places = np.searchsorted(np.cumsum(self.weights), [(1 - level) / 2, (1 + level) / 2])
@@ -81,6 +90,12 @@ Counts = MixedPoisson | SimulatedCounts
 
 def chance_of_none(counts: Counts) -> float:
     return float(counts.generating(np.zeros(1, dtype=complex))[0].real)
+
+
+def _less_chance(draws: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The draws, moved towards their mean until the variance of Poisson counts is taken out."""
+    mean, variance = draws.mean(), draws.var()
+    return mean + (draws - mean) * (np.sqrt(1 - mean / variance) if variance > mean else 0.0)
 
 
 def _nodes_up_to(largest: float) -> NDArray[np.int64]:

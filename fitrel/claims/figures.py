@@ -24,12 +24,8 @@ _FEWEST_BEYOND = 3
 def survival_chart(fit: Fit) -> Chart:
     amounts, shares = _observed_survival(fit)
     grid = _tail_grid(fit, amounts)
-    central = fit._severity
-    sources = [replace(central, tail=fit._edge(fit.level)).exceedance(grid)]
-    for sizes in fit._alternatives(central, fit.level):
-        sources.append(np.array([size.exceedance(grid) for size in sizes]))
-    fitted = central.exceedance(grid)
-    low, high = combined_bounds(fitted, sources)
+    fitted = fit._severity.exceedance(grid)
+    low, high = _survival_band(fit, grid)
     return Chart(
         key="survival",
         title="How often a claim is larger",
@@ -153,6 +149,16 @@ def hill_chart(fit: Fit) -> Chart:
             *in_tail,
         ],
     )
+
+
+def _survival_band(fit: Fit, grid: Floats) -> tuple[Floats, Floats]:
+    central = fit._severity
+    sources = [replace(central, tail=fit._edge(fit.level)).exceedance(grid)]
+    for sizes in fit._alternatives(central, fit.level):
+        sources.append(np.array([size.exceedance(grid) for size in sizes]))
+    low, high = combined_bounds(central.exceedance(grid), sources)
+    lowest, highest = _survival_band(fit._further, grid) if fit._further else (low, high)
+    return np.minimum(low, lowest), np.maximum(high, highest)
 
 
 def stability_chart(fit: Fit, indices: Sequence[Estimate]) -> Chart:

@@ -14,7 +14,7 @@ from scipy import special
 from fitrel.claims.data import Claims, money
 from fitrel.claims.severity import Severity
 from fitrel.claims.split import Split, split_claims
-from fitrel.claims.uncertainty import combined_bounds, share_bounds
+from fitrel.claims.uncertainty import combined_bounds, share_bounds, spanning
 from fitrel.errors import InputError
 from fitrel.inference.arrays import Floats
 from fitrel.inference.distributions import FAMILIES, Distribution, Exponential, Pareto
@@ -46,6 +46,7 @@ MODELS = {
 
 # On fewer claims a profile interval lies too low twice as often as it should, and r* does not.
 _CORRECTED_BELOW = 100
+_TAIL_INDICES = ("alpha", "xi")
 
 Quantity = Callable[[Severity], Any]
 Payment = Callable[[Floats], Floats]
@@ -64,6 +65,8 @@ class Fit:
         self._split = split
         self._best = maximise(FAMILIES[model], split.sample)
         self._candidates: list[Candidate] = []
+        # The same model further out, if the threshold was chosen. Intervals span both fits'.
+        self._further: Fit | None = None
 
     @property
     def threshold(self) -> float:
@@ -100,11 +103,11 @@ class Fit:
     def exceedance(self, amount: float, *, level: float | None = None) -> Estimate:
         """The probability that a claim exceeds this amount."""
         amount = parse_number(amount, "The amount")
-        return self._exceedance(self._severity, amount, self._level(level))
+        return self._exceedance(amount, self._level(level))
 
     def layer(self, retention: float, limit: float, *, level: float | None = None) -> Estimate:
         """The mean payment per claim for the part above `retention`, up to a width of `limit`."""
-        return self._layer(self._severity, retention, limit, self._level(level))
+        return self._layer(retention, limit, self._level(level))
 
     def to_frame(self) -> pd.DataFrame:
         """The parameters, the mean and the 99% quantile, one row each."""
@@ -176,7 +179,17 @@ class Fit:
         bounds = estimate * special.gammaincinv(self._gamma_shape, tails) / self._split.tail.total
         return Pareto(bounds, self.threshold) if self.model == "pareto" else Exponential(bounds)
 
+    def _size(self, listed: bool) -> Severity:
+        return self._listed_severity if listed else self._severity
+
     def _parameter(self, name: str, level: float | None = None) -> Estimate:
+        own = self._own_parameter(name, level)
+        # The other parameters describe the excess, and so change with the threshold.
+        if self._further and name in _TAIL_INDICES:
+            return spanning(own, self._further._own_parameter(name, level))
+        return own
+
+    def _own_parameter(self, name: str, level: float | None = None) -> Estimate:
         level = self._level(level)
         currency = self.data.currency
         in_money = name == "scale" or (name, self.model) == ("sigma", "gpd")
@@ -186,16 +199,19 @@ class Fit:
         low, high = self._edge(level).params[name].ravel()
         return Estimate(float(self._tail.params[name]), low, high, level, "exact", unit)
 
-    def _exceedance(self, severity: Severity, amount: float, level: float) -> Estimate:
+    def _exceedance(self, amount: float, level: float, *, listed: bool = False) -> Estimate:
         if amount > self.threshold:
             return self._estimate(
-                lambda size: size.exceedance(amount), level, None, support=SHARE, severity=severity
+                lambda size: size.exceedance(amount), level, None, support=SHARE, listed=listed
             )
+        severity = self._size(listed)
         share = min(1.0, float(severity.exceedance(amount)))
         low, high = share_bounds(share, self._split.total, level) if severity.body else (share, 1)
         return Estimate(share, low, high, level, "share of the claims")
 
-    def _layer(self, severity: Severity, retention: float, limit: float, level: float) -> Estimate:
+    def _layer(
+        self, retention: float, limit: float, level: float, *, listed: bool = False
+    ) -> Estimate:
         if not (0 <= retention < math.inf and limit > 0):
             raise InputError(
                 f"The layer {retention:g}:{limit:g} needs a retention of zero or more and a limit "
@@ -206,7 +222,7 @@ class Fit:
             lambda size: size.layer(retention, limit),
             level,
             self.data.currency,
-            severity=severity,
+            listed=listed,
             payment=lambda amounts: np.clip(amounts - retention, 0, limit),
         )
         unbounded = math.isinf(limit) and self._mean_may_be_infinite(level)
@@ -219,10 +235,10 @@ class Fit:
         unit: str | None,
         *,
         support: Range = POSITIVE,
-        severity: Severity | None = None,
+        listed: bool = False,
         payment: Payment | None = None,
     ) -> Estimate:
-        central = severity or self._severity
+        central = self._size(listed)
         value = float(quantity(central))
         others = [
             [float(quantity(size)) for size in source]
@@ -232,7 +248,13 @@ class Fit:
         ends = np.array([tail.low, tail.high], dtype=float)
         low, high = map(float, combined_bounds(value, [ends, *others]))
         method = f"{tail.method}, combined" if others else tail.method
-        return Estimate(value, low, min(high, support[1]), level, method, unit)
+        own = Estimate(value, low, min(high, support[1]), level, method, unit)
+        if not self._further:
+            return own
+        further = self._further._estimate(
+            quantity, level, unit, support=support, listed=listed, payment=payment
+        )
+        return spanning(own, further)
 
     def _tail_interval(
         self, quantity: Callable[[Any], Any], level: float, support: Range
@@ -252,7 +274,7 @@ class Fit:
 
     def _mean_may_be_infinite(self, level: float) -> bool:
         """Whether the interval of the tail index reaches 1."""
-        if self._index_name not in ("alpha", "xi"):
+        if self._index_name not in _TAIL_INDICES:
             return False
         index = self._parameter(self._index_name, level)
         return (index.low or 0) <= 1 if self._index_name == "alpha" else (index.high or 0) >= 1

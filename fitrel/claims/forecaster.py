@@ -16,7 +16,7 @@ from fitrel.claims.data import parse_day
 from fitrel.claims.fitter import Fit
 from fitrel.claims.frequency import UNIT, Frequency, fit_frequency
 from fitrel.claims.severity import Severity
-from fitrel.claims.uncertainty import combined_bounds
+from fitrel.claims.uncertainty import TWO_THRESHOLDS, combined_bounds
 from fitrel.errors import InputError, bad_value
 from fitrel.inference.arrays import Floats
 from fitrel.inference.estimate import Estimate
@@ -64,7 +64,7 @@ class Forecast:
     def layer(self, retention: float, limit: float, *, level: float | None = None) -> Estimate:
         """The expected payments under a layer that applies to each claim, without loadings."""
         level = self.fit._level(level)
-        return self._times_frequency(self.fit._layer(self._severity, retention, limit, level))
+        return self._times_frequency(self.fit._layer(retention, limit, level, listed=True))
 
     def value_at_risk(self, probability: float, *, level: float | None = None) -> Estimate:
         """The total loss that is not exceeded with this probability."""
@@ -84,14 +84,14 @@ class Forecast:
             claims = periods * counts.mean
             return size.exceeded_with(1 / claims) if claims > 1 else 0.0
 
-        sizes = self.fit._estimate(amount, level, self.fit.data.currency, severity=self._severity)
+        sizes = self.fit._estimate(amount, level, self.fit.data.currency, listed=True)
         sources = self._other_counts(level)[:1]
         return _widened(sizes, [[amount(self._severity, c) for c in each] for each in sources])
 
     def return_period(self, amount: float, *, level: float | None = None) -> Estimate:
         """The mean number of years, or horizons, between single claims above this amount."""
         amount, level = parse_number(amount, "The amount"), self.fit._level(level)
-        chance = self.fit._exceedance(self._severity, amount, level)
+        chance = self.fit._exceedance(amount, level, listed=True)
         rate = self._times_frequency(chance)
         value, high, low = (1 / x if x else math.inf for x in (rate.value, rate.low, rate.high))
         unit = "years" if self._is_annual else "horizons"
@@ -130,7 +130,9 @@ class Forecast:
         return self.fit._listed_severity
 
     def _other_counts(self, level: float) -> Sequence[Sequence[Counts]]:
-        """The rate's bounds first. A simulated forecast holds its uncertainty within itself."""
+        """The bounds of the expected number come first."""
+        if isinstance(self._counts, SimulatedCounts):
+            return self._counts.alternatives(level)
         return self._observed.alternatives(level) if self._observed else []
 
     def _times_frequency(self, per_claim: Estimate) -> Estimate:
@@ -152,8 +154,9 @@ class Forecast:
         if (together, level) not in self._cache:
             self._cache[together, level] = self._risks(together, level)
         value, low, high = self._cache[together, level][:, measure, together.index(probability)]
-        combined = self._observed or self.fit._alternatives(self._severity, level)
+        combined = self._other_counts(level) or self.fit._alternatives(self._severity, level)
         method = f"FFT; {self.fit._edge_method}{', combined' if combined else ''}"
+        method += TWO_THRESHOLDS if self.fit._further else ""
         return Estimate(value, low, high, level, method, self.fit.data.currency)
 
     def _risks(self, probabilities: tuple[float, ...], level: float) -> Floats:
@@ -175,6 +178,10 @@ class Forecast:
         sources += [[risk(central, other) for other in each] for each in self._other_counts(level)]
         value = risk(central, counts, 1e-4)
         low, high = combined_bounds(value, sources)
+        if self.fit._further:
+            further = Forecast(self.fit._further, counts, self._observed)
+            _, lowest, highest = further._risks(probabilities, level)
+            low, high = np.minimum(low, lowest), np.maximum(high, highest)
         # A TVaR is never below the mean, whose corrected bound may be the higher one.
         high[1] = np.maximum(high[1], self.mean(level=level).high or 0.0)
         return np.array([value, low, high])
@@ -233,5 +240,5 @@ def _widened(estimate: Estimate, sources: Sequence[ArrayLike]) -> Estimate:
         return estimate
     own = np.array([estimate.low, estimate.high], dtype=float)
     low, high = combined_bounds(float(estimate), [own, *sources])
-    method = estimate.method.removesuffix(", combined") + ", combined"
+    method = estimate.method + ("" if ", combined" in estimate.method else ", combined")
     return replace(estimate, low=float(low), high=float(high), method=method)

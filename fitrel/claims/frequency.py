@@ -69,22 +69,29 @@ class Frequency:
         return MixedPoisson(self.mean, self.contagion)
 
     def rate(self, level: float) -> Estimate:
+        """A few years that pass the Poisson test may still vary more, so their spread counts."""
         from statsmodels.stats.rates import confint_poisson
 
         total, years = self.claims.sum(), self.exposure.sum()
         low, high = confint_poisson(total, years, method="exact-c", alpha=1 - level)
-        if not self.contagion:
-            return Estimate(self.mean, low, high, level, "exact Poisson", UNIT)
-        error = math.sqrt(1 / total + self.contagion * np.sum((self.exposure / years) ** 2))
-        factor = math.exp(min(50, special.stdtrit(len(self.years) - 1, (1 + level) / 2) * error))
-        low, high = min(low, self.mean / factor), max(high, self.mean * factor)
-        return Estimate(self.mean, low, high, level, "negative binomial", UNIT)
+        exact = Estimate(self.mean, low, high, level, "exact Poisson", UNIT)
+        if self.dispersion_p_value is None:
+            return exact
+        freedom = len(self.years) - 1
+        if self.contagion:
+            method = self.model
+            variance = 1 / total + self.contagion * np.sum((self.exposure / years) ** 2)
+        else:
+            method, variance = "quasi-Poisson", self._pearson(0.0) / freedom / total
+        factor = math.exp(min(50, special.stdtrit(freedom, (1 + level) / 2) * math.sqrt(variance)))
+        wider = min(low, self.mean / factor), max(high, self.mean * factor)
+        return exact if wider == (low, high) else Estimate(self.mean, *wider, level, method, UNIT)
 
     def alternatives(self, level: float) -> list[list[MixedPoisson]]:
         """The counts at the bounds of the rate, and at the bounds of the contagion."""
         rate, contagion = self.rate(level), self.contagion
         sources = [[MixedPoisson(float(x or 0), contagion) for x in (rate.low, rate.high)]]
-        if contagion:
+        if self.dispersion_p_value is not None:
             sums = special.chdtri(len(self.years) - 1, [(1 - level) / 2, (1 + level) / 2])
             sources.append([MixedPoisson(self.mean, self._contagion_at(x)) for x in sums])
         return sources

@@ -51,7 +51,7 @@ def build_report(
     estimates = size_estimates(fit) | (total_estimates(forecast) if forecast else {})
     for first in (*layers[:1], *amounts[:1]):
         estimates |= {key: cell for key, cell in first.items() if isinstance(cell, Estimate)}
-    indices = [each.fit._parameter(fit._index_name) for each in fit._candidates]
+    indices = [each.fit._own_parameter(fit._index_name) for each in fit._candidates]
 
     labels = _labels(fit, questions, period)
     tables = [

@@ -1,5 +1,6 @@
 """Choosing where the tail starts."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -9,6 +10,7 @@ from fitrel.claims.data import Claims
 from fitrel.claims.fitter import Fit, fit_above
 from fitrel.claims.goodness import goodness_of_fit
 from fitrel.errors import FitrelError
+from fitrel.inference.arrays import Floats
 
 _PASSES_ABOVE = 0.1
 _VETOES_BELOW = 0.02
@@ -19,6 +21,11 @@ _FEWEST_ABOVE = 20
 
 # On Burr claims this margin raised the tail index's coverage, and cost far quantiles no accuracy.
 _MARGIN = 2
+# A test of fit misses a bias as large as the standard error. On a quarter of the claims the error
+# is twice as large and the bias smaller. Half is tried where a quarter gives no fit.
+_FURTHER_SHARES = (1 / 4, 1 / 2)
+# Fewer claims than this would widen the intervals until they said nothing.
+_FEWEST_A_PARAMETER = 25
 
 RULE = (
     f"Up to {_MOST_CANDIDATES} thresholds were tried, from the whole list upwards. The rule looks "
@@ -66,7 +73,21 @@ def choose_threshold(
         raise refusals[0]
     chosen = by_rule(candidates) or max(candidates[::-1], key=lambda each: each.p_value or 0)
     chosen.fit._candidates = candidates
+    chosen.fit._further = _further_fit(chosen.fit)
     return chosen.fit
+
+
+def _further_fit(fit: Fit) -> Fit | None:
+    """The model on the tail's largest claims, unless the tail is the whole list or too short."""
+    if not fit._split.others.total:
+        return None
+    fewest = _FEWEST_A_PARAMETER * len(fit._tail.params)
+    above = np.maximum(np.round(np.multiply(_FURTHER_SHARES, fit._split.tail.total)), fewest)
+    for threshold in _leaving(fit.data, above[above < fit._split.tail.total])[::-1]:
+        with suppress(FitrelError):
+            if threshold > fit.threshold:
+                return fit_above(fit.data, fit.model, float(threshold), fit.level)
+    return None
 
 
 def by_rule(candidates: list[Candidate]) -> Candidate | None:
@@ -88,8 +109,12 @@ def _thresholds(claims: Claims) -> list[float | None]:
     if total * _SHRINKAGE < fewest:
         return [whole]
     steps = min(_MOST_CANDIDATES - 1, int(np.log(fewest / total) / np.log(_SHRINKAGE)))
-    order = np.argsort(-rows.low)
-    above = np.round(np.geomspace(total, fewest, steps + 1)[1:])
-    places = np.searchsorted(np.cumsum(rows.count[order]), above + 0.5)
-    amounts = np.unique(rows.low[order][places])
+    amounts = _leaving(claims, np.round(np.geomspace(total, fewest, steps + 1)[1:]))
     return [whole, *amounts[amounts > (whole or 0)].tolist()]
+
+
+def _leaving(claims: Claims, above: Floats) -> Floats:
+    """The distinct amounts, rising, that leave at most these numbers of claims above them."""
+    rows = claims._rows
+    order = np.argsort(-rows.low)
+    return np.unique(rows.low[order][np.searchsorted(np.cumsum(rows.count[order]), above + 0.5)])

@@ -6,13 +6,17 @@ single source this is that source's interval, so an exact one stays exact.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
 from fitrel.inference.arrays import Floats
+from fitrel.inference.estimate import Estimate
 from fitrel.inference.family import floats, quiet
+
+TWO_THRESHOLDS = ", two thresholds"
 
 
 @quiet
@@ -27,6 +31,12 @@ def combined_bounds(value: ArrayLike, sources: Sequence[ArrayLike]) -> tuple[Flo
         regular = (value > 0) & (value < np.inf)
         bounds.append(np.where(regular, value * np.exp(side * distance), outermost.reduce(ends)))
     return bounds[0], bounds[1]
+
+
+def spanning(own: Estimate, further: Estimate) -> Estimate:
+    """An estimate whose interval also holds that of a fit above a higher threshold."""
+    ends = np.array([own.low, own.high, further.low, further.high], dtype=float)
+    return replace(own, low=ends.min(), high=ends.max(), method=own.method + TWO_THRESHOLDS)
 
 
 def share_bounds(share: float, total: float, level: float) -> Floats:

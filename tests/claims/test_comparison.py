@@ -65,8 +65,28 @@ def test_the_threshold_is_found_where_the_tail_starts():
 
 
 def test_a_list_that_is_all_tail_keeps_its_threshold(swiss):
-    assert claims.fit(swiss, threshold="auto").threshold == 100_000
+    fit = claims.fit(swiss, threshold="auto")
+    assert fit.threshold == 100_000 and fit.params["alpha"] == claims.fit(swiss).params["alpha"]
 
 
 def test_the_danish_threshold_is_near_the_usual_ten(danish):
     assert 5 < claims.fit(danish, "gpd", threshold="auto").threshold < 20
+
+
+def test_a_chosen_threshold_allows_for_the_bias_that_the_test_misses():
+    # This Burr has alpha = 2 in the limit, and a flatter slope at any threshold.
+    amounts = stats.burr12(1, 2).ppf((np.arange(3000) + 0.5) / 3000)
+    chosen = claims.fit(amounts, threshold="auto")
+    given = claims.fit(amounts, threshold=chosen.threshold)
+    assert given.params["alpha"].high < 2 < chosen.params["alpha"].high
+    top = np.sort(amounts)[-round(given._split.tail.total / 4) - 1 :]
+    highest = stats.gamma.ppf(0.975, top.size - 1) / np.log(top / top[0]).sum()
+    assert chosen.params["alpha"].high == approx(highest)
+    figures = (
+        lambda fit: fit.quantile(0.9999),
+        lambda fit: fit.exceedance(100),
+        lambda fit: claims.forecast(fit, 10).layer(50, 50),
+        lambda fit: claims.forecast(fit, 10).value_at_risk(0.999),
+    )
+    for wide, narrow in ((figure(chosen), figure(given)) for figure in figures):
+        assert wide.value == narrow.value and wide.low < narrow.low and wide.high >= narrow.high

@@ -102,3 +102,12 @@ def test_a_forecast_shows_itself(swiss):
     assert year.to_frame().loc["annual_mean", "value"] == approx(11 * 483_290, rel=1e-6)
     assert year.report().estimates["var_995"] == year.value_at_risk(0.995)
     assert year.plot().get_xlabel() == "Return period (years)"
+
+
+def test_a_releases_intervals_hold_the_uncertain_rate_of_failures():
+    # A negative binomial is a Poisson count whose mean has this gamma distribution.
+    grid = (np.arange(20_000) + 0.5) / 20_000
+    failures, rates = stats.nbinom.ppf(grid, 10, 10 / 210), stats.gamma(10, scale=20)
+    fit = claims.fit(stats.expon.ppf(grid), "exponential")
+    mean = claims.forecast(fit, failures=failures, harm_share=0.1).mean()
+    assert (mean.low, mean.high) == approx(0.1 * np.array(rates.interval(0.95)), rel=0.02)

@@ -78,3 +78,15 @@ def test_too_short_a_span_asks_for_the_frequency():
 def test_the_period_must_enclose_the_claims():
     with pytest.raises(InputError, match="--until 2010-06-30"):
         frequency_of(spread([10]), until="2010-06-30")
+
+
+def test_years_that_barely_pass_as_poisson_widen_the_intervals():
+    counts = [20, 38, 25, 37, 30]
+    frequency = frequency_of(spread(counts))
+    factor = np.exp(stats.t.ppf(0.975, 4) * stats.sem(counts) / 30)
+    rate = frequency.rate(0.95)
+    assert frequency.model == "Poisson" and rate.method == "quasi-Poisson"
+    assert (rate.low, rate.high) == pytest.approx((30 / factor, 30 * factor))
+    most_variance = 4 * np.var(counts, ddof=1) / stats.chi2.ppf(0.025, 4)
+    widest = frequency.alternatives(0.95)[1][1]
+    assert 30 + widest.contagion * 30**2 == pytest.approx(most_variance)
