@@ -9,7 +9,7 @@ from fitrel.system.evaluation import Evaluation
 from fitrel.system.loader import read_definition
 from fitrel.system.summary import DEFAULT_LISTED, summarise
 from fitrel.tables.options import ReadOptions
-from fitrel.tables.reader import File, Source
+from fitrel.tables.sources import File, Source
 from fitrel.units import parse_count, parse_level
 
 _MOST_LISTED = 100_000

@@ -16,7 +16,7 @@ from fitrel.provenance import Provenance
 from fitrel.report.text import counted
 from fitrel.system.components import Ageing, Constant, Law, Origin, at_pace
 from fitrel.system.entries import Section
-from fitrel.tables.reader import File, find_file
+from fitrel.tables.sources import File, find_file
 
 if TYPE_CHECKING:
     from fitrel.life import Fit, Lifetimes

@@ -17,19 +17,12 @@ from fitrel.system.evaluation import Evaluation
 from fitrel.system.fitted import DataReader, bundled
 from fitrel.system.model import Model
 from fitrel.system.openpsa import read_open_psa
-from fitrel.system.workbook import SHEETS, workbook_entries
-from fitrel.tables.reader import (
-    File,
-    Source,
-    find_file,
-    is_markup,
-    is_workbook,
-    read_sheets,
-    read_xml,
-)
+from fitrel.tables.markup import is_markup, read_xml
+from fitrel.tables.sources import File, Source, find_file
 from fitrel.units import parse_count
 
 _MOST_TOML_BYTES = 16 << 20
+_PLAIN_TEXT = re.compile(rb"[\s -~]*")
 # Python's TOML parser takes quadratic time and memory over a key of very many parts.
 _LONG_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+){64}""")
 
@@ -75,11 +68,28 @@ def _read(file: File, top: str | None, encoding: str | None, follow_paths: bool)
     if file.dataset and file.dataset.command != "system":
         command = f"fitrel {file.dataset.command} {file.name}"
         raise InputError(f"{file.name} is a data set, not a model of a system. Try: {command}")
-    if not is_workbook(file) and (is_markup(file) or file.suffix == ".xml"):
+    in_sheets = _is_workbook(file)
+    if not in_sheets and (is_markup(file) or file.suffix == ".xml"):
         return read_open_psa(read_xml(file, encoding), read, top)
     _refuse_top(top, file.name)
-    if not is_workbook(file):
-        return read_document(_toml(file, encoding), read, DataReader(file, (), follow_paths))
+    if in_sheets:
+        return _read_workbook(file, read, follow_paths)
+    return read_document(_toml(file, encoding), read, DataReader(file, (), follow_paths))
+
+
+def _is_workbook(file: File) -> bool:
+    """The readers of tables bring in pandas, for which a model in plain text need not wait."""
+    if _PLAIN_TEXT.fullmatch(file.head(16)):
+        return False
+    from fitrel.tables.workbooks import is_workbook
+
+    return is_workbook(file)
+
+
+def _read_workbook(file: File, read: Provenance, follow_paths: bool) -> Definition:
+    from fitrel.system.workbook import SHEETS, workbook_entries
+    from fitrel.tables.workbooks import read_sheets
+
     sheets = read_sheets(file)
     others = [name for name in sheets if name.strip().casefold() not in SHEETS]
     data = DataReader(file, others, follow_paths)

@@ -197,10 +197,10 @@ class _Search:
         return chances / chances.sum()
 
     def _keys(self, states: Integers) -> Keys:
-        return (states.astype(np.uint64) * self.strides).sum(axis=(1, 2), dtype=np.uint64)
+        return states.reshape(len(states), -1).astype(np.uint64) @ self.strides.ravel()
 
     def _moves(self, states: Integers, up: Mask) -> Iterator[tuple[int, Move]]:
-        crews = assign_crews(self.groups, states.sum(axis=2), self.crews)
+        crews = assign_crews(self.groups, states[:, :, 0] + states[:, :, 1], self.crews)
         for index, group in enumerate(self.groups):
             vacant, spent = states[:, index].T
             for move in failures(group, vacant, spent):
@@ -309,7 +309,7 @@ def _partitions(groups: Sequence[Group], states: Integers) -> tuple[Integers, ..
     partitions: list[Integers] = []
     blocks = _BLOCKS_PER_PARTITION
     for index in sorted(range(len(groups)), key=lambda index: groups[index].rates[-1]):
-        failed = np.minimum(states[:, index].sum(axis=1), _BLOCKS_PER_PARTITION - 1)
+        failed = np.minimum(states[:, index, 0] + states[:, index, 1], _BLOCKS_PER_PARTITION - 1)
         values = int(failed.max()) + 1
         if blocks * values > _BLOCKS_PER_PARTITION or not partitions:
             partitions.append(np.zeros(len(states), np.int16))
