@@ -24,11 +24,11 @@ class Part(NamedTuple):
     scale: float = 100.0
     shape: float = 1.0
     stop: float = math.inf
-    count: int = 1
+    units: int = 1
 
 
 CASES = {
-    "Parallel pair, one fit of 5 failures": ("any(a)", {"a": Part(5, count=2)}),
+    "Parallel pair, one fit of 5 failures": ("any(a)", {"a": Part(5, units=2)}),
     "Parallel, two fits of 5 failures": ("a or b", {"a": Part(5), "b": Part(5, 300)}),
     "Series, three fits of about 4 failures, 80% censored": (
         "a and b and c",
@@ -41,11 +41,11 @@ CASES = {
     "Parallel, four fits of 5 failures": ("any(a, b, c, d)", dict.fromkeys("abcd", Part(5))),
     "2 of 3, Weibull fit of about 9 failures, 70% censored": (
         "atleast(2, a)",
-        {"a": Part(30, shape=2, stop=60, count=3)},
+        {"a": Part(30, shape=2, stop=60, units=3)},
     ),
     "Weibull pair in series with an exponential, 15 failures each": (
         "any(a) and b",
-        {"a": Part(15, 50, 1.5, count=2), "b": Part(15, 300)},
+        {"a": Part(15, 50, 1.5, units=2), "b": Part(15, 300)},
     ),
 }
 
@@ -55,7 +55,7 @@ def fitted(part: Part, path: Path, rng: np.random.Generator) -> dict[str, Any]:
     rows = "".join(f"{min(life, part.stop):.8f},{int(life < part.stop)}\n" for life in lives)
     path.write_text(f"hours,failed\n{rows}", encoding="utf-8")
     model = "exponential" if part.shape == 1 else "weibull"
-    return {"data": str(path), "model": model, "count": part.count}
+    return {"data": str(path), "model": model, "count": part.units}
 
 
 def misses(works: str, parts: dict[str, Part], replicates: int, folder: Path) -> list[str]:
@@ -66,7 +66,7 @@ def misses(works: str, parts: dict[str, Part], replicates: int, folder: Path) ->
         return [model.unreliability(TIME), model.mttf()]
 
     known = {
-        name: {"distribution": "weibull", "shape": p.shape, "scale": p.scale, "count": p.count}
+        name: {"distribution": "weibull", "shape": p.shape, "scale": p.scale, "count": p.units}
         for name, p in parts.items()
     }
     truth, rng, sides = [float(each) for each in figures(known)], np.random.default_rng(0), []

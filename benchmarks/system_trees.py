@@ -1,9 +1,10 @@
-"""The Aralia fault trees: exactness, and speed beside scram. Takes a few minutes.
+"""The Aralia fault trees: exactness, speed beside scram, and bounds. Takes a few minutes.
 
-Names on the command line choose among the trees.
+Names on the command line choose among the parts (exact, bounds, nus9601) and among the trees.
 """
 
 import csv
+import json
 import shutil
 import subprocess
 import sys
@@ -13,9 +14,14 @@ from pathlib import Path
 
 from benchmarks.harness import FITREL, print_table, reference_data, run_process, verdict
 from fitrel import system
+from fitrel.system.bdd.enclosure import MOST_NODES, enclose
+from fitrel.system.independent import typical_chances
+from fitrel.system.loader import read_definition
 
 SCRAM = ("scram", "--bdd", "--probability", "true", "--limit-order", "1")
 UNSOLVED = "nus9601"
+PARTS = ["exact", "bounds", UNSOLVED]
+FEW_NODES = 4096
 MOST_RATIO, MOST_ERROR = 1.5, 1e-9
 
 
@@ -59,11 +65,36 @@ def compare(folder: Path, reference: list[dict[str, str]]) -> None:
         print("scram solved nothing or is not installed, so speed is not compared.")
 
 
-def refuse(path: Path) -> None:
-    expect_refusal = "import subprocess, sys; sys.exit(subprocess.call(sys.argv[1:]) != 2)"
-    seconds, memory = run_process([sys.executable, "-c", expect_refusal, *FITREL, "system", path])
+def bound(folder: Path, reference: list[dict[str, str]]) -> None:
+    """The bounds that these trees would get if they were past the limits."""
+    rows, hold = [], True
+    for row in reference:
+        structure = read_definition(folder / f"{row['name']}.xml", None, None, True).structure
+        assert structure is not None
+        chances = typical_chances(structure, structure.failed, None)
+        cells = [row["name"]]
+        for nodes in (FEW_NODES, MOST_NODES):
+            low, high = (
+                side.probability(chances[:, None], 1 - chances[:, None])[0][0]
+                / float(row["probability"])
+                for side in enclose(structure.logic, structure.failed, chances, nodes)
+            )
+            hold &= low <= 1 + MOST_ERROR and high >= 1 - MOST_ERROR
+            cells.append(f"{low:.3f} to {high:.3f}")
+        rows.append(cells)
+    header = ("Tree", f"{FEW_NODES:,} nodes", f"{MOST_NODES:,} nodes")
+    print_table("Bounds, as multiples of the exact probability", header, rows)
+    print(f"\nAll bounds hold: {verdict(hold)}")
+
+
+def bound_unsolved(path: Path) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        result = Path(folder, "result.json")
+        seconds, memory = run_process([*FITREL, "system", path, "-o", result])
+        found = json.loads(result.read_text(encoding="utf-8"))["estimates"]["unreliability"]
     met = verdict(seconds < 60 and memory < 2048)
-    print(f"\n{path.stem} is refused after {seconds:.0f} s and {memory:,.0f} MiB: {met}")
+    print(f"\n{path.stem} lies between {found['low']:.4e} and {found['high']:.4e}.")
+    print(f"That took {seconds:.0f} s and {memory:,.0f} MiB: {met}")
 
 
 def main() -> None:
@@ -73,11 +104,16 @@ def main() -> None:
         return
     with (data / "reference" / "trees.csv").open(encoding="utf-8") as listing:
         reference = list(csv.DictReader(listing))
-    names = sys.argv[1:] or [*(row["name"] for row in reference), UNSOLVED]
-    if chosen := [row for row in reference if row["name"] in names]:
-        compare(data / "outside" / "trees", chosen)
-    if UNSOLVED in names:
-        refuse(data / "outside" / "trees" / f"{UNSOLVED}.xml")
+    parts = [name for name in sys.argv[1:] if name in PARTS] or PARTS
+    names = [name for name in sys.argv[1:] if name not in PARTS]
+    chosen = [row for row in reference if row["name"] in names or not names]
+    folder = data / "outside" / "trees"
+    if "exact" in parts:
+        compare(folder, chosen)
+    if "bounds" in parts:
+        bound(folder, chosen)
+    if UNSOLVED in parts:
+        bound_unsolved(folder / f"{UNSOLVED}.xml")
 
 
 if __name__ == "__main__":

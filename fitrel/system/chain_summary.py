@@ -1,5 +1,6 @@
 """The part of a report that comes from a Markov chain: states, distributions and truncation."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,8 +11,10 @@ from fitrel.inference.rounding import format_number
 from fitrel.report.document import Cell, ReportTable
 from fitrel.report.text import counted
 from fitrel.system import figures, wording
+from fitrel.system.bdd.diagram import Array
 from fitrel.system.evaluation import Evaluation
-from fitrel.system.markov import Chain
+from fitrel.system.markov import Chain, Course
+from fitrel.system.measures import MEASURES
 from fitrel.system.parts import Parts
 
 _PROBABILITIES = (0.001, 0.01, 0.05, 0.25, 0.5, 0.75, 0.95)
@@ -44,7 +47,7 @@ def add(evaluation: Evaluation, times: Sequence[float], listed: int, parts: Part
         parts.tables.append(_states_table(chain, listed, definition.has_rewards))
     if definition.has_rewards and followed:
         try:
-            _add_distributions(evaluation, chain, times[0], parts)
+            _add_distributions(evaluation, evaluation.solver.courses(np.array(times))[0], parts)
         except InputError as past_limit:
             parts.notes.append(f"A distribution of performance is left out. {past_limit}")
 
@@ -62,12 +65,16 @@ def _states_table(chain: Chain, listed: int, rewards: bool) -> ReportTable:
     ]
     title = "States in the long run"
     title += f": the likeliest {listed:,} of {chain.size:,}" if listed < chain.size else ""
-    return ReportTable(key="states", title=title, rows=rows)
+    caption = _truncation_caveat(chain, chain.availability_error()).strip()
+    return ReportTable(key="states", title=title, rows=rows, caption=caption)
 
 
-def _add_distributions(evaluation: Evaluation, chain: Chain, time: float, parts: Parts) -> None:
+def _add_distributions(evaluation: Evaluation, course: Course, parts: Parts) -> None:
+    chain, time = course.chain, float(course.times[0])
     when = wording.duration(time, evaluation.definition.time_unit)
     fitted = " At the fitted parameters." if evaluation.definition.used_fits else ""
+    at_moment = fitted + _truncation_caveat(chain, float(course.point_error[0]))
+    so_far = fitted + _truncation_caveat(chain, float(course.history_error[0]))
     levels, chances = chain.performance_distribution(time)
     title = f"Performance at {when}" if evaluation.definition.is_timed else "Performance"
     parts.last_figures.append(figures.levels_chart(levels, chances, title))
@@ -79,7 +86,7 @@ def _add_distributions(evaluation: Evaluation, chain: Chain, time: float, parts:
                 {"performance": float(level), "probability": float(chance)}
                 for level, chance in zip(levels[::-1], chances[::-1], strict=True)
             ],
-            caption=f"The probability of each level of performance at that moment.{fitted}",
+            caption=f"The probability of each level of performance at that moment.{at_moment}",
         )
     )
     if not evaluation.definition.is_timed:
@@ -105,7 +112,7 @@ def _add_distributions(evaluation: Evaluation, chain: Chain, time: float, parts:
             },
             percent=("probability",),
             caption=f"Method: {total.method}; probabilities are good to "
-            f"{format_number(max(total.error, 1e-12), 1)}.{fitted}",
+            f"{format_number(max(total.error, 1e-12), 1)}.{so_far}",
         )
     )
     parts.last_figures.append(figures.lost_work_chart(total, when, unit))
@@ -124,19 +131,46 @@ def _add_truncation(
             bounds["danger"] = float(course.safety_error[0])
     for key, bound in bounds.items():
         parts.estimates[f"{key}_error"] = Estimate(bound, method="bound")
-        parts.labels[f"{key}_error"] = f"Most that truncation changes the {key}"
+        parts.labels[f"{key}_error"] = ""
     if "mttf" in parts.estimates:
-        least = Estimate(
-            chain.mttf_lower_bound(), method="bound", unit=parts.estimates["mttf"].unit
+        unit = parts.estimates["mttf"].unit
+        parts.estimates["mttf_lower_bound"] = Estimate(
+            chain.mttf_bounds()[0], method="bound", unit=unit
         )
-        parts.estimates["mttf_lower_bound"] = least
-        parts.labels["mttf_lower_bound"] = "Least MTTF that truncation allows"
-    loose = [k for k in bounds if bounds[k] > _NOTICEABLE_ERROR * (parts.estimates[k].value or 0)]
-    text = f"States with more than {evaluation.solver.max_failed} failed units are left out"
-    if loose:
-        parts.warnings.append(
-            f"{text}, which could change the {loose[0]} by up to "
-            f"{format_number(bounds[loose[0]], 2)}. Raise --max-failed."
-        )
-    else:
-        parts.notes.append(f"{text}.")
+        parts.labels["mttf_lower_bound"] = ""
+    _judge_truncation(evaluation, np.array(times or [0.0]), parts)
+
+
+def _judge_truncation(evaluation: Evaluation, times: Array, parts: Parts) -> None:
+    """Name the figures whose bounds are far apart, and those that have none."""
+    solver, loose, unbounded = evaluation.solver, [], []
+    for key in (key for key in MEASURES if key in parts.estimates and parts.labels[key]):
+        if parts.estimates[key].value is None or not solver.uses_chain(key):
+            continue
+        low, high = (float(side[0, 0]) for side in solver.bounds(key, times))
+        is_chance = MEASURES[key].kind == "probability"
+        name = MEASURES[key].label.lower()
+        if is_chance and (low, high) == (0, 1):
+            unbounded.append(f"no bound on the {name}")
+        elif low < high == math.inf:
+            unbounded.append(f"no upper bound on the {name}")
+        elif high - low > _NOTICEABLE_ERROR * (min(high, 1 - low) if is_chance else high):
+            loose.append(name)
+    text = f"States with more than {counted(solver.max_failed or 0, 'failed unit')} are left out"
+    if not loose and not unbounded:
+        parts.notes.append(f"{text}. The ranges include the most that this can change.")
+        return
+    problems = [f"wide bounds on the {wording.some_of(loose)}"] if loose else []
+    parts.warnings.append(
+        f"{text}, which leaves {'; '.join([*unbounded, *problems])}. Go by the ranges, which "
+        "include the most that this can change, or raise --max-failed."
+    )
+
+
+def _truncation_caveat(chain: Chain, error: float) -> str:
+    if not chain.truncated:
+        return ""
+    if error >= 1:
+        return " There is no bound on what truncation changes here."
+    rounded_up = format_number(1.05 * error, 2)
+    return f" Truncation changes no probability here by more than {rounded_up}."

@@ -10,6 +10,7 @@ from fitrel.errors import InputError
 from fitrel.inference.estimate import Estimate
 from fitrel.system import uncertainty
 from fitrel.system.bdd.diagram import Array
+from fitrel.system.bounds import Bounds
 from fitrel.system.evaluation import Evaluation
 from fitrel.system.solver import NoValueError, Solver
 
@@ -40,7 +41,19 @@ class Comparison:
             draws = self._ratio(*self._sampled, at) if self._sampled else None
         except NoValueError as reason:
             return [Estimate(None, method=str(reason))] * len(times)
-        return uncertainty.estimates(values, draws, level, "ratio of unreliabilities")
+        found = uncertainty.estimates(values, draws, level, "ratio of unreliabilities")
+        solvers = self.own.solver, self.other.solver
+        if all(solver.is_exact("unreliability") for solver in solvers):
+            return found
+        drawn = self._bounds(*self._sampled, at) if self._sampled else None
+        return uncertainty.widened(found, self._bounds(*solvers, at), drawn, level, False)
+
+    def _bounds(self, own: Solver, other: Solver, times: Array) -> Bounds:
+        mine = own.bounds("unreliability", times)
+        theirs = other.bounds("unreliability", times * self.pace)
+        with np.errstate(all="ignore"):
+            low, high = theirs.low / mine.high, theirs.high / mine.low
+        return Bounds(np.where(np.isnan(low), 0.0, low), np.where(np.isnan(high), np.inf, high))
 
     def _ratio(self, own: Solver, other: Solver, times: Array) -> Array:
         mine, theirs = (

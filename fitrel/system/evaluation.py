@@ -59,7 +59,11 @@ class Evaluation:
             count = len(times) if MEASURES[key].timed else 1
             return [Estimate(None, method=str(reason), unit=unit)] * count
         several = len(self.definition.used_fits) > 1
-        return uncertainty.estimates(values, draws, level, self._method(key), unit, several)
+        found = uncertainty.estimates(values, draws, level, self._method(key), unit, several)
+        if self.solver.is_exact(key):
+            return found
+        drawn = self.sampled.bounds(key, at) if self.sampled else None
+        return uncertainty.widened(found, self.solver.bounds(key, at), drawn, level, several)
 
     def parse_time(self, text: float | str, option: str) -> float:
         time = parse_duration(text, option, unit=self.definition.time_unit, allow_zero=True)
@@ -94,5 +98,5 @@ class Evaluation:
 
     def _method(self, key: str) -> str:
         if not self.solver.uses_chain(key):
-            return "exact"
+            return "exact" if self.solver.is_exact(key) else "worst case"
         return "truncated Markov chain" if self.solver.chains[0].truncated else "Markov chain"

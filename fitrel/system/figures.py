@@ -180,5 +180,6 @@ def _curve(
     layers: Layers = [Series(grid, [float(each) for each in found], label, tone=tone)]
     low, high = _sides(found)
     if low != high:
-        layers.insert(0, Band(grid, low, high, f"{format_level(level)} interval", tone=tone))
+        name = f"{format_level(level)} interval" if evaluation.sampled else "Bounds"
+        layers.insert(0, Band(grid, low, high, name, tone=tone))
     return layers

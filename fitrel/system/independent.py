@@ -6,12 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from fitrel.system.bdd.diagram import Array
+from fitrel.system.bdd.diagram import Array, Diagram
 from fitrel.system.components import Component, Constant
 from fitrel.system.pools import ladder, vacancy_distribution
 from fitrel.system.structure import Structure
 
 _VALUES_AT_ONCE = 1 << 22
+_EARLY = 0.01
 FOREVER = np.array([math.inf])
 
 
@@ -20,10 +21,14 @@ def without_repair(components: Sequence[Component]) -> list[Component]:
 
 
 def state_probabilities(
-    structure: Structure, root: int, components: Sequence[Component], times: Array, draws: int
+    structure: Structure,
+    root: int,
+    diagram: Diagram,
+    components: Sequence[Component],
+    times: Array,
+    draws: int,
 ) -> tuple[Array, Array]:
-    """The probability that `root` is true at each time, and that it is false, for each draw."""
-    diagram = structure.diagram(root, "pools")
+    """The probability that a diagram of `root` is true at each time, and false, for each draw."""
     step = max(1, _VALUES_AT_ONCE // ((len(structure.events) + 1) * draws))
     parts = []
     for start in range(0, len(times), step):
@@ -53,6 +58,14 @@ def event_probabilities(
         if (cause := structure.causes.get(index)) is not None:
             occurs[cause], fails_to[cause] = _unit(component, times, component.common_cause)
     return occurs, fails_to
+
+
+def typical_chances(structure: Structure, root: int, mission_time: float | None) -> Array:
+    """Each event's probability at the mission time, or else early in a typical component's life."""
+    components = without_repair(structure.components)
+    lives = [float(each.law.mean()[0, 0]) for each in components]
+    time = mission_time or _EARLY * float(np.median([x for x in lives if x < math.inf] or 1.0))
+    return event_probabilities(structure, root, components, np.array([time]), 1)[0][:, 0, 0]
 
 
 def _unit(component: Component, times: Array, share: float) -> tuple[Array, Array]:

@@ -7,7 +7,8 @@ import numpy as np
 
 from fitrel.errors import InputError
 from fitrel.system import independent
-from fitrel.system.bdd.diagram import Array
+from fitrel.system.bdd.diagram import Array, Diagram
+from fitrel.system.bounds import Bounds, of_truncated
 from fitrel.system.components import Ageing, Component
 from fitrel.system.data import Definition
 from fitrel.system.logic import negate
@@ -45,19 +46,45 @@ class Solver:
         self.definition, self.max_failed, self.draws = definition, max_failed, draws
         self.components = definition.components if components is None else tuple(components)
         self._courses: dict[bytes, list[Course]] = {}
-        self._states: dict[tuple[int, bool, bytes], tuple[Array, Array]] = {}
+        self._states: dict[tuple[int, bool, bool, bytes], tuple[Array, Array]] = {}
         self._results: dict[tuple[str, bytes], Array] = {}
+        self._bounds: dict[tuple[str, bytes], Bounds] = {}
 
     def solve(self, key: str, times: Array) -> Array:
-        """A row for each draw, and a column for each time if the measure depends on time."""
+        """A row for each draw, and a column for each time if the measure depends on time.
+
+        Of a diagram that is past the limits, these are the cautious ones of the `bounds`.
+        """
         if key == "downtime_per_year":
-            year = convert(1.0, "year", self.definition.time_unit)
-            return year * self.solve("unavailability", times)
+            return self._year * self.solve("unavailability", times)
         asked = key, times.tobytes() if MEASURES[key].timed else b""
         if asked not in self._results:
             method = self._by_chain if self.uses_chain(key) else self._by_diagram
             self._results[asked] = method(key, times)
         return self._results[asked]
+
+    def is_exact(self, key: str) -> bool:
+        """Whether the whole model is solved for a measure that has a value."""
+        if self.uses_chain(key):
+            return not self.chains[0].truncated
+        return self._structure.obstacle(self._root(key)) is None
+
+    def bounds(self, key: str, times: Array) -> Bounds:
+        """Where the exact values lie, in the shape that `solve` gives."""
+        if key == "downtime_per_year":
+            return Bounds(*(self._year * side for side in self.bounds("unavailability", times)))
+        values = self.solve(key, times)
+        if self.is_exact(key):
+            return Bounds(values, values)
+        asked = key, times.tobytes() if MEASURES[key].timed else b""
+        if asked not in self._bounds:
+            if self.uses_chain(key):
+                each = zip(self.chains, self.courses(times), values, strict=True)
+                sides = list(np.stack([of_truncated(key, *draw) for draw in each], axis=1))
+            else:
+                sides = [self._by_diagram(key, times, hopeful=True)]
+            self._bounds[asked] = Bounds(np.min([values, *sides], 0), np.max([values, *sides], 0))
+        return self._bounds[asked]
 
     def uses_chain(self, key: str) -> bool:
         if self.definition.is_markov or key in (*_OF_REPAIR, "downtime_per_year"):
@@ -67,9 +94,9 @@ class Solver:
             return True
         return self._repair_matters[root]
 
-    def without_repair(self, key: str, times: Array) -> Array:
+    def without_repair(self, key: str, times: Array, hopeful: bool = False) -> Array:
         """A measure of the first failure or danger as if nothing were ever repaired."""
-        state = partial(self._state, self._root(key), False)
+        state = partial(self._state, self._root(key), False, hopeful)
         if key in _MEAN_TIMES:
             return independent.mean_life(lambda times: state(times)[1])
         return state(times)[key in ("reliability", "safety")]
@@ -110,6 +137,18 @@ class Solver:
             self._courses[key] = [chain.at(times) for chain in self.chains]
         return self._courses[key]
 
+    def diagram(self, root: int, hopeful: bool = False) -> Diagram:
+        """Past the limits, one that is true in more states than `root`; fewer if `hopeful`."""
+        structure = self._structure
+        if structure.obstacle(root) is None:
+            return structure.diagram(root, "pools")
+        chances = independent.typical_chances(structure, root, self.definition.mission_time)
+        return structure.enclosure(root, chances)[not hopeful]
+
+    @property
+    def _year(self) -> float:
+        return convert(1.0, "year", self.definition.time_unit)
+
     @property
     def _structure(self) -> Structure:
         assert self.definition.structure is not None
@@ -126,7 +165,7 @@ class Solver:
         for root in {self._root("reliability"), self._root("safety")}:
             repaired = [i for i in structure.components_of(root) if self.components[i].mttr]
             fatal = set()
-            if repaired and structure.logic.is_monotone(root):
+            if repaired and structure.logic.is_monotone(root) and not structure.obstacle(root):
                 fatal = set(single_points(structure, root))
             matters[root] = any(not fatal.issuperset(structure.units[i]) for i in repaired)
         return matters
@@ -142,7 +181,7 @@ class Solver:
             except InputError:
                 break
             chain = space.chain()
-            least, mttf = chain.mttf_lower_bound(), chain.mttf()
+            least, mttf = chain.mttf_bounds()[0], chain.mttf()
             if least >= (1 - _TOLERABLE_ERROR) * mttf:
                 best = space
             if least >= (1 - _NEGLIGIBLE_ERROR) * mttf:
@@ -189,22 +228,22 @@ class Solver:
                 "try --max-failed 3"
             )
 
-    def _by_diagram(self, key: str, times: Array) -> Array:
+    def _by_diagram(self, key: str, times: Array, hopeful: bool = False) -> Array:
         if key not in _OF_REPAIR:
-            return self.without_repair(key, times)
+            return self.without_repair(key, times, hopeful)
         root = self._structure.failed
         if key != "point_availability":
-            return self._state(root, True, independent.FOREVER)[key == "availability"]
+            return self._state(root, True, hopeful, independent.FOREVER)[key == "availability"]
         for component in (self.components[i] for i in self._structure.components_of(root)):
             if component.mttr and isinstance(component.law, Ageing):
                 raise NoValueError(f"'{component.name}' is repaired but has no constant rate")
-        return self._state(root, True, times)[1]
+        return self._state(root, True, hopeful, times)[1]
 
-    def _state(self, root: int, repair: bool, times: Array) -> tuple[Array, Array]:
-        asked = root, repair, times.tobytes()
+    def _state(self, root: int, repair: bool, hopeful: bool, times: Array) -> tuple[Array, Array]:
+        asked = root, repair, hopeful, times.tobytes()
         if asked not in self._states:
             components = self.components if repair else independent.without_repair(self.components)
             self._states[asked] = independent.state_probabilities(
-                self._structure, root, components, times, self.draws
+                self._structure, root, self.diagram(root, hopeful), components, times, self.draws
             )
         return self._states[asked]

@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 
 from fitrel.errors import InputError
 from fitrel.system.bdd.builder import build_diagram
-from fitrel.system.bdd.diagram import Diagram
+from fitrel.system.bdd.diagram import Array, Diagram
+from fitrel.system.bdd.enclosure import enclose
 from fitrel.system.bdd.manager import TooLargeError
 from fitrel.system.components import Component
-from fitrel.system.logic import FALSE, Logic
+from fitrel.system.logic import FALSE, TRUE, Logic
 from fitrel.system.network import Edge
 
 MOST_UNITS = 20_000
@@ -55,7 +56,8 @@ class Structure:
         self.edges: Sequence[Edge] = ()
         self.is_fault_tree = False
         self.told_apart: set[int] = set()
-        self._diagrams: dict[int, Diagram] = {}
+        self._diagrams: dict[int, Diagram | str] = {}
+        self._enclosures: dict[int, tuple[Diagram, Diagram]] = {}
         self._components: dict[int, list[int]] = {}
 
     @cached_property
@@ -75,18 +77,24 @@ class Structure:
         return sorted([*self.logic.events(root), *(c for c in causes if c is not None)])
 
     def diagram(self, root: int, view: View) -> Diagram:
-        replacements = self._replacements(view)
-        literal = self.logic.substitute(root, replacements) if replacements else root
-        if literal not in self._diagrams:
-            try:
-                self._diagrams[literal] = build_diagram(self.logic, literal, len(self.events))
-            except TooLargeError as error:
-                raise InputError(
-                    f"{self.source} is too large to solve exactly: its decision diagram is past "
-                    f"the limit, as {error}. Split it into parts that share no events, or "
-                    "replace large shared subtrees by single events."
-                ) from None
-        return self._diagrams[literal]
+        built = self._build(root, view)
+        if isinstance(built, str):
+            raise self._refusal(built)
+        return built
+
+    def obstacle(self, root: int, view: View = "pools") -> str | None:
+        """Why the diagram is past the limits, or None if it is not."""
+        built = self._build(root, view)
+        return built if isinstance(built, str) else None
+
+    def enclosure(self, root: int, chances: Array) -> tuple[Diagram, Diagram]:
+        """For a root with an obstacle, diagrams of the `pools` view that are true in fewer states
+        and in more. They are made once, to be close at these `chances` of the events."""
+        if root not in self._enclosures:
+            self._enclosures[root] = enclose(self.logic, self._in_view(root, "pools"), chances)
+        if self._enclosures[root][1].root == TRUE:
+            raise self._refusal(f"{self.obstacle(root)}, and no part of it gives an upper bound")
+        return self._enclosures[root]
 
     def holds(self, root: int, vacant: Mapping[str, NDArray]) -> NDArray[np.bool_]:
         """The truth of a literal in states that give the number of each component's units down."""
@@ -96,6 +104,26 @@ class Structure:
             return vacant[self.components[event.component].name] > event.unit
 
         return self.logic.holds(root, occurred, len(next(iter(vacant.values()))))
+
+    def _build(self, root: int, view: View) -> Diagram | str:
+        literal = self._in_view(root, view)
+        if literal not in self._diagrams:
+            try:
+                self._diagrams[literal] = build_diagram(self.logic, literal, len(self.events))
+            except TooLargeError as error:
+                self._diagrams[literal] = str(error)
+        return self._diagrams[literal]
+
+    def _refusal(self, obstacle: str) -> InputError:
+        return InputError(
+            f"{self.source} is too large to solve exactly: its decision diagram is past the "
+            f"limit, as {obstacle}. Split it into parts that share no events, or replace large "
+            "shared subtrees by single events."
+        )
+
+    def _in_view(self, root: int, view: View) -> int:
+        replacements = self._replacements(view)
+        return self.logic.substitute(root, replacements) if replacements else root
 
     def _add_events(self, index: int, component: Component) -> None:
         name, first = component.name, len(self.events)

@@ -26,11 +26,7 @@ def add(evaluation: Evaluation, time: float, level: float, listed: int, parts: P
     weak, definition = WeakPoints(evaluation, time), evaluation.definition
     structure = weak.structure
     parts.details["components"] = len(structure.components)
-    single_points = weak.names(weak.single_points)
-    top = _add_importance(weak, evaluation, level, parts)
-    if structure.logic.is_monotone(structure.failed):
-        parts.findings.append(wording.weakness(single_points, top, weak.long_run))
-    else:
+    if not structure.logic.is_monotone(structure.failed):
         parts.warnings.append(
             "The structure has a negation, so a further failure can bring the system back up. "
             "Without repair, reliability here is the chance of being up at that moment. "
@@ -39,6 +35,35 @@ def add(evaluation: Evaluation, time: float, level: float, listed: int, parts: P
     if structure.failed <= 1:
         outcome = "has always failed" if structure.failed else "can never fail"
         parts.warnings.append(f"As written, the system {outcome}, whatever its components do.")
+    if obstacle := structure.obstacle(structure.failed) or structure.obstacle(
+        structure.failed, "causes"
+    ):
+        parts.notes.append(
+            "Importance, single points of failure and sets are left out: the decision diagram "
+            f"is past the limit, as {obstacle}."
+        )
+    else:
+        _add_weak_points(weak, evaluation, level, listed, parts)
+    parts.tables.append(_components_table(structure.components, definition.time_unit))
+    if definition.is_markov:
+        return
+    parts.notes.append("Components fail independently, apart from any common cause and spares.")
+    solver = evaluation.solver
+    if any(not solver.uses_chain(key) and not solver.is_exact(key) for key in evaluation.keys):
+        parts.warnings.append(
+            "The structure is too large to solve exactly. Figures with bounds come from two "
+            "simpler structures, between which it lies, and each value is that of the worse one. "
+            "For exact figures, split it into parts that share no events."
+        )
+
+
+def _add_weak_points(
+    weak: WeakPoints, evaluation: Evaluation, level: float, listed: int, parts: Parts
+) -> None:
+    single_points = weak.names(weak.single_points)
+    top = _add_importance(weak, evaluation, level, parts)
+    if weak.structure.logic.is_monotone(weak.structure.failed):
+        parts.findings.append(wording.weakness(single_points, top, weak.long_run))
     rows = [{"component": name} for name in single_points]
     parts.tables.append(
         ReportTable(key="single_points", title="Single points of failure", rows=rows)
@@ -48,9 +73,6 @@ def add(evaluation: Evaluation, time: float, level: float, listed: int, parts: P
             add_sets(weak, listed, parts)
         except InputError as past_limit:
             parts.notes.append(str(past_limit))
-    parts.tables.append(_components_table(structure.components, definition.time_unit))
-    if not definition.is_markov:
-        parts.notes.append("Components fail independently, apart from any common cause and spares.")
 
 
 def _add_importance(

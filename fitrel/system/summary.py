@@ -168,7 +168,7 @@ def _add_data_shares(evaluation: Evaluation, time: float, level: float, parts: P
     definition, fits = evaluation.definition, evaluation.definition.used_fits
     usable = [key for key in ("unavailability", "unreliability") if key in parts.estimates]
     usable = [key for key in usable if parts.estimates[key].low != parts.estimates[key].high]
-    if not usable:
+    if not fits or not usable:
         return
     widths = np.ones(1)
     if len(fits) > 1:

@@ -9,6 +9,7 @@ from scipy import special
 
 from fitrel.inference.estimate import Estimate
 from fitrel.system.bdd.diagram import Array
+from fitrel.system.bounds import Bounds
 from fitrel.system.components import Component, at_pace
 from fitrel.system.data import Definition
 from fitrel.system.fitted import MOST_DRAWS, drawn_law
@@ -29,7 +30,7 @@ def draws_affordable(solver: Solver) -> int:
     if definition.is_markov:
         draws = min(_STATES_TIMES_DRAWS // solver.chains[0].size, _MOST_SOLVED_ONE_BY_ONE)
         return max(draws, _FEWEST_DRAWS)
-    draws = _NODES_TIMES_DRAWS // structure.diagram(structure.failed, "pools").size
+    draws = _NODES_TIMES_DRAWS // solver.diagram(structure.failed).size
     if any(each.origin and each.pooled and not has_shortcut(each) for each in definition.used):
         draws = _FEWEST_DRAWS
     if any(solver.uses_chain(key) for key in ("mttf", "mean_time_to_danger")):
@@ -78,6 +79,25 @@ def estimates(
             how = f"{len(draws):,} parameter draws"
             found.append(Estimate(value, sides[0][index], sides[1][index], level, how, unit))
     return found
+
+
+def widened(
+    found: Sequence[Estimate], own: Bounds, drawn: Bounds | None, level: float, several: bool
+) -> list[Estimate]:
+    """Estimates from a part of a model, with ranges that hold for the whole.
+
+    With draws, a range goes from the interval of the lower bound to that of the upper bound.
+    """
+    low, high = own.low[0], own.high[0]
+    if drawn is not None:
+        low = bounds(low, drawn.low, level, several)[0]
+        high = bounds(high, drawn.high, level, several)[1]
+    return [
+        each
+        if each.value is None
+        else replace(each, low=least, high=most, method=f"{each.method}, with bounds")
+        for each, least, most in zip(found, low, high, strict=True)
+    ]
 
 
 def bounds(value: Array, draws: Array, level: float, several: bool = False) -> tuple[Array, Array]:

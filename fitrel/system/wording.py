@@ -1,7 +1,7 @@
 """The answer in plain sentences."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_level, format_number, format_percent
@@ -25,6 +25,9 @@ def some_of(names: Sequence[str]) -> str:
 
 def chance(estimate: Estimate) -> str:
     """A percentage, or for a very small probability the number itself."""
+    if _is_bounded(estimate):
+        small = (estimate.high or 0.0) < 1e-4
+        return _between(estimate, lambda x: (format_number if small else format_percent)(x, 3))
     if estimate.value is None or 0 < estimate.value < 1e-4:
         return _ranged(estimate, 3)
     if estimate.low is None or estimate.high is None:
@@ -84,10 +87,10 @@ def data_advice(shares: Sequence[tuple[str, float]], level: float) -> str:
 def improvement(factor: Estimate, other: str) -> str:
     if factor.value is None:
         return f"It cannot be compared with {other}: {factor.method}."
-    if math.isinf(factor.value):
+    if _is_infinite(factor):
         return f"It cannot fail by then, whereas {other} can."
     if factor.low is not None and factor.high is not None and factor.low < 1 < factor.high:
-        judgement = "the data cannot tell which is better"
+        judgement = f"the {'data' if factor.level else 'bounds'} cannot tell which is better"
     elif math.isclose(factor.value, 1, rel_tol=1e-9):
         judgement = "the two are equally reliable"
     else:
@@ -117,7 +120,7 @@ def _survival(found: Mapping[str, Estimate], definition: Definition, time: float
         span = f" within {duration(time, definition.time_unit)}" if definition.is_timed else ""
         once = " at least once" if definition.has_repair else ""
         sentences.append(f"The chance that the system fails{once}{span} is {chance(failure)}.")
-    if mttf is not None and mttf.value == math.inf:
+    if mttf is not None and _is_infinite(mttf):
         sentences.append("It may never fail, so its mean time to failure is unbounded.")
     elif mttf is not None and mttf.value is not None:
         sentences.append(f"Its first failure comes after {_ranged(mttf, 3)} on average.")
@@ -126,7 +129,26 @@ def _survival(found: Mapping[str, Estimate], definition: Definition, time: float
     return " ".join(sentences)
 
 
+def _is_infinite(estimate: Estimate) -> bool:
+    return estimate.value == math.inf and estimate.low in (None, math.inf)
+
+
+def _is_bounded(estimate: Estimate) -> bool:
+    """Whether its range is a pair of bounds, rather than an interval from data."""
+    return estimate.low is not None and estimate.level is None
+
+
+def _between(estimate: Estimate, show: Callable[[float], str]) -> str:
+    low, high = show(estimate.low or 0.0), show(estimate.high or 0.0)
+    if low != high and estimate.high == math.inf:
+        return f"at least {low}"
+    return low if low == high else f"between {low} and {high}"
+
+
 def _ranged(estimate: Estimate, digits: int) -> str:
+    if _is_bounded(estimate) or (estimate.value == math.inf and estimate.low is not None):
+        text = _between(estimate, lambda x: format_number(x, digits))
+        return " ".join(filter(None, (text, estimate.unit)))
     if estimate.low is not None or estimate.value is None:
         return str(estimate)
     return " ".join(filter(None, (format_number(estimate.value, digits), estimate.unit)))

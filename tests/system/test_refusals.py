@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from fitrel import InputError, system
-from fitrel.system.bdd import builder, minimal
+from fitrel.system.bdd import builder, enclosure, minimal
 from tests.system.building import model
 
 WORKS = '\n[system]\nworks = "a"'
@@ -103,8 +103,9 @@ def tangle(events):
     ("limit", "value", "words"),
     [("_ROUNDS", ((4096, 2),), "nodes"), ("MOST_SECONDS", 0, "seconds")],
 )
-def test_a_diagram_past_a_limit_is_refused(monkeypatch, limit, value, words):
+def test_a_diagram_past_a_limit_is_refused_if_it_has_no_bound(monkeypatch, limit, value, words):
     monkeypatch.setattr(builder, limit, value)
+    monkeypatch.setattr(enclosure, "_SECONDS_PER_SIDE", -1)
     components, fails = tangle(60)
     with pytest.raises(InputError, match=f"too large to solve exactly.*{words}"):
         model(components, fails=fails).unreliability()

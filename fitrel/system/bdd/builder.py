@@ -1,6 +1,6 @@
 """From gates to a diagram: module by module, racing several orders under a growing cap."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import reduce
 from operator import or_, xor
 from typing import TYPE_CHECKING
@@ -27,15 +27,23 @@ if TYPE_CHECKING:
 MOST_SECONDS = 30
 # Each round's cap on nodes, and how many of the orders that got furthest take part in it.
 _ROUNDS = ((1 << 16, 4), (1 << 19, 3), (MOST_NODES, 2))
+# An order that has built fewer twentieths of the gates gets more room only after a smaller trial.
+_PROMISING, _TRIAL_NODES = 15, 1 << 22
+Rounds = Sequence[tuple[int, int]]
 
 
-def build_diagram(logic: Logic, root: int, events: int) -> Diagram:
+def build_diagram(
+    logic: Logic,
+    root: int,
+    events: int,
+    rounds: Rounds | None = None,
+    deadline: Deadline | None = None,
+) -> Diagram:
     """The diagram of `root` over events numbered below `events`. Raises TooLargeError."""
-    deadline = Deadline(MOST_SECONDS)
     logic, root = simplify(logic, root)
     independent = find_modules(logic, root)
     diagram, references = Diagram(events), {0: 0}
-    race = _Race(events, deadline)
+    race = _Race(events, rounds or _ROUNDS, deadline or Deadline(MOST_SECONDS))
     for top in logic.below(root):
         node = logic.nodes[top]
         if node.kind == "event":
@@ -50,8 +58,8 @@ def build_diagram(logic: Logic, root: int, events: int) -> Diagram:
 
 
 class _Race:
-    def __init__(self, variables: int, deadline: Deadline) -> None:
-        self._variables, self._deadline = variables, deadline
+    def __init__(self, variables: int, rounds: Rounds, deadline: Deadline) -> None:
+        self._variables, self._rounds, self._deadline = variables, rounds, deadline
         self._small: BCDDManager | None = None
         self._gates_built = 0
 
@@ -60,24 +68,32 @@ class _Race:
 
         orders: dict[int, list[int]] = {}
         progress = dict.fromkeys(range(len(ORDERS)), 0)
-        for wanted, entrants in _ROUNDS:
-            for rule in sorted(progress, key=lambda rule: (-progress[rule], rule))[:entrants]:
-                if rule not in orders:
-                    orders[rule] = ORDERS[rule](module)
-                capacity = affordable(wanted)
-                try:
-                    function = self._build(self._manager(capacity), module, orders[rule])
-                except DDMemoryError:
-                    self._small = None
-                    # Twentieths, so that a near tie goes to the rule that is best as a rule.
-                    progress[rule] = 20 * self._gates_built // len(module.gates)
-                else:
-                    return orders[rule], flatten(function)
+        for rule, wanted in self._heats(progress):
+            if rule not in orders:
+                orders[rule] = ORDERS[rule](module)
+            capacity = affordable(wanted)
+            try:
+                function = self._build(self._manager(capacity), module, orders[rule])
+            except DDMemoryError:
+                self._small = None
+                # Twentieths, so that a near tie goes to the rule that is best as a rule.
+                progress[rule] = 20 * self._gates_built // len(module.gates)
+            else:
+                return orders[rule], flatten(function)
         raise TooLargeError(NO_MEMORY if capacity < wanted else f"it needs over {wanted:,} nodes")
+
+    def _heats(self, progress: dict[int, int]) -> Iterator[tuple[int, int]]:
+        """The next order and its cap, by the `progress` that each has made so far."""
+        for wanted, entrants in self._rounds:
+            for rule in sorted(progress, key=lambda rule: (-progress[rule], rule))[:entrants]:
+                if wanted > _TRIAL_NODES and progress[rule] < _PROMISING:
+                    yield rule, _TRIAL_NODES
+                if wanted <= _TRIAL_NODES or progress[rule] >= _PROMISING:
+                    yield rule, wanted
 
     def _manager(self, capacity: int) -> "BCDDManager":
         """Most modules are tiny, and share a manager: each new one starts threads."""
-        if capacity > _ROUNDS[0][0]:
+        if capacity > self._rounds[0][0]:
             return new_manager(capacity, self._variables)
         if self._small is None or self._small.num_inner_nodes() > capacity // 4:
             self._small = new_manager(capacity, self._variables)

@@ -160,15 +160,6 @@ class Chain:
     def steady_performance(self) -> float:
         return float(self.steady_state() @ self.rewards)
 
-    def failure_frequency(self) -> float:
-        """System failures per unit of time in the long run."""
-        source, target, rate = self.transitions
-        failing = self.up[source] & ~self.up[target]
-        frequency = self.steady_state()[source[failing]] @ rate[failing]
-        if self._truncation:
-            frequency += self.steady_state() @ (self._truncation.to_down * self.up)
-        return float(frequency)
-
     def performance_distribution(self, time: float) -> tuple[Floats, Floats]:
         """The levels of performance, ascending, and the probability of each at `time`.
 
@@ -197,10 +188,43 @@ class Chain:
         share = float(self.steady_state() @ self._truncation.dropped) * self._truncation.recovery
         return share / (1 - share) if share < 0.5 else 1.0
 
-    def mttf_lower_bound(self) -> float:
-        """The MTTF if every state that truncation left out were a down state."""
-        flows, leaving, weights = self._while_up
-        return float(total_before_leaving(flows, leaving + weights[:, _DROPPED], weights)[0])
+    @property
+    def best_reward(self) -> float:
+        """The most that any state earns, be it one that truncation left out."""
+        return self._truncation.best_reward if self._truncation else float(self.rewards.max())
+
+    def mttf_bounds(self) -> tuple[float, float]:
+        """Bounds on the MTTF of the chain that is not truncated."""
+        return self._total_bounds(self._while_up, _REMAINING, 1.0)
+
+    def performance_to_failure_bounds(self) -> tuple[float, float]:
+        return self._total_bounds(self._while_up, _REWARD, self.best_reward)
+
+    def mean_time_to_danger_bounds(self) -> tuple[float, float]:
+        return self._total_bounds(self._while_safe, _REMAINING, 1.0)
+
+    def _total_bounds(self, passage: _Passage, column: int, most: float) -> tuple[float, float]:
+        """At worst a transition that was left out ends the passage. At best the chain earns `most`
+        until all is mended, and begins again; that needs a single state to begin in."""
+        flows, leaving, weights = passage
+        totals = total_before_leaving(flows, leaving + weights[:, _DROPPED], weights).tolist()
+        least, escapes, ends = totals[column], totals[_DROPPED], totals[_LEAVING]
+        if self._truncation is None or not escapes * most:
+            return least, least
+        if not ends or np.count_nonzero(self.start) > 1:
+            return least, math.inf
+        return least, (least + escapes * most * self._truncation.recovery) / ends
+
+    @cached_property
+    def _lasting_error(self) -> float:
+        """A bound on what truncation changes in the probability of a set of states, at any time."""
+        cut = self._truncation
+        if cut is None or math.isinf(cut.meeting):
+            return 1.0
+        # No state is ever likelier than its long-run probability over this ratio.
+        begins = self.start > 0
+        ratio = float((self._limit[begins] / self.start[begins]).min())
+        return float(self._limit @ cut.dropped) * cut.meeting / ratio if ratio else 1.0
 
     @cached_property
     def _classes(self) -> Integers:
@@ -275,11 +299,6 @@ class Course:
         return _probability(self._whole[0][:, _DOWN])
 
     @property
-    def downtime(self) -> Floats:
-        """The expected time spent down so far."""
-        return self._whole[1][:, _DOWN]
-
-    @property
     def performance(self) -> Floats:
         return self._whole[0][:, _REWARD]
 
@@ -314,9 +333,14 @@ class Course:
         return _probability(self._while_safe[1][:, _DROPPED])
 
     @property
-    def point_error(self) -> Floats:
-        """A bound on what truncation changes in any other probability up to that time."""
+    def history_error(self) -> Floats:
+        """A bound on what truncation changes in the probability of any history up to that time."""
         return _probability(self._whole[1][:, _DROPPED])
+
+    @property
+    def point_error(self) -> Floats:
+        """The same for the state at any one moment up to that time."""
+        return np.minimum(self.history_error, self.chain._lasting_error)
 
     @cached_property
     def _whole(self) -> tuple[Floats, Floats]:

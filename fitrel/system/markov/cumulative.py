@@ -191,7 +191,7 @@ def _histories(
     flows: Flows, loss: Floats, time: float, paths: int, rng: np.random.Generator
 ) -> Floats:
     """The losses of those random histories that leave the first level of performance."""
-    matrix = flows.matrix()
+    matrix = flows.matrix
     ladder = np.cumsum(matrix.data / np.repeat(flows.outflow, np.diff(matrix.indptr)))
     rungs = np.concatenate([[0.0], ladder])[matrix.indptr]
     state, moved = rng.choice(flows.size, paths, p=flows.start), np.zeros(paths, bool)

@@ -25,7 +25,7 @@ def eliminate_dense(rates: Floats) -> Floats:
 
 def eliminate_banded(flows: Flows) -> Floats:
     """The same, in a window that slides along the band of a sparse chain."""
-    matrix, band = flows.matrix(), bandwidth(flows)
+    matrix, band = flows.matrix, bandwidth(flows)
     columns = []
     carried = np.zeros((0, 0))
     for end in range(flows.size, 1, -_BLOCK):

@@ -42,6 +42,7 @@ class Flows:
     def outflow(self) -> Floats:
         return totals(self.source, self.rate, self.size)
 
+    @cached_property
     def matrix(self) -> sparse.csr_array:
         rates = sparse.csr_array((self.rate, (self.source, self.target)), (self.size, self.size))
         # scipy 1.13.0 keeps repeated transitions apart, and its search for classes then never ends.
@@ -69,12 +70,12 @@ class Flows:
         entered = self.restarting(np.zeros(self.size))
         usable = allowed[entered.target - 1]
         edges = (entered.source[usable], entered.target[usable], entered.rate[usable])
-        graph = Flows(entered.start, *edges).matrix()
+        graph = Flows(entered.start, *edges).matrix
         return csgraph.breadth_first_order(graph, 0, return_predecessors=False)[1:] - 1
 
     def closed_classes(self, leaving: Floats | None = None) -> Integers:
         """For each state the number of the set that it can never leave, or -1 if it is in none."""
-        count, labels = csgraph.connected_components(self.matrix(), connection="strong")
+        count, labels = csgraph.connected_components(self.matrix, connection="strong")
         closed = np.ones(count, bool)
         if count > 1:
             origin = labels[self.source]

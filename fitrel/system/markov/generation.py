@@ -85,7 +85,9 @@ class StateSpace:
         rate = terms.factor * rates[terms.parameter]
         parts = [totals(terms.source, rate * part, self.size) for part in (1, up, ~up, dangerous)]
         recovery = recovery_bound(groups, self.crews, self.max_failed)
-        return Truncation(parts[0], parts[1], parts[2], parts[3], recovery)
+        meeting = recovery_bound([*groups, *groups], self.crews, 2 * self.max_failed)
+        best = float(_rewards(groups, np.zeros((1, len(groups), 2), np.int16))[0])
+        return Truncation(parts[0], parts[1], parts[2], parts[3], recovery, meeting, best)
 
     def _name(self, state: int) -> str:
         parts = []
@@ -105,7 +107,6 @@ def explore(
     stop_when_down: bool = False,
     max_failed: int | None = None,
     is_dangerous: Rule | None = None,
-    reward: Rule | None = None,
     limit: int = MAX_STATES,
 ) -> StateSpace:
     """Every state that can be reached from the start.
@@ -113,14 +114,13 @@ def explore(
     With `crews` None, every failed unit is repaired at once. With `stop_when_down`, nothing fails
     while the system is down. States with more than `max_failed` failed units are left out;
     those with a fixed `probability` do not count. A down state earns nothing. An up state earns
-    `reward`: by default the capacity of all working units, or 1 if no group has a capacity.
+    the capacity of all working units, or 1 if no group has a capacity.
     Raises InputError past `limit` states.
     """
     search = _Search(tuple(groups), is_up, is_dangerous, crews, stop_when_down, max_failed, limit)
     start = search.run()
     conditions = np.concatenate(search.conditions)
     up = np.concatenate(search.up)
-    earned = _apply(reward or _capacity(groups), groups, conditions, float)
     dropped = None
     if search.dropped:
         terms, ends_up, ends_dangerous = zip(*search.dropped, strict=True)
@@ -130,7 +130,7 @@ def explore(
         crews,
         max_failed,
         up,
-        np.where(up, earned, 0.0),
+        np.where(up, _rewards(groups, conditions), 0.0),
         _apply(is_dangerous, groups, conditions, bool) if is_dangerous else None,
         np.pad(start, (0, len(up) - len(start))),
         conditions,
@@ -213,7 +213,8 @@ class _Search:
         up = _apply(self.is_up, self.groups, states, bool)
         self.up.append(up)
         keys = self._keys(states)
-        failed = states[:, [not group.probability for group in self.groups]].sum(axis=(1, 2))
+        counted = np.repeat([not group.probability for group in self.groups], 2)
+        failed = states.reshape(len(states), -1) @ counted.astype(np.int32)
         found = []
         for index, move in self._moves(states, up):
             change = np.empty((len(states), 2), np.int16)
@@ -225,11 +226,11 @@ class _Search:
                 possible &= ~beyond
             rows = np.flatnonzero(possible)
             parameter = np.full(len(rows), 3 * index + move.kind, np.int32)
-            found.append((rows, parameter, move.factor[rows], change[rows]))
+            found.append((rows, parameter, move.factor[rows], change.take(rows, axis=0)))
         rows, parameter, factor, change = map(np.concatenate, zip(*found, strict=True))
         group = parameter // 3
         # Unsigned arithmetic wraps, so a negative change subtracts.
-        shift = change.astype(np.uint64) * self.strides[group]
+        shift = change.astype(np.uint64) * self.strides.take(group, axis=0)
         reached = keys[rows] + shift[:, 0] + shift[:, 1]
         targets, new = self._number(reached)
         if len(new):
@@ -293,11 +294,12 @@ def _apply(rule: Rule, groups: Sequence[Group], states: Integers, kind: type) ->
     return np.broadcast_to(np.asarray(rule(_vacancies(groups, states)), kind), len(states))
 
 
-def _capacity(groups: Sequence[Group]) -> Rule:
-    sizes = [(g.name, g.count, float(g.capacity)) for g in groups if g.capacity is not None]
-    if not sizes:
-        return lambda _: 1.0
-    return lambda failed: sum((count - failed[name]) * each for name, count, each in sizes)
+def _rewards(groups: Sequence[Group], states: Integers) -> Floats:
+    """What each state earns if it is up."""
+    if all(group.capacity is None for group in groups):
+        return np.ones(len(states))
+    working = np.array([group.count for group in groups]) - states[:, :, 0]
+    return working @ np.array([group.capacity or 0.0 for group in groups], float)
 
 
 def _joined(parts: Sequence[_Terms]) -> _Terms:

@@ -18,7 +18,7 @@ def stationary(flows: Flows) -> Floats:
     """The steady state of a chain in which every state can reach every other."""
     if flows.size <= _DENSE_STATES:
         return eliminate_dense(flows.dense())
-    order, parents = csgraph.breadth_first_order(flows.matrix(), 0)
+    order, parents = csgraph.breadth_first_order(flows.matrix, 0)
     position = np.argsort(order)
     ordered, _ = flows.among(order)
     band = bandwidth(ordered)

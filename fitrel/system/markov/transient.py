@@ -129,7 +129,7 @@ def _walk(
 ) -> tuple[Floats, float | None]:
     """The expected weights after each step, and the rate of decay if the walk settled early."""
     staying = sparse.diags_array(1 - (flows.outflow + leaving) / speed)
-    forward = sparse.csr_array(flows.matrix().T / speed + staying)
+    forward = sparse.csr_array(flows.matrix.T / speed + staying)
     columns = np.ascontiguousarray(weights.T)
     state = flows.start
     history, earlier, check = [columns @ state], state / state.sum(), 16

@@ -15,8 +15,9 @@ class Truncation:
     """For each state, the rate of the transitions that were left out.
 
     `to_up`, `to_down` and `to_dangerous` are the parts of `dropped` that would have led to such
-    a state. `recovery` bounds the mean time from a state that was left
-    out back to the one with nothing failed.
+    a state. `recovery` bounds the mean time from a state that was left out back to the one with
+    nothing failed, and `meeting` that until a second copy, begun in a kept state, is there too.
+    No state earns more than `best_reward`.
     """
 
     dropped: Floats
@@ -24,6 +25,8 @@ class Truncation:
     to_down: Floats
     to_dangerous: Floats
     recovery: float
+    meeting: float
+    best_reward: float
 
 
 def recovery_bound(groups: Sequence[Group], crews: int | None, max_failed: int) -> float:

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
-from scipy import stats
+from scipy import special, stats
 
 from fitrel.errors import InputError
 from fitrel.system.markov import Group, explore, longrun
@@ -43,6 +43,17 @@ def independent(space, time=math.inf):
 def test_every_steady_probability_of_independent_components(groups):
     space = explore(groups, fewer_than(2))
     np.testing.assert_allclose(space.chain().steady_state(), independent(space), 1e-9, 1e-190)
+
+
+def test_groups_that_share_crews_follow_the_product_form_of_processor_sharing(monkeypatch):
+    monkeypatch.setattr(longrun, "_QUICK_ELIMINATION", 0)
+    monkeypatch.setattr(longrun, "_MOST_STORED", 0)
+    groups = [Group(name=str(i), count=12, rate=0.04 / 10**i, repair_rate=0.1**i) for i in range(3)]
+    space = explore(groups, fewer_than(2), crews=2)
+    total = sum(space.failed.values())
+    weights = special.factorial(total) / 2.0 ** np.maximum(total - 1, 0) * 0.04**total
+    weights *= np.prod([special.comb(12, failed) for failed in space.failed.values()], axis=0)
+    np.testing.assert_allclose(space.chain().steady_state(), weights / weights.sum(), 1e-8)
 
 
 def test_iteration_that_does_not_settle_is_never_trusted(monkeypatch):
@@ -152,7 +163,7 @@ def test_truncation_stays_within_its_bounds(seed, max_failed, crews, stop):
     assert abs(cut.unavailability() - whole.unavailability()) <= cut.availability_error() + 1e-15
     assert (abs(near.unreliability - exact.unreliability) <= near.reliability_error + 1e-14).all()
     assert (abs(near.performance - exact.performance) <= near.point_error + 1e-14).all()
-    assert cut.mttf_lower_bound() <= whole.mttf() * (1 + 1e-12)
+    assert cut.mttf_bounds()[0] <= whole.mttf() * (1 + 1e-12)
 
 
 def test_truncation_makes_a_hundred_components_small_and_its_bound_useful():
