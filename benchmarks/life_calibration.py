@@ -1,21 +1,29 @@
 """Whether the other intervals, the forecast and the group test keep their stated error rates.
 
-python -m benchmarks.life_calibration [SAMPLES]
+python -m benchmarks.life_calibration [SAMPLES [SCENARIO ...]]
+
+The scenario `basic` is the table of single checks. Samples with no estimate are left out.
 """
 
 import math
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
+from typing import TypeVar
 
 import numpy as np
+from scipy import integrate, optimize, special
 
 from benchmarks.harness import print_table
 from fitrel import Estimate, FitError, life
 from fitrel.inference.distributions import Distribution, Gamma, Lognormal, Weibull
 from fitrel.life.comparison import chance_of_difference, try_fit
+from fitrel.life.models import Bathtub, Defective, Mixture
 
 Rng = np.random.Generator
+Sides = dict[str, int]
+Result = TypeVar("Result")
 WEIBULL = Weibull(1.5, 1000)
 
 
@@ -81,18 +89,86 @@ CHECKS: dict[str, Callable[[Rng], int]] = {
 }
 
 
+def two_parts(model: Distribution, units: int, longest: float, rng: Rng) -> Sides:
+    fit = life.fit(staggered(model, units, longest, rng), model.name)
+    sides = {name: side(fit.params[name], float(truth)) for name, truth in model.params.items()}
+    sides["B10"] = side(fit.quantile(0.1), float(model.quantile(0.1)))
+    return sides | {"R(500)": side(fit.reliability(500), float(model.sf(500)))}
+
+
+def burn_in(model: Distribution, units: int, longest: float, rng: Rng) -> Sides:
+    """A burn-in of 50 before a warranty of 500."""
+    fit = life.fit(staggered(model, units, longest, rng), model.name)
+    effect = life.forecast(fit).burn_in(50, 500)
+    after = float(1 - model.sf(550) / model.sf(50))
+    return {
+        "after": side(effect.after, after),
+        "avoided": side(effect.avoided, float(model.cdf(500)) - after),
+        "lost": side(effect.lost, float(model.cdf(50))),
+    }
+
+
+def replacement(model: Distribution, units: int, longest: float, rng: Rng) -> Sides:
+    """A failure costs five planned replacements. Cost and saving are those at the advised age."""
+
+    def cost(age: float) -> float:
+        return float(1 + 4 * model.cdf(age)) / integrate.quad(model.sf, 0, min(age, 2e4))[0]
+
+    fit = life.fit(staggered(model, units, longest, rng), model.name)
+    plan = life.forecast(fit).replacement(1, 5)
+    cheapest = optimize.minimize_scalar(cost, bounds=(100, 3000)).x
+    advised = cost(float(plan.age))
+    return {
+        "age": side(plan.age, cheapest),
+        "cost": side(plan.cost_rate, advised),
+        "saving": side(plan.saving, 1 - advised / cost(math.inf)),
+    }
+
+
+CLEAR_DEFECTIVE = Defective(special.logit(0.1), Weibull(1.2, 200))
+WEAK_DEFECTIVE = Defective(special.logit(0.15), Weibull(1.5, 600))
+CLEAR_MIXTURE = Mixture(special.logit(0.2), Weibull(1.5, 100), Weibull(3, 1000))
+WEAK_MIXTURE = Mixture(special.logit(0.3), Weibull(1.5, 400), Weibull(3, 1000))
+CLEAR_BATHTUB = Bathtub(Weibull(0.5, 10_000), Weibull(4, 1000))
+WEAK_BATHTUB = Bathtub(Weibull(0.8, 3000), Weibull(3, 1000))
+SCENARIOS: dict[str, Callable[[Rng], Sides]] = {
+    "defective-clear": partial(two_parts, CLEAR_DEFECTIVE, 500, 2000),
+    "defective-weak": partial(two_parts, WEAK_DEFECTIVE, 150, 1500),
+    "mixture-clear": partial(two_parts, CLEAR_MIXTURE, 200, 2500),
+    "mixture-weak": partial(two_parts, WEAK_MIXTURE, 80, 2500),
+    "bathtub-clear": partial(two_parts, CLEAR_BATHTUB, 200, 2500),
+    "bathtub-weak": partial(two_parts, WEAK_BATHTUB, 60, 2500),
+    "burn-in-weibull": partial(burn_in, Weibull(0.5, 50_000), 100, 2000),
+    "burn-in-defective": partial(burn_in, CLEAR_DEFECTIVE, 500, 2000),
+    "replacement-few": partial(replacement, Weibull(2.5, 1000), 20, 1500),
+    "replacement-mild": partial(replacement, WEIBULL, 60, 2500),
+    "replacement-bathtub": partial(replacement, CLEAR_BATHTUB, 200, 2500),
+}
+
+
+def repeated(check: Callable[[Rng], Result], count: int) -> list[Result]:
+    rng, results = np.random.default_rng(0), []
+    for _ in range(count):
+        with suppress(FitError):
+            results.append(check(rng))
+    return results
+
+
+def row(name: str, sides: Sequence[int]) -> list[object]:
+    cells = [name, len(sides), *(f"{sides.count(x) / len(sides):.1%}" for x in (0, 1, -1))]
+    print(*cells, file=sys.stderr, flush=True)
+    return cells
+
+
 def main() -> None:
     count = int(sys.argv[1]) if len(sys.argv) > 1 else 400
     rows = []
-    for name, check in CHECKS.items():
-        rng, sides = np.random.default_rng(0), []
-        for _ in range(count):
-            try:
-                sides.append(check(rng))
-            except FitError:
-                continue
-        rows.append([name, len(sides), *(f"{sides.count(x) / len(sides):.1%}" for x in (0, 1, -1))])
-        print(*rows[-1], file=sys.stderr, flush=True)
+    for name in sys.argv[2:] or ["basic", *SCENARIOS]:
+        if name == "basic":
+            rows += [row(label, repeated(check, count)) for label, check in CHECKS.items()]
+            continue
+        found = repeated(SCENARIOS[name], count)
+        rows += [row(f"{name}: {key}", [each[key] for each in found]) for key in found[0]]
     title = f"At 95%, with a standard error of {math.sqrt(0.95 * 0.05 / count):.1%}"
     print_table(title, ["Check", "Fitted", "Right", "All too high", "All too low"], rows)
 

@@ -202,5 +202,6 @@ def _threshold_notes(fit: Fit) -> Iterator[str]:
             "A tail can pass the test and still be biased. To allow for that and for the choice, "
             "the intervals of the tail index and of amounts and probabilities also span those "
             f"from the {tail_claims(further)}. With the chosen amount as --threshold they are "
-            "narrower, and assume that the model is exact from there on."
+            "narrower, and assume that the model is exact from there on. If the stability plot "
+            "still drifts at its right end, even these intervals may miss the tail index."
         )

@@ -119,7 +119,9 @@ class Region:
 
     def follow(self, objective: Objective, root: float, near: Floats) -> Extreme:
         """The extreme that continues a smooth one found on a slightly different region."""
-        return self._touch(objective, root, near) or self.extreme(objective, root)
+        # A survey of many coordinates is costly, so all objectives share a few larger regions.
+        surveyed = root if len(self.best) <= _FEW_COORDINATES else math.ceil(2 * root) / 2
+        return self._touch(objective, root, near) or self.extreme(objective, surveyed)
 
     def _touch(self, objective: Objective, root: float, near: Floats | None) -> Extreme | None:
         """Newton's method for the point at which a level set of the objective touches the edge."""
@@ -220,6 +222,7 @@ class Region:
     def _trace(self, index: int, root: float) -> _Survey:
         """Profile one coordinate, keeping the points on the way."""
         floor = self.peak - root**2 / 2
+        precision = 1e-5 if len(self.best) <= _FEW_COORDINATES else 1e-3
         path = {float(self.best[index]): (self.best, self.peak)}
         others = np.delete(np.eye(len(self.best)), index, axis=0)
         nudges = (_NUDGES[:, None, None] * others).reshape(-1, len(self.best))
@@ -235,7 +238,7 @@ class Region:
                 starts = np.vstack([near, ahead, near + nudges, ahead + nudges, self.rivals])
                 starts[:, index] = x
                 start = starts[self.likelihood(starts).argmax()]
-                top = self.likelihood.climb(start[None], held=index, tolerance=1e-6)
+                top = self.likelihood.climb(start[None], held=index, tolerance=precision / 10)
                 path[x] = top.points[0], float(top.values[0])
             return path[x][1]
 
@@ -246,7 +249,7 @@ class Region:
             drop=root**2 / 2,
             reach=(self._reach[index, 0], self._reach[index, 1]),
             probes=self.rivals[:, index].tolist(),
-            tolerance=1e-5,
+            tolerance=precision,
         )
         exits = []
         for end, far in zip(span, self._reach[index], strict=True):

@@ -12,7 +12,7 @@ from fitrel.inference.arrays import Floats
 from fitrel.inference.distributions import FAMILIES, Weibull
 from fitrel.inference.family import POSITIVE, SHARE, Derivatives, Distribution, Range, floats, quiet
 from fitrel.inference.log_location import rough_weibull
-from fitrel.inference.sample import Points, Sample
+from fitrel.inference.sample import Sample
 
 _WEIBULL_REACH = ((-300.0, 300.0), (-6.0, 7.0))
 _SHARE_REACH = (-25.0, 25.0)
@@ -168,12 +168,7 @@ class Mixture(_TwoWeibulls):
 
     @classmethod
     def derivatives(cls, free: Floats, anchor: float, sample: Sample) -> Derivatives | None:
-        if len(sample.upper):
-            return None
-        failed = _mixture_slopes(free, anchor, sample.exact, 1.0)
-        survived = _mixture_slopes(free, anchor, sample.survivals, 0.0)
-        value = cls.from_free(free.T[..., None], anchor).loglik(sample)
-        return value, failed[0] + survived[0], failed[1] + survived[1]
+        return None if len(sample.upper) else _mixture_derivatives(free, anchor, sample)
 
     def _densities(self, x: ArrayLike) -> tuple[Floats, Floats]:
         return (
@@ -283,28 +278,30 @@ def _mixed_logsf(log_odds: Floats, first: Floats, second: Floats) -> Floats:
     return np.where(failed < 0.5, np.log1p(-failed), late)
 
 
-def _mixture_slopes(
-    free: Floats, anchor: float, points: Points, failed: float
-) -> tuple[Floats, Floats]:
-    """The gradient and Hessian of a mixture's log-likelihood for failures (1) or survivors (0).
+def _mixture_derivatives(free: Floats, anchor: float, sample: Sample) -> Derivatives:
+    """A mixture's log-likelihood for failures and survivors, with its gradient and Hessian.
 
-    They are those of the two parts, averaged by each part's chance of having caused the record,
+    Those are the two parts' own, averaged by each part's chance of having caused the record,
     plus the variance of the parts' gradients. Arrays have the axes: search, part, record.
     """
+    exact, survivals = sample.exact, sample.survivals
+    logs = np.concatenate([exact.logs, survivals.logs])
+    counts = np.concatenate([exact.weights, survivals.weights])
+    failed, total = floats(np.arange(len(logs)) < len(exact)), counts.sum()
     shift, log_slope = free[:, 0:4:2, None], free[:, 1:4:2, None]
-    rise = np.exp(log_slope) * (points.logs - anchor)[..., None, :]
+    rise = np.exp(log_slope) * (logs - anchor)
     z = np.minimum(rise - shift, _LARGEST_SCORE)
     hazard = np.exp(z)
     terms, pull = failed * (z + log_slope) - hazard, failed - hazard
     odds = free[:, 4:] + terms[:, 0] - terms[:, 1]
     chances = special.expit(np.stack([odds, -odds], axis=1))
-    weights = chances * points.weights[..., None, :]
+    weights = chances * counts
     own = np.stack([-pull, pull * rise + failed], axis=2)
     share = special.expit(free[:, 4])
     gradient = np.column_stack(
         [
             np.vecdot(own, weights[:, :, None]).reshape(-1, 4),
-            weights[:, 0].sum(axis=-1) - share * points.total,
+            weights[:, 0].sum(axis=-1) - share * total,
         ]
     )
     apart = np.concatenate([own[:, 0], -own[:, 1], np.ones_like(odds)[:, None]], axis=1)
@@ -315,8 +312,9 @@ def _mixture_slopes(
     hessian[:, first, second] += across
     hessian[:, second, first] += across
     hessian[:, second, second] += np.vecdot((pull - hazard * rise) * rise, weights)
-    hessian[:, 4, 4] -= share * special.expit(-free[:, 4]) * points.total
-    return gradient, hessian
+    hessian[:, 4, 4] -= share * special.expit(-free[:, 4]) * total
+    mixed = _log_sum(free[:, 4:] + terms[:, 0], terms[:, 1]) + special.log_expit(-free[:, 4:])
+    return mixed @ counts - exact.sum(exact.logs), gradient, hessian
 
 
 def _share_prior(log_odds: Floats) -> Floats:

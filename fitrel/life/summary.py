@@ -14,6 +14,7 @@ from fitrel.life import figures
 from fitrel.life.comparison import model_rows, try_fit
 from fitrel.life.constant_rate import ConstantRate
 from fitrel.life.fitter import Fit
+from fitrel.life.models import MODELS
 from fitrel.life.nonparametric import estimate_steps
 from fitrel.life.parts import by_mode
 from fitrel.life.phase import phase_of
@@ -41,6 +42,8 @@ _SURVIVAL_ROWS = 25
 _FEW_FAILURES = 5
 # Differences in AIC: within the first, models fit alike; beyond the second, one is clearly better.
 _ALIKE, _CLEARLY_BETTER = 4.0, 10.0
+# A two-part model that beats the Weibull by less than this may have split the failures by chance.
+_TWO_CLEAR_PARTS = 20.0
 
 
 def summarise(fitted: Fit, asked: Sequence[Section] = ()) -> Report:
@@ -237,7 +240,7 @@ def _better_model(fitted: Fit, rows: Sequence[Row]) -> Row | None:
 
 
 def _models(fitted: Fit, rows: Sequence[Row], better: Row | None) -> Section:
-    warnings = []
+    warnings = _doubt_about_parts(fitted, rows)
     if better:
         warnings.append(
             f"The {model_name(better['model'])} model fits clearly better than the "
@@ -264,6 +267,18 @@ def _models(fitted: Fit, rows: Sequence[Row], better: Row | None) -> Section:
         + (f" Lives are in {unit}." if unit else ""),
     )
     return Section(tables=[table], warnings=warnings, notes=[] if better else _rivals(fitted, rows))
+
+
+def _doubt_about_parts(fitted: Fit, rows: Sequence[Row]) -> list[str]:
+    single = next((row["aic"] for row in rows if row["model"] == "weibull"), None)
+    if len(MODELS[fitted.model].ranges) <= 2 or single is None:
+        return []
+    if single - fitted.aic >= _TWO_CLEAR_PARTS:
+        return []
+    return [
+        "The data do not clearly show two parts rather than one Weibull, so the intervals may be "
+        "too narrow. In such cases a parameter's 95% interval can miss one time in seven."
+    ]
 
 
 def _rivals(fitted: Fit, rows: Sequence[Row]) -> list[str]:

@@ -138,3 +138,11 @@ def test_one_weibull_over_an_early_and_a_wearing_mode_is_warned_of():
     modes = ["seal"] * 7 + ["bearing"] * 7 + [None]
     data = life.Lifetimes([*early, *worn, 100], [1] * 14 + [0], [1] * 14 + [30], modes=modes)
     assert any("'seal' strikes early" in text for text in life.fit(data).report().warnings)
+
+
+@pytest.mark.parametrize(("survivors_until", "doubtful"), [(150, True), (5000, False)])
+def test_a_second_part_that_barely_shows_gets_a_warning(survivors_until, doubtful):
+    ages = stats.weibull_min(2, scale=60).ppf([(rank + 0.5) / 20 for rank in range(20)])
+    data = life.Lifetimes([*ages, survivors_until], [True] * 20 + [False], [1] * 20 + [40])
+    warnings = life.fit(data, "defective").report().warnings
+    assert any("two parts" in warning for warning in warnings) == doubtful
