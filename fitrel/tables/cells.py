@@ -22,7 +22,7 @@ MISSING = frozenset((
     "", "-", "--", "---", "–", "—", "na", "n/a", "#n/a", "#nv", "n.a.", "nan", "nat", "null",
     "none", "<na>", "\\n",
 ))  # fmt: skip
-_BLOCK = 2**18
+_BLOCK = 2**15  # values that are parsed together, and fit the cache of a processor
 _ZEROED = bytes.maketrans(b"123456789", b"0" * 9)
 _SPACE = " \t\r\n\xa0\u202f\u3000\u200b\u200e\u200f\ufeff"
 
