@@ -214,16 +214,16 @@ def _drop_by_type(table: Table, header: str) -> tuple[Mask, bool]:
     """Returns which remaining rows have no type, and whether the column tells bugs from others."""
     types = [text for text in table.categories(header)[1] if text.casefold() not in MISSING]
     bugs = [text for text in types if _is_bug_type(text)]
-    others = [text for text in types if _is_other_type(text)]
-    general = [text for text in types if text in VALUES["any_ticket"]]
+    # A column called "type" may as well sort failures into crashes and hangs, or by kind of test.
     has_bug_type = any(map(_is_bug_label, bugs))
+    sorts_tickets = has_bug_type or header not in HEADERS["plain_type"]
+    others = [t for t in types if _is_other_type(t) and (sorts_tickets or t in VALUES["not_bug"])]
+    general = [text for text in types if text in VALUES["any_ticket"]]
     if has_bug_type and (not table.has("labels") or HEADERS["free_labels"].column(table)):
         others, general = others + general, []
     known = {*bugs, *others, *general}
     unknown = [text for text in types if text not in known]
-    # A column called "type" may as well sort failures into crashes, errors and hangs.
-    is_kind_of_ticket = others or has_bug_type or header not in HEADERS["plain_type"]
-    if not is_kind_of_ticket and unknown:
+    if unknown and not (others or sorts_tickets):
         return np.ones(len(table), dtype=bool), False
     unwanted = {*others, *(unknown if bugs else ())}
     table.drop(table.matches(header, unwanted.__contains__), NOT_A_BUG)

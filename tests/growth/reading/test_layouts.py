@@ -86,6 +86,7 @@ def test_values_reveal_columns_whose_headers_are_unknown():
 def test_columns_that_only_share_a_word_with_types_or_resolutions_stay_unused():
     rows = ["Documentation|always", "Crash|unable to reproduce", "Test|random"]
     assert_holds_the_bugs(relaid("id,title,created,Cause,Seen", "Cause|Seen", rows, []))
+    assert_holds_the_bugs(relaid("id,title,created,Type", "Type", ["Load Test", "Hang"], []))
 
 
 def test_labels_as_projects_write_them():
