@@ -1,6 +1,7 @@
 """The part of a report that comes from a Markov chain: states, distributions and truncation."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -33,6 +34,7 @@ def add(evaluation: Evaluation, times: Sequence[float], listed: int, parts: Part
     followed = bool(times) and parts.estimates["reliability"].value is not None
     if chain.truncated:
         _add_truncation(evaluation, chain, times if followed else [], parts)
+        _judge_truncation(evaluation, np.array(times or [0.0]), parts)
     if not definition.is_markov:
         if definition.has_repair:
             parts.notes.append(
@@ -138,12 +140,11 @@ def _add_truncation(
             chain.mttf_bounds()[0], method="bound", unit=unit
         )
         parts.labels["mttf_lower_bound"] = ""
-    _judge_truncation(evaluation, np.array(times or [0.0]), parts)
 
 
 def _judge_truncation(evaluation: Evaluation, times: Array, parts: Parts) -> None:
     """Name the figures whose bounds are far apart, and those that have none."""
-    solver, loose, unbounded = evaluation.solver, [], []
+    solver, faults = evaluation.solver, defaultdict(list)
     for key in (key for key in MEASURES if key in parts.estimates and parts.labels[key]):
         if parts.estimates[key].value is None or not solver.uses_chain(key):
             continue
@@ -151,18 +152,18 @@ def _judge_truncation(evaluation: Evaluation, times: Array, parts: Parts) -> Non
         is_chance = MEASURES[key].kind == "probability"
         name = MEASURES[key].label.lower()
         if is_chance and (low, high) == (0, 1):
-            unbounded.append(f"no bound on the {name}")
+            faults["no bound"].append(name)
         elif low < high == math.inf:
-            unbounded.append(f"no upper bound on the {name}")
+            faults["no upper bound"].append(name)
         elif high - low > _NOTICEABLE_ERROR * (min(high, 1 - low) if is_chance else high):
-            loose.append(name)
+            faults["wide bounds"].append(name)
     text = f"States with more than {counted(solver.max_failed or 0, 'failed unit')} are left out"
-    if not loose and not unbounded:
+    if not faults:
         parts.notes.append(f"{text}. The ranges include the most that this can change.")
         return
-    problems = [f"wide bounds on the {wording.some_of(loose)}"] if loose else []
+    problems = [f"{fault} on the {wording.some_of(faults[fault])}" for fault in sorted(faults)]
     parts.warnings.append(
-        f"{text}, which leaves {'; '.join([*unbounded, *problems])}. Go by the ranges, which "
+        f"{text}, which leaves {'; '.join(problems)}. Go by the ranges, which "
         "include the most that this can change, or raise --max-failed."
     )
 

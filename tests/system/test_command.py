@@ -1,6 +1,8 @@
 """`fitrel system`, and the Python names around it."""
 
 import math
+import subprocess
+import sys
 
 import pytest
 from pytest import approx
@@ -30,6 +32,20 @@ def test_office(cli, tmp_path):
     totals = [row["cumulative_performance"] for row in result["tables"]["cumulative_distribution"]]
     assert totals == sorted(totals) and totals[0] < 199.938e4 < totals[-1] <= 200e4
     assert page.read_text(encoding="utf-8").count("<svg") >= 6
+
+
+def test_a_time_too_long_for_the_distribution_of_work_leaves_it_out():
+    result = system.load("office").report(t=1e22).to_dict()
+    assert result["estimates"]["average_performance"]["value"] == approx(199.938013)
+    assert "cumulative_distribution" not in result["tables"]
+    assert "too long" in " ".join(result["notes"])
+
+
+def test_a_plain_model_is_solved_without_pandas():
+    script = "import sys, fitrel; fitrel.system.load('office').report().to_dict()"
+    subprocess.run(
+        [sys.executable, "-c", f"{script}; assert 'pandas' not in sys.modules"], check=True
+    )
 
 
 def test_compare(cli):

@@ -4,6 +4,7 @@ Inputs of gates are replaced by constants, always in the direction that keeps th
 guess of their influence chooses them, so it sets how close the bounds are, never whether they hold.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import reduce
@@ -38,7 +39,7 @@ def enclose(
 
 def _largest_part(logic: Logic, root: int, worth: Worth, events: int, nodes: int) -> Diagram:
     """A search by halving for the most inputs that can be kept."""
-    thresholds = sorted([0.0, *worth.values()], reverse=True)
+    thresholds = sorted({math.inf, *worth.values()} - {0.0}, reverse=True)
     deadline, best = Deadline(_SECONDS_PER_SIDE), Diagram(events)
     rounds = ((nodes // 8, 4), (nodes, 1))
     fits, too_many = 0, len(thresholds)

@@ -22,6 +22,7 @@ _GRID = 16384
 _GOAL = 1e-6
 _PATHS, _FEWEST_PATHS = 100_000, 1000
 _MOST_JUMPS = 2e7
+_LONGEST = 1e15  # the fastest rate x time, beyond which rounding swamps the transform
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,6 +106,12 @@ def _invert(
     Losses range from one short repair to a whole mission, so windows go down in scale until
     nothing is left below them.
     """
+    if flows.outflow.max() * time > _LONGEST:
+        raise InputError(
+            f"Time {time:g} is too long beside the chain's fastest rate to find the distribution "
+            "of its cumulative performance. Use an earlier --at.",
+            option="--at",
+        )
     largest = float(loss.max() * time)
     losses: list[Floats] = [np.array([largest])]
     beyond: list[Floats] = [np.zeros(1)]
