@@ -51,8 +51,10 @@ def test_groups_that_share_crews_follow_the_product_form_of_processor_sharing(mo
     groups = [Group(name=str(i), count=12, rate=0.04 / 10**i, repair_rate=0.1**i) for i in range(3)]
     space = explore(groups, fewer_than(2), crews=2)
     total = sum(space.failed.values())
-    weights = special.factorial(total) / 2.0 ** np.maximum(total - 1, 0) * 0.04**total
-    weights *= np.prod([special.comb(12, failed) for failed in space.failed.values()], axis=0)
+    weights = special.gamma(total + 1.0) / 2.0 ** np.maximum(total - 1, 0) * 0.04**total
+    weights *= np.prod(
+        [special.binom(12, 1.0 * failed) for failed in space.failed.values()], axis=0
+    )
     np.testing.assert_allclose(space.chain().steady_state(), weights / weights.sum(), 1e-8)
 
 
