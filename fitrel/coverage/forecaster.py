@@ -93,10 +93,8 @@ class Forecast:
 
     def _length(self, share: float, level: float) -> Estimate:
         onward = self.fit._onward
-        length, fall = (
-            partial(onward.tests_for, share=share),
-            onward.fall_for(self.fit._member, share),
-        )
+        length = partial(onward.tests_for, share=share)
+        fall = onward.fall_for(self.fit._member, share)
         return replace(self._ahead(("tests", share), length, fall, level, POSITIVE), unit="tests")
 
     @quiet

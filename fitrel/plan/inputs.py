@@ -209,16 +209,15 @@ def _celsius(text: str, option: str, clock: str) -> float:
 
 def _electronvolts(text: str, option: str, clock: str) -> float:
     found = re.fullmatch(r"(?i)(.*\d\.?)\s*(m?)eV\s*", text)
-    return units.parse_positive(found[1] if found else text, option) / (
-        1000 if found and found[2] else 1
-    )
+    number, milli = found.groups() if found else (text, "")
+    return units.parse_positive(number, option) / (1000 if milli else 1)
 
 
 def _weight(text: str, option: str, clock: str) -> float:
-    value = units.parse_percentage(text, option)
-    if value < 0:
-        raise bad_value(text, option, "cannot be negative")
-    return value
+    is_percentage = text.strip().endswith("%")
+    return _amount(
+        str(units.parse_percentage(text, option)) if is_percentage else text, option, clock
+    )
 
 
 def _sil(text: str, option: str, clock: str) -> float:
