@@ -11,7 +11,7 @@ from fitrel.errors import InputError
 from fitrel.tables import limits
 from fitrel.tables.cells import Cell, Cells, as_text, to_cell
 from fitrel.tables.layout import find_header_row, turned, units_below
-from fitrel.tables.merges import Merge, fill_down, header_rows, stacked_headers
+from fitrel.tables.merges import Merge, fill_down, header_rows, implied_merges, stacked_headers
 from fitrel.tables.names import quoted
 from fitrel.tables.roles import Role, cell_kind, unique_headers
 
@@ -105,6 +105,8 @@ def _header(
 ) -> tuple[list[str], int, list[str]]:
     """The headers, if there are any, the index of the first row of data, and notes on both."""
     found, start = find_header_row(top, roles)
+    if found is not None:
+        merges = [*merges, *implied_merges(top, found)]
     block = range(start, start) if found is None else header_rows(top, found, merges)
     titles = sum(any(cell != "" for cell in row) for row in top[: block.start])
     where = "the header" if block else "the data"

@@ -24,6 +24,25 @@ class Merge(NamedTuple):
     right: int
 
 
+def implied_merges(rows: Sequence[Sequence[Cell]], found: int) -> list[Merge]:
+    """The groups of a header whose merges were lost, as in a CSV file saved from a workbook.
+
+    A group's name is followed by empty cells, above names that stand over numbers or dates.
+    """
+    lower, data = found + 1, rows[found + 2 : found + 32]
+    names = [at for at, cell in enumerate(rows[lower] if data else ()) if cell != ""]
+    groups: list[Merge] = []
+    for at in names:
+        below = column_kind(row[at] for row in data if at < len(row))
+        if not _is_name(rows, lower, at) or below not in ("number", "date"):
+            return []
+        if _text(rows, found, at):
+            groups.append(Merge(found, at, found, at))
+        elif groups and groups[-1].right == at - 1:
+            groups[-1] = groups[-1]._replace(right=at)
+    return [group for group in groups if group.right > group.left]
+
+
 def header_rows(rows: Sequence[Sequence[Cell]], found: int, merges: Sequence[Merge]) -> range:
     """The rows of a header, of which one was `found`. A title above it is not among them."""
     near = [m for m in merges if abs(m.top - found) < _MOST_HEADER_ROWS and _text(rows, *m[:2])]

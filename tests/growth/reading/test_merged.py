@@ -10,6 +10,7 @@ from fitrel.errors import InputError
 from fitrel.growth.loader import load, read_groups
 from fitrel.tables.options import ReadOptions
 from fitrel.tables.reader import File, read_table
+from tests.growth.reading.samples import history_of
 from tests.tables.samples import ROLES
 
 BY_PART = "Week,Hours,Part,Failures|1,40,api,5|^,^,ui,3|2,20,api,4|^,^,ui,2|3,10,ui,1"
@@ -125,6 +126,11 @@ def test_the_hours_of_a_period_hold_for_any_part_of_it():
     assert load(xlsx(BY_PART), where="Part=ui").times.tolist() == [40, 60, 70]
     groups = read_groups(xlsx(BY_PART), ReadOptions(by="Part"))
     assert (groups["ui"].counts.tolist(), groups["ui"].end) == ([3, 2, 1], 70)
+
+
+def test_a_header_of_two_rows_saved_as_csv():
+    history = history_of("Week,Hours,Defects,|,,Fixed,Found|1,40,0,8|2,20,9,6|3,10,4,1")
+    assert (history.counts.tolist(), history.end) == ([8, 6, 1], 70)
 
 
 def test_a_merged_group():
