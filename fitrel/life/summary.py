@@ -277,7 +277,7 @@ def _doubt_about_parts(fitted: Fit, rows: Sequence[Row]) -> list[str]:
         return []
     return [
         "The data do not clearly show two parts rather than one Weibull, so the intervals may be "
-        "too narrow. In such cases a parameter's 95% interval can miss one time in seven."
+        "too narrow. In such cases a 95% interval can miss one time in ten or more."
     ]
 
 
