@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from fitrel.inference.arrays import Floats
-from fitrel.inference.family import POSITIVE, SHARE, Distribution, Range, floats, quiet
+from fitrel.inference.family import POSITIVE, SHARE, Distribution, Range, floats, log_sum, quiet
 from fitrel.inference.sample import Sample
 
 _SCALE, _SLOPE, _ODDS = (-25.0, 25.0), (-9.0, 9.0), (-18.0, 18.0)
@@ -71,7 +71,7 @@ class Detectability(Distribution):
         detectable = self.log_detectable(floats(x))
         if not self.has_floor:
             return detectable
-        return _log_sum(np.log(self.floor_share), np.log1p(-self.floor_share) + detectable)
+        return log_sum(np.log(self.floor_share), np.log1p(-self.floor_share) + detectable)
 
     @quiet
     def log_between(self, low: ArrayLike, high: ArrayLike) -> Floats:
@@ -86,12 +86,6 @@ class Detectability(Distribution):
 
 def _pareto(tests: Floats, k: Floats, n0: Floats) -> Floats:
     return -k * np.log1p(tests / n0)
-
-
-def _log_sum(a: ArrayLike, b: ArrayLike) -> Floats:
-    """np.logaddexp, in a faster form: the fits spend much of their time here."""
-    larger = np.maximum(a, b)
-    return larger + np.log1p(np.exp(np.fmin(np.minimum(a, b) - larger, 0.0)))
 
 
 class Pareto(Detectability):
@@ -134,7 +128,7 @@ class Mixture(Detectability):
         self.early_share = special.expit(np.where(swapped, -free[4], free[4]))
 
     def log_detectable(self, tests: Floats) -> Floats:
-        return _log_sum(
+        return log_sum(
             np.log(self.early_share) + _pareto(tests, self.early_k, self.early_n0),
             np.log1p(-self.early_share) + _pareto(tests, self.k, self.n0),
         )
@@ -160,8 +154,8 @@ class TwoSlopes(Detectability):
         # `late` is the part of log(1 + n/n0) that lies after the break.
         whole, corner = np.log1p(tests / self.n0), np.log1p(self.break_at / self.n0)
         sharpness = _SHARPNESS / -np.expm1(-corner)
-        bend = _log_sum(0, sharpness * (whole - corner))
-        late = (bend - _log_sum(0, -sharpness * corner)) / sharpness
+        bend = log_sum(0, sharpness * (whole - corner))
+        late = (bend - log_sum(0, -sharpness * corner)) / sharpness
         return -self.early_k * (whole - late) - self.k * late
 
     @classmethod

@@ -41,6 +41,12 @@ def floats(values: ArrayLike) -> Floats:
     return np.asarray(values, dtype=float)
 
 
+def log_sum(first: Floats | float, second: Floats) -> Floats:
+    """np.logaddexp, several times as fast: these functions are vectorised, and none underflows."""
+    gap = np.fmin(np.abs(first - second), 700.0)
+    return np.maximum(first, second) + np.log1p(np.exp(-gap))
+
+
 class Distribution(ABC):
     """A distribution on the positive numbers. Parameters may be arrays, which broadcast with x.
 

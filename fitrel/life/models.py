@@ -10,7 +10,16 @@ from scipy import special
 
 from fitrel.inference.arrays import Floats
 from fitrel.inference.distributions import FAMILIES, Weibull
-from fitrel.inference.family import POSITIVE, SHARE, Derivatives, Distribution, Range, floats, quiet
+from fitrel.inference.family import (
+    POSITIVE,
+    SHARE,
+    Derivatives,
+    Distribution,
+    Range,
+    floats,
+    log_sum,
+    quiet,
+)
 from fitrel.inference.log_location import rough_weibull
 from fitrel.inference.sample import Sample
 
@@ -181,7 +190,7 @@ class Mixture(_TwoWeibulls):
 
     @quiet
     def logpdf(self, x: ArrayLike) -> Floats:
-        return _log_sum(*self._densities(x))
+        return log_sum(*self._densities(x))
 
     @quiet
     def logsf(self, x: ArrayLike) -> Floats:
@@ -263,18 +272,12 @@ class Bathtub(_TwoWeibulls):
         return np.exp(np.where(np.isinf(target), target, logs))
 
 
-def _log_sum(first: Floats, second: Floats) -> Floats:
-    """np.logaddexp, several times as fast: these functions are vectorised, and none underflows."""
-    gap = np.fmin(np.abs(first - second), 700.0)
-    return np.maximum(first, second) + np.log1p(np.exp(-gap))
-
-
 def _mixed_logsf(log_odds: Floats, first: Floats, second: Floats) -> Floats:
     shares = special.expit(log_odds), special.expit(-log_odds)
     failed = -(shares[0] * np.expm1(first) + shares[1] * np.expm1(second))
     if np.all(failed < 0.5):
         return np.log1p(-failed)
-    late = _log_sum(np.log(shares[0]) + first, np.log(shares[1]) + second)
+    late = log_sum(np.log(shares[0]) + first, np.log(shares[1]) + second)
     return np.where(failed < 0.5, np.log1p(-failed), late)
 
 
@@ -313,7 +316,7 @@ def _mixture_derivatives(free: Floats, anchor: float, sample: Sample) -> Derivat
     hessian[:, second, first] += across
     hessian[:, second, second] += np.vecdot((pull - hazard * rise) * rise, weights)
     hessian[:, 4, 4] -= share * special.expit(-free[:, 4]) * total
-    mixed = _log_sum(free[:, 4:] + terms[:, 0], terms[:, 1]) + special.log_expit(-free[:, 4:])
+    mixed = log_sum(free[:, 4:] + terms[:, 0], terms[:, 1]) + special.log_expit(-free[:, 4:])
     return mixed @ counts - exact.sum(exact.logs), gradient, hessian
 
 
