@@ -10,7 +10,7 @@ import numpy as np
 
 from benchmarks.harness import print_table
 from fitrel import coverage
-from fitrel.coverage.wording import warnings_of
+from fitrel.coverage.reporting.findings import warnings_of
 from fitrel.inference.estimate import Estimate
 
 N0, TESTS = 10.0, 10_000

@@ -8,9 +8,9 @@ from operator import and_, or_, xor
 import numpy as np
 
 from benchmarks.harness import FITREL, best_time, print_table, reference_data, run_process, verdict
-from fitrel.coverage.faults import OUTPUT, Fault, collapse
-from fitrel.coverage.netlist import Circuit, parse_netlist
-from fitrel.coverage.simulator import first_detections, random_patterns
+from fitrel.coverage.circuits.faults import OUTPUT, Fault, collapse
+from fitrel.coverage.circuits.netlist import Circuit, parse_netlist
+from fitrel.coverage.circuits.simulator import first_detections, random_patterns
 
 TESTS = 100_000
 OPERATIONS = {"and": and_, "or": or_, "xor": xor}

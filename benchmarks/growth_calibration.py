@@ -8,7 +8,7 @@ import numpy as np
 from benchmarks.growth_simulation import Scenario, Simulated, simulate
 from benchmarks.harness import print_table, verdict
 from fitrel import growth
-from fitrel.growth.trend import assess_trend
+from fitrel.growth.fitting.trend import assess_trend
 from fitrel.inference.estimate import Estimate
 
 _SIZES = (50, 500)

@@ -7,7 +7,7 @@ import numpy as np
 from benchmarks.growth_simulation import Scenario, simulate
 from benchmarks.harness import print_table
 from fitrel import growth
-from fitrel.growth.change import find_change
+from fitrel.growth.fitting.change_point import find_change
 
 
 def changes(failures: int, cluster: float, replicates: int) -> list[object]:

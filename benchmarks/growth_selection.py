@@ -17,8 +17,8 @@ from benchmarks.growth_cases import (
     score_cells,
 )
 from benchmarks.harness import print_table, reference_data
-from fitrel.growth.forecaster import LEAST_K, count_quantiles
-from fitrel.growth.posterior import SETTINGS, Assumptions, Settings, draw_paths
+from fitrel.growth.forecasting.forecast import LEAST_K, count_quantiles
+from fitrel.growth.forecasting.posterior import SETTINGS, Assumptions, Settings, draw_paths
 from fitrel.inference.arrays import Floats
 
 _CHOICES = [

@@ -18,8 +18,8 @@ from scipy import integrate, optimize, special
 from benchmarks.harness import print_table
 from fitrel import Estimate, FitError, life
 from fitrel.inference.distributions import Distribution, Gamma, Lognormal, Weibull
-from fitrel.life.comparison import chance_of_difference, try_fit
-from fitrel.life.models import Bathtub, Defective, Mixture
+from fitrel.life.fitting.comparison import chance_of_difference, try_fit
+from fitrel.life.fitting.models import Bathtub, Defective, Mixture
 
 Rng = np.random.Generator
 Sides = dict[str, int]

@@ -15,8 +15,8 @@ from pathlib import Path
 from benchmarks.harness import FITREL, print_table, reference_data, run_process, verdict
 from fitrel import system
 from fitrel.system.bdd.enclosure import MOST_NODES, enclose
-from fitrel.system.independent import typical_chances
-from fitrel.system.loader import read_definition
+from fitrel.system.reading.loader import read_definition
+from fitrel.system.solving.independent import typical_chances
 
 SCRAM = ("scram", "--bdd", "--probability", "true", "--limit-order", "1")
 UNSOLVED = "nus9601"

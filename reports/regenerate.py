@@ -11,8 +11,8 @@ import threading
 from pathlib import Path
 
 from fitrel.cli.app import run
-from fitrel.growth.analysis import Request, analyse
-from fitrel.report.drawing import draw
+from fitrel.growth.command import Request, analyse
+from fitrel.report.drawing.axes import draw
 from fitrel.tables.options import ReadOptions
 from fitrel.web.server import HOST, open_server
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from typer.main import get_command
 
 from fitrel.cli.app import build_app, run
-from fitrel.plan.analysis import TOPICS
+from fitrel.plan.command import TOPICS
 
 RECORD = Path(__file__).with_suffix(".json")
 EXAMPLES = Path(__file__).parents[1] / "docs" / "examples"

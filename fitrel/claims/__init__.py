@@ -1,9 +1,9 @@
 """Claim sizes, their tail, and the loss of a year."""
 
-from fitrel.claims.comparison import compare, fit
 from fitrel.claims.data import Claims
-from fitrel.claims.fitter import Fit
-from fitrel.claims.forecaster import Forecast, forecast
-from fitrel.claims.loader import load
+from fitrel.claims.fitting.comparison import compare, fit
+from fitrel.claims.fitting.fit import Fit
+from fitrel.claims.forecasting.forecast import Forecast, forecast
+from fitrel.claims.reading.loader import load
 
 __all__ = ["Claims", "Fit", "Forecast", "compare", "fit", "forecast", "load"]

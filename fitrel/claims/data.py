@@ -14,7 +14,7 @@ from fitrel.errors import InputError
 from fitrel.inference.arrays import Floats, as_floats, require
 from fitrel.inference.rounding import format_number
 from fitrel.provenance import Provenance
-from fitrel.report.text import counted
+from fitrel.text import counted
 
 Mask = NDArray[np.bool_]
 Days = NDArray[np.datetime64]

@@ -15,7 +15,7 @@ import typer
 import fitrel
 from fitrel.cli.progress import stop_progress
 from fitrel.errors import FitrelError
-from fitrel.report.text import printable
+from fitrel.text import printable
 
 # Each names a module of this package that defines `command`: a function, or a Typer of topics.
 COMMANDS = ("growth", "claims", "life", "coverage", "system", "plan", "datasets", "serve")

@@ -106,7 +106,7 @@ def command(
 
     Try: fitrel claims swiss-liability --frequency 11 --layer 500000:1000000
     """
-    from fitrel.claims.analysis import Request, analyse
+    from fitrel.claims.command import Request, analyse
 
     request = Request(
         model=model,

@@ -66,7 +66,7 @@ def command(
 
     Try: fitrel coverage alu16 --tests 10000 --target-coverage 99%
     """
-    from fitrel.coverage.analysis import Request, analyse
+    from fitrel.coverage.command import Request, analyse
 
     request = Request(
         model=model,

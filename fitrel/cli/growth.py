@@ -117,7 +117,7 @@ def command(
 
     Try: fitrel growth musa-sys40 --target-mtbf 5e6 -o report.html
     """
-    from fitrel.growth.analysis import Request, analyse
+    from fitrel.growth.command import Request, analyse
 
     request = Request(
         target_rate=target_rate,

@@ -104,7 +104,7 @@ removed, failures, survivors, exposure.
 
     Try: fitrel life bearings --at 30 --planned-cost 1 --unplanned-cost 10
     """
-    from fitrel.life.analysis import Request, analyse
+    from fitrel.life.command import Request, analyse
 
     request = Request(
         model=model,

@@ -6,7 +6,7 @@ import typer
 
 from fitrel.cli.progress import stop_progress
 from fitrel.report.document import Report
-from fitrel.report.text import printable
+from fitrel.text import printable
 
 GATE_NOT_MET = 1
 
@@ -22,11 +22,11 @@ def deliver(analyse: Callable[[], Report], json: bool, output: Sequence[str] | N
     stop_progress()
     save(report, *paths)
     if json:
-        from fitrel.report.json_format import to_json
+        from fitrel.report.formats.json import to_json
 
         typer.echo(to_json(report), nl=False)
     else:
-        from fitrel.report.terminal import show
+        from fitrel.report.formats.terminal import show
 
         show(report)
     for path in paths:

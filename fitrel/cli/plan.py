@@ -9,7 +9,7 @@ from typer.core import TyperCommand
 
 from fitrel.cli import options
 from fitrel.cli.output import deliver
-from fitrel.plan.analysis import FILE_TOPICS, TOPICS, Request, analyse
+from fitrel.plan.command import FILE_TOPICS, TOPICS, Request, analyse
 from fitrel.plan.inputs import Keyword, flag, keywords_of
 
 _RANGES = "Every number may be a range, such as 0.2..0.4 or 70..90%."

@@ -6,7 +6,7 @@ import sys
 import time
 from typing import TYPE_CHECKING
 
-from fitrel.report.text import printable
+from fitrel.text import printable
 
 if TYPE_CHECKING:
     from rich.progress import Progress

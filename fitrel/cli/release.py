@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from fitrel.claims.analysis import Failures, Request, analyse, check
+from fitrel.claims.command import Failures, Request, analyse, check
 from fitrel.errors import InputError
 from fitrel.growth.data import History
-from fitrel.growth.forecaster import forecast
-from fitrel.growth.loader import read_history
-from fitrel.growth.wording import count_text, length_text
+from fitrel.growth.forecasting.forecast import forecast
+from fitrel.growth.formats import count_text, length_text
+from fitrel.growth.reading.loader import read_history
 from fitrel.report.document import Report
 from fitrel.tables.options import ReadOptions
 from fitrel.units import parse_duration, parse_level

@@ -57,7 +57,7 @@ def command(
 
     To start a model of your own: fitrel datasets hallway -o model.toml
     """
-    from fitrel.system.analysis import Request, analyse
+    from fitrel.system.command import Request, analyse
 
     request = Request(
         at=tuple(at or ()), compare=compare, max_failed=max_failed, top=top, sets=sets, level=level

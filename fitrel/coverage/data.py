@@ -17,7 +17,7 @@ from fitrel.units import parse_number
 if TYPE_CHECKING:
     import pandas as pd
 
-    from fitrel.coverage.simulator import Simulation
+    from fitrel.coverage.circuits.simulator import Simulation
 
 MAX_TESTS = 1e15
 # A length that is no whole number stands for this narrow a range below it.

@@ -1,10 +1,10 @@
 """Reliability growth: what a history of failures says about the failures still to come."""
 
 from fitrel.growth.data import History, ObservedRates
-from fitrel.growth.fitter import Fit, compare, fit
-from fitrel.growth.forecaster import Forecast, forecast
-from fitrel.growth.loader import load
-from fitrel.growth.rates import RateFit
+from fitrel.growth.fitting.fit import Fit, compare, fit
+from fitrel.growth.fitting.observed_rates import RateFit
+from fitrel.growth.forecasting.forecast import Forecast, forecast
+from fitrel.growth.reading.loader import load
 
 __all__ = [
     "Fit",

@@ -15,7 +15,7 @@ from fitrel.errors import InputError
 from fitrel.inference.arrays import Floats, as_floats, require
 from fitrel.inference.rounding import format_number
 from fitrel.provenance import Provenance
-from fitrel.report.text import counted
+from fitrel.text import counted
 from fitrel.units import SECONDS, parse_number, plural, time_unit
 
 LEAST_FAILURES = 3

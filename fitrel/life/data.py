@@ -12,7 +12,7 @@ from fitrel.errors import InputError, choose
 from fitrel.inference.arrays import Floats, as_floats, require, require_flat
 from fitrel.inference.sample import Points, Sample
 from fitrel.provenance import Provenance
-from fitrel.report.text import counted
+from fitrel.text import counted
 from fitrel.units import plural, time_unit
 
 Flags = NDArray[np.bool_]

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from fitrel.errors import InputError
-from fitrel.plan import figures
-from fitrel.plan.result import Plan
-from fitrel.plan.summary import say, say_percent
+from fitrel.plan import charts as figures
+from fitrel.plan.reporting import say, say_percent
+from fitrel.plan.results import Plan
 from fitrel.provenance import Provenance
 from fitrel.report.charts import Axis
 from fitrel.report.document import Report, ReportTable
-from fitrel.report.text import counted
+from fitrel.text import counted
 
 
 def compare(plans: Mapping[str, Plan], by: str, provenance: Provenance) -> Report:

@@ -12,7 +12,7 @@ from fitrel import units
 from fitrel.errors import InputError, bad_value, choose
 from fitrel.inference.estimate import DEFAULT_LEVEL
 from fitrel.inference.rounding import format_probability
-from fitrel.report.text import listed
+from fitrel.text import listed
 
 # A number, text such as "80%", "2y" or "0.2..0.4", or the two ends of a range.
 Value = float | str | tuple[float | str, float | str]

@@ -8,7 +8,7 @@ from fitrel.errors import InputError
 from fitrel.inference.rounding import format_probability
 from fitrel.plan.inputs import Inputs, flag
 from fitrel.plan.terms import Term
-from fitrel.report.text import listed
+from fitrel.text import listed
 from fitrel.units import plural
 
 Side = Literal["value", "low", "high"]

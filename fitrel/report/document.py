@@ -72,7 +72,7 @@ class Report:
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints, as Python objects."""
-        from fitrel.report.json_format import to_dict
+        from fitrel.report.formats.json import to_dict
 
         return to_dict(self)
 
@@ -83,11 +83,11 @@ class Report:
         save(self, path)
 
     def __repr__(self) -> str:
-        from fitrel.report.terminal import to_text
+        from fitrel.report.formats.terminal import to_text
 
         return to_text(self)
 
     def _repr_html_(self) -> str:
-        from fitrel.report.html_format import to_frame_element
+        from fitrel.report.formats.html import to_frame_element
 
         return to_frame_element(self)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from fitrel.errors import InputError
 from fitrel.report.document import Report
-from fitrel.report.text import listed
+from fitrel.text import listed
 
 EXTENSIONS = (".html", ".xlsx", ".json", ".md", ".png", ".svg", ".pdf")
 
@@ -26,22 +26,22 @@ def save(report: Report, *paths: str | PathLike[str]) -> None:
 def render(report: Report, extension: str) -> bytes:
     """The content of a file. Each renderer is imported only when it is needed."""
     if extension == ".html":
-        from fitrel.report.html_format import to_html
+        from fitrel.report.formats.html import to_html
 
         return to_html(report).encode()
     if extension == ".xlsx":
-        from fitrel.report.workbook import to_workbook
+        from fitrel.report.formats.workbook import to_workbook
 
         return to_workbook(report)
     if extension == ".json":
-        from fitrel.report.json_format import to_json
+        from fitrel.report.formats.json import to_json
 
         return to_json(report).encode()
     if extension == ".md":
-        from fitrel.report.markdown_format import to_markdown
+        from fitrel.report.formats.markdown import to_markdown
 
         return to_markdown(report).encode()
-    from fitrel.report.images import to_pdf, to_sheet
+    from fitrel.report.drawing.images import to_pdf, to_sheet
 
     return to_pdf(report) if extension == ".pdf" else to_sheet(report, extension.lstrip("."))
 

@@ -16,7 +16,7 @@ from fitrel.inference.rounding import (
 from fitrel.provenance import Provenance
 from fitrel.report.cells import column_keys, plain
 from fitrel.report.document import Cell, Report, ReportTable
-from fitrel.report.text import counted, printable
+from fitrel.text import counted, printable
 
 # Only differences between these matter, so they keep their decimals whatever their size.
 _SCORES = {"loglik", "aic", "aicc", "bic", "delta_aic"}

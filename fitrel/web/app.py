@@ -25,8 +25,8 @@ from fitrel.errors import FitrelError
 from fitrel.report import view
 from fitrel.report.document import Report
 from fitrel.report.saving import render
-from fitrel.report.text import printable
 from fitrel.tables.sources import File, describe
+from fitrel.text import printable
 from fitrel.web import guard
 from fitrel.web.detection import detect
 from fitrel.web.forms import FORMS

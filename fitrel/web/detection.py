@@ -4,10 +4,10 @@ import contextlib
 import re
 from collections.abc import Sequence
 
-from fitrel.coverage.netlist import looks_like_netlist
+from fitrel.coverage.circuits.netlist import looks_like_netlist
 from fitrel.errors import FitrelError
 from fitrel.growth.reading.junit import is_junit
-from fitrel.system.workbook import SHEETS
+from fitrel.system.reading.workbook import SHEETS
 from fitrel.tables.markup import opening
 from fitrel.tables.reader import File, Preview, is_workbook, preview, read_table
 from fitrel.tables.roles import Role

@@ -5,20 +5,20 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from fitrel.claims import analysis as claims
-from fitrel.claims.fitter import MODELS as CLAIM_MODELS
-from fitrel.claims.vocabulary import ROLES as CLAIM_ROLES
-from fitrel.coverage import analysis as coverage
-from fitrel.coverage.columns import ROLES as COVERAGE_ROLES
-from fitrel.coverage.models import MODELS as COVERAGE_MODELS
-from fitrel.growth import analysis as growth
-from fitrel.growth.loader import ROLES as GROWTH_ROLES
-from fitrel.growth.models import MODELS as GROWTH_MODELS
-from fitrel.life import analysis as life
-from fitrel.life.columns import ROLES as LIFE_ROLES
-from fitrel.life.models import MODELS as LIFE_MODELS
+from fitrel.claims import command as claims
+from fitrel.claims.fitting.fit import MODELS as CLAIM_MODELS
+from fitrel.claims.reading.columns import ROLES as CLAIM_ROLES
+from fitrel.coverage import command as coverage
+from fitrel.coverage.fitting.models import MODELS as COVERAGE_MODELS
+from fitrel.coverage.reading.columns import ROLES as COVERAGE_ROLES
+from fitrel.growth import command as growth
+from fitrel.growth.fitting.models import MODELS as GROWTH_MODELS
+from fitrel.growth.reading.loader import ROLES as GROWTH_ROLES
+from fitrel.life import command as life
+from fitrel.life.fitting.models import MODELS as LIFE_MODELS
+from fitrel.life.reading.columns import ROLES as LIFE_ROLES
 from fitrel.report.document import Report
-from fitrel.system import analysis as system
+from fitrel.system import command as system
 from fitrel.tables.roles import Role
 from fitrel.web.fields import COLUMN, ENCODING, LEVEL, READING, SHEET, Field
 

@@ -7,8 +7,8 @@ from collections import OrderedDict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from fitrel.report.text import printable
 from fitrel.tables.sources import File
+from fitrel.text import printable
 
 LARGEST_UPLOAD = 200 * 2**20
 MOST_FILES = 5000

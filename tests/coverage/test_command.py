@@ -2,10 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
+from tests.coverage.test_fitter import pareto_lengths
 
 from fitrel import coverage
 from fitrel.tables.reader import File
-from tests.coverage.test_fitter import pareto_lengths
 
 CURVE = "tests,undetected\n0,1000\n10,700\n100,300\n1000,100\n10000,32\n"
 

@@ -9,9 +9,9 @@ import pytest
 from benchmarks.growth_simulation import Scenario, simulate
 from fitrel import FitError, growth
 from fitrel.growth import History
-from fitrel.growth.change import find_change
-from fitrel.growth.covariates import regress
-from fitrel.growth.release import Costs, best_release
+from fitrel.growth.decisions.release_cost import Costs, best_release
+from fitrel.growth.fitting.change_point import find_change
+from fitrel.growth.fitting.covariates import regress
 
 DAYS = np.arange(1, 61)
 

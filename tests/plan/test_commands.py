@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fitrel import Estimate, InputError, plan
-from fitrel.plan.analysis import FILE_TOPICS, TOPICS
+from fitrel.plan.command import FILE_TOPICS, TOPICS
 from fitrel.plan.inputs import SHARE, flag, keywords_of
 
 EXAMPLES = Path(__file__).parents[2] / "docs" / "examples"

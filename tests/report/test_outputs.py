@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from fitrel import InputError
 from fitrel.report.charts import Axis, Chart, Series
-from fitrel.report.drawing import draw
+from fitrel.report.drawing.axes import draw
 from fitrel.report.saving import render
 from tests.report.sample import FORMULAS, SCRIPT, sample_report
 

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fitrel.growth.data import History
+from fitrel.growth.reading.column_checks import is_period
+from fitrel.growth.reading.columns import VALUES
 from fitrel.growth.reading.dated import row_dates
-from fitrel.growth.reading.misfits import is_period
 from fitrel.growth.reading.periods import Periods, find_periods
 from fitrel.growth.reading.times import amounts
 from fitrel.growth.reading.trackers import keep_bugs
-from fitrel.growth.reading.vocabulary import VALUES
 from fitrel.growth.reading.window import Window
 from fitrel.inference.arrays import Floats
 from fitrel.tables.names import key_of, quoted, words_of

@@ -6,9 +6,9 @@ import numpy as np
 
 from fitrel.errors import InputError
 from fitrel.growth.data import LEAST_FAILURES, History
+from fitrel.growth.reading.columns import HEADERS
 from fitrel.growth.reading.merged import warn_of_merged_dates
 from fitrel.growth.reading.trackers import keep_bugs, show_kept
-from fitrel.growth.reading.vocabulary import HEADERS
 from fitrel.growth.reading.window import DAY, Window
 from fitrel.tables.cells import Cells
 from fitrel.tables.dates import Dates, parse_dates

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from fitrel.errors import InputError
-from fitrel.growth.reading.vocabulary import ROLES
+from fitrel.growth.reading.columns import ROLES
 from fitrel.tables.cells import Cells
 from fitrel.tables.dates import parse_dates
 from fitrel.tables.grids import HEAD_ROWS, Grid

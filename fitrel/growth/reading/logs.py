@@ -9,16 +9,16 @@ from numpy.typing import NDArray
 
 from fitrel.errors import InputError
 from fitrel.growth.data import History
+from fitrel.growth.reading.column_checks import sample
+from fitrel.growth.reading.columns import HEADERS, RESULTS
 from fitrel.growth.reading.dated import row_dates
-from fitrel.growth.reading.kinds import is_binary
-from fitrel.growth.reading.misfits import sample
+from fitrel.growth.reading.record_kind import is_binary
 from fitrel.growth.reading.times import oldest_first
-from fitrel.growth.reading.vocabulary import HEADERS, RESULTS
 from fitrel.growth.reading.window import Window
-from fitrel.report.text import counted
 from fitrel.tables.cells import MISSING, Mask
 from fitrel.tables.names import quoted
 from fitrel.tables.table import Table
+from fitrel.text import counted
 
 PASSED, FAILED, FLAKY, SKIPPED, NO_RESULT, UNKNOWN = range(6)
 _OUTCOMES = {"passed": PASSED, "failed": FAILED, "flaky": FLAKY, "skipped": SKIPPED}

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fitrel.growth.reading.misfits import is_period
-from fitrel.growth.reading.vocabulary import HEADERS
+from fitrel.growth.reading.column_checks import is_period
+from fitrel.growth.reading.columns import HEADERS
 from fitrel.tables.cells import Mask
 from fitrel.tables.names import quoted
 from fitrel.tables.table import Table

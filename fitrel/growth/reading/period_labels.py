@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from fitrel.growth.reading.vocabulary import HEADERS
+from fitrel.growth.reading.columns import HEADERS
 from fitrel.growth.reading.window import DAY
 from fitrel.inference.arrays import Floats
 from fitrel.tables.cells import Cells

@@ -7,17 +7,17 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fitrel.errors import InputError
+from fitrel.growth.reading.column_checks import is_period
+from fitrel.growth.reading.columns import HEADERS
 from fitrel.growth.reading.dated import row_dates
-from fitrel.growth.reading.kinds import is_tally
-from fitrel.growth.reading.misfits import is_period
 from fitrel.growth.reading.period_labels import (
     counted_on,
     days_without_year,
     in_order,
     label_numbers,
 )
+from fitrel.growth.reading.record_kind import is_tally
 from fitrel.growth.reading.times import amounts
-from fitrel.growth.reading.vocabulary import HEADERS
 from fitrel.growth.reading.window import DAY
 from fitrel.inference.arrays import Floats
 from fitrel.tables.date_shapes import months_and_days

@@ -6,7 +6,7 @@ import numpy as np
 
 from fitrel.errors import InputError
 from fitrel.growth.data import History, ObservedRates
-from fitrel.growth.reading.vocabulary import HEADERS
+from fitrel.growth.reading.columns import HEADERS
 from fitrel.growth.reading.window import Window, clock_value
 from fitrel.inference.arrays import Floats
 from fitrel.tables.cells import Mask

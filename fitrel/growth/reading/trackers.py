@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from fitrel.errors import InputError
-from fitrel.growth.reading.kinds import is_tracker
-from fitrel.growth.reading.misfits import sample
-from fitrel.growth.reading.vocabulary import HEADERS, VALUES, Words
+from fitrel.growth.reading.column_checks import sample
+from fitrel.growth.reading.columns import HEADERS, VALUES, Words
+from fitrel.growth.reading.record_kind import is_tracker
 from fitrel.tables.cells import MISSING, Mask
 from fitrel.tables.names import key_of, listed, quoted, words_of
 from fitrel.tables.table import Table

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from fitrel.errors import InputError
 from fitrel.inference.rounding import format_percent
-from fitrel.plan import figures
+from fitrel.plan import charts as figures
 from fitrel.plan.inputs import (
     COUNT_FROM_ONE,
     ENERGY,
@@ -15,9 +15,9 @@ from fitrel.plan.inputs import (
     Option,
     Value,
 )
-from fitrel.plan.result import Plan, solve
-from fitrel.plan.study import Study
-from fitrel.plan.summary import Story, say, say_percent, say_span
+from fitrel.plan.reporting import Story, say, say_percent, say_span
+from fitrel.plan.results import Plan, solve
+from fitrel.plan.solution import Study
 from fitrel.plan.terms import computed_as, exp
 from fitrel.plan.worksheet import Worksheet
 from fitrel.report.charts import Axis, Figure

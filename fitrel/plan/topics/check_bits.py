@@ -4,11 +4,11 @@ import math
 from typing import Annotated
 
 from fitrel.inference.rounding import format_number
-from fitrel.plan import figures
+from fitrel.plan import charts as figures
 from fitrel.plan.inputs import COUNT, SHARE, Option, Value
-from fitrel.plan.result import Plan, solve
-from fitrel.plan.study import Study
-from fitrel.plan.summary import Story, say_span
+from fitrel.plan.reporting import Story, say_span
+from fitrel.plan.results import Plan, solve
+from fitrel.plan.solution import Study
 from fitrel.plan.terms import call
 from fitrel.plan.worksheet import Worksheet
 from fitrel.report.charts import Axis, Chart, Figure, Series

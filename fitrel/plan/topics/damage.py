@@ -4,11 +4,11 @@ from typing import Annotated
 
 from fitrel.errors import InputError
 from fitrel.inference.rounding import format_percent
-from fitrel.plan import figures
+from fitrel.plan import charts as figures
 from fitrel.plan.inputs import AMOUNT, RATE, SHARE, Option, Value
-from fitrel.plan.result import Plan, solve
-from fitrel.plan.study import Study
-from fitrel.plan.summary import Story, say, say_span
+from fitrel.plan.reporting import Story, say, say_span
+from fitrel.plan.results import Plan, solve
+from fitrel.plan.solution import Study
 from fitrel.plan.terms import total
 from fitrel.plan.worksheet import Worksheet
 from fitrel.report.charts import Axis

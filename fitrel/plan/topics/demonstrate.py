@@ -4,15 +4,15 @@ from typing import Annotated
 
 from fitrel.inference.estimate import DEFAULT_LEVEL
 from fitrel.inference.rounding import format_level, format_percent
-from fitrel.plan import figures
+from fitrel.plan import charts as figures
 from fitrel.plan.inputs import COUNT, LENGTH, RATE, Option, Value
-from fitrel.plan.result import Plan, solve
-from fitrel.plan.study import Study
-from fitrel.plan.summary import Story, say, say_length
+from fitrel.plan.reporting import Story, say, say_length
+from fitrel.plan.results import Plan, solve
+from fitrel.plan.solution import Study
 from fitrel.plan.terms import Term, call
 from fitrel.plan.worksheet import Worksheet
 from fitrel.report.charts import Axis, Chart, Figure, Rule, Series
-from fitrel.report.text import counted
+from fitrel.text import counted
 
 
 def demonstrate(

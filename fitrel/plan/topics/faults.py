@@ -4,11 +4,11 @@ from typing import Annotated
 
 from fitrel.inference.estimate import DEFAULT_LEVEL
 from fitrel.inference.rounding import format_interval, format_level, format_number
-from fitrel.plan import figures
+from fitrel.plan import charts as figures
 from fitrel.plan.inputs import AMOUNT, POSITIVE, SHARE, WEIGHT, Option, Value
-from fitrel.plan.result import Plan, solve
-from fitrel.plan.study import Study
-from fitrel.plan.summary import Story, say, say_span
+from fitrel.plan.reporting import Story, say, say_span
+from fitrel.plan.results import Plan, solve
+from fitrel.plan.solution import Study
 from fitrel.plan.terms import call, smaller
 from fitrel.plan.worksheet import Line, Side, Worksheet
 from fitrel.report.charts import Axis, Chart, Figure

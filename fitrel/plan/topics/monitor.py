@@ -5,11 +5,11 @@ from typing import Annotated
 
 from fitrel.inference.estimate import DEFAULT_LEVEL, Estimate
 from fitrel.inference.rounding import format_percent
-from fitrel.plan import figures
+from fitrel.plan import charts as figures
 from fitrel.plan.inputs import COUNT, COUNT_FROM_ONE, Option, Value
-from fitrel.plan.result import Plan, solve
-from fitrel.plan.study import Study
-from fitrel.plan.summary import Story, say, say_percent
+from fitrel.plan.reporting import Story, say, say_percent
+from fitrel.plan.results import Plan, solve
+from fitrel.plan.solution import Study
 from fitrel.plan.worksheet import Line, Side, Worksheet
 from fitrel.report.charts import Axis, Figure
 

@@ -7,12 +7,12 @@ from typing import Annotated
 from fitrel.errors import InputError
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_number
-from fitrel.plan import figures
+from fitrel.plan import charts as figures
 from fitrel.plan.inputs import LONG_TIME, RATE, SHARE, SIL, TIME_OR_ZERO, Option, Value
 from fitrel.plan.ranges import crossing
-from fitrel.plan.result import Plan, solve
-from fitrel.plan.study import Study
-from fitrel.plan.summary import Story, say, say_length, say_span
+from fitrel.plan.reporting import Story, say, say_length, say_span
+from fitrel.plan.results import Plan, solve
+from fitrel.plan.solution import Study
 from fitrel.plan.terms import Term, call, smaller
 from fitrel.plan.worksheet import Worksheet
 from fitrel.report.charts import Axis, Chart, Figure, Rule

@@ -7,18 +7,18 @@ from typing import Annotated, Any
 
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_number, format_percent
-from fitrel.plan import figures
+from fitrel.plan import charts as figures
 from fitrel.plan.data import Phase, Process, Source, Step
 from fitrel.plan.inputs import AMOUNT, Option, Value, read_inputs
-from fitrel.plan.result import Plan
-from fitrel.plan.study import Study
-from fitrel.plan.summary import Story, say, say_percent, say_span, summarise
+from fitrel.plan.reporting import Story, say, say_percent, say_span, summarise
+from fitrel.plan.results import Plan
+from fitrel.plan.solution import Study
 from fitrel.plan.terms import Term, over_rows
 from fitrel.plan.worksheet import Worksheet
 from fitrel.report.charts import Axis, Figure
 from fitrel.report.document import Cell, ReportTable
-from fitrel.report.text import counted
 from fitrel.tables.options import ReadOptions
+from fitrel.text import counted
 
 
 def process(

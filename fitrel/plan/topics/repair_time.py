@@ -4,11 +4,11 @@ from typing import Annotated
 
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_probability
-from fitrel.plan import figures
+from fitrel.plan import charts as figures
 from fitrel.plan.inputs import SHARE, TIME, TIME_OR_ZERO, Option, Value
-from fitrel.plan.result import Plan, solve
-from fitrel.plan.study import Study
-from fitrel.plan.summary import Story, say_length
+from fitrel.plan.reporting import Story, say_length
+from fitrel.plan.results import Plan, solve
+from fitrel.plan.solution import Study
 from fitrel.plan.worksheet import Worksheet
 from fitrel.report.charts import Axis, Chart, Figure, Rule
 

@@ -3,11 +3,11 @@
 from typing import Annotated
 
 from fitrel.inference.rounding import format_number, format_percent
-from fitrel.plan import figures
+from fitrel.plan import charts as figures
 from fitrel.plan.inputs import POSITIVE, SHARE, TIME, Option, Value
-from fitrel.plan.result import Plan, solve
-from fitrel.plan.study import Study
-from fitrel.plan.summary import Story, say, say_length, say_percent, say_span
+from fitrel.plan.reporting import Story, say, say_length, say_percent, say_span
+from fitrel.plan.results import Plan, solve
+from fitrel.plan.solution import Study
 from fitrel.plan.terms import larger
 from fitrel.plan.worksheet import Worksheet
 from fitrel.report.charts import Axis, Chart, Figure, Rule

@@ -19,7 +19,7 @@ from fitrel.system.bdd.manager import (
 )
 from fitrel.system.bdd.modules import find_modules, simplify
 from fitrel.system.bdd.orders import ORDERS, Module
-from fitrel.system.logic import Logic, Node
+from fitrel.system.definition.logic import Logic, Node
 
 if TYPE_CHECKING:
     from oxidd.bcdd import BCDDFunction, BCDDManager

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 
-from fitrel.system.logic import Logic
+from fitrel.system.definition.logic import Logic
 
 _MOST_PASSES = 4
 

@@ -1,9 +1,9 @@
 """A reliability block diagram."""
 
 from fitrel.report.charts import Diagram
+from fitrel.system.definition.structure import Structure
 from fitrel.system.pictures.outline import Branch, outline
 from fitrel.system.pictures.sketch import BOX_HEIGHT, Sketch, box_width
-from fitrel.system.structure import Structure
 
 _MOST_BOXES = 36
 _GAP, _ROW_GAP = 0.22, 0.14

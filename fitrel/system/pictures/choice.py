@@ -1,7 +1,7 @@
 """Which drawing suits a model."""
 
 from fitrel.report.charts import Diagram
-from fitrel.system.data import Definition
+from fitrel.system.definition.definition import Definition
 from fitrel.system.pictures.blocks import block_diagram
 from fitrel.system.pictures.fault_tree import fault_tree
 from fitrel.system.pictures.graphs import network_diagram, state_diagram

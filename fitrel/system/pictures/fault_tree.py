@@ -1,9 +1,9 @@
 """A fault tree, drawn from left to right so that names have room."""
 
 from fitrel.report.charts import Diagram
+from fitrel.system.definition.structure import Structure
 from fitrel.system.pictures.outline import Branch, outline
 from fitrel.system.pictures.sketch import BOX_HEIGHT, Point, Sketch, box_width, caption_text
-from fitrel.system.structure import Structure
 
 _MOST_BOXES, _MOST_DEPTH = 14, 4
 _GAP = 0.2

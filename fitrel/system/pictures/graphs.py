@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 
 from fitrel.inference.rounding import format_number
 from fitrel.report.charts import Diagram
+from fitrel.system.definition.network import SINK, SOURCE, Edge, distances
 from fitrel.system.markov import Chain
-from fitrel.system.network import SINK, SOURCE, Edge, distances
 from fitrel.system.pictures.sketch import Point, Sketch, box_width, caption_text
 
 _MOST_EDGES, _MOST_STATES, _MOST_TRANSITIONS = 45, 20, 50

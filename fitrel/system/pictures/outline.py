@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from fitrel.report.text import counted
-from fitrel.system.logic import negate
+from fitrel.system.definition.logic import negate
+from fitrel.system.definition.structure import Structure
 from fitrel.system.pictures.sketch import caption_text
-from fitrel.system.sets import single_points
-from fitrel.system.structure import Structure
+from fitrel.system.solving.sets import single_points
+from fitrel.text import counted
 
 _MOST_INPUTS = 8
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from fitrel.report.charts import Diagram, colour
-from fitrel.report.text import printable
+from fitrel.text import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from fitrel.growth.loader import load
+from fitrel.growth.reading.loader import load
 from fitrel.tables.reader import File
 
 EXPORTS = Path(__file__).parents[1] / "data" / "exports"

@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 import numpy as np
 import pytest
 
-from fitrel.growth.loader import load
+from fitrel.growth.reading.loader import load
 from fitrel.tables.reader import File
 from fitrel.tables.roles import cell_kind
 from tests.growth.reading.samples import EXPORTS, file_of

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from fitrel.errors import InputError
-from fitrel.growth.loader import load
+from fitrel.growth.reading.loader import load
 from fitrel.growth.reading.logs import mask_error
 from tests.growth.reading.samples import EXPORTS, file_of, history_of
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from fitrel.errors import InputError
-from fitrel.growth.loader import read_groups
+from fitrel.growth.reading.loader import read_groups
 from fitrel.tables.options import ReadOptions
 from tests.growth.reading.samples import file_of, history_of
 

@@ -9,7 +9,7 @@ import pytest
 
 from fitrel import growth
 from fitrel.errors import InputError
-from fitrel.growth.loader import load, read_groups
+from fitrel.growth.reading.loader import load, read_groups
 from fitrel.tables.options import ReadOptions
 from tests.growth.reading.samples import EXPORTS, file_of, history_of
 

@@ -1,0 +1,1 @@
+"""From what was observed to what is still to come."""

@@ -1,0 +1,348 @@
+"""From a table to claims."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from fitrel.claims.data import SIZE_RANGE, Claims, Days
+from fitrel.claims.reading.bands import band_currency, close_gaps, holds_bands, read_bands
+from fitrel.claims.reading.columns import (
+    FACTORS,
+    PAID,
+    RESERVES,
+    ROLES,
+    UNLIMITED,
+    currency_in,
+    scale_of,
+)
+from fitrel.errors import InputError
+from fitrel.inference.arrays import Floats
+from fitrel.tables.names import words_of
+from fitrel.tables.options import ReadOptions
+from fitrel.tables.reader import Source, Table, read_table
+from fitrel.text import counted
+
+_AT_LEAST = "+>≥"
+_MOST_IDS_CHECKED = 200_000
+
+
+def load(
+    source: Source,
+    *,
+    sheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    where: Sequence[str] = (),
+    encoding: str | None = None,
+    decimal: str | None = None,
+    date_format: str | None = None,
+    net_of_deductible: bool = False,
+) -> Claims:
+    """Read claims from a path, a DataFrame or the name of a bundled data set.
+
+    `columns` maps the roles amount, date, limit, deductible, band, left, right, count, threshold
+    and id to headers. `net_of_deductible` says that the amounts are payments, to which the
+    deductibles are to be added.
+    """
+    options = ReadOptions.from_keywords(
+        sheet=sheet,
+        columns=columns,
+        where=where,
+        encoding=encoding,
+        decimal=decimal,
+        date_format=date_format,
+    )
+    return read_claims(source, options, net_of_deductible)[0]
+
+
+def read_claims(
+    source: Source, options: ReadOptions, net_of_deductible: bool = False
+) -> tuple[Claims, dict[str, Claims]]:
+    """All the claims, and those of each `--by` group."""
+    table = read_table(source, ROLES, options, usable=lambda t: _is_banded(t) or t.guess("amount"))
+    banded = _is_banded(table)
+    if net_of_deductible and (banded or not table.has("deductible")):
+        raise InputError(
+            "--net-of-deductible needs single amounts and a column of deductibles. Name it with "
+            "--column deductible=NAME.",
+            option="--net-of-deductible",
+        )
+    (_clean_bands if banded else _clean_amounts)(table)
+    _clean_counts(table)
+    if not len(table):
+        reasons = ", ".join(f"{why}: {rows:,}" for why, rows in table.provenance().dropped.items())
+        sign = (
+            "If losses are booked as negative, remove the sign. " if "negative" in reasons else ""
+        )
+        raise InputError(
+            f"{table.source} has no usable claim ({reasons}). {sign}To read other columns, use "
+            "--column amount=NAME or --column count=NAME.",
+            option="--column",
+        )
+
+    def claims_of(part: Table) -> Claims:
+        claims = _bands(part) if banded else _amounts(part, net_of_deductible)
+        return claims._with(provenance=part.provenance())
+
+    return claims_of(table), {name: claims_of(part) for name, part in table.groups().items()}
+
+
+def _is_banded(table: Table) -> bool:
+    if table.was_named("left") or table.was_named("right"):
+        table.assign("band", None)
+        return table.has("left") or table.has("right")
+    if table.was_named("band") and table.has("band"):
+        return True
+    has_ends = table.has("left") and table.has("right") and table.kind("left") == "number"
+    table.assign("band", None if has_ends else _band_column(table))
+    if not (has_ends or table.has("band")):
+        return False
+    if not table.has("amount"):
+        return True
+    return not table.was_named("amount") and (table.has("count") or _counts_claims(table))
+
+
+def _band_column(table: Table) -> str | None:
+    """Claim numbers and policy years look like bands too, so other columns need counts beside."""
+    if table.was_named("band"):
+        return None
+    headers = [*table.headers_of("band"), *table.headers_of("amount")]
+    if _counts_claims(table) or (table.has("count") and not table.has("amount")):
+        headers += table.spare()
+    return next((header for header in headers if holds_bands(table, header)), None)
+
+
+def _counts_claims(table: Table) -> bool:
+    return table.has("amount") and table.header("amount").casefold() in ("claims", "losses")
+
+
+def _clean_amounts(table: Table) -> None:
+    for role in ("band", "left", "right"):
+        table.assign(role, None)
+    if not table.guess("amount"):
+        raise table.missing("amount", "the claim amounts")
+    amounts = table.numbers("amount", marks=_AT_LEAST)
+    negative = amounts < 0
+    if negative.sum() > (amounts > 0).sum():
+        table.warn("Most amounts are negative and left out. If those are losses, remove the sign.")
+    _refuse_extreme(table, "amount", amounts)
+    reasons = {"no amount": np.isnan(amounts), "zero amount": amounts == 0}
+    _drop(table, {**reasons, "negative amount": negative})
+
+
+def _clean_bands(table: Table) -> None:
+    if not table.has("count") and _counts_claims(table):
+        table.assign("count", table.header("amount"))
+    if not table.guess("count"):
+        table.warn("No column counts the claims, so each row is one. See --column count=NAME.")
+    left, right = _ends(table)
+    first, last = ("band", "band") if table.has("band") else ("left", "right")
+    table.refuse(left < 0, first, "is negative", "Start the first band at 0")
+    table.refuse(right < left, last, "ends below the band's start", "Swap or correct the two")
+    _refuse_extreme(table, first, left)
+    _refuse_extreme(table, last, right)
+    _drop(table, {"no amount": ~(left > 0) & ~np.isfinite(right), "zero amount": right == 0})
+    for role in ("deductible", "limit"):
+        if table.has(role):
+            table.warn(f"Column '{table.header(role)}' is not used, as the claims are in bands.")
+
+
+def _ends(table: Table) -> tuple[Floats, Floats]:
+    if table.has("band"):
+        return read_bands(table)
+    return np.nan_to_num(table.numbers("left", marks=_AT_LEAST)), _open_ended(table, "right")
+
+
+def _clean_counts(table: Table) -> None:
+    if table.has("count"):
+        counts = table.numbers("count")
+        wrong = (counts < 0) | (counts % 1 > 0) | (counts > 1e12)
+        table.refuse(wrong, "count", "is not a number of claims", "Write a whole number")
+        _drop(table, {"no count": np.isnan(counts), "count of zero": counts == 0})
+
+
+def _drop(table: Table, reasons: Mapping[str, np.ndarray]) -> None:
+    left = np.ones(len(table), dtype=bool)
+    for reason, mask in reasons.items():
+        table.drop(mask[left], reason)
+        left &= ~mask
+
+
+def _refuse_extreme(table: Table, role: str, values: Floats) -> None:
+    smallest, largest = SIZE_RANGE
+    extreme = np.isfinite(values) & (values > 0) & ((values < smallest) | (values > largest))
+    table.refuse(extreme, role, f"lies outside {smallest:g} to {largest:g}", "Correct it")
+
+
+def _amounts(table: Table, net_of_deductible: bool) -> Claims:
+    amounts = table.numbers("amount", marks=_AT_LEAST)
+    currency = _currency(table, "amount", "deductible", "limit")
+    deductibles = np.zeros(amounts.size)
+    if table.has("deductible"):
+        deductibles = np.nan_to_num(table.numbers("deductible")) * _rescale(table, "deductible")
+        table.refuse(deductibles < 0, "deductible", "is negative", "Write it without the sign")
+        if net_of_deductible:
+            amounts = amounts + deductibles
+            table.note("Each deductible was added to its payment, which gives the whole loss.")
+        else:
+            _check_whole_losses(table, amounts, deductibles)
+    limits = np.where(
+        table.marked("amount", _AT_LEAST), amounts, _limits(table, amounts, deductibles)
+    )
+    threshold, entries = _threshold(table, amounts)
+    _warn_of_repeats(table)
+    _warn_of_reserves(table)
+    if table.has("count"):
+        table.note(
+            f"Each row stands for as many claims of its amount as '{table.header('count')}' says."
+        )
+    return Claims(
+        amounts,
+        dates=_dates(table),
+        deductibles=np.maximum(deductibles, entries),
+        limits=limits,
+        counts=table.numbers("count") if table.has("count") else None,
+        currency=currency,
+        threshold=threshold,
+    )
+
+
+def _bands(table: Table) -> Claims:
+    left, right = close_gaps(table, *_ends(table))
+    if table.has("band"):
+        currency = _scaled(table.header("band"), band_currency(table))
+    else:
+        currency = _currency(table, "left", "right")
+    return Claims.from_groups(
+        left,
+        right,
+        table.numbers("count") if table.has("count") else None,
+        dates=_dates(table),
+        currency=currency,
+        threshold=_threshold(table, left)[0],
+    )
+
+
+def _check_whole_losses(table: Table, amounts: Floats, deductibles: Floats) -> None:
+    table.refuse(
+        amounts < deductibles,
+        "amount",
+        "is below its deductible",
+        "If the amounts are payments after the deductible, add --net-of-deductible; if the list "
+        "also holds the losses below it, ignore the deductibles with --column deductible=",
+        option="--net-of-deductible",
+    )
+    if deductibles.any():
+        (table.warn if _is_paid(table) else table.note)(
+            "The amounts are taken as whole losses, before their deductibles. If they are "
+            "payments, add --net-of-deductible."
+        )
+
+
+def _is_paid(table: Table) -> bool:
+    return not PAID.isdisjoint(words_of(table.header("amount")))
+
+
+def _rescale(table: Table, role: str) -> float:
+    """The factor from a column's unit to that of the amounts, if it states a unit of its own."""
+    own, wanted = scale_of(table.header(role)), scale_of(table.header("amount"))
+    if own == wanted or not (own or currency_in(table.header(role))):
+        return 1.0
+    factor = FACTORS[own] / FACTORS[wanted]
+    table.note(f"'{table.header(role)}' was multiplied by {factor:,.10g} to match the amounts.")
+    return factor
+
+
+def _limits(table: Table, amounts: Floats, deductibles: Floats) -> Floats:
+    if not table.has("limit"):
+        return np.full(amounts.size, np.inf)
+    limits = _open_ended(table, "limit") * _rescale(table, "limit")
+    table.refuse(limits < 0, "limit", "is negative", "Leave it empty for no limit")
+    if (limits == 0).any():
+        table.note("A limit of 0 is taken to mean no limit.")
+    limits[limits == 0] = np.inf
+    if beyond := int(np.sum(amounts > (limits + deductibles) * (1 + 1e-12))):
+        table.warn(
+            f"{counted(beyond, 'amount')} above the policy limit: taken as the whole loss, not as "
+            "cut off. Only an amount equal to its limit counts as cut off."
+        )
+    return limits
+
+
+def _open_ended(table: Table, role: str) -> Floats:
+    """The numbers, with infinity where a cell is empty or says "unlimited"."""
+    stated = ~table.matches(role, lambda text: text.casefold() in UNLIMITED)
+    values = np.full(len(table), np.inf)
+    values[stated] = (table if stated.all() else table.select(stated)).numbers(role, infinite=True)
+    return np.where(np.isnan(values), np.inf, values)
+
+
+def _threshold(table: Table, amounts: Floats) -> tuple[float | None, Floats]:
+    """The lowest threshold in the column, and each row's own if those cut the list off."""
+    none = np.zeros(amounts.size)
+    if not table.has("threshold"):
+        return None, none
+    thresholds = table.numbers("threshold")
+    table.refuse(thresholds < 0, "threshold", "is negative", "Correct it")
+    stated = np.unique(thresholds[~np.isnan(thresholds)])
+    if stated.size <= 1:
+        return (float(stated[0]) if stated.size else None), none
+    table.refuse(
+        amounts < thresholds,
+        "amount",
+        "is below its row's threshold",
+        "Thresholds that differ between rows are reporting thresholds, which no claim lies below. "
+        "Ignore them with --column threshold=",
+    )
+    thresholds = np.nan_to_num(thresholds)
+    return float(thresholds.min()), thresholds
+
+
+def _currency(table: Table, *roles: str) -> str | None:
+    found = {
+        role: table.currency(role) or currency_in(table.header(role))
+        for role in roles
+        if table.has(role)
+    }
+    distinct = list(dict.fromkeys(filter(None, found.values())))
+    if len(distinct) > 1:
+        columns = ", ".join(f"'{table.header(r)}' is in {c}" for r, c in found.items() if c)
+        raise InputError(f"{table.source} mixes currencies: {columns}. Convert them to one.")
+    return _scaled(table.header(roles[0]), distinct[0] if distinct else None)
+
+
+def _scaled(header: str, currency: str | None) -> str | None:
+    return " ".join(filter(None, (scale_of(header), currency or currency_in(header)))) or None
+
+
+def _dates(table: Table) -> Days | None:
+    if not table.has("date") and len(table.spare("date")) == 1 and table.headerless:
+        table.guess("date")
+    if not table.has("date"):
+        return None
+    days = table.dates("date").astype("datetime64[D]")
+    if 0 < (undated := int(np.isnat(days).sum())) < days.size:
+        table.note(f"{counted(undated, 'row')} without a date: shared out over the years.")
+    return days
+
+
+def _warn_of_reserves(table: Table) -> None:
+    reserves = [h for h in table.spare("number") if not RESERVES.isdisjoint(words_of(h))]
+    if reserves and _is_paid(table):
+        table.warn(
+            f"'{table.header('amount')}' holds what was paid so far, without '{reserves[0]}', so "
+            "open claims are too small. Name a column of their sum with --column amount=NAME."
+        )
+
+
+def _warn_of_repeats(table: Table) -> None:
+    if len(table.headers_of("id")) != 1 or len(table) > _MOST_IDS_CHECKED:
+        return
+    codes, labels = table.categories("id")
+    rows = np.bincount(codes, minlength=len(labels))
+    repeated = [labels[code] for code in np.flatnonzero(rows > 1) if labels[code]]
+    if repeated:
+        table.warn(
+            f"Column '{table.header('id')}' repeats {counted(len(repeated), 'value')}, such as "
+            f"'{repeated[0][:40]}'. Every row counts as a claim of its own; if rows are payments "
+            "of one claim, add them up first."
+        )

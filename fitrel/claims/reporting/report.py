@@ -1,0 +1,327 @@
+"""A fit and its forecast as a report."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from fitrel.claims.fitting.comparison import REJECTED_BELOW, Comparison
+from fitrel.claims.fitting.fit import Fit
+from fitrel.claims.fitting.groups import Groups
+from fitrel.claims.forecasting.counts import chance_of_none
+from fitrel.claims.forecasting.forecast import RETURN_PERIODS, Forecast
+from fitrel.claims.forecasting.frequency import Frequency, Trend
+from fitrel.claims.reporting import caveats
+from fitrel.claims.reporting import charts as figures
+from fitrel.claims.reporting.findings import findings, verdict
+from fitrel.inference.estimate import DEFAULT_SEED, Estimate
+from fitrel.inference.rounding import format_number
+from fitrel.provenance import Provenance
+from fitrel.report.charts import Figure
+from fitrel.report.document import Cell, Report, ReportTable
+
+_PROBABILITIES = (0.5, 0.9, 0.95, 0.99, 0.995, 0.999)
+_ANY_HORIZON = "the horizon of the failure forecast"
+
+
+@dataclass(frozen=True)
+class Questions:
+    """Layers as (retention, limit), and amounts whose chance of being exceeded is wanted."""
+
+    layers: Sequence[tuple[float, float]] = ()
+    amounts: Sequence[float] = ()
+
+
+def build_report(
+    fit: Fit,
+    forecast: Forecast | None = None,
+    questions: Questions | None = None,
+    *,
+    groups: Groups | None = None,
+    horizon: str = _ANY_HORIZON,
+    provenance: Provenance | None = None,
+) -> Report:
+    questions = questions or Questions()
+    period = horizon if forecast and not forecast._is_annual else ""
+    comparison = Comparison.of(fit.data, fit._asked_threshold, DEFAULT_SEED)
+    observed = forecast._observed if forecast else None
+    trend = observed.trend() if observed else None
+    layers = [_layer_row(fit, forecast, *layer) for layer in questions.layers]
+    amounts = [_exceedance_row(fit, forecast, amount) for amount in questions.amounts]
+    estimates = size_estimates(fit) | (total_estimates(forecast) if forecast else {})
+    for first in (*layers[:1], *amounts[:1]):
+        estimates |= {key: cell for key, cell in first.items() if isinstance(cell, Estimate)}
+    indices = [each.fit._own_parameter(fit._index_name) for each in fit._candidates]
+
+    labels = _labels(fit, questions, period)
+    tables = [
+        groups.table() if groups else None,
+        _models_table(fit, comparison),
+        _quantiles_table(fit),
+        _layers_table(fit, layers, period),
+        _exceedances_table(fit, amounts, period),
+        _returns_table(forecast) if forecast else None,
+        _years_table(observed) if observed else None,
+        _thresholds_table(fit, indices),
+    ]
+    layer = questions.layers[0] if layers else None
+    sentences = findings(
+        fit, comparison, estimates, period, layer, groups.finding() if groups else None
+    )
+    warnings, notes = [*caveats.size_warnings(fit)], [*caveats.size_notes(fit)]
+    if forecast:
+        warnings += caveats.total_warnings(forecast, trend)
+        notes += caveats.total_notes(forecast, trend)
+    else:
+        notes.append("For the annual loss, add --frequency with the number of claims a year.")
+    provenance = _with_details(provenance or fit.data.provenance, fit, observed, trend)
+    history = provenance.details.get("failures_from")
+    headline, mood = verdict(fit, comparison, estimates)
+    return Report(
+        command="claims",
+        title=f"Claims: {provenance.source}"
+        + (f", at the failures of {history}" if history else ""),
+        verdict=headline,
+        mood=mood,
+        findings=sentences,
+        estimates=estimates,
+        labels=labels,
+        percent=("exceedance", "loss_probability"),
+        tables=[table for table in tables if table and table.rows],
+        make_figures=lambda: _figures(fit, forecast, comparison, groups, indices),
+        warnings=warnings,
+        notes=notes,
+        input=provenance,
+    )
+
+
+def size_estimates(fit: Fit) -> dict[str, Estimate]:
+    estimates = dict(fit.params)
+    if fit.model == "pareto" and fit._gamma_shape:
+        alpha = fit.params["alpha"]
+        unbiased = float(alpha) * (fit._gamma_shape - 1) / fit._split.tail.total
+        estimates["alpha_unbiased"] = replace(alpha, value=unbiased)
+    return estimates | {"mean": fit.mean(), "quantile_99": fit.quantile(0.99)}
+
+
+def total_estimates(forecast: Forecast) -> dict[str, Estimate]:
+    estimates = {"frequency": forecast.frequency()}
+    if not forecast._is_annual:
+        chance = max(0.0, 1 - chance_of_none(forecast._counts))
+        estimates["loss_probability"] = Estimate(chance, method="forecast")
+    return estimates | {
+        "annual_mean": forecast.mean(),
+        "var_99": forecast.value_at_risk(0.99),
+        "var_995": forecast.value_at_risk(0.995),
+        "tvar_99": forecast.tail_value_at_risk(0.99),
+    }
+
+
+def _figures(
+    fit: Fit,
+    forecast: Forecast | None,
+    comparison: Comparison,
+    groups: Groups | None,
+    indices: Sequence[Estimate],
+) -> list[Figure]:
+    charts: list[Figure] = [figures.survival_chart(fit)]
+    if forecast:
+        charts.insert(int(forecast._is_annual), figures.total_chart(forecast))
+    if groups and groups.fits:
+        charts.append(groups.chart())
+    charts += [figures.models_chart(fit, comparison), figures.qq_chart(fit)]
+    charts += [figures.mean_excess_chart(fit), figures.hill_chart(fit)]
+    return [*charts, figures.stability_chart(fit, indices)] if indices else charts
+
+
+def _with_details(
+    provenance: Provenance, fit: Fit, observed: Frequency | None, trend: Trend | None
+) -> Provenance:
+    provenance = provenance.with_details(
+        claims=len(fit.data),
+        currency=fit.data.currency,
+        model=fit.model,
+        threshold=fit.threshold,
+        tail_claims=fit._split.tail.total,
+    )
+    if not observed:
+        return provenance
+    return provenance.with_details(
+        start=str(observed.start),
+        end=str(observed.end),
+        frequency_model=observed.model,
+        frequency_trend=trend.change if trend else None,
+        frequency_trend_p_value=trend.p_value if trend else None,
+    )
+
+
+def _labels(fit: Fit, questions: Questions, period: str) -> dict[str, str]:
+    total = "Loss over the horizon" if period else "Annual loss"
+    labels = {name: name for name in fit.params} | {
+        fit._index_name: f"Tail index {fit._index_name}"
+        if fit._index_name in ("alpha", "xi")
+        else fit._index_name,
+        "alpha_unbiased": "Unbiased alpha",
+        "mean": "Mean claim",
+        "quantile_99": "1 claim in 100 exceeds",
+        "frequency": "Claims over the horizon" if period else "Frequency",
+        "loss_probability": "Chance of any claim",
+        "annual_mean": f"{total}, mean",
+        "var_99": f"{total}, VaR 99%",
+        "var_995": f"{total}, VaR 99.5%",
+        "tvar_99": f"{total}, TVaR 99%",
+    }
+    if questions.layers:
+        layer = f"Layer {_layer_name(*questions.layers[0])}"
+        labels["layer_per_claim"] = f"{layer}, per claim"
+        labels["layer_per_year"] = f"{layer}, {_per_period(period)}"
+    if questions.amounts:
+        amount = format_number(questions.amounts[0], 7)
+        labels["exceedance"] = f"Share of claims above {amount}"
+        labels["return_period"] = f"One claim above {amount} in"
+    return labels
+
+
+def _per_period(period: str) -> str:
+    return "over the horizon" if period else "per year"
+
+
+def _layer_name(retention: float, limit: float) -> str:
+    width = "unlimited" if math.isinf(limit) else format_number(limit, 7)
+    return f"{width} xs {format_number(retention, 7)}"
+
+
+def _layer_row(
+    fit: Fit, forecast: Forecast | None, retention: float, limit: float
+) -> dict[str, Cell]:
+    row: dict[str, Cell] = {"retention": retention, "limit": limit}
+    row["layer_per_claim"] = fit.layer(retention, limit)
+    return row | {"layer_per_year": forecast.layer(retention, limit)} if forecast else row
+
+
+def _exceedance_row(fit: Fit, forecast: Forecast | None, amount: float) -> dict[str, Cell]:
+    row: dict[str, Cell] = {"amount": amount, "exceedance": fit.exceedance(amount)}
+    return row | {"return_period": forecast.return_period(amount)} if forecast else row
+
+
+def _titled(title: str, fit: Fit) -> str:
+    return f"{title}, in {fit.data.currency}" if fit.data.currency else title
+
+
+def _models_table(fit: Fit, comparison: Comparison) -> ReportTable:
+    return ReportTable(
+        key="models",
+        title=_titled("The models side by side", fit),
+        rows=comparison.rows(),
+        labels={
+            "aic": "",
+            "anderson_darling": "",
+            "p_value": "Fit (p)",
+            "mean": "Mean claim",
+            "quantile_99": "1 in 100",
+            "quantile_999": "1 in 1,000",
+        },
+        caption="ΔAIC is how far a model lies behind the best; under 6 the data hardly prefer "
+        "either. Fit (p) is the bootstrap p-value of the Anderson-Darling test, and below "
+        f"{REJECTED_BELOW:g} the model counts as rejected. The last columns are the amounts that "
+        "one claim in so many exceeds. With a positive xi, the Lomax is the generalised Pareto.",
+        headline=True,
+    )
+
+
+def _quantiles_table(fit: Fit) -> ReportTable:
+    return ReportTable(
+        key="quantiles",
+        title=_titled("The size of a claim", fit),
+        rows=[{"probability": each, "amount": fit.quantile(each)} for each in _PROBABILITIES],
+        labels={"probability": "Share of claims", "amount": "Are at most"},
+        percent=("probability",),
+    )
+
+
+def _layers_table(fit: Fit, rows: Sequence[Mapping[str, Cell]], period: str) -> ReportTable:
+    return ReportTable(
+        key="layers",
+        title=_titled("Layers", fit),
+        rows=rows,
+        labels={"layer_per_claim": "Per claim", "layer_per_year": _per_period(period).capitalize()},
+        caption="The expected payment for the part of each claim above the retention, up to the "
+        "limit. Per claim means per claim of any size.",
+        headline=len(rows) > 1,
+    )
+
+
+def _exceedances_table(fit: Fit, rows: Sequence[Mapping[str, Cell]], period: str) -> ReportTable:
+    return ReportTable(
+        key="exceedances",
+        title=_titled("Claims above an amount", fit),
+        rows=rows,
+        labels={
+            "exceedance": "Share of claims",
+            "return_period": f"One in so many {'horizons' if period else 'years'}",
+        },
+        percent=("exceedance",),
+        headline=len(rows) > 1,
+    )
+
+
+def _returns_table(forecast: Forecast) -> ReportTable:
+    rows: list[dict[str, Cell]] = [
+        {
+            "period": period,
+            "claim": forecast.return_level(period),
+            "var": forecast.value_at_risk(1 - 1 / period),
+            "tvar": forecast.tail_value_at_risk(1 - 1 / period),
+        }
+        for period in RETURN_PERIODS
+    ]
+    unit = "years" if forecast._is_annual else "horizons"
+    return ReportTable(
+        key="return_periods",
+        title=_titled("Return periods", forecast.fit),
+        rows=rows,
+        labels={
+            "period": f"Once in ({unit})",
+            "claim": "A single claim exceeds",
+            "var": "The total exceeds (VaR)",
+            "tvar": "Mean total then (TVaR)",
+        },
+    )
+
+
+def _years_table(observed: Frequency) -> ReportTable:
+    columns = zip(observed.years, observed.claims.tolist(), observed.exposure.tolist(), strict=True)
+    return ReportTable(
+        key="years",
+        title="Claims by year",
+        rows=[
+            {"year": str(year), "claims": claims, "observed": share, "rate": claims / share}
+            for year, claims, share in columns
+        ],
+        labels={"observed": "Part of the year observed", "rate": "Claims a year"},
+        percent=("observed",),
+    )
+
+
+def _thresholds_table(fit: Fit, indices: Sequence[Estimate]) -> ReportTable:
+    rows: list[dict[str, Cell]] = [
+        {
+            "threshold": each.fit.threshold,
+            "tail_claims": each.fit._split.tail.total,
+            fit._index_name: index,
+            "p_value": each.p_value,
+            "chosen": each.fit is fit,
+        }
+        for each, index in zip(fit._candidates, indices, strict=True)
+    ]
+    return ReportTable(
+        key="thresholds",
+        title=_titled("Thresholds tried", fit),
+        rows=rows,
+        labels={
+            "tail_claims": "Claims above",
+            fit._index_name: fit._index_name,
+            "p_value": "Fit (p)",
+        },
+    )

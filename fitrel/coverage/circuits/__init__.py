@@ -1,0 +1,1 @@
+"""Netlists, their stuck-at faults, and fault simulation."""

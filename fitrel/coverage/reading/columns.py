@@ -1,0 +1,224 @@
+"""From the columns of a table to `Detections`: one row for each fault, or a curve."""
+
+import re
+
+import numpy as np
+
+from fitrel.coverage.data import MAX_TESTS, Detections, setbacks
+from fitrel.coverage.reading.settings import Settings, refuse_unused
+from fitrel.errors import InputError
+from fitrel.inference.arrays import Floats
+from fitrel.tables.options import ReadOptions
+from fitrel.tables.reader import Source, Table, read_table
+from fitrel.tables.roles import Role
+
+_DETECTED_AT = (
+    *("detected at", "first detected", "first detection", "first detected at", "detection length"),
+    *("detecting test", "first test", "detected by", "killed at", "killed by", "found at"),
+    *("length", "nachweislänge"),
+)
+_TESTS = (
+    *("tests", "test", "n", "patterns", "pattern", "vectors", "test length", "test count"),
+    *("pattern count", "tests run", "runs", "execs", "executions", "total execs", "iterations"),
+    *("inputs", "testanzahl", "testsatzlänge"),
+)
+_UNDETECTED = (
+    *("undetected", "undetected faults", "not detected", "remaining", "remaining faults", "left"),
+    *("surviving", "survivors", "survived", "alive", "unerkannt"),
+)
+_COVERAGE = ("coverage", "fault coverage", "fc", "mutation score", "fehlerüberdeckung")
+ROLES = (
+    Role("detected_at", _DETECTED_AT, "number", words=("detected at", "first detect")),
+    Role("tests", _TESTS, "number", words=("tests", "patterns", "vectors"), whole=True),
+    Role("undetected", _UNDETECTED, "number", words=("undetected", "remaining"), whole=True),
+    Role("coverage", _COVERAGE, "number", words=("coverage",)),
+    Role("detected", ("detected faults", "faults detected", "killed"), "number", whole=True),
+    Role("count", ("faults", "total faults", "total", "mutants", "anzahl"), "number", whole=True),
+)
+_NEVER = re.compile(
+    r"never|no|none|nie|undetect(ed|able)|not[ _]?(detected|found|killed)|survived|alive|redundant",
+    re.IGNORECASE,
+)
+_CURVES = ("undetected", "coverage", "detected")
+
+
+def open_table(source: Source, settings: Settings, reading: ReadOptions) -> Table:
+    refuse_unused("a table, only to a netlist", repeats=settings.repeats, seed=settings.rng)
+    return read_table(source, ROLES, reading, keep_empty=True)
+
+
+def from_table(table: Table, settings: Settings) -> Detections:
+    has_curve = any(map(table.has, _CURVES))
+    if table.has("detected_at") and (table.was_named("detected_at") or not _is_curve(table)):
+        data = _lengths(table, settings)
+    elif has_curve and (table.has("tests") or table.guess("tests")):
+        data = _curve(table, settings)
+    elif _guess_lengths(table):
+        data = _lengths(table, settings)
+    else:
+        raise InputError(
+            f"{table.source} needs a column detected_at with each fault's first detecting test, "
+            "or a column tests beside undetected or coverage. Its columns are "
+            f"{', '.join(map(repr, map(str, table.headers[:20])))}. Name them with --column, as in "
+            "--column detected_at=NAME.",
+            option="--column",
+        )
+    data.provenance = table.provenance().with_warnings(*data.provenance.warnings)
+    return data
+
+
+def _is_curve(table: Table) -> bool:
+    return table.has("tests") and any(table.has(r) and table.kind(r) == "number" for r in _CURVES)
+
+
+def _guess_lengths(table: Table) -> bool:
+    """A lone column of numbers, whatever it is called, or the test named beside each fault."""
+    numeric = [header for header in table.headers if table.kind(header) == "number"]
+    for role in ("tests", "detected"):
+        if table.has(role) and not table.was_named(role) and numeric == [table.header(role)]:
+            table.note(f"Took '{numeric[0]}' as the test that first detected each fault.")
+            table.assign("detected_at", numeric[0])
+    return table.has("detected_at") or (not table.has("tests") and table.guess("detected_at"))
+
+
+def _lengths(table: Table, settings: Settings) -> Detections:
+    if labels := table.spare("text"):
+        # A row of units under the header must not pass for an undetected fault.
+        unnamed = np.all([table.blank(header) for header in labels], axis=0)
+        table.drop(unnamed & table.matches("detected_at", lambda text: text == "-"), "no fault")
+    never = table.matches("detected_at", lambda text: bool(_NEVER.fullmatch(text)))
+    numeric = table.select(~never)
+    lengths, beyond = np.full(len(table), np.nan), np.zeros(len(table), bool)
+    lengths[~never] = numeric.numbers("detected_at", marks="+>", infinite=True)
+    beyond[~never] = numeric.marked("detected_at", "+>")
+    remedy = "Number the first test 1, and leave the cell empty for a fault that none detected"
+    table.refuse(lengths <= 0, "detected_at", "is no test number", remedy)
+    ends = np.where(beyond, lengths, table.numbers("tests") if table.has("tests") else np.nan)
+    lengths[beyond | np.isinf(lengths)] = np.nan
+    tests = settings.tests or _common_end(table, ends, np.isnan(lengths), beyond)
+    remedy = "Correct it, or give the number of tests that were run with --tests"
+    limit = tests or MAX_TESTS
+    table.refuse(lengths > limit, "detected_at", f"is past the last test, {limit:,.10g}", remedy)
+    counts, total = _weights(table)
+    total = settings.faults or total
+    if len(table.headers) == 1 and (empty := table.blank("detected_at").sum()):
+        table.note(f"Each of the {empty:,} empty rows counts as an undetected fault.")
+    unlisted = 0.0
+    if total is not None:
+        unlisted = total - counts.sum()
+        if unlisted < 0:
+            problem = f"is less than the {counts.sum():,.0f} faults that {table.source} lists"
+            raise InputError(f"--faults {total:.0f} {problem}.", option="--faults")
+        table.note(f"The {unlisted:,.0f} faults that are not listed count as undetected.")
+    elif not np.isnan(lengths).any():
+        table.warn(
+            "Every listed fault was detected. If the file leaves out the undetected ones, k is too "
+            "high: give the number of faults in all with --faults."
+        )
+    return Detections(np.append(lengths, np.nan), tests, counts=np.append(counts, unlisted))
+
+
+def _weights(table: Table) -> tuple[Floats, float | None]:
+    """How many faults each row stands for, and how many there are in all if a column says so.
+
+    A column such as "faults" may as well number the rows, or repeat the total.
+    """
+    ones = np.ones(len(table))
+    if not table.has("count") or (table.kind("count") != "number" and not table.was_named("count")):
+        return ones, None
+    counts, header = _counts(table, "count"), table.header("count")
+    if table.was_named("count") or header.casefold() == "count" or len(counts) < 5:
+        return counts, None
+    if (np.diff(np.sort(counts)) == 1).all():
+        table.note(f"The column '{header}' numbers the faults, so each row is one fault.")
+        return ones, None
+    return (ones, counts[0]) if counts.min() == counts.max() >= len(counts) else (counts, None)
+
+
+def _common_end(table: Table, ends: Floats, left: np.ndarray, beyond: np.ndarray) -> float | None:
+    known = ends[left & ~np.isnan(ends)]
+    if not len(known):
+        return None
+    table.refuse(
+        left & (ends < known.max()),
+        "detected_at" if beyond.any() else "tests",
+        f"ends before the {known.max():,.10g} tests that other undetected faults had",
+        "All must have had the same tests: split the file with --by or --where",
+    )
+    return float(known.max())
+
+
+def _counts(table: Table, role: str) -> Floats:
+    counts = table.numbers(role)
+    table.refuse(~(counts >= 0), role, "is no number of faults", "Write 0 or more")
+    return counts
+
+
+def _curve(table: Table, settings: Settings) -> Detections:
+    refuse_unused("a curve, which has its own test lengths", tests=settings.tests)
+    present = [role for role in _CURVES if table.has(role)]
+    role = next(filter(table.was_named, present), None)
+    faults = settings.faults or _total(table)
+    role = role or next(r for r in present if r != "detected" or faults or len(present) == 1)
+    table.drop(table.blank("tests") | table.blank(role), "no value")
+    if not len(table):
+        raise InputError(f"{table.source} has no row with both the tests and the {role}.")
+    tests = table.numbers("tests")
+    table.refuse(~((tests >= 0) & (tests <= MAX_TESTS)), "tests", "is no test length", "Correct it")
+    if role == "coverage":
+        left = 1 - _coverage(table)
+    elif role == "undetected":
+        left = _counts(table, role)
+    elif faults:
+        left = faults - _counts(table, role)
+        table.refuse(left < 0, role, f"is more than all {faults:,.0f} faults", "Check --faults")
+    else:
+        raise InputError(
+            f"{table.source} counts detected faults, but not how many there are. Give --faults; "
+            "if nobody knows, `fitrel growth` estimates the number from such a history.",
+            option="--faults",
+        )
+    if setbacks(tests, left).any():
+        remedy = "Write the test lengths without a mark between the thousands"
+        table.refuse(tests % 1 > 0, "tests", "is read as a fraction, and the curve falls", remedy)
+    table.refuse(
+        setbacks(tests, left),
+        role,
+        "makes the coverage fall, which more tests cannot do",
+        "The curve must be cumulative; separate several runs with --by or --where",
+    )
+    is_share = role == "undetected" and left.max(initial=0) <= 1 and (left % 1).any()
+    if role == "coverage" or is_share:
+        return Detections.from_curve(tests, coverage=1 - left, faults=faults)
+    return Detections.from_curve(tests, undetected=left, faults=faults)
+
+
+def _coverage(table: Table) -> Floats:
+    shares = table.shares("coverage")
+    marked = "%" in table.header("coverage") or table.matches("coverage", lambda t: "%" in t).any()
+    # One value a little above 1 is more likely a slip than a percentage.
+    if not marked and ((shares > 2).any() or (shares > 1).sum() > 1):
+        table.note(f"The values in '{table.header('coverage')}' are taken as percentages.")
+        shares = shares / 100
+    wrong = ~((shares >= 0) & (shares <= 1))
+    table.refuse(wrong, "coverage", "is no coverage", "Write it like 0.95 or 95%")
+    return shares
+
+
+def _total(table: Table) -> float | None:
+    """The number of faults in all, if the columns of a curve give it."""
+    if table.has("count"):
+        totals = table.numbers("count")
+    elif table.has("undetected") and table.has("detected"):
+        totals = table.numbers("undetected") + table.numbers("detected")
+    elif table.has("coverage") and (table.has("undetected") or table.has("detected")):
+        shares = _coverage(table.select(~table.blank("coverage")))
+        role, part = ("undetected", 1 - shares) if table.has("undetected") else ("detected", shares)
+        counts = table.numbers(role)[~table.blank("coverage")]
+        best = int(np.argmax(part)) if len(part) else None
+        usable = best is not None and part[best] > 0 and counts[best] > 1
+        return float(np.round(counts[best] / part[best])) if usable else None
+    else:
+        return None
+    totals = np.unique(totals[totals > 0])
+    return float(totals[0]) if len(totals) == 1 else None

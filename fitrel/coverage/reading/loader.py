@@ -1,0 +1,107 @@
+"""From any source to `Detections`. A netlist is simulated; all else is read as a table."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fitrel.coverage.circuits.faults import collapse
+from fitrel.coverage.circuits.netlist import looks_like_netlist, parse_netlist
+from fitrel.coverage.circuits.simulator import DEFAULT_TESTS, simulate
+from fitrel.coverage.data import Detections
+from fitrel.coverage.reading.settings import Settings, refuse_unused
+from fitrel.inference.estimate import DEFAULT_SEED
+from fitrel.provenance import Provenance
+from fitrel.tables.markup import opening
+from fitrel.tables.options import ReadOptions
+from fitrel.tables.sources import File, Source, find_files, read_text
+from fitrel.units import parse_count
+
+if TYPE_CHECKING:
+    from fitrel.tables.reader import Table
+
+
+def load(
+    source: Source,
+    *,
+    tests: float | None = None,
+    faults: int | None = None,
+    repeats: int | None = None,
+    rng: np.random.Generator | int | None = None,
+    sheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    where: Sequence[str] = (),
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Detections:
+    """Detection lengths, a coverage curve or a .bench netlist, from a path, DataFrame or data set.
+
+    `tests` is how many tests were run, or how many random patterns to simulate (100,000).
+    `faults` is the number of faults in all. A netlist is simulated `repeats` times, with patterns
+    from `rng`, which has a fixed seed by default.
+    """
+    reading = ReadOptions.from_keywords(
+        sheet=sheet, columns=columns, where=where, encoding=encoding, decimal=decimal
+    )
+    settings = Settings.parse(tests, faults, repeats, rng)
+    found = read(source, settings, reading)
+    if isinstance(found, Detections):
+        return found
+    from fitrel.coverage.reading.columns import from_table
+
+    return from_table(found, settings)
+
+
+def read(source: Source, settings: Settings, reading: ReadOptions) -> Detections | Table:
+    """A netlist's simulation, or a table that may still be split into groups."""
+    if isinstance(source, str | os.PathLike | File | Sequence) or hasattr(source, "readline"):
+        source = files = find_files(source)
+        if len(files) == 1 and _is_netlist(files[0]):
+            return _from_netlist(files[0], settings, reading)
+    # Only tables need pandas, which takes longer to import than a netlist to simulate.
+    from fitrel.coverage.reading.columns import open_table
+
+    return open_table(source, settings, reading)
+
+
+def _is_netlist(file: File) -> bool:
+    return file.suffix == ".bench" or looks_like_netlist(opening(file))
+
+
+def _from_netlist(file: File, settings: Settings, reading: ReadOptions) -> Detections:
+    refuse_unused(
+        "a netlist",
+        faults=settings.faults,
+        sheet=reading.sheet,
+        column=reading.columns or None,
+        where=reading.where or None,
+        by=reading.by,
+        decimal=reading.decimal,
+    )
+    circuit = parse_netlist(read_text(file, reading.encoding), file.name)
+    faults = collapse(circuit)
+    tests = parse_count(settings.tests or DEFAULT_TESTS, "--tests", least=1)
+    rng = DEFAULT_SEED if settings.rng is None else settings.rng
+    simulation = simulate(faults, tests, settings.repeats or 1, rng, reading.progress)
+    data = Detections._from_simulation(simulation)
+    statements = len(circuit.names) + len(circuit.outputs)
+    data.provenance = Provenance(
+        source=file.name,
+        rows_used=statements,
+        paths=file.paths,
+        details={
+            "inputs": circuit.inputs,
+            "outputs": len(circuit.outputs),
+            "gates": len(circuit.gates),
+            "repeats": len(simulation.detected_at),
+        },
+    )
+    if unobserved := circuit.unobserved():
+        data.provenance = data.provenance.with_warnings(
+            f"No path leads to an output from {len(unobserved):,} of the nets, such as "
+            f"'{unobserved[0]}', so their faults can never be detected. Is an OUTPUT line missing?"
+        )
+    return data

@@ -1,0 +1,85 @@
+"""The Poisson likelihood of a history, on a clock that ends at 1."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from fitrel.growth.data import History
+from fitrel.growth.fitting.models import Model, log1mexp
+from fitrel.inference.arrays import Floats
+
+IMPOSSIBLE = -1e30
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """The `shares` of all failures at `times`, or in the periods that end at them."""
+
+    times: Floats
+    shares: Floats
+    exact: bool
+
+    @classmethod
+    def of(cls, history: History) -> Sample:
+        times = history.times / history.end
+        if history.exact and times[0] == 0:
+            # At time 0 itself most curves can make the rate, and so the likelihood, infinite.
+            times[0] = (times[1] if times.size > 1 else 1.0) / 2
+        return cls(times, history.counts / history.failures, history.exact)._without_quiet_runs()
+
+    def mean_loglik(self, model: Model, points: Floats) -> Floats:
+        """The log-likelihood per failure, less a constant, at each pair of coordinates."""
+        x, y = points[..., :1], points[..., 1:]
+        if self.exact:
+            mean = model.log_density(self.times, x, y) @ self.shares
+        else:
+            reached = model.log_share(self.times, x, y)
+            before = np.concatenate((np.full_like(x, -np.inf), reached[..., :-1]), axis=-1)
+            reached, before = reached[..., self._busy], before[..., self._busy]
+            within = reached + log1mexp(np.maximum(reached - before, 1e-300))
+            mean = within @ self.shares[self._busy]
+        return np.fmax(mean, IMPOSSIBLE)
+
+    def reduced(self, size: int) -> Sample:
+        """A sample of about `size` points whose likelihood is nearly the same.
+
+        Neighbouring periods are merged. Neighbouring times are replaced by two that have their
+        mean and variance. A group is narrow in time, in log time and in its share of failures.
+        """
+        if self.times.size <= size:
+            return self
+        log_times = np.log(self.times)
+        position = (self.times + np.cumsum(self.shares) + 1 - log_times / log_times[0]) / 3
+        group = np.floor(position * (size // 2 if self.exact else size) * (1 - 1e-9))
+        firsts = np.flatnonzero(np.diff(group, prepend=-1))
+        shares = np.add.reduceat(self.shares, firsts)
+        if not self.exact:
+            return Sample(self.times[np.append(firsts[1:], 0) - 1], shares, exact=False)
+        mean = np.add.reduceat(self.shares * self.times, firsts) / shares
+        square = np.add.reduceat(self.shares * self.times**2, firsts) / shares
+        spread = np.minimum(np.sqrt(np.maximum(square - mean**2, 0)), mean - self.times[firsts])
+        return Sample(np.append(mean - spread, mean + spread), np.tile(shares / 2, 2), exact=True)
+
+    @cached_property
+    def _busy(self) -> NDArray[np.intp]:
+        return np.flatnonzero(self.shares)
+
+    def _without_quiet_runs(self) -> Sample:
+        """Only the ends of periods with failures, and their starts, enter the likelihood."""
+        needed = (self.shares > 0) | (np.append(self.shares[1:], 0) > 0)
+        return Sample(self.times[needed], self.shares[needed], self.exact)
+
+
+def full_loglik(history: History, mean_loglik: float) -> float:
+    """The log-likelihood at the best level: a density for times, a probability for counts."""
+    failures = history.failures
+    total = failures * (mean_loglik + math.log(failures) - 1)
+    if history.exact:
+        return total - failures * math.log(history.end)
+    return total - float(special.gammaln(history.counts + 1).sum())

@@ -1,0 +1,145 @@
+"""What qualifies a forecast: warnings that may change the answer, and notes on its assumptions."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+from fitrel.errors import FitError
+from fitrel.growth.decisions.readiness import Study
+from fitrel.growth.formats import chance_text, k_text
+from fitrel.inference.rounding import format_level, format_number, format_percent
+from fitrel.text import counted
+
+_FEW_FAILURES = 15
+_FAR_SPANS = 2
+_CLEARLY_BETTER = 10
+_CLEAR_RISE = 1.25
+_SUREST = 0.99
+
+
+def warnings(study: Study) -> Iterator[str]:
+    history, estimates = study.history, study.estimates
+    if history.failures < _FEW_FAILURES:
+        yield (
+            f"With only {history.failures} failures the forecast leans on what is usual for other "
+            "projects. Trust its intervals more than its middle values."
+        )
+    if study.trend.spike:
+        yield (
+            f"{study.trend.spike:,.0f} failures were recorded at one time. If that was a "
+            "bulk import, give --start after it."
+        )
+    missed = sum(not check.held for check in study.checks)
+    if missed >= max(2, 3 * (1 - study.level) * len(study.checks)):
+        yield (
+            f"{missed} of {len(study.checks)} earlier forecasts of this history would have missed. "
+            "If testing or the product changed, try --change."
+        )
+    if (assumed := study.assumed.k) is not None:
+        seen = study.free_maturity.params["k"]
+        if not (float(seen.low or 0) <= assumed[1] and assumed[0] <= float(seen.high or 0)):
+            yield f"The data contradict the assumed k. {k_text(seen)}"
+    if (dispersion := study.assumed.dispersion or 1) > history.failures:
+        yield (
+            f"A dispersion of {format_number(dispersion)} means bursts larger than this whole "
+            "history, so the forecast says little. Leave --dispersion out to estimate it."
+        )
+    if max(study.level, (study.target and study.target.gate) or 0) > _SUREST:
+        yield "A level or gate above 99% rests on a handful of simulated futures, so it is rough."
+    yield from study.cautions
+    lengths = {"The horizon": study.horizon}
+    if "time_to_target" in estimates:
+        lengths["The time to the target"] = estimates["time_to_target"].value or 0.0
+    if study.release:
+        lengths["The time to the cheapest release"] = float(study.release.time)
+    for name, length in lengths.items():
+        yield from extrapolation(name, length, history.end)
+
+
+def extrapolation(name: str, length: float, span: float) -> Iterator[str]:
+    if _FAR_SPANS * span < length < math.inf:
+        times = format_number(length / span, 2)
+        yield f"{name} is {times} times as long as the history, so it is a far extrapolation."
+
+
+def notes(study: Study) -> Iterator[str]:
+    """The terminal shows as many as fit, so the weightiest come first."""
+    yield from _record_notes(study)
+    yield _backtest_note(study)
+    yield from _assumption_notes(study)
+    yield str(study.trend)
+    yield from _model_notes(study)
+    if not study.history.end_given:
+        yield "Quiet time after the last record is evidence of a lower rate; only --until adds it."
+    yield (
+        f"Ranges in brackets are {format_level(study.level)} intervals. The forecast assumes that "
+        "testing goes on as hard as lately and that faults are fixed; its values are medians."
+    )
+
+
+def _record_notes(study: Study) -> Iterator[str]:
+    history, change = study.history, study.change
+    if change and change.at is not None:
+        earlier = counted(change.whole.failures - history.failures, "failure")
+        found = " It was found by search, which the intervals do not allow for." * change.searched
+        yield f"Maturing restarts at the change, so the {earlier} before it are not used.{found}"
+    if history.flaky:
+        yield f"{counted(len(history.flaky), 'test')} passed on a rerun; each counts as a fault."
+    if history.exact and history.times[0] == 0:
+        yield "The fits place failures at time 0 halfway to the first later one."
+    if isinstance(study.regression, FitError):
+        yield f"The covariates are not used. {study.regression}"
+
+
+def _backtest_note(study: Study) -> str:
+    if not study.checks:
+        return "The history is too short to check earlier forecasts against what happened."
+    held = sum(check.held for check in study.checks)
+    return (
+        f"Checked on this history: {held} of {counted(len(study.checks), 'earlier forecast')} "
+        f"held the outcome in the {format_level(study.level)} interval."
+    )
+
+
+def _assumption_notes(study: Study) -> Iterator[str]:
+    outlook, estimates = study.outlook, study.estimates
+    later, now = (float(estimates[key]) for key in ("future_rate", "current_rate"))
+    if study.trend.falling and later > _CLEAR_RISE * now:
+        yield (
+            "The forecast rate rises although the trend falls: on real projects a lull, or a "
+            "record of few failures, is often followed by a new wave."
+        )
+    if outlook.maturing:
+        yield (
+            f"Remaining faults assume that from now on k is at least {study.assumed.least_k:g}, "
+            f"which overrides {chance_text(outlook._paths.overridden)} of the forecast's weight. "
+            "The faults within the horizon need no such assumption."
+        )
+    if study.fix_probability < 1:
+        yield f"{format_percent(study.fix_probability, 3)} of failures are assumed to be fixed."
+    if study.release:
+        yield (
+            "The costs count the failures within the service life, on the same clock, with faults "
+            "still being fixed and maturing going on as for remaining faults."
+        )
+
+
+def _model_notes(study: Study) -> Iterator[str]:
+    dispersion = study.maturity.dispersion
+    if dispersion > 1.05:
+        yield (
+            f"Counts scatter about the maturity curve {format_number(dispersion, 2)} times as much "
+            "as chance alone would make them (in variance), which widens the interval of k."
+        )
+    best = study.comparison[0]
+    behind = next(row["delta_aic"] for row in study.comparison if row["model"] == "maturity")
+    if behind > _CLEARLY_BETTER * dispersion:
+        yield (
+            f"The {best['model']} model follows this history much better than the maturity model, "
+            "so k describes it only roughly."
+        )
+    yield (
+        "k and the other parameters describe the whole history. The forecast weighs recent "
+        "failures more and averages over many curves, so --model does not change it."
+    )

@@ -1,0 +1,187 @@
+"""The answer in plain sentences."""
+
+from __future__ import annotations
+
+import math
+from typing import Literal
+
+from fitrel.growth.decisions.gate import Target
+from fitrel.growth.decisions.readiness import Study
+from fitrel.growth.fitting.covariates import Regression
+from fitrel.growth.formats import (
+    chance_text,
+    count_text,
+    iso_date,
+    k_text,
+    length_estimate_text,
+    length_text,
+    moment_text,
+    rate_estimate_text,
+    whole,
+)
+from fitrel.inference.estimate import Estimate
+from fitrel.inference.rounding import format_level, format_number
+from fitrel.text import listed
+
+Mood = Literal["good", "neutral", "caution"]
+_LIKELY = 0.9
+# The least probability at which each is said of the target.
+_STATES = ((0.6, "is probably met"), (0.4, "is too close to call"), (0.1, "is probably not met"))
+
+
+def verdict(maturing: str, target: Target | None, probability: float | None) -> tuple[str, Mood]:
+    """The headline, from what is known of the trend and the target."""
+    mood: Mood = "caution" if maturing.startswith("Not") else "good"
+    if target is None:
+        return maturing, mood
+    if target.gate is not None:
+        passed = target.passed(probability)
+        return (
+            f"Gate {'passed' if passed else 'not passed'}. {maturing}",
+            mood if passed else "caution",
+        )
+    if probability is None:
+        return maturing, "caution" if mood == "caution" else "neutral"
+    if probability >= _LIKELY:
+        return f"{maturing}; the target is met", "good" if mood == "good" else "neutral"
+    state = next((words for least, words in _STATES if probability > least), "is not met")
+    return f"{maturing}; the target {state}", "neutral" if mood == "good" else mood
+
+
+def trend_words(study: Study) -> str:
+    outlook = study.outlook
+    if not outlook.maturing:
+        return "Not maturing yet"
+    return "Maturing" if study.trend.falling else "Maturing by assumption only"
+
+
+def findings(study: Study) -> list[str]:
+    sentences = [_rate_finding(study), _coming_finding(study)]
+    if study.target:
+        sentences.append(_target_finding(study, study.target))
+    if study.costs:
+        sentences.append(_cost_finding(study))
+    if study.change and study.change.at is None:
+        sentences.append("No change point stands out, so the whole history is used.")
+    if study.groups:
+        sentences.append(_group_finding(study))
+    if isinstance(study.regression, Regression):
+        sentences.append(_covariate_finding(study.regression, study.level))
+    return [*sentences, k_text(study.estimates["k"])]
+
+
+def gate_text(target: Target, probability: float | None) -> str:
+    """The sentence on whether the target is met now, without its full stop."""
+    if probability is None:
+        return f"The target of {target.text} cannot be shown to be met"
+    needed = f", and the gate needs {format_level(target.gate)}" if target.gate else ""
+    chance = chance_text(probability, target.gate)
+    return f"The chance that the target of {target.text} is met now is {chance}{needed}"
+
+
+def _rate_finding(study: Study) -> str:
+    rate = rate_estimate_text(study.estimates["current_rate"], study.history.unit)
+    subject = "The failure rate"
+    if study.change and study.change.at is not None:
+        moment = moment_text(study.change.whole, study.change.at)
+        subject = f"Since the change at {moment} the failure rate"
+    sentence = f"{subject} {_trend_phrase(study)}; it now stands at {rate}."
+    if (history := study.history).end_given:
+        return sentence
+    last = iso_date(history, history.end, closing=True)
+    now = f"the last record, {last}" if last else "the last failure"
+    return f"{sentence} Now means {now}; --until would add any quiet time since."
+
+
+def _trend_phrase(study: Study) -> str:
+    trend, maturing = study.trend, study.outlook.maturing
+    if maturing and trend.falling:
+        history = study.history
+        if history.failures_by(history.end / 2) == history.failures:
+            return "has fallen, with no failure in the later half of the history"
+        lately = trend.later_score < -1
+        return "is falling" if lately else "is falling overall, though not clearly of late"
+    if maturing:
+        return "is not seen to fall, but the assumed k says that it does"
+    if trend.falling:
+        return "has fallen, but the assumed k says that the product is not maturing"
+    rising = "is rising" if trend.later_score > 1 else "is higher than at the start"
+    seen = rising if trend.direction == "rising" else "shows no clear fall"
+    return f"{seen}, so the product is not maturing yet"
+
+
+def _coming_finding(study: Study) -> str:
+    estimates = study.estimates
+    coming = count_text(estimates["next_failures"], "more failure")
+    sentence = f"Expect about {coming} in the next {length_text(study.horizon, study.history.unit)}"
+    if study.fix_probability < 1:
+        sentence += f", which will uncover {count_text(estimates['next_faults'], 'fault')}"
+    if not study.outlook.maturing:
+        return f"{sentence}; the remaining faults cannot be counted until the rate falls."
+    remaining = count_text(estimates["remaining_faults"], "fault")
+    verb = "remains" if whole(estimates["remaining_faults"]) == 1 else "remain"
+    return f"{sentence}; if maturing goes on, about {remaining} {verb} in all."
+
+
+def _target_finding(study: Study, target: Target) -> str:
+    now = gate_text(target, study.estimates["target_probability"].value)
+    time = study.estimates["time_to_target"]
+    if time.value is None:
+        met = (study.estimates["target_probability"].value or 0) >= 0.5
+        return f"{now}." if met else f"{now}; without a falling rate there is no release date."
+    if time.value == math.inf:
+        return f"{now}; at this pace it is out of reach."
+    sure = target.gate if target.gate and target.gate > 0.5 else _LIKELY
+    surely = study.outlook.time_to(rate=target.rate, faults=target.faults, level=2 * sure - 1).high
+    if not surely:
+        return f"{now}."
+    chance = format_level(sure)
+    if surely == math.inf:
+        later = f"the data so far give no time by which it reaches {chance}"
+    else:
+        later = f"it reaches {chance} after {_further_testing(study, Estimate(surely))}"
+    if time.value == 0:
+        return f"{now}; {later}."
+    even = _further_testing(study, Estimate(time.value))
+    return f"{now}. That chance reaches 50% after {even}; {later}."
+
+
+def _further_testing(study: Study, time: Estimate) -> str:
+    history = study.history
+    text = f"about another {length_estimate_text(time, history.unit)}"
+    date = iso_date(history, history.end + float(time), closing=True)
+    return f"{text}, on {date}" if date else text
+
+
+def _cost_finding(study: Study) -> str:
+    if (release := study.release) is None:
+        return "Without a falling rate there is no release time of least cost."
+    now, least = (format_number(float(cost), 2) for cost in (release.cost_now, release.cost))
+    if release.time.value == 0:
+        return f"Releasing now costs least, about {now}: more testing costs more than it saves."
+    if release.time.value == math.inf:
+        return "At these costs more testing pays for as long as the forecast can see."
+    saving = "but it saves little over releasing now"
+    if least != now:
+        saving = f"at an expected cost of {least} against {now} now"
+    return f"The cheapest release is after {_further_testing(study, release.time)}, {saving}."
+
+
+def _group_finding(study: Study) -> str:
+    horizon = length_text(study.horizon, study.history.unit)
+    first = study.groups[0]
+    if first.next_faults is None:
+        return "No group has enough failures for a forecast of its own."
+    coming = count_text(first.next_faults, "fault")
+    return f"'{first.name}' has the most to come in the next {horizon}: {coming}."
+
+
+def _covariate_finding(regression: Regression, level: float) -> str:
+    clear = [
+        f"{'more' if float(effect.factor) > 1 else 'fewer'} failures with more '{effect.name}'"
+        for effect in regression.effects
+        if effect.p_value < 1 - level
+    ]
+    if clear:
+        return f"Beyond the trend, there are {listed(clear)}."
+    return "Beyond the trend, no covariate has a clear effect on the failures."

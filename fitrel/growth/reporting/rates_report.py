@@ -1,0 +1,164 @@
+"""A fit to observed rates as a Report."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from fitrel.growth.decisions.gate import Target
+from fitrel.growth.fitting.observed_rates import RateFit
+from fitrel.growth.formats import k_text, length_estimate_text, length_text, rate_estimate_text
+from fitrel.growth.reporting.caveats import extrapolation
+from fitrel.growth.reporting.estimate_rows import worded_rows
+from fitrel.growth.reporting.findings import gate_text, verdict
+from fitrel.growth.reporting.fit_report import title
+from fitrel.growth.reporting.forecast_report import forecast_labels
+from fitrel.inference.estimate import Estimate
+from fitrel.inference.rounding import format_level
+from fitrel.report.charts import Axis, Band, Chart, Rule, Series
+from fitrel.report.document import Report, ReportTable
+from fitrel.units import plural
+
+_NO_GROWTH = "the rates are not shown to fall"
+
+
+def rates_report(
+    fit: RateFit,
+    *,
+    horizon: float | None = None,
+    target: Target | None = None,
+    fix_probability: float = 1.0,
+) -> Report:
+    data, k = fit.data, fit.params["k"]
+    horizon = horizon or float(data.lengths[-1]) / 4
+    maturing = (float(k) if k.low is None else k.low) > -1 + 1e-6
+    estimates = _estimates(fit, horizon, target, fix_probability)
+    if not maturing:
+        for name in estimates.keys() & {"remaining_faults", "time_to_target", "total_to_target"}:
+            estimates[name] = Estimate(None, method=_NO_GROWTH, unit=estimates[name].unit)
+    probability = estimates["target_probability"].value if target else None
+    headline, mood = verdict("Maturing" if maturing else "Not maturing yet", target, probability)
+    rate = rate_estimate_text(estimates["current_rate"], data.unit)
+    trend = "is falling" if maturing else "shows no clear fall, so the product is not maturing yet"
+    findings = [
+        f"The failure rate {trend}. After {length_text(data.lengths[-1], data.unit)} it stands at "
+        f"{rate}.",
+        *([_target_finding(target, estimates, data.unit)] if target else []),
+        k_text(k),
+    ]
+    if estimates["remaining_faults"].value == math.inf:
+        findings.append("With k at or below 0 the curve puts no limit on the remaining faults.")
+    reach = estimates["time_to_target"].value if target else None
+    return Report(
+        command="growth",
+        title=title(data.provenance),
+        verdict=headline,
+        mood=mood,
+        findings=findings,
+        estimates=estimates,
+        wording=worded_rows(
+            estimates, data.lengths[-1], data.unit, target.gate if target else None
+        ),
+        labels={
+            **forecast_labels(length_text(horizon, data.unit)),
+            "total_to_target": "Testing in all to the target",
+        },
+        percent=("target_probability",),
+        tables=[_points_table(fit)],
+        make_figures=lambda: [rates_chart(fit, target, reach)],
+        warnings=list(_warnings(fit, reach)),
+        notes=[
+            "The curve is fitted to the logarithms of the rates, each with the same weight. Its "
+            "intervals show the scatter about the curve, and hold only while the curve does.",
+            "Testing before length 0 is taken as none unless --prior-tests gives it.",
+        ],
+        input=data.provenance,
+        passed=target.passed(probability) if target else None,
+    )
+
+
+def rates_chart(fit: RateFit, target: Target | None = None, ahead: float | None = None) -> Chart:
+    data, unit = fit.data, fit.data.unit or "time unit"
+    last = data.lengths[-1]
+    reach = 1.5 * (last + ahead) if ahead and ahead < 1e9 * last else 3 * last
+    lengths = np.geomspace(data.lengths[data.lengths > 0][0], reach, 100)
+    layers: list[Series | Band | Rule] = [
+        Series(data.lengths, data.rates, "Observed", style="points", tone="data"),
+        Series(lengths, np.exp(np.minimum(fit._curve.predict(lengths), 700)), "Fitted"),
+    ]
+    if band := fit._curve.band(lengths, fit._level):
+        low, high = np.exp(np.minimum(band, 700))
+        layers.append(Band(lengths, low, high, f"{format_level(fit._level)} interval"))
+    if target and target.rate:
+        layers.append(Rule("y", target.rate, "Target"))
+    return Chart(
+        key="rate",
+        title="The failure rate against test length",
+        caption="On these logarithmic scales maturing is a falling line of slope -(k + 1).",
+        x=Axis(f"Test length ({plural(unit)})", log=True),
+        y=Axis(f"Failures per {unit}", log=True),
+        layers=layers,
+    )
+
+
+def _warnings(fit: RateFit, time_to_target: float | None) -> Iterator[str]:
+    if not fit._curve.spare_points:
+        yield "Two points fix the line but cannot test it. A third would give intervals."
+    yield from extrapolation("The time to the target", time_to_target or 0.0, fit.data.lengths[-1])
+
+
+def _estimates(
+    fit: RateFit, horizon: float, target: Target | None, fix_probability: float
+) -> dict[str, Estimate]:
+    estimates = {
+        "current_rate": fit.rate(),
+        "next_failures": fit.failures(horizon),
+        "future_rate": fit.rate(horizon),
+        "remaining_faults": _rescaled(fit.remaining_faults(), fix_probability, 0),
+    }
+    if target:
+        faults = None if target.faults is None else target.faults / fix_probability
+        further = fit.time_to(rate=target.rate, faults=faults)
+        estimates["target_probability"] = fit.target_probability(rate=target.rate, faults=faults)
+        estimates["time_to_target"] = further
+        estimates["total_to_target"] = _rescaled(further, 1, fit.data.lengths[-1])
+    return {**estimates, **fit.params}
+
+
+def _rescaled(estimate: Estimate, factor: float, shift: float) -> Estimate:
+    value, low, high = (
+        None if number is None else number * factor + shift
+        for number in (estimate.value, estimate.low, estimate.high)
+    )
+    return replace(estimate, value=value, low=low, high=high)
+
+
+def _target_finding(target: Target, estimates: dict[str, Estimate], unit: str | None) -> str:
+    probability, time = estimates["target_probability"].value, estimates["time_to_target"]
+    if probability is None and target.gate is None and time.value is not None:
+        now = f"On this line the target of {target.text} is {'not ' * (time.value > 0)}met"
+    else:
+        now = gate_text(target, probability)
+    if not time.value:
+        return f"{now}."
+    if time.value == math.inf:
+        return f"{now}; at this pace it is never reached."
+    total = length_estimate_text(estimates["total_to_target"], unit)
+    return f"{now}; reaching it takes {total} in all."
+
+
+def _points_table(fit: RateFit) -> ReportTable:
+    data, unit = fit.data, fit.data.unit or "time unit"
+    fitted = np.exp(fit._curve.predict(data.lengths))
+    return ReportTable(
+        key="rates",
+        title="Observed and fitted rates",
+        rows=[
+            {"length": length, "rate": rate, "fitted": expected}
+            for length, rate, expected in zip(data.lengths, data.rates, fitted, strict=True)
+        ],
+        labels={"length": f"Test length ({plural(unit)})", "rate": f"Observed, per {unit}"},
+    )

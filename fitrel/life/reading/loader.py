@@ -1,0 +1,230 @@
+"""From a table of any layout to lifetimes."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from fitrel.errors import InputError
+from fitrel.life.data import Lifetimes
+from fitrel.life.reading import ages
+from fitrel.life.reading.columns import ROLES
+from fitrel.life.reading.dated import doubt_about_times, read_dated
+from fitrel.life.reading.periods import return_columns
+from fitrel.life.reading.records import UNIT_HOURS, Records, is_missing
+from fitrel.life.reading.returns import join_sheets, warn_of_missing_survivors
+from fitrel.life.reading.roles import find_time, settle_roles
+from fitrel.life.reading.shipments import read_shipments
+from fitrel.tables.measures import unit_of
+from fitrel.tables.names import quoted, words_of
+from fitrel.tables.options import ReadOptions
+from fitrel.tables.reader import Source, Table, find_files, read_table
+from fitrel.tables.selection import split_groups
+
+MOST_GROUPS = 50
+_TOTAL_WORDS = frozenset(("total", "operating", "running", "test", "cumulative"))
+_AGE_WORDS = frozenset(("age", "time", "life", "lifetime", "alter", "lebensdauer"))
+
+
+def load(
+    source: Source,
+    *,
+    until: object = None,
+    unit: str | None = None,
+    sheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    where: str | Sequence[str] = (),
+    encoding: str | None = None,
+    decimal: str | None = None,
+    date_format: str | None = None,
+) -> Lifetimes:
+    """Lifetimes from a file, a DataFrame or a bundled data set's name.
+
+    `until` is the date up to which dated records are complete. `unit` names the unit of the ages
+    where the file does not. `columns` maps roles such as "time" and "status" to headers.
+    """
+    reading = ReadOptions.from_keywords(
+        sheet=sheet,
+        columns=columns,
+        where=where,
+        encoding=encoding,
+        decimal=decimal,
+        date_format=date_format,
+    )
+    return read_lifetimes(source, reading, None if until is None else str(until), unit)[0]
+
+
+def read_lifetimes(
+    source: Source, reading: ReadOptions, until: str | None = None, unit: str | None = None
+) -> tuple[Lifetimes, dict[str, Lifetimes]]:
+    """All the lifetimes, and those of each group of `--by`."""
+    table, records = _read_source(source, reading, until)
+    if not len(records.left):
+        raise InputError(f"{table.source} has no row with a time. Check the column, or --where.")
+    warn_of_missing_survivors(table, records)
+    records = replace(records, unit=_settle_unit(records.unit, unit))
+    modes = None
+    if table.has("mode") and records.kind != UNIT_HOURS:
+        modes = np.where(is_missing(table, "mode"), "", table.text("mode"))
+        if table.header("mode") in table.filtered:
+            table.warn(
+                f"Filtering on {quoted(table.header('mode'))} leaves out units that had not failed "
+                "in the chosen way, so the lifetimes come out too short. Without the filter, each "
+                "failure mode gets a fit of its own."
+            )
+    masks = split_groups(table, MOST_GROUPS) if reading.by else {}
+    rows = slice(None) if records.rows is None else records.rows
+    provenance = table.provenance()
+    try:
+        data = _build(records, None if modes is None else modes[rows])
+    except InputError as error:
+        raise InputError(f"{table.source}: {error}") from None
+    details = {
+        "kind": records.kind,
+        "failures": data.failures,
+        "unit": data.unit,
+        **records.details,
+    }
+    data.provenance = provenance.with_warnings(*data.provenance.warnings).with_details(
+        units=data.units if data.has_ages else None, **details
+    )
+    return data, {name: data._rows(mask[rows]) for name, mask in masks.items()}
+
+
+def _read_source(source: Source, reading: ReadOptions, until: str | None) -> tuple[Table, Records]:
+    files = [] if isinstance(source, pd.DataFrame | pd.Series) else find_files(source)
+    try:
+        table = read_table(files or source, ROLES, reading, usable=_is_usable)
+        return table, _read(table, until)
+    except InputError:
+        if len(files) != 1 or (joined := join_sheets(files[0], reading)) is None:
+            raise
+    return joined, _read(joined, until)
+
+
+def _build(records: Records, modes: NDArray[np.object_] | None) -> Lifetimes:
+    if records.kind == UNIT_HOURS:
+        assert records.counts is not None
+        return Lifetimes.from_exposure(records.counts, records.left, unit=records.unit)
+    return Lifetimes.from_intervals(
+        records.left,
+        records.right,
+        records.counts,
+        records.entry,
+        unit=records.unit,
+        modes=modes,
+        retired=records.retired,
+    )
+
+
+def _settle_unit(found: str | None, asked: str | None) -> str | None:
+    if asked is None:
+        return found
+    unit = unit_of(asked) or asked.strip()
+    if found and unit != found:
+        raise InputError(
+            f"--unit '{asked}' differs from the file's own unit, {found}. It names the unit where "
+            "the file does not, and converts nothing.",
+            option="--unit",
+        )
+    return unit or None
+
+
+def _is_usable(table: Table) -> bool:
+    roles = ("time", "right", "installed", "exposure", "failures")
+    return any(map(table.has, roles)) or bool(return_columns(table)) or table.guess("time")
+
+
+def _read(table: Table, until: str | None) -> Records:
+    periods = (
+        [] if any(map(table.was_named, ("time", "left", "exposure"))) else return_columns(table)
+    )
+    if not periods:
+        settle_roles(table)
+        if _is_dated(table, until):
+            if table.has("time"):
+                table.note(
+                    f"The ages come from the dates, not from {quoted(table.header('time'))}."
+                )
+                table.assign("time", None)
+            return read_dated(table, until)
+    if until is not None:
+        raise InputError(
+            f"--until applies to records with install and failure dates, and {table.source} has no "
+            "such pair of columns. Leave it out, or name them with --column installed=NAME "
+            "--column failed=NAME.",
+            option="--until",
+        )
+    if periods:
+        return read_shipments(table, periods)
+    if table.has("failures") and not (table.has("status") and table.has("time")):
+        return _read_failure_counts(table)
+    if table.has("left") and table.has("right"):
+        return ages.read_intervals(table)
+    find_time(table)
+    return ages.read_times(table)
+
+
+def _is_dated(table: Table, until: str | None) -> bool:
+    if not (table.has("installed") and (table.has("failed") or table.has("removed"))):
+        return False
+    if table.was_named("installed") or until is not None or not table.has("time"):
+        return True
+    if table.was_named("time"):
+        return False
+    if is_missing(table, "time").any():
+        return True
+    header = table.header("time")
+    if doubt := doubt_about_times(table):
+        table.warn(
+            f"Did not take {quoted(header)} as the age, because {doubt}. To use it all the same, "
+            f'give --column "time={header}".'
+        )
+    else:
+        table.note(
+            f"The ages come from {quoted(header)}. For ages from the dates, give --column time=."
+        )
+    return bool(doubt)
+
+
+def _read_failure_counts(table: Table) -> Records:
+    if table.has("exposure"):
+        return ages.read_unit_hours(table)
+    if table.has("left") and table.has("right"):
+        return (
+            ages.read_counts_by_age(table) if table.has("survivors") else ages.read_intervals(table)
+        )
+    if not table.guess("time"):
+        return ages.read_two_lists(table)
+    if table.has("survivors"):
+        return ages.read_counts_by_age(table)
+    if table.has("count"):
+        return ages.read_unit_hours(table)
+    return _read_time_and_failures(table)
+
+
+def _read_time_and_failures(table: Table) -> Records:
+    """The time may be an age or a total. As a total it yields only a rate, the safer mistake."""
+    time, failures = table.header("time"), table.header("failures")
+    counts = table.numbers("failures")
+    marks_units = bool(np.nanmax(counts, initial=0) <= 1)
+    words = set(words_of(time))
+    is_age = bool(words & _AGE_WORDS and not words & _TOTAL_WORDS)
+    is_age &= marks_units or bool((counts > 0).all())
+    if not (is_age or table.was_named("time")):
+        table.warn(
+            f"Took {quoted(time)} as the total running time in which the failures occurred. If it "
+            f'is their age, give --column "time={time}".'
+        )
+        return ages.read_unit_hours(table)
+    reading = "each row as one unit" if marks_units else "every unit as failed, with no survivors"
+    table.warn(
+        f"Took {quoted(time)} as an age, and {reading}. If it is a total running time, give "
+        f'--column "exposure={time}".'
+    )
+    if marks_units:
+        table.assign("status", failures)
+        return ages.read_times(table)
+    return ages.read_counts_by_age(table)

@@ -1,0 +1,166 @@
+"""What every layout of a table comes down to, and the status of its rows."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fitrel.errors import InputError
+from fitrel.inference.arrays import Floats
+from fitrel.life.data import LARGEST_COUNT, LARGEST_TIME, SMALLEST_TIME
+from fitrel.life.reading import columns
+from fitrel.provenance import Detail
+from fitrel.tables.cells import MISSING
+from fitrel.tables.names import key_of, listed, quoted
+from fitrel.tables.reader import Table
+
+
+@dataclass(frozen=True, kw_only=True)
+class Records:
+    """Intervals of failure. `rows` gives the table's row for each, if they are not one to one."""
+
+    kind: str
+    left: Floats
+    right: Floats
+    unit: str | None
+    counts: Floats | None = None
+    entry: Floats | None = None
+    retired: NDArray[np.bool_] | None = None
+    rows: NDArray[np.intp] | None = None
+    details: dict[str, Detail] = field(default_factory=dict)
+
+
+UNIT_HOURS = "unit-hours"
+SURVIVOR_MARKS = "+*>≥"
+MARKS = SURVIVOR_MARKS + "<"
+
+
+class State(IntEnum):
+    FAILED = 0
+    FOUND_FAILED = 1
+    RUNNING = 2
+    RETIRED = 3
+
+
+_STATE_OF_WORD = {
+    key_of(word): state
+    for state, words in (
+        (State.FAILED, columns.FAILED_WORDS),
+        (State.FOUND_FAILED, columns.FOUND_FAILED_WORDS),
+        (State.RUNNING, columns.RUNNING_WORDS),
+        (State.RETIRED, columns.RETIRED_WORDS),
+    )
+    for word in words
+}
+_MEANINGS = ("a failure", "found failed", "still working", "taken out of service unfailed")
+
+
+def state_of(word: str) -> State | None:
+    return _STATE_OF_WORD.get(key_of(word))
+
+
+def is_missing(table: Table, key: str) -> NDArray[np.bool_]:
+    """Which cells are empty, or say so with a word such as NA."""
+    if table.kind(key) == "number":
+        with suppress(InputError):
+            return np.isnan(table.numbers(key, marks=MARKS, infinite=True))
+    return table.matches(key, lambda text: text.casefold() in MISSING)
+
+
+def read_states(
+    table: Table, *, blank: NDArray[np.integer] | None = None
+) -> NDArray[np.int8] | None:
+    """Each row's state, if a column gives it. `blank` is what empty cells mean, if known."""
+    role = next((role for role in ("status", "censored") if table.has(role)), None)
+    if role is None or table.kind(role) == "date":
+        return None
+    codes, labels = table.categories(role)
+    states = np.array([-1 if (x := state_of(label)) is None else x for label in labels], np.int8)[
+        codes
+    ]
+    empty = is_missing(table, role) & (states < 0)
+    if (unworded := (states < 0) & ~empty).any():
+        states[unworded] = _yes_or_no(table.select(unworded), role)
+    used, first = np.unique(codes[~empty], return_index=True)
+    _echo(table, role, [labels[code] for code in used], states[~empty][first])
+    if empty.any():
+        states[empty] = _blank_state(table, role, empty, states) if blank is None else blank[empty]
+    return states
+
+
+def _yes_or_no(table: Table, role: str) -> NDArray[np.integer]:
+    try:
+        yes = table.flags(role) == 1
+    except InputError as error:
+        problem = str(error).replace("is neither yes nor no", "is not a known status")
+        remedy = "Write failed or running, F or S, yes or no, 1 or 0"
+        if table.has("failed"):
+            remedy += f", or give --column {role}= to go by the failure dates alone"
+        raise InputError(problem.replace("Write 1 or 0", remedy)) from None
+    return np.where(yes == (role == "status"), State.FAILED, State.RUNNING)
+
+
+def _echo(table: Table, role: str, labels: list[str], states: NDArray[np.int8]) -> None:
+    readings = [
+        f"{listed([x for x, own in zip(labels, states, strict=True) if own == state], 4)} as "
+        f"{meaning}"
+        for state, meaning in zip(State, _MEANINGS, strict=True)
+        if state in states
+    ]
+    if not readings:
+        return
+    sentence = f"In {quoted(table.header(role))}, read {'; '.join(readings)}."
+    unclear = role == "censored" and key_of(table.header(role)) in columns.UNCLEAR_CENSORING
+    if unclear and not table.was_named(role) and any(state_of(label) is None for label in labels):
+        table.warn(f'{sentence} If it is the reverse, give --column "status={table.header(role)}".')
+    else:
+        table.note(sentence)
+
+
+def _blank_state(
+    table: Table, role: str, empty: NDArray[np.bool_], states: NDArray[np.int8]
+) -> State:
+    """A column may mark one kind of row and leave the other kind empty."""
+    failed = states[~empty] < State.RUNNING
+    if failed.any() and not failed.all():
+        table.refuse(
+            empty, role, "gives no status", "Fill it in, or leave such rows out with --where"
+        )
+    marks_failures = bool(failed.any()) if len(failed) else role == "status"
+    state = State.RUNNING if marks_failures else State.FAILED
+    table.warn(f"Read the empty cells in {quoted(table.header(role))} as {_MEANINGS[state]}.")
+    return state
+
+
+def read_ages(table: Table, role: str, *, marks: str = "", infinite: bool = False) -> Floats:
+    ages = table.numbers(role, marks=marks, infinite=infinite)
+    if infinite:
+        ages[ages == -np.inf] = np.nan
+    table.refuse(ages < 0, role, "is negative", "An age is a length of time from zero upwards")
+    extreme = (ages > 0) & np.isfinite(ages) & ((ages < SMALLEST_TIME) | (ages > LARGEST_TIME))
+    limits = f"is outside {SMALLEST_TIME:g} to {LARGEST_TIME:g}"
+    table.refuse(extreme, role, limits, "Correct it, or use another unit")
+    return ages
+
+
+def read_counts(table: Table, role: str, *, empty: float | None = None) -> Floats:
+    """Numbers of units. An empty cell is refused unless `empty` says what it stands for."""
+    counts = table.numbers(role)
+    if empty is not None:
+        counts[np.isnan(counts)] = empty
+    bad = ~((counts >= 0) & (counts <= LARGEST_COUNT) & (counts == np.floor(counts)))
+    remedy = f"Write a whole number from 0 to {LARGEST_COUNT:g}"
+    if role == "count":
+        remedy += ", or give --column count= if the column counts nothing"
+    table.refuse(bad, role, "is not a number of units", remedy)
+    return counts
+
+
+def optional_counts(table: Table) -> Floats | None:
+    if not table.has("count"):
+        return None
+    if is_missing(table, "count").any():
+        table.warn(f"Took each empty cell in {quoted(table.header('count'))} as one unit.")
+    return read_counts(table, "count", empty=1.0)

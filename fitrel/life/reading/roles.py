@@ -1,0 +1,154 @@
+"""The parts that columns play, where their headers alone do not settle it."""
+
+import numpy as np
+
+from fitrel.errors import InputError
+from fitrel.life.reading.periods import refuse_unknown_periods
+from fitrel.life.reading.records import state_of
+from fitrel.tables.names import listed, quoted, words_of
+from fitrel.tables.reader import Table
+
+_VAGUE_COUNTS = ("number", "n", "weight", "nombre")
+
+
+def settle_roles(table: Table) -> None:
+    """Some headers name a date, a flag or a count, according to what stands beneath and beside."""
+    for role in ("installed", "failed", "removed"):
+        if (
+            table.has(role)
+            and table.kind(role) in ("number", "text")
+            and not _holds_dates(table, role)
+        ):
+            header = table.header(role)
+            is_status = role == "failed" and (table.was_named(role) or not table.has("status"))
+            table.assign("status" if is_status else role, header if is_status else None)
+    for role in ("time", "left", "right", "count", "survivors"):
+        if table.has(role) and table.kind(role) == "date" and not table.was_named(role):
+            table.assign(role, None)
+    _check_vague_count(table)
+    _settle_counts(table)
+    _settle_ends(table)
+    if not any(map(table.has, ("status", "censored", "failures"))):
+        _find_status(table)
+    if table.was_named("censored") and table.has("censored") and not table.was_named("status"):
+        table.assign("status", None)
+
+
+def _holds_dates(table: Table, role: str) -> bool:
+    """Whether a column whose first rows show no dates is meant to hold them all the same."""
+    if role == "installed":
+        return table.was_named(role) or (table.has("failed") and not table.has("time"))
+    return table.has("installed") and not table.has("time")
+
+
+def _check_vague_count(table: Table) -> None:
+    """A column such as "Number" or "Weight" need not say how many units a row stands for."""
+    if not table.has("count") or table.was_named("count") or table.kind("count") != "number":
+        return
+    header = table.header("count")
+    name = words_of(header)[0]
+    if name not in _VAGUE_COUNTS or (name != "weight" and len(words_of(header)) > 1):
+        return
+    values = np.sort(table.numbers("count"))
+    steps = np.diff(values)
+    is_run = len(values) > 5 and (steps == 1).all()
+    numbers_rows = is_run or (len(values) > 30 and (steps > 0).all())
+    if numbers_rows or (name == "weight" and (table.has("installed") or header.casefold() != name)):
+        table.assign("count", None)
+        table.warn(
+            f"Took each row as one unit. If {quoted(header)} counts the units in a row, give "
+            f'--column "count={header}".'
+        )
+    elif name == "weight":
+        table.warn(
+            f"Took {quoted(header)} as the number of units in each row. If it is not, give "
+            "--column count=."
+        )
+
+
+def _settle_counts(table: Table) -> None:
+    """Columns such as "failed" and "censored" may count units instead of marking them."""
+
+    def counts_units(role: str) -> bool:
+        return table.has(role) and table.kind(role) == "number" and not table.was_named(role)
+
+    names_failures = counts_units("status") and state_of(table.header("status")) == 0
+    beside_counts = table.has("exposure") or table.has("survivors") or counts_units("censored")
+    if names_failures and not table.has("failures") and (beside_counts or _exceeds_one(table)):
+        table.assign("failures", table.header("status"))
+    if table.has("failures") and counts_units("censored") and not table.has("survivors"):
+        table.assign("survivors", table.header("censored"))
+
+
+def _exceeds_one(table: Table) -> bool:
+    return table.has("count") and table.has("time") and bool((table.numbers("status") > 1).any())
+
+
+def _settle_ends(table: Table) -> None:
+    if table.has("left") and table.has("time") and not table.has("right"):
+        table.assign("right", table.header("time"))
+    elif table.has("right") and not table.has("left") and not table.has("time"):
+        table.assign("time", table.header("right"))
+    if table.has("left") and table.has("right") and not table.was_named("left"):
+        # Start, stop and a status are how survival software writes a late entry.
+        starts = "start" in table.header("left").casefold() and not table.has("entry")
+        flagged = table.has("status") or table.has("censored")
+        if starts and flagged and "interval" not in table.header("left").casefold():
+            header = table.header("left")
+            table.warn(
+                f"Took {quoted(header)} as the age at which a unit came under observation. If it "
+                f'is the last inspection that the unit passed, give --column "left={header}".'
+            )
+            table.assign("entry", header)
+            table.assign("time", table.header("right"))
+
+
+def _find_status(table: Table) -> None:
+    """Take a column of any name that holds nothing but words such as failed and running."""
+    for header in table.spare("text") if not table.was_named("status") else ():
+        labels = [label for label in table.categories(header)[1] if label]
+        if len(labels) < 12 and all(state_of(label) is not None for label in labels):
+            letters = {label.casefold() for label in labels if len(label) == 1}
+            if letters <= set("fsc") and (not letters or "f" in letters):
+                table.assign("status", header)
+                return
+
+
+def find_time(table: Table) -> None:
+    """Give the time a column, or raise the error that says best what is missing."""
+    if table.has("time"):
+        return
+    if table.has("exposure") and (table.has("status") or table.has("censored")):
+        table.assign("time", table.header("exposure"))
+        return
+    if table.has("exposure"):
+        raise table.missing("failures", "the number of failures")
+    if table.has("installed") and table.kind("installed") == "date":
+        refuse_unknown_periods(table)
+    if table.has("installed"):
+        raise table.missing("failed", "the date of failure")
+    if table.has("failed") and not table.spare("number"):
+        raise table.missing("installed", "the date on which each unit went into service")
+    numbers = table.spare("number")
+    if table.headerless and len(numbers) == 2 and not table.has("status"):
+        flags = table.numbers(numbers[1])
+        if np.isin(flags, (0, 1)).all():
+            table.assign("status", numbers[1])
+            table.warn(
+                "The file has no header. Took its second number as the status, 1 for a failure."
+            )
+    if not table.guess("time"):
+        refuse_unknown_periods(table)
+        if len(dates := table.spare("date")) > 1:
+            raise InputError(
+                f"{table.source} has dates in {listed(dates)}, but the headers do not say which is "
+                f'which. Name them, as in --column "installed={dates[0]}" '
+                f'--column "failed={dates[1]}".',
+                option="--column",
+            )
+        raise table.missing("time", "the age at failure or at the end of observation")
+    if table.has("failed"):
+        table.warn(
+            f"Took {quoted(table.header('time'))} as the age at failure. If it is not, add the "
+            "date on which each unit went into service."
+        )

@@ -1,0 +1,206 @@
+"""The parts of a report that answer what was asked: an age, a horizon, burn-in, replacement."""
+
+from collections.abc import Sequence
+
+from fitrel.inference.estimate import Estimate
+from fitrel.inference.rounding import format_interval, format_percent
+from fitrel.life.decisions.replacement import Replacement
+from fitrel.life.fitting.fit import Fit
+from fitrel.life.forecasting.forecast import BurnIn, Forecast
+from fitrel.life.formats import (
+    age_text,
+    ages_unit,
+    in_fit,
+    labelled,
+    rate_unit,
+    share_text,
+    with_unit,
+)
+from fitrel.life.reporting import charts as figures
+from fitrel.life.reporting.section import Section
+from fitrel.report.document import ReportTable
+from fitrel.text import counted
+
+# Up to this multiple of the oldest age, a figure still rests mostly on the data.
+_NEAR_ENOUGH = 1.5
+
+
+def is_beyond_data(age: float, fit: Fit) -> bool:
+    return fit.data.has_ages and age > _NEAR_ENOUGH * fit.data.longest
+
+
+def _extrapolation(what: str, age: float, fit: Fit) -> list[str]:
+    if not is_beyond_data(age, fit):
+        return []
+    return [
+        f"{what} reaches an age of {age_text(age, fit.data)}, but the oldest unit has been seen "
+        f"only to {age_text(fit.data.longest, fit.data)}. This extrapolation holds only if the "
+        "model does."
+    ]
+
+
+def at_ages(fit: Fit, ages: Sequence[float]) -> Section:
+    rows = []
+    for age in ages:
+        hazard = fit.hazard(age)
+        row = {
+            "reliability": fit.reliability(age),
+            "unreliability": fit.unreliability(age),
+            "hazard": hazard,
+        }
+        fits = in_fit(hazard, fit.data)
+        rows.append(row | ({"hazard_fit": fits} if fits else {}))
+    first, when = rows[0], age_text(ages[0], fit.data)
+    labels = {
+        "reliability": "Still working",
+        "unreliability": "Failed",
+        "hazard": "Failure rate",
+        "hazard_fit": "Failure rate",
+    }
+    alone = len(ages) == 1
+    return Section(
+        findings=[f"At {when}, {share_text(first['reliability'])} of the units still work."],
+        estimates={
+            key: (f"{labels[key]} at {when}" if alone and key != "unreliability" else "", estimate)
+            for key, estimate in first.items()
+        },
+        percent=("reliability", "unreliability"),
+        tables=[
+            ReportTable(
+                key="at",
+                title="At the ages asked for",
+                rows=[{"age": age, **row} for age, row in zip(ages, rows, strict=True)],
+                labels={
+                    **labels,
+                    "age": labelled("Age", ages_unit(fit.data)),
+                    "hazard": labelled("Failure rate", rate_unit(fit.data)),
+                    "unreliability": "",
+                    "hazard_fit": "In FIT",
+                },
+                percent=("reliability", "unreliability"),
+                headline=not alone,
+            )
+        ],
+        warnings=_extrapolation("--at", max(ages), fit),
+    )
+
+
+def returns(forecast: Forecast) -> Section:
+    fit, expected, fleet = forecast.fit, forecast.failures(), forecast._fleet
+    ahead = age_text(forecast.horizon, fit.data)
+    estimates = {"next_failures": (f"Failures in the next {ahead}", expected)}
+    if not len(fleet):
+        return Section(
+            findings=["No unit is still running, so none can fail."], estimates=estimates
+        )
+    survivors = counted(round(float(fleet.total)), "survivor")
+    number = format_interval(expected.value, expected.low, expected.high)[0]
+    return Section(
+        findings=[
+            f"Of the {survivors}, expect about {number} to fail in the next {ahead} "
+            f"({expected.low:,.0f} to {expected.high:,.0f})."
+            if fit.data.failures
+            else f"Of the {survivors}, up to {expected.high:,.0f} may fail in the next {ahead}."
+        ],
+        estimates=estimates,
+        tables=[
+            ReportTable(
+                key="returns",
+                title="Failures to expect from the survivors",
+                rows=[{"ahead": time, "failures": count} for time, count in forecast._path.items()],
+                labels={
+                    "ahead": labelled("Further running time", ages_unit(fit.data)),
+                    "failures": "Failures so far",
+                },
+            )
+        ],
+        warnings=_extrapolation("The forecast", fleet.values[-1] + forecast.horizon, fit),
+        notes=[
+            "The forecast takes every survivor that is not marked as removed to run on for the "
+            "whole horizon. It counts no new units and no replacements."
+        ],
+        figures=[lambda: figures.returns_chart(forecast)],
+    )
+
+
+def warranty(fit: Fit, length: float) -> Section:
+    failing, within = fit.unreliability(length), age_text(length, fit.data)
+    return Section(
+        findings=[f"Within a warranty of {within}, {share_text(failing)} of new units fail."],
+        estimates={"warranty_failures": ("Failing in warranty", failing)},
+        percent=("warranty_failures",),
+        warnings=_extrapolation("The warranty", length, fit),
+    )
+
+
+def burn_in(fit: Fit, effect: BurnIn) -> Section:
+    subject = f"A burn-in of {age_text(effect.duration, fit.data)}"
+    change = (
+        f"the failures within a warranty of {age_text(effect.warranty, fit.data)} from "
+        f"{_percent(effect.before)} to {_percent(effect.after)} of the units"
+    )
+    low, high = effect.avoided.low or 0.0, effect.avoided.high or 0.0
+    if fit.model == "exponential":
+        finding = f"{subject} avoids nothing if the failure rate is constant."
+    elif low > 0:
+        finding = f"{subject} cuts {change}, and {_percent(effect.lost)} fail during it."
+    elif high < 0:
+        finding = f"{subject} does harm: it raises {change}."
+    else:
+        finding = f"{subject} changes {change}, but the data cannot tell whether it helps."
+    estimates = {
+        "warranty_failures": ("Failing in warranty", effect.before),
+        "warranty_failures_after_burn_in": ("The same after burn-in", effect.after),
+        "burn_in_avoided": ("Avoided by burn-in", effect.avoided),
+        "burn_in_lost": ("Failing during burn-in", effect.lost),
+    }
+    return Section(
+        findings=[finding],
+        estimates=estimates,
+        percent=tuple(estimates),
+        warnings=_extrapolation("The warranty", effect.duration + effect.warranty, fit),
+        notes=[
+            "Burn-in is counted in time of normal use. Multiply an accelerated burn-in by its "
+            "acceleration factor."
+        ],
+    )
+
+
+def replacement(fit: Fit, plan: Replacement) -> Section:
+    estimates = {
+        "replacement_age": ("Cheapest replacement age" if plan.pays else "", plan.age),
+        "replacement_cost_rate": ("Cost with replacement" if plan.pays else "", plan.cost_rate),
+        "run_to_failure_cost_rate": ("Cost running to failure", plan.run_to_failure),
+        "replacement_saving": ("Saving" if plan.pays else "", plan.saving),
+    }
+    if plan.pays:
+        age = with_unit(
+            format_interval(plan.age.value, plan.age.low, plan.age.high)[0], plan.age.unit
+        )
+        finding = (
+            f"Replacing each unit "
+            f"at {age} is cheapest, and saves {share_text(plan.saving)} against running to failure."
+        )
+        if (plan.saving.low or 0.0) <= 0:
+            finding += " The data do not rule out that it saves nothing."
+    elif plan.planned_cost >= plan.unplanned_cost:
+        finding = "Planned replacement does not pay, since it costs no less than a failure."
+    else:
+        finding = "Planned replacement does not pay: running to failure is cheapest."
+        if plan.age.low != plan.age.high:
+            finding += " More failures could change that, since the data allow for some wear."
+    return Section(
+        findings=[finding],
+        estimates=estimates,
+        percent=("replacement_saving",),
+        warnings=_extrapolation("The replacement plan", float(plan.age), fit) if plan.pays else (),
+        notes=[
+            "Replacement makes a unit as good as new. The unplanned cost is the whole cost of a "
+            "failure, including the part."
+        ],
+        figures=[lambda: figures.replacement_chart(fit, plan)] if fit.data.failures else [],
+    )
+
+
+def _percent(share: Estimate) -> str:
+    return format_percent(float(share))

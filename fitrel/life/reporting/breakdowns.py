@@ -1,0 +1,189 @@
+"""The parts of a report that split the data: by group, and by failure mode."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from fitrel.errors import FitError
+from fitrel.inference.rounding import format_number, format_percent
+from fitrel.life.data import Lifetimes
+from fitrel.life.fitting.comparison import chance_of_difference, reason, try_fit
+from fitrel.life.fitting.fit import Fit, fit
+from fitrel.life.fitting.models import MODELS
+from fitrel.life.fitting.phase import phase_of
+from fitrel.life.formats import ages_unit, labelled, model_name, parameter_label, rate_unit
+from fitrel.life.reporting import charts as figures
+from fitrel.life.reporting.section import Section
+from fitrel.report.document import Cell, ReportTable
+from fitrel.tables.names import quoted
+from fitrel.text import counted
+
+_MOST_MODES = 20
+
+Fits = Mapping[str, Fit | FitError]
+
+
+def _row(data: Lifetimes, found: Fit | FitError, whole: Fit) -> dict[str, Cell]:
+    row: dict[str, Cell] = {"failures": data.failures}
+    if isinstance(found, Fit):
+        return row | {**found.params, "b10": found.quantile(0.1), "mttf": found.mean()}
+    if data.failures:
+        return row | {"note": reason(found)}
+    bound = fit(data, "exponential", level=whole.level).params["rate"]
+    return row | {"note": f"no failure, so a constant rate is below {format_number(bound.high, 2)}"}
+
+
+def _labels(like: Fit) -> dict[str, str]:
+    """One screen has room for three intervals, so some parameters are for the JSON alone."""
+    names, unit = list(MODELS[like.model].ranges), ages_unit(like.data)
+    labels = {"units": "Units", "failures": "Failures", "note": ""}
+    labels |= {"b10": labelled("B10", unit), "mttf": labelled("MTTF", unit)}
+    if names == ["rate"]:
+        return labels | {"rate": labelled("Failure rate", rate_unit(like.data)), "b10": ""}
+    return labels | {
+        x: parameter_label(x) if x in ("shape", "sigma", "alpha") else "" for x in names
+    }
+
+
+def _caption(rows: Sequence[Mapping[str, Cell]], key: str) -> str:
+    """Why some rows have no estimate. In a column these sentences would crowd out the numbers."""
+    return " ".join(f"{quoted(row[key])}: {row['note']}." for row in rows if "note" in row)
+
+
+def _drawable(fits: Fits) -> dict[str, Fit]:
+    return {
+        name: x
+        for name, x in fits.items()
+        if isinstance(x, Fit) and x.data.failures and x.data.has_ages
+    }
+
+
+def by_group(whole: Fit, groups: Mapping[str, Lifetimes], column: str) -> Section:
+    idle = [name for name, data in groups.items() if not data.longest]
+    groups = {name: data for name, data in groups.items() if name not in idle}
+    fits = {name: try_fit(data, whole) for name, data in groups.items()}
+    rows = [
+        {
+            "group": name,
+            **({"units": data.units} if data.has_ages else {}),
+            **_row(data, fits[name], whole),
+        }
+        for name, data in groups.items()
+    ]
+    chance = chance_of_difference(whole, groups, fits)
+    drawable = _drawable(fits)
+    tables = [
+        ReportTable(
+            key="groups",
+            title=f"By {column}",
+            rows=rows,
+            labels={"group": "Group", **_labels(whole)},
+            caption=_caption(rows, "group"),
+            headline=True,
+        )
+    ]
+    if chance is not None:
+        test: dict[str, Cell] = {"test": "likelihood ratio", "p_value": chance}
+        tables.append(
+            ReportTable(
+                key="group_test",
+                title="Do the groups share one distribution?",
+                rows=[test],
+                labels={"test": "Test", "p_value": "p-value"},
+            )
+        )
+    differ = chance is not None and chance < 1 - whole.level
+    return Section(
+        findings=[_group_finding(fits, chance, differ, column)],
+        tables=tables,
+        warnings=[
+            "The groups differ, so the figures for all units together describe none of them "
+            "exactly."
+        ]
+        * differ,
+        notes=[f"{counted(len(idle), 'group')} with no running time yet could not be compared."]
+        * bool(idle),
+        figures=[
+            lambda: figures.parts_chart("groups", f"Share failed by {column}", whole, drawable)
+        ]
+        * bool(drawable),
+    )
+
+
+def _group_finding(fits: Fits, chance: float | None, differ: bool, column: str) -> str:
+    if chance is None:
+        return (
+            f"The groups of {quoted(column)} "
+            f"have too few failures, or are too few, to test for a difference."
+        )
+    p_value = "p < 0.001" if chance < 0.001 else f"p = {format_number(chance, 2)}"
+    if not differ:
+        return (
+            f"The groups of {quoted(column)} "
+            f"do not differ by more than chance explains ({p_value})."
+        )
+    fitted = {name: x for name, x in fits.items() if isinstance(x, Fit)}
+    if not fitted:
+        return f"The groups of {quoted(column)} differ ({p_value})."
+    # Compared at an age that every group has reached, the ranking needs no extrapolation.
+    age = min(x.data.longest for x in fitted.values())
+    worst = min(fitted, key=lambda name: float(fitted[name].distribution.logsf(age)))
+    return f"The groups of {quoted(column)} differ ({p_value}), and {quoted(worst)} fails most."
+
+
+def by_mode(whole: Fit) -> Section:
+    modes = whole.data._mode_failures()
+    if len(modes) < 2:
+        return Section()
+    names = list(modes)[:_MOST_MODES]
+    simple = whole.model if len(MODELS[whole.model].ranges) <= 2 else "weibull"
+    parts = {name: whole.data.for_mode(name) for name in names}
+    fits = {name: try_fit(data, whole, simple) for name, data in parts.items()}
+    rows = []
+    for name, found in fits.items():
+        phase = phase_of(found).name if isinstance(found, Fit) and simple == "weibull" else None
+        rows.append({"mode": name, **_row(parts[name], found, whole), "phase": phase})
+    drawable = _drawable(fits)
+    share = modes[names[0]] / whole.data.failures
+    labels = _labels(next(iter(drawable.values()), whole)) | {
+        "mode": "Mode",
+        "phase": "Phase",
+        "mttf": "",
+    }
+    notes = [
+        f"Each failure mode has its own {model_name(simple)} fit, in which the other modes count "
+        "as survivors. This takes the modes to be independent."
+    ]
+    if len(modes) > len(names):
+        notes.append(f"Only the {len(names)} commonest of {len(modes):,} failure modes are fitted.")
+    return Section(
+        findings=[
+            f"The commonest of {len(modes):,} failure modes is {quoted(names[0])}, with "
+            f"{format_percent(share)} of the failures."
+        ]
+        * (not math.isclose(modes[names[0]], modes[names[1]])),
+        tables=[
+            ReportTable(
+                key="modes",
+                title="By failure mode",
+                rows=rows,
+                labels=labels,
+                caption=_caption(rows, "mode"),
+                headline=True,
+            )
+        ],
+        warnings=_opposed_modes(whole, rows),
+        notes=notes,
+        figures=[lambda: figures.parts_chart("modes", "Share failed by mode", whole, drawable)]
+        * bool(drawable),
+    )
+
+
+def _opposed_modes(whole: Fit, rows: Sequence[Mapping[str, Cell]]) -> list[str]:
+    commonest = {row["phase"]: row["mode"] for row in reversed(rows)}
+    if whole.model != "weibull" or not {"early failures", "wear-out"} <= commonest.keys():
+        return []
+    return [
+        f"{quoted(commonest['early failures'])} strikes early and {quoted(commonest['wear-out'])} "
+        "is wear. One Weibull averages the two, so it is too hopeful about old units. "
+        "Try --model bathtub."
+    ]

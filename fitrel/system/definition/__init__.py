@@ -1,0 +1,1 @@
+"""What a system is made of, and how its components depend on each other."""

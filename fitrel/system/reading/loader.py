@@ -1,0 +1,124 @@
+"""From a TOML file, a workbook or Open-PSA XML to a `Model`."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fitrel.errors import InputError
+from fitrel.inference.estimate import DEFAULT_SEED
+from fitrel.provenance import Provenance
+from fitrel.system.definition.definition import Definition
+from fitrel.system.reading.document import read_document
+from fitrel.system.reading.fitted import DataReader, bundled
+from fitrel.system.reading.openpsa import read_open_psa
+from fitrel.system.results import Model
+from fitrel.system.solving.evaluation import Evaluation
+from fitrel.tables.markup import is_markup, read_xml
+from fitrel.tables.sources import File, Source, find_file
+from fitrel.units import parse_count
+
+_MOST_TOML_BYTES = 16 << 20
+_PLAIN_TEXT = re.compile(rb"[\s -~]*")
+# Python's TOML parser takes quadratic time and memory over a key of very many parts.
+_LONG_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+){64}""")
+
+
+def load(
+    source: Source | Mapping[str, Any],
+    *,
+    top: str | None = None,
+    max_failed: int | None = None,
+    encoding: str | None = None,
+    rng: np.random.Generator | int = DEFAULT_SEED,
+) -> Model:
+    """Read a model from a path, a bundled model's name, an open file, or a dict like the TOML.
+
+    `top` picks one gate of an Open-PSA file. `max_failed` leaves the states with more failed units
+    out of a generated Markov chain.
+    """
+    definition = read_definition(source, top, encoding, follow_paths=True)
+    limit = None if max_failed is None else parse_count(max_failed, "max_failed", least=1)
+    return Model(Evaluation(definition, limit, rng))
+
+
+def read_definition(
+    source: Source | Mapping[str, Any], top: str | None, encoding: str | None, follow_paths: bool
+) -> Definition:
+    """Without `follow_paths`, no path is read or even looked for.
+
+    The model must then be in memory or bundled, and its `data` a bundled set or a sheet of its own.
+    """
+    if isinstance(source, Mapping):
+        _refuse_top(top, "a dict")
+        return read_document(source, Provenance(source="model"), DataReader(None, (), follow_paths))
+    if isinstance(source, list | tuple) and len(source) == 1:
+        source = source[0]
+    in_memory = source.path is None if isinstance(source, File) else hasattr(source, "read")
+    if not follow_paths and not in_memory:
+        source = bundled(source, "The model")
+    return _read(find_file(source), top, encoding, follow_paths)
+
+
+def _read(file: File, top: str | None, encoding: str | None, follow_paths: bool) -> Definition:
+    read = Provenance(source=file.name, paths=file.paths)
+    if file.dataset and file.dataset.command != "system":
+        command = f"fitrel {file.dataset.command} {file.name}"
+        raise InputError(f"{file.name} is a data set, not a model of a system. Try: {command}")
+    in_sheets = _is_workbook(file)
+    if not in_sheets and (is_markup(file) or file.suffix == ".xml"):
+        return read_open_psa(read_xml(file, encoding), read, top)
+    _refuse_top(top, file.name)
+    if in_sheets:
+        return _read_workbook(file, read, follow_paths)
+    return read_document(_toml(file, encoding), read, DataReader(file, (), follow_paths))
+
+
+def _is_workbook(file: File) -> bool:
+    """The readers of tables bring in pandas, for which a model in plain text need not wait."""
+    if _PLAIN_TEXT.fullmatch(file.head(16)):
+        return False
+    from fitrel.tables.workbooks import is_workbook
+
+    return is_workbook(file)
+
+
+def _read_workbook(file: File, read: Provenance, follow_paths: bool) -> Definition:
+    from fitrel.system.reading.workbook import SHEETS, workbook_entries
+    from fitrel.tables.workbooks import read_sheets
+
+    sheets = read_sheets(file)
+    others = [name for name in sheets if name.strip().casefold() not in SHEETS]
+    data = DataReader(file, others, follow_paths)
+    definition = read_document(workbook_entries(sheets, file.name), read, data)
+    if unread := [f"'{name}'" for name in others if name not in data.sheets_read]:
+        note = f"Sheets that are no part of the model: {', '.join(unread)}."
+        return replace(definition, provenance=definition.provenance.with_notes(note))
+    return definition
+
+
+def _toml(file: File, encoding: str | None) -> dict[str, Any]:
+    text = re.sub(r"\r\n?", "\n", file.text(encoding, _MOST_TOML_BYTES))
+    # Text pasted from a web page brings spaces that TOML does not know.
+    text = text.replace("\xa0", " ")
+    if _LONG_KEY.search(text):
+        raise InputError(f"{file.name} nests its keys too deeply to be a model.")
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError(f"{file.name} nests its brackets too deeply to be a model.") from None
+    except ValueError as error:
+        line = re.search(r"at line (\d+)", str(error))
+        quoted = f" The line is: {text.split(chr(10))[int(line[1]) - 1][:120]}" if line else ""
+        raise InputError(
+            f"{file.name} is not valid TOML, nor a workbook or XML: {error}.{quoted}\n"
+            "`fitrel datasets hallway` prints an example of a model."
+        ) from None
+
+
+def _refuse_top(top: str | None, name: str) -> None:
+    if top is not None:
+        raise InputError(f"--top applies to Open-PSA files, and {name} is none.", option="--top")

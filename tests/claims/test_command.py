@@ -1,0 +1,161 @@
+import math
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy import stats
+
+from fitrel import claims, growth
+from fitrel.claims.reporting import charts as figures
+
+
+def said(document):
+    return " ".join([*document["findings"], *document["notes"]])
+
+
+def test_the_swiss_report_is_frank(cli):
+    options = ["--frequency", 11, "--layer", "500000:1000000", "--exceed", "1e6", "--json"]
+    document = cli("claims", "swiss-liability", *options).json
+    expected = {
+        "alpha": 1.260899,
+        "alpha_unbiased": 1.222690,
+        "mean": 483_290,
+        "annual_mean": 11 * 483_290,
+        "layer_per_claim": 62_766.7,
+        "layer_per_year": 11 * 62_766.7,
+        "exceedance": 0.0548405,
+    }
+    estimates = document["estimates"]
+    assert {key: estimates[key]["value"] for key in expected} == approx(expected, rel=2e-6)
+    assert estimates["var_99"]["value"] < estimates["var_995"]["value"]
+    assert estimates["mean"]["high"] == estimates["tvar_99"]["high"] == "Infinity"
+    for words in (
+        "no upper bound",
+        "variance is infinite",
+        "cannot be told apart",
+        "differ widely",
+    ):
+        assert words in " ".join(document["findings"])
+    assert len(document["tables"]["models"]) == 7
+    assert len(document["findings"]) == 4 and len(" ".join(document["findings"])) < 600
+    assert "1 million above 500,000 CHF is expected to pay 690,000 CHF" in document["findings"][2]
+
+
+def test_an_infinite_mean_is_said_in_words(cli, write):
+    path = write("\n".join(map(str, stats.pareto.ppf(np.linspace(0.01, 0.99, 80), 0.5))))
+    document = cli("claims", path, "--frequency", 5, "--json").json
+    assert document["estimates"]["annual_mean"]["value"] == "Infinity"
+    for words in ("mean and the variance are infinite", "no finite mean", "the smallest claim"):
+        assert words in said(document)
+
+
+def test_a_model_that_does_not_fit_leads_the_report(cli, german):
+    document = cli("claims", german, "--json").json
+    assert document["verdict"] == "The Pareto does not fit these claims"
+    assert "--threshold auto" in document["findings"][0]
+    assert "passes the test, and by it one claim in 100 exceeds" in document["findings"][1]
+
+
+@pytest.mark.parametrize("option", [("--threshold", "100.000"), ("--layer", "500.000:1e6")])
+def test_a_german_thousands_point_in_an_option_is_not_read_as_decimals(cli, option):
+    assert "is ambiguous" in cli("claims", "swiss-liability", *option).err
+
+
+def test_losses_below_the_deductibles_explain_why_figures_do_not_multiply(cli, write):
+    # An exponential with mean 1000 has no memory, and 39% of it lies below 500.
+    sizes = 500 + stats.expon.ppf((np.arange(60) + 0.5) / 60, scale=1000)
+    path = write("amount,deductible\n" + "".join(f"{size:.1f},500\n" for size in sizes))
+    document = cli("claims", path, "--model", "exponential", "--frequency", 9, "--json").json
+    share = stats.expon.cdf(500, scale=sizes.mean() - 500)
+    assert f"below the deductibles, some {share:.0%} of all" in said(document)
+
+
+def test_groups_are_fitted_alone_and_compared(cli, write):
+    grid = np.linspace(0.01, 0.99, 50)
+    lines = [f"{name},{x}" for name, a in (("a", 1), ("b", 3)) for x in stats.pareto.ppf(grid, a)]
+    path = write("\n".join(["line,amount", *lines, "c,2"]))
+    document = cli("claims", path, "--threshold", 1, "--by", "line", "--json").json
+    first, second, third = document["tables"]["groups"]
+    assert first["alpha"] == approx(-1 / np.log1p(-grid).mean())
+    assert second["alpha"] == approx(3 * first["alpha"])
+    assert "Too few claims" in third["note"]
+    assert "differ by 'line' (p < 0.001)" in document["findings"][-1]
+
+
+def test_a_given_threshold_cuts_the_list_off_in_the_money_of_its_day(cli, write):
+    path = write("amount,date\n200,2016-01-01\n150,2020-01-01\n400,2020-01-01\n")
+    options = ["--threshold", 100, "--inflation", "10%", "--json"]
+    alpha = cli("claims", path, *options).json["estimates"]["alpha"]["value"]
+    assert alpha == approx(3 / math.log(2 * 1.5 * 4))
+
+
+def test_a_trend_in_the_danish_counts_is_a_warning(cli, outside):
+    options = ["--model", "gpd", "--threshold", 10, "--json"]
+    document = cli("claims", outside / "danish.csv", *options).json
+    assert "number of claims rises" in document["warnings"][0]
+    assert [row["claims"] for row in document["tables"]["years"]][:2] == [166, 170]
+
+
+def test_the_risk_of_a_release(cli):
+    options = ["--failures-from", "musa-sys1g", "--harm-share", "1%", "--horizon", 20, "--json"]
+    document = cli("claims", "swiss-liability", *options).json
+    failures = growth.forecast(growth.load("musa-sys1g")).failure_draws(20)
+    estimates = document["estimates"]
+    assert estimates["annual_mean"]["value"] == approx(0.01 * failures.mean() * 483_290, rel=1e-5)
+    assert estimates["loss_probability"]["value"] == approx(1 - np.mean(0.99**failures), rel=1e-3)
+    assert "not a year" in document["findings"][0] and "musa-sys1g" in document["findings"][0]
+    assert (document["input"]["source"], document["input"]["harm_share"]) == (
+        "swiss-liability",
+        0.01,
+    )
+
+
+def test_neither_input_of_a_release_is_overwritten(cli, write):
+    text = "[" + ",".join(f'{{"time": {time**2}}}' for time in range(1, 30)) + "]"
+    path = write(text, "bugs.json")
+    outcome = cli(
+        "claims", "swiss-liability", "--failures-from", path, "--harm-share", 0.1, "-o", path
+    )
+    assert (outcome.status, path.read_text(encoding="utf-8")) == (2, text)
+    assert "--failures-from" not in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--model lognormale", "Did you mean 'lognormal'"),
+        ("--threshold 900000", "Too few claims"),
+        ("--threshold -1", "--threshold '-1'"),
+        ("--layer 500000", "RETENTION:LIMIT"),
+        ("--layer 5:0", "RETENTION:LIMIT"),
+        ("--frequency 0", "--frequency '0'"),
+        ("--inflation 3%", "needs a date"),
+        ("--until 2020-01-01", "no dates"),
+        ("--horizon 30d", "only with --failures-from"),
+        ("--failures-from musa-sys1g", "needs --harm-share"),
+        ("--failures-from musa-sys1g --harm-share 2", "between 0 and 1"),
+        ("--failures-from musa-sys1g --harm-share 1% --frequency 3", "Leave one out"),
+        ("--net-of-deductible", "column of deductibles"),
+    ],
+)
+def test_options_that_cannot_work_are_refused(cli, options, message):
+    outcome = cli("claims", "swiss-liability", *options.split())
+    assert (outcome.status, outcome.out) == (2, "")
+    assert message in outcome.err
+
+
+def test_every_format_and_figure(swiss, tmp_path):
+    report = claims.forecast(claims.fit(swiss, threshold="auto"), 11).report()
+    keys = {figure.key for figure in report.figures}
+    assert keys >= {"survival", "qq", "mean_excess", "hill", "stability", "total_loss"}
+    for suffix in ("html", "xlsx", "md", "json"):
+        report.save(tmp_path / f"report.{suffix}")
+    assert "cannot be told apart" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_the_hill_and_mean_excess_plots_follow_their_definitions(swiss):
+    fit, amounts = claims.fit(swiss), np.sort(swiss._rows.low)
+    hill = figures.hill_chart(fit).layers[1]
+    assert hill.y[hill.x == 10] == approx(1 / np.log(amounts[-10:] / amounts[-11]).mean())
+    excess = figures.mean_excess_chart(fit).layers[1]
+    assert excess.y[excess.x == amounts[-11]] == approx(amounts[-10:].mean() - amounts[-11])
