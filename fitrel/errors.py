@@ -2,6 +2,20 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Protocol
+
+
+class Setting(Protocol):
+    """What a message needs of an option. `fitrel.options` declares them."""
+
+    @property
+    def flag(self) -> str: ...
+
+    def as_given(self, value: object) -> str: ...
+
+
+# What a value belongs to: an option, or a place such as "model.toml, component 'pump': rate".
+Blamed = Setting | str
 
 
 class FitrelError(ValueError):
@@ -11,9 +25,9 @@ class FitrelError(ValueError):
     that settles it, if one does, so that a form can show the message next to that field.
     """
 
-    def __init__(self, message: str, *, option: str | None = None) -> None:
+    def __init__(self, message: str, *, option: Blamed | None = None) -> None:
         super().__init__(message)
-        self.option = option
+        self.option = option if option is None or isinstance(option, str) else option.flag
 
 
 class InputError(FitrelError):
@@ -24,9 +38,9 @@ class FitError(FitrelError):
     """The data are valid, but no estimate exists for them."""
 
 
-def bad_value(text: object, option: str, problem: str) -> InputError:
+def bad_value(text: object, option: Blamed, problem: str) -> InputError:
     """`--level '95' must be above 0 and below 1.`"""
-    return InputError(f"{option} '{text}' {problem}.", option=option)
+    return InputError(f"{_as_given(text, option)} {problem}.", option=option)
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
@@ -35,14 +49,19 @@ def suggest(word: str, known: Iterable[str]) -> str:
     nearest = get_close_matches(word.casefold(), names, n=1)
     if nearest:
         return f"Did you mean '{names[nearest[0]]}'?"
-    listed = list(names.values())
-    return f"Choose from: {', '.join(listed[:20])}{', ...' if len(listed) > 20 else ''}."
+    offered = list(names.values())
+    return f"Choose from: {', '.join(offered[:20])}{', ...' if len(offered) > 20 else ''}."
 
 
-def choose(word: str, known: Iterable[str], *, option: str) -> str:
+def choose(word: str, known: Iterable[str], *, option: Blamed) -> str:
     """The known name that `word` spells in any letter case, or an error that offers one."""
     names = list(known)
     for name in names:
         if name.casefold() == str(word).strip().casefold():
             return name
-    raise InputError(f"{option} '{word}' is not known. {suggest(str(word), names)}", option=option)
+    problem = f"{_as_given(word, option)} is not known. {suggest(str(word), names)}"
+    raise InputError(problem, option=option)
+
+
+def _as_given(value: object, option: Blamed) -> str:
+    return f"{option} '{value}'" if isinstance(option, str) else option.as_given(value)

@@ -1,13 +1,16 @@
 """Numbers, shares, durations, rates and ranges as people type them.
 
-Each parser takes text or a number, and the name of the option to blame in its error.
+Each parser takes text or a number, and the option or the place to blame in its error.
 """
 
 import math
 import re
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterable
+from numbers import Real
+from typing import Any
 
-from fitrel.errors import InputError, bad_value
+from fitrel.errors import Blamed, InputError, bad_value
 
 _DAY = 86400.0
 SECONDS = {
@@ -40,6 +43,7 @@ _QUANTITY = re.compile(r"([+-]?(?:\d[\d_]*\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*([^\
 # 100.000 is a hundred in English, and a hundred thousand in German.
 _THOUSANDS_OR_DECIMALS = re.compile(r"[1-9]\d{0,2}\.\d00")
 _FIT_PER_HOUR = 1e-9
+_LARGEST = sys.float_info.max
 
 
 def time_unit(word: str | None) -> str | None:
@@ -57,7 +61,7 @@ def convert(length: float, source: str, target: str) -> float:
     return length * SECONDS[source] / SECONDS[target]
 
 
-def parse_number(text: str | float, option: str) -> float:
+def parse_number(text: str | float, option: Blamed) -> float:
     """A finite number."""
     value, suffix = _split(text, option, "1500, 0.25 or 1e6")
     if suffix:
@@ -65,20 +69,32 @@ def parse_number(text: str | float, option: str) -> float:
     return value
 
 
-def parse_positive(text: str | float, option: str) -> float:
+def parse_positive(text: str | float, option: Blamed) -> float:
     """A finite number above zero."""
     return _positive(parse_number(text, option), text, option)
 
 
-def parse_count(text: str | float, option: str, *, least: int = 0) -> int:
+def parse_not_negative(text: str | float, option: Blamed) -> float:
+    """A finite number of zero or more."""
+    value = parse_number(text, option)
+    if value < 0:
+        raise bad_value(text, option, "must not be negative")
+    return value
+
+
+def parse_count(
+    text: str | float, option: Blamed, *, least: int = 0, most: int | None = None
+) -> int:
     """A whole number, which may be written as 1e5."""
     value = parse_number(text, option)
     if value < least or not value.is_integer():
         raise bad_value(text, option, f"must be a whole number of at least {least}")
+    if most is not None and value > most:
+        raise bad_value(text, option, f"must be at most {most:,}")
     return int(value)
 
 
-def parse_percentage(text: str | float, option: str) -> float:
+def parse_percentage(text: str | float, option: Blamed) -> float:
     """A number that may carry a percent sign, of any size."""
     value, suffix = _split(text, option, "0.8 or 80%")
     if suffix not in ("", "%"):
@@ -86,7 +102,7 @@ def parse_percentage(text: str | float, option: str) -> float:
     return value / 100 if suffix else value
 
 
-def parse_share(text: str | float, option: str) -> float:
+def parse_share(text: str | float, option: Blamed) -> float:
     """A probability from 0 to 1, written as 0.8 or 80%."""
     value = parse_percentage(text, option)
     if not 0 <= value <= 1:
@@ -94,7 +110,7 @@ def parse_share(text: str | float, option: str) -> float:
     return value
 
 
-def parse_level(text: str | float, option: str = "--level") -> float:
+def parse_level(text: str | float, option: Blamed = "--level") -> float:
     """The level of an interval, strictly between 0 and 1."""
     value = parse_percentage(text, option)
     if not 0 < value < 1:
@@ -103,7 +119,7 @@ def parse_level(text: str | float, option: str = "--level") -> float:
 
 
 def parse_duration(
-    text: str | float, option: str, *, unit: str | None, allow_zero: bool = False
+    text: str | float, option: Blamed, *, unit: str | None, allow_zero: bool = False
 ) -> float:
     """A length such as 30d, measured in `unit`. A bare number is in that unit already."""
     value, suffix = _split(text, option, "500, 30d or 2y")
@@ -112,8 +128,10 @@ def parse_duration(
     return _positive(value * _length_of(suffix, unit, text, option), text, option)
 
 
-def parse_rate(text: str | float, option: str, *, unit: str | None) -> float:
+def parse_rate(text: str | float, option: Blamed, *, unit: str | None) -> float:
     """A rate such as 1/week, 2/30d, 1 per day or 4900 FIT, measured per `unit`."""
+    if _is_number(text):
+        return parse_positive(text, option)
     events, slash, per = re.sub(r"(?i)\s+per\s+", "/", str(text)).partition("/")
     try:
         value, suffix = _split(events, option, "")
@@ -129,24 +147,41 @@ def parse_rate(text: str | float, option: str, *, unit: str | None) -> float:
 
 
 def parse_range(
-    text: str | float, option: str, parse: Callable[[str, str], float] = parse_number
+    given: object, option: Blamed, parse: Callable[[Any, Blamed], float] = parse_number
 ) -> tuple[float, float]:
-    """The ends of a range such as 0.3..0.5. A single value is both ends."""
-    first, dots, last = str(text).partition("..")
-    if dots and not (first.strip() and last.strip() and not last.startswith(".")):
+    """The ends of a range such as 0.3..0.5 or (0.3, 0.5). A single value is both ends."""
+    is_several = isinstance(given, Iterable) and not isinstance(given, str)
+    ends = list(given) if is_several else [given]  # type: ignore[call-overload]
+    if isinstance(given, str):
+        ends = _ends(given, option)
+    if len(ends) not in (1, 2):
+        raise bad_value(given, option, "is not a range. Write it like 0.3..0.5")
+    low, high = parse(ends[0], option), parse(ends[-1], option)
+    if low > high:
+        raise bad_value(given, option, "starts above its end. Put the smaller value first")
+    return low, high
+
+
+def _ends(text: str, option: Blamed) -> list[str]:
+    first, dots, last = text.partition("..")
+    if not dots:
+        return [text]
+    if not (first.strip() and last.strip() and not last.startswith(".")):
         raise bad_value(text, option, "is not a range. Write it like 0.3..0.5")
     # In 70..90% and 1..2y the unit belongs to both ends.
     start, end = _QUANTITY.fullmatch(first.strip()), _QUANTITY.match(last.strip())
     if start and end and not start[2]:
         first += last.strip()[end.end(1) :]
-    low = parse(first, option)
-    high = parse(last, option) if dots else low
-    if low > high:
-        raise bad_value(text, option, "starts above its end. Put the smaller value first")
-    return low, high
+    return [first, last]
 
 
-def _split(text: str | float, option: str, examples: str) -> tuple[float, str]:
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and abs(value) < _LARGEST  # type: ignore[operator]
+
+
+def _split(text: str | float, option: Blamed, examples: str) -> tuple[float, str]:
+    if _is_number(text):
+        return float(text), ""
     found = _QUANTITY.fullmatch(str(text).strip())
     value = float(found[1].replace("_", "")) if found else math.nan
     if not found or not math.isfinite(value):
@@ -157,7 +192,7 @@ def _split(text: str | float, option: str, examples: str) -> tuple[float, str]:
     return value, suffix
 
 
-def _length_of(word: str, unit: str | None, text: str | float, option: str) -> float:
+def _length_of(word: str, unit: str | None, text: str | float, option: Blamed) -> float:
     """How many `unit`s one `word` is."""
     if not word or (unit and plural(word.casefold()) == plural(unit.casefold())):
         return 1.0
@@ -173,7 +208,7 @@ def _length_of(word: str, unit: str | None, text: str | float, option: str) -> f
     return convert(1.0, given, own)
 
 
-def _positive(value: float, text: str | float, option: str) -> float:
+def _positive(value: float, text: str | float, option: Blamed) -> float:
     if value <= 0:
         raise bad_value(text, option, "must be above zero")
     if math.isinf(value):

@@ -12,8 +12,8 @@ from pathlib import Path
 
 from fitrel.cli.app import run
 from fitrel.growth.command import Request, analyse
+from fitrel.options import ReadOptions
 from fitrel.report.drawing.axes import draw
-from fitrel.tables.options import ReadOptions
 from fitrel.web.server import HOST, open_server
 
 HERE = Path(__file__).resolve().parent

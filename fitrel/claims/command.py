@@ -15,9 +15,9 @@ from fitrel.claims.reading.loader import read_claims
 from fitrel.claims.reporting.report import Questions, build_report
 from fitrel.errors import FitError, InputError, bad_value, choose
 from fitrel.inference.rounding import format_percent
+from fitrel.options import ReadOptions
 from fitrel.provenance import Provenance
-from fitrel.report.document import Report
-from fitrel.tables.options import ReadOptions
+from fitrel.report.report import Report
 from fitrel.tables.reader import Source
 from fitrel.units import parse_level, parse_number, parse_percentage, parse_positive, parse_share
 

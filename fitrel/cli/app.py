@@ -7,14 +7,19 @@ import os
 import sys
 import traceback
 from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
 import fitrel
+from fitrel import subjects
+from fitrel.cli.builder import add_report_command
 from fitrel.cli.progress import stop_progress
 from fitrel.errors import FitrelError
+from fitrel.options.spelling import FrontEnd, speaking_to
 from fitrel.text import printable
 
 # Each names a module of this package that defines `command`: a function, or a Typer of topics.
@@ -32,6 +37,9 @@ def build_app(commands: Sequence[str] = COMMANDS) -> typer.Typer:
     )
     app.callback()(_program)
     for name in commands:
+        if find_spec(f"fitrel.cli.{name}") is None:
+            add_report_command(app, subjects.command_of(name), partial(subjects.run, name))
+            continue
         command = import_module(f"fitrel.cli.{name}").command
         if isinstance(command, typer.Typer):
             app.add_typer(command, name=name)
@@ -45,7 +53,8 @@ def run(arguments: Sequence[str]) -> int:
     asked = [name for name in COMMANDS if name in arguments[:1]]
     try:
         try:
-            build_app(asked or COMMANDS)(list(arguments), prog_name="fitrel")
+            with speaking_to(FrontEnd.COMMAND_LINE):
+                build_app(asked or COMMANDS)(list(arguments), prog_name="fitrel")
         finally:
             stop_progress()
     except SystemExit as stop:

@@ -6,7 +6,7 @@ from typer import Argument, Option
 
 from fitrel.cli import options
 from fitrel.cli.options import option
-from fitrel.cli.output import deliver
+from fitrel.cli.output import OutputOptions, deliver
 
 _SIZES = "Claim sizes"
 _YEAR = "A year"
@@ -125,8 +125,10 @@ def command(
     )
     reading = options.read_options(sheet, column, where, by, encoding, decimal, date_format)
     if failures_from is None:
-        deliver(lambda: analyse(file, request, reading), json, output)
+        deliver(lambda: analyse(file, request, reading), OutputOptions(json=json, output=output))
     else:
         from fitrel.cli.release import analyse_release
 
-        deliver(lambda: analyse_release(file, request, reading), json, output)
+        deliver(
+            lambda: analyse_release(file, request, reading), OutputOptions(json=json, output=output)
+        )

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from fitrel.cli import options
-from fitrel.cli.output import deliver
+from fitrel.cli.output import OutputOptions, deliver
 
 _NETLIST = "Simulating a netlist"
 
@@ -79,4 +79,4 @@ def command(
         level=level,
     )
     reading = options.read_options(sheet, column, where, by, encoding, decimal, date_format)
-    deliver(lambda: analyse(file, request, reading), json, output)
+    deliver(lambda: analyse(file, request, reading), OutputOptions(json=json, output=output))

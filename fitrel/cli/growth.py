@@ -6,7 +6,7 @@ from typer import Argument
 
 from fitrel.cli import options
 from fitrel.cli.options import option
-from fitrel.cli.output import deliver
+from fitrel.cli.output import OutputOptions, deliver
 
 _TARGET = "Target and forecast"
 _KNOWN = "What you know"
@@ -140,4 +140,4 @@ def command(
         level=level,
     )
     reading = options.read_options(sheet, column, where, by, encoding, decimal, date_format)
-    deliver(lambda: analyse(files, request, reading), json, output)
+    deliver(lambda: analyse(files, request, reading), OutputOptions(json=json, output=output))

@@ -6,7 +6,7 @@ from typer import Argument
 
 from fitrel.cli import options
 from fitrel.cli.options import READING, option
-from fitrel.cli.output import deliver
+from fitrel.cli.output import OutputOptions, deliver
 
 _MODEL = "The model"
 _QUESTIONS = "Forecasts and decisions"
@@ -120,4 +120,4 @@ removed, failures, survivors, exposure.
         level=level,
     )
     reading = options.read_options(sheet, column, where, by, encoding, decimal, date_format)
-    deliver(lambda: analyse(file, request, reading), json, output)
+    deliver(lambda: analyse(file, request, reading), OutputOptions(json=json, output=output))

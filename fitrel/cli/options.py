@@ -9,7 +9,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from fitrel.cli.progress import show_progress
-from fitrel.tables.options import ReadOptions, parse_columns
+from fitrel.options import ReadOptions
 
 _OUTPUT = "Output"
 READING = "Reading the file"
@@ -77,7 +77,7 @@ def read_options(
 ) -> ReadOptions:
     return ReadOptions(
         sheet=sheet,
-        columns=parse_columns(column or ()),
+        columns=column,
         where=tuple(where or ()),
         by=by,
         encoding=encoding,

@@ -1,27 +1,43 @@
 """The end of every analysis: write the files, print the report, set the exit status."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import typer
 
 from fitrel.cli.progress import stop_progress
-from fitrel.report.document import Report
+from fitrel.options import OUTPUT, Option, OptionSet
+from fitrel.options.kinds import SWITCH, TEXT, repeated
+from fitrel.report.report import Report
 from fitrel.text import printable
 
 GATE_NOT_MET = 1
 
 
-def deliver(analyse: Callable[[], Report], json: bool, output: Sequence[str] | None) -> None:
+class OutputOptions(OptionSet):
+    """Where a report goes. Python and the page have their own ways."""
+
+    json = Option(SWITCH, "Print JSON, and nothing else.", default=False, panel=OUTPUT)
+    output = Option(
+        repeated(TEXT),
+        "Write a .html, .xlsx, .json, .md, .png, .svg or .pdf file.",
+        short="-o",
+        placeholder="PATH",
+        default=(),
+        panel=OUTPUT,
+    )
+
+
+def deliver(analyse: Callable[[], Report], options: OutputOptions) -> None:
     """Run the analysis, once its outputs are known to be writable, and hand out its report."""
     from fitrel.report.saving import check_destination, save
 
-    paths = output or ()
+    paths = options.output
     for path in paths:
         check_destination(path)
     report = analyse()
     stop_progress()
     save(report, *paths)
-    if json:
+    if options.json:
         from fitrel.report.formats.json import to_json
 
         typer.echo(to_json(report), nl=False)

@@ -8,7 +8,7 @@ import typer
 from typer.core import TyperCommand
 
 from fitrel.cli import options
-from fitrel.cli.output import deliver
+from fitrel.cli.output import OutputOptions, deliver
 from fitrel.plan.command import FILE_TOPICS, TOPICS, Request, analyse
 from fitrel.plan.inputs import Keyword, flag, keywords_of
 
@@ -55,7 +55,7 @@ def _runner(name: str) -> Callable[..., None]:
     ) -> None:
         reading = options.read_options(**{key: typed.pop(key, None) for key in _READING})
         request = Request(topic=name, options=typed, level=level)
-        deliver(lambda: analyse(file, request, reading), json, output)
+        deliver(lambda: analyse(file, request, reading), OutputOptions(json=json, output=output))
 
     parameters = [_option(keyword) for keyword in keywords_of(TOPICS[name]).values()]
     if name in FILE_TOPICS:

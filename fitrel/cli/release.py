@@ -1,15 +1,13 @@
 """The risk of a release: the one place where a growth forecast feeds the claims command."""
 
-from dataclasses import replace
-
 from fitrel.claims.command import Failures, Request, analyse, check
 from fitrel.errors import InputError
 from fitrel.growth.data import History
 from fitrel.growth.forecasting.forecast import forecast
 from fitrel.growth.formats import count_text, length_text
 from fitrel.growth.reading.loader import read_history
-from fitrel.report.document import Report
-from fitrel.tables.options import ReadOptions
+from fitrel.options import ReadOptions
+from fitrel.report.report import Report
 from fitrel.units import parse_duration, parse_level
 
 # Reading options that the failure history borrows, if it cannot be read without them.
@@ -51,7 +49,7 @@ def _history(request: Request, own: ReadOptions, given: ReadOptions) -> History:
     except InputError as error:
         name = _BORROWED.get(error.option or "")
         if name and getattr(given, name) != getattr(own, name):
-            return _history(request, replace(own, **{name: getattr(given, name)}), given)
+            return _history(request, own.changed(**{name: getattr(given, name)}), given)
         if error.option in ("--column", "--sheet", "--where"):
             hint = f"But {error.option} applies to the claims here, so change that file instead."
             raise InputError(

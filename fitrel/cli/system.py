@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Argument
 
 from fitrel.cli.options import Encoding, Json, Level, Output, option, read_options
-from fitrel.cli.output import deliver
+from fitrel.cli.output import OutputOptions, deliver
 
 
 def command(
@@ -62,4 +62,7 @@ def command(
     request = Request(
         at=tuple(at or ()), compare=compare, max_failed=max_failed, top=top, sets=sets, level=level
     )
-    deliver(lambda: analyse(file, request, read_options(encoding=encoding)), json, output)
+    deliver(
+        lambda: analyse(file, request, read_options(encoding=encoding)),
+        OutputOptions(json=json, output=output),
+    )

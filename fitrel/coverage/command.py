@@ -11,8 +11,8 @@ from fitrel.coverage.reading.loader import read
 from fitrel.coverage.reading.settings import Settings
 from fitrel.coverage.reporting.report import summarise
 from fitrel.errors import choose
-from fitrel.report.document import Report
-from fitrel.tables.options import ReadOptions
+from fitrel.options import ReadOptions
+from fitrel.report.report import Report
 from fitrel.tables.sources import Source
 from fitrel.units import parse_count, parse_level
 

@@ -22,8 +22,8 @@ from fitrel.growth.forecasting.forecast import forecast
 from fitrel.growth.reading.loader import clock_value, find_sources, read_groups, read_history
 from fitrel.growth.reporting.forecast_report import study_report
 from fitrel.inference.rounding import format_number
-from fitrel.report.document import Report
-from fitrel.tables.options import ReadOptions
+from fitrel.options import ReadOptions
+from fitrel.report.report import Report
 from fitrel.tables.reader import Source
 from fitrel.units import (
     SECONDS,

@@ -23,7 +23,8 @@ from scipy import linalg, special
 
 from fitrel.errors import FitError, InputError
 from fitrel.inference.arrays import Floats
-from fitrel.inference.estimate import DEFAULT_LEVEL, DEFAULT_SEED, Estimate
+from fitrel.inference.estimate import DEFAULT_SEED, Estimate
+from fitrel.options import DEFAULT_LEVEL
 
 Scatter = Literal["estimated", "known", "at least"]
 

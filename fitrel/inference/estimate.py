@@ -7,7 +7,6 @@ from html import escape
 from fitrel.errors import FitError
 from fitrel.inference.rounding import NO_VALUE, format_interval, format_level
 
-DEFAULT_LEVEL = 0.95
 DEFAULT_SEED = 0
 
 

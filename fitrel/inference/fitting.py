@@ -12,7 +12,7 @@ from scipy import special
 from fitrel.errors import FitError
 from fitrel.inference.arrays import Floats
 from fitrel.inference.correction import Correction
-from fitrel.inference.estimate import DEFAULT_LEVEL, DEFAULT_SEED, Estimate
+from fitrel.inference.estimate import DEFAULT_SEED, Estimate
 from fitrel.inference.family import POSITIVE, Distribution, Range, quiet
 from fitrel.inference.likelihood import Likelihood
 from fitrel.inference.newton import Summits
@@ -20,6 +20,7 @@ from fitrel.inference.profile import critical_root
 from fitrel.inference.region import Region
 from fitrel.inference.resampling import draw_points
 from fitrel.inference.sample import NO_POINTS, Sample
+from fitrel.options import DEFAULT_LEVEL
 
 # Beyond this many events, r* moves a bound by less than a hundredth of the interval's width.
 _CORRECT_UP_TO = 5000

@@ -7,7 +7,7 @@ from functools import cache
 from scipy.optimize import brentq
 from scipy.special import ndtri
 
-from fitrel.inference.estimate import DEFAULT_LEVEL
+from fitrel.options import DEFAULT_LEVEL
 
 _MOST_DOUBLINGS = 60
 _DEEPEST = 1e4

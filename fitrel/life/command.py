@@ -11,8 +11,8 @@ from fitrel.life.reporting import answers as questions
 from fitrel.life.reporting.breakdowns import by_group
 from fitrel.life.reporting.report import summarise
 from fitrel.life.reporting.section import Section
-from fitrel.report.document import Report
-from fitrel.tables.options import ReadOptions
+from fitrel.options import ReadOptions
+from fitrel.report.report import Report
 from fitrel.tables.reader import Source
 from fitrel.units import parse_duration, parse_level
 

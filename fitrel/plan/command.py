@@ -7,14 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 from fitrel import plan
 from fitrel.errors import InputError, choose
-from fitrel.inference.estimate import DEFAULT_LEVEL
+from fitrel.options import DEFAULT_LEVEL, ReadOptions
 from fitrel.plan.comparison import compare
 from fitrel.plan.data import Source
 from fitrel.plan.inputs import flag, keywords_of
 from fitrel.plan.topics.parts_count import plan_parts
 from fitrel.plan.topics.process import plan_process
-from fitrel.report.document import Report
-from fitrel.tables.options import ReadOptions
+from fitrel.report.report import Report
 from fitrel.units import parse_level
 
 if TYPE_CHECKING:

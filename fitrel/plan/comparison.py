@@ -9,7 +9,8 @@ from fitrel.plan.reporting import say, say_percent
 from fitrel.plan.results import Plan
 from fitrel.provenance import Provenance
 from fitrel.report.charts import Axis
-from fitrel.report.document import Report, ReportTable
+from fitrel.report.document import ReportTable
+from fitrel.report.report import Report
 from fitrel.text import counted
 
 

@@ -10,8 +10,8 @@ from typing import Any, get_args
 
 from fitrel import units
 from fitrel.errors import InputError, bad_value, choose
-from fitrel.inference.estimate import DEFAULT_LEVEL
 from fitrel.inference.rounding import format_probability
+from fitrel.options import DEFAULT_LEVEL
 from fitrel.text import listed
 
 # A number, text such as "80%", "2y" or "0.2..0.4", or the two ends of a range.

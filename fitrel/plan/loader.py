@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from fitrel.errors import InputError, suggest
 from fitrel.inference.arrays import Floats
+from fitrel.options import ReadOptions
 from fitrel.plan.data import Part, PartsList, Phase, Process, Source, Step
 from fitrel.plan.part_rates import RATE_WORDS, in_fit
 from fitrel.plan.part_types import FIT_RANGES, part_type
 from fitrel.tables.names import key_of, listed, split_brackets, words_of
-from fitrel.tables.options import ReadOptions
 from fitrel.tables.reader import Table, Usable, read_table
 from fitrel.tables.roles import Role, unique_headers
 

@@ -18,7 +18,8 @@ from fitrel.plan.solution import Influence, Study
 from fitrel.plan.terms import written
 from fitrel.provenance import Provenance
 from fitrel.report.charts import Figure
-from fitrel.report.document import Cell, Report, ReportTable
+from fitrel.report.document import Cell, ReportTable
+from fitrel.report.report import Report
 
 _LARGER_UNITS = ("year", "day", "hour", "minute", "second")
 

@@ -11,7 +11,7 @@ from fitrel.plan.inputs import read_inputs
 from fitrel.plan.reporting import Story, summarise
 from fitrel.plan.solution import Study
 from fitrel.plan.worksheet import Worksheet
-from fitrel.report.document import Report
+from fitrel.report.report import Report
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from os import PathLike
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 from fitrel.inference.estimate import Estimate
 from fitrel.provenance import Provenance
@@ -38,16 +37,12 @@ class ReportTable:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Report:
-    """An analysis in the order that people read it: the answer, pictures, numbers, caveats.
+class Document:
+    """The content of a `Report`, which is all that a renderer sees.
 
-    `findings` give the answer in a few sentences, under a `verdict` of a few words. `warnings`
-    may change the answer and appear in every output; `notes` state assumptions and methods.
-    `passed` is the outcome of a gate, if one was set.
-
-    The rest is for the renderers, and not public. `labels` and `percent` apply to `estimates` as
-    they do in a table, and `wording` replaces the text of an estimate's value and interval.
-    `make_figures` is called only for an output that has pictures, and lists the main one first.
+    `labels` and `percent` apply to `estimates` as they do in a table, and `wording` replaces the
+    text of an estimate's value and interval. `make_figures` is called only for an output that has
+    pictures, and lists the main one first.
     """
 
     command: str
@@ -69,25 +64,3 @@ class Report:
     @cached_property
     def figures(self) -> Sequence[Figure]:
         return self.make_figures()
-
-    def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints, as Python objects."""
-        from fitrel.report.formats.json import to_dict
-
-        return to_dict(self)
-
-    def save(self, path: str | PathLike[str]) -> None:
-        """Write the report as .html, .xlsx, .json, .md, .png, .svg or .pdf."""
-        from fitrel.report.saving import save
-
-        save(self, path)
-
-    def __repr__(self) -> str:
-        from fitrel.report.formats.terminal import to_text
-
-        return to_text(self)
-
-    def _repr_html_(self) -> str:
-        from fitrel.report.formats.html import to_frame_element
-
-        return to_frame_element(self)

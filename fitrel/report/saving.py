@@ -8,13 +8,13 @@ from os import PathLike
 from pathlib import Path
 
 from fitrel.errors import InputError
-from fitrel.report.document import Report
+from fitrel.report.document import Document
 from fitrel.text import listed
 
 EXTENSIONS = (".html", ".xlsx", ".json", ".md", ".png", ".svg", ".pdf")
 
 
-def save(report: Report, *paths: str | PathLike[str]) -> None:
+def save(report: Document, *paths: str | PathLike[str]) -> None:
     """Write the report to each path, in the format that its extension names."""
     for path in paths:
         check_destination(path, inputs=report.input.paths if report.input else ())
@@ -23,7 +23,7 @@ def save(report: Report, *paths: str | PathLike[str]) -> None:
         write_atomically(path, content)
 
 
-def render(report: Report, extension: str) -> bytes:
+def render(report: Document, extension: str) -> bytes:
     """The content of a file. Each renderer is imported only when it is needed."""
     if extension == ".html":
         from fitrel.report.formats.html import to_html

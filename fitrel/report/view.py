@@ -15,7 +15,7 @@ from fitrel.inference.rounding import (
 )
 from fitrel.provenance import Provenance
 from fitrel.report.cells import column_keys, plain
-from fitrel.report.document import Cell, Report, ReportTable
+from fitrel.report.document import Cell, Document, ReportTable
 from fitrel.text import counted, printable
 
 # Only differences between these matter, so they keep their decimals whatever their size.
@@ -47,15 +47,15 @@ def label(key: str, labels: Mapping[str, str]) -> str:
     return printable(labels.get(key, default))
 
 
-def all_warnings(report: Report) -> list[str]:
+def all_warnings(report: Document) -> list[str]:
     return list(dict.fromkeys([*(report.input.warnings if report.input else ()), *report.warnings]))
 
 
-def all_notes(report: Report) -> list[str]:
+def all_notes(report: Document) -> list[str]:
     return list(dict.fromkeys([*(report.input.notes if report.input else ()), *report.notes]))
 
 
-def estimates_grid(report: Report, *, methods: bool = True) -> Grid:
+def estimates_grid(report: Document, *, methods: bool = True) -> Grid:
     """One row per estimate. Columns that no estimate fills are left out."""
     shown = {key: e for key, e in report.estimates.items() if label(key, report.labels)}
     levels = {e.level for e in shown.values() if _has_interval(e)}

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 from fitrel.errors import InputError, bad_value
-from fitrel.report.document import Report
+from fitrel.options import ReadOptions
+from fitrel.report.report import Report
 from fitrel.system.reading.loader import read_definition
 from fitrel.system.reporting.report import DEFAULT_LISTED, summarise
 from fitrel.system.solving.comparison import Comparison
 from fitrel.system.solving.evaluation import Evaluation
-from fitrel.tables.options import ReadOptions
 from fitrel.tables.sources import File, Source
 from fitrel.units import parse_count, parse_level
 

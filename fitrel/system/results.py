@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Literal
 
 from fitrel import units
 from fitrel.errors import InputError, choose
-from fitrel.inference.estimate import DEFAULT_LEVEL, Estimate
+from fitrel.inference.estimate import Estimate
+from fitrel.options import DEFAULT_LEVEL
 from fitrel.system.solving.comparison import Comparison
 from fitrel.system.solving.evaluation import Evaluation
 from fitrel.system.solving.measures import MEASURES
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from fitrel.report.charts import Figure
-    from fitrel.report.document import Report
+    from fitrel.report.report import Report
 
 Time = float | str | None
 

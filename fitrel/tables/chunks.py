@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from fitrel.errors import InputError
+from fitrel.options import ReadOptions
 from fitrel.tables import limits
 from fitrel.tables.cells import PACKED_WIDTH, Cells, as_text
 from fitrel.tables.encodings import detect_encoding, encoding_notes, undecodable
 from fitrel.tables.grids import Grid, too_wide
-from fitrel.tables.options import ReadOptions
 from fitrel.tables.quoting import LineCounter, quotes_are_regular, split_rows
 from fitrel.tables.roles import column_kind
 from fitrel.tables.sources import File

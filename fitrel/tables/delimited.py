@@ -9,12 +9,12 @@ from dataclasses import replace
 from itertools import islice
 
 from fitrel.errors import InputError
+from fitrel.options import ReadOptions
 from fitrel.tables import limits
 from fitrel.tables.cells import to_cell
 from fitrel.tables.chunks import ChunkedText
 from fitrel.tables.encodings import decode, detect_encoding, encoding_notes
 from fitrel.tables.grids import HEAD_ROWS, Grid, grid_from_rows
-from fitrel.tables.options import ReadOptions
 from fitrel.tables.quoting import split_rows
 from fitrel.tables.roles import Role, cell_kind, count_known
 from fitrel.tables.sources import File

@@ -8,9 +8,9 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser
 
 from fitrel.errors import InputError
+from fitrel.options import Progress, no_progress
 from fitrel.tables import limits
 from fitrel.tables.encodings import decode, detect_encoding
-from fitrel.tables.options import Progress, no_progress
 from fitrel.tables.sources import File, Source, find_file
 
 _PIECE = 2**22

@@ -17,6 +17,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from fitrel.errors import InputError, choose
+from fitrel.options import ReadOptions
 from fitrel.tables.cells import as_text
 from fitrel.tables.clutter import EMPTY
 from fitrel.tables.delimited import read_delimited
@@ -24,7 +25,6 @@ from fitrel.tables.frames import read_frame, read_parquet
 from fitrel.tables.grids import Grid, grid_from_rows
 from fitrel.tables.markup import is_markup, opening, read_xml
 from fitrel.tables.names import listed, quoted
-from fitrel.tables.options import ReadOptions
 from fitrel.tables.records import read_json, read_xml_records
 from fitrel.tables.roles import Role, find_header
 from fitrel.tables.selection import apply_condition, parse_condition
@@ -141,7 +141,7 @@ def preview(
     """
     options = options or ReadOptions()
     file = find_files(source)[0]
-    grids = _grids(file, roles, replace(options, sheet=None))
+    grids = _grids(file, roles, options.changed(sheet=None))
     if not grids:
         raise InputError(f"{file.name} is empty. Check that the export holds the records.")
     shown = []

@@ -9,11 +9,11 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from fitrel.errors import InputError
+from fitrel.options import Progress, ReadOptions
 from fitrel.tables import limits
 from fitrel.tables.cells import Cells, to_cell
 from fitrel.tables.grids import HEAD_ROWS, Grid, grid_from_rows
 from fitrel.tables.markup import read_xml
-from fitrel.tables.options import Progress, ReadOptions
 from fitrel.tables.roles import Role
 from fitrel.tables.sources import File
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from fitrel.errors import InputError
+from fitrel.options import ReadOptions
 from fitrel.tables.cells import Cell, Cells, Mask, as_text
 from fitrel.tables.clutter import find_clutter
 from fitrel.tables.date_shapes import months_and_days
@@ -19,7 +20,6 @@ from fitrel.tables.numbers import (
     parse_numbers,
     settle_decimal,
 )
-from fitrel.tables.options import ReadOptions
 from fitrel.tables.roles import Header, Kind, column_kind
 
 _LABEL_WORDS = frozenset(("version", "versions", "release", "build", "sprint", "milestone", "id"))

@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fitrel.errors import InputError
+from fitrel.options import ReadOptions
 from fitrel.provenance import Provenance
 from fitrel.tables.cells import MISSING, Mask, Rows
 from fitrel.tables.dates import Dates
 from fitrel.tables.measures import currency_of, header_currency, header_unit, stated_unit, unit_of
 from fitrel.tables.names import key_of, listed, quoted, words_of
 from fitrel.tables.numbers import Numbers
-from fitrel.tables.options import ReadOptions
 from fitrel.tables.roles import Header, Kind, Role, assign_roles
 from fitrel.tables.selection import split_groups
 from fitrel.tables.store import Store

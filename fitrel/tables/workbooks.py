@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from typing import IO, Any, NamedTuple
 
 from fitrel.errors import InputError
+from fitrel.options import Progress, no_progress
 from fitrel.tables import limits
 from fitrel.tables.cells import Cell, to_cell
 from fitrel.tables.merges import Merge
-from fitrel.tables.options import Progress, no_progress
 from fitrel.tables.sources import File, Source, check_packing, find_file
 
 _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from fitrel.errors import InputError
+from fitrel.options import ReadOptions
 from fitrel.tables import limits
 from fitrel.tables.cells import Cell
 from fitrel.tables.markup import is_markup, opening, read_xml
 from fitrel.tables.merges import Merge
-from fitrel.tables.options import ReadOptions
 from fitrel.tables.sources import File
 from fitrel.tables.workbooks import RawSheet
 

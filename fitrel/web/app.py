@@ -23,7 +23,7 @@ from werkzeug.exceptions import HTTPException, InternalServerError, RequestEntit
 from fitrel import datasets
 from fitrel.errors import FitrelError
 from fitrel.report import view
-from fitrel.report.document import Report
+from fitrel.report.report import Report
 from fitrel.report.saving import render
 from fitrel.tables.sources import File, describe
 from fitrel.text import printable

@@ -17,7 +17,7 @@ from fitrel.growth.reading.loader import ROLES as GROWTH_ROLES
 from fitrel.life import command as life
 from fitrel.life.fitting.models import MODELS as LIFE_MODELS
 from fitrel.life.reading.columns import ROLES as LIFE_ROLES
-from fitrel.report.document import Report
+from fitrel.report.report import Report
 from fitrel.system import command as system
 from fitrel.tables.roles import Role
 from fitrel.web.fields import COLUMN, ENCODING, LEVEL, READING, SHEET, Field

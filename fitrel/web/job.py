@@ -9,8 +9,8 @@ from typing import Any, Self
 
 from werkzeug.datastructures import MultiDict
 
-from fitrel.report.document import Report
-from fitrel.tables.options import ReadOptions, parse_columns
+from fitrel.options import ReadOptions
+from fitrel.report.report import Report
 from fitrel.tables.sources import File
 from fitrel.web.fields import COLUMN, READING, Field
 from fitrel.web.forms import Form
@@ -51,7 +51,7 @@ class Job:
 
     def reading(self) -> ReadOptions:
         settings = {f.name: self._value(f) for f in self.given if f in READING}
-        return ReadOptions(columns=parse_columns(self.given.get(COLUMN, ())), **settings)
+        return ReadOptions(columns=self.given.get(COLUMN), **settings)
 
     def run(self) -> Report:
         settings = {f.name: self._value(f) for f in self.given if f not in (*READING, COLUMN)}

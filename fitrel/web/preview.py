@@ -1,6 +1,6 @@
 """The top of an upload, with the role of each column and the ways to correct it."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from fitrel.errors import FitrelError
 from fitrel.provenance import Provenance
@@ -40,7 +40,7 @@ def glimpse(job: Job, read: Provenance | None) -> Glimpse:
     try:
         if not job.form.roles or kind_of_document(job.files[0]):
             return _as_text(job)
-        top = preview(job.source, replace(job.reading(), columns={}), job.form.roles, _ROWS)
+        top = preview(job.source, job.reading().changed(columns={}), job.form.roles, _ROWS)
     except FitrelError:
         return _as_text(job)
     suggested = {header: role for role, header in top.columns.items()}

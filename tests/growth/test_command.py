@@ -10,7 +10,7 @@ import pytest
 from fitrel import growth
 from fitrel.datasets import catalogue
 from fitrel.growth.command import Request, analyse
-from fitrel.tables.options import ReadOptions
+from fitrel.options import ReadOptions
 
 JIRA = Path(__file__).parents[2] / "docs" / "examples" / "jira.csv"
 HISTORIES = [name for name, entry in catalogue().items() if entry.command == "growth"]

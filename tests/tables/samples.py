@@ -1,6 +1,6 @@
 """Small tables for the tests, with roles that belong to no subject."""
 
-from fitrel.tables.options import ReadOptions
+from fitrel.options import ReadOptions
 from fitrel.tables.reader import File, read_table
 from fitrel.tables.roles import Role
 

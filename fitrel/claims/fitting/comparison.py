@@ -15,8 +15,9 @@ from fitrel.claims.fitting.goodness import Goodness, goodness_of_fit
 from fitrel.claims.fitting.split import split_claims
 from fitrel.claims.fitting.threshold import choose_threshold
 from fitrel.errors import FitError, FitrelError, bad_value, choose
-from fitrel.inference.estimate import DEFAULT_LEVEL, DEFAULT_SEED
+from fitrel.inference.estimate import DEFAULT_SEED
 from fitrel.inference.fitting import LimitError
+from fitrel.options import DEFAULT_LEVEL
 from fitrel.report.document import Cell
 from fitrel.units import parse_level, parse_number
 

@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from fitrel.claims.fitting.threshold import Candidate
-    from fitrel.report.document import Report
+    from fitrel.report.report import Report
 
 # Each model with its name in a sentence.
 MODELS = {

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-    from fitrel.report.document import Report
+    from fitrel.report.report import Report
 
 RETURN_PERIODS = (2, 5, 10, 20, 50, 100, 200, 500, 1000)
 _USUAL = tuple(round(1 - 1 / period, 12) for period in RETURN_PERIODS)

@@ -17,8 +17,8 @@ from fitrel.claims.reading.columns import (
 )
 from fitrel.errors import InputError
 from fitrel.inference.arrays import Floats
+from fitrel.options import ReadOptions
 from fitrel.tables.names import words_of
-from fitrel.tables.options import ReadOptions
 from fitrel.tables.reader import Source, Table, read_table
 from fitrel.text import counted
 
@@ -43,7 +43,7 @@ def load(
     and id to headers. `net_of_deductible` says that the amounts are payments, to which the
     deductibles are to be added.
     """
-    options = ReadOptions.from_keywords(
+    options = ReadOptions(
         sheet=sheet,
         columns=columns,
         where=where,

@@ -19,7 +19,8 @@ from fitrel.inference.estimate import DEFAULT_SEED, Estimate
 from fitrel.inference.rounding import format_number
 from fitrel.provenance import Provenance
 from fitrel.report.charts import Figure
-from fitrel.report.document import Cell, Report, ReportTable
+from fitrel.report.document import Cell, ReportTable
+from fitrel.report.report import Report
 
 _PROBABILITIES = (0.5, 0.9, 0.95, 0.99, 0.995, 0.999)
 _ANY_HORIZON = "the horizon of the failure forecast"

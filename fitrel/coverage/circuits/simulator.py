@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from fitrel.coverage.circuits.faults import OUTPUT, Fault, FaultList
 from fitrel.coverage.circuits.netlist import Circuit
 from fitrel.errors import InputError
-from fitrel.tables.options import Progress
+from fitrel.options import Progress
 
 DEFAULT_TESTS = 100_000
 MAX_REPEATS = 1000

@@ -14,7 +14,7 @@ from fitrel.coverage.fitting.fit import ENDLESS_K, Fit
 from fitrel.coverage.fitting.models import FAMILIES, MODELS
 from fitrel.coverage.fitting.onward import floor_part
 from fitrel.errors import FitError, InputError, choose
-from fitrel.inference.estimate import DEFAULT_LEVEL
+from fitrel.options import DEFAULT_LEVEL
 from fitrel.units import parse_level
 
 if TYPE_CHECKING:

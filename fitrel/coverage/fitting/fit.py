@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-    from fitrel.report.document import Report
+    from fitrel.report.report import Report
 
 # Past this exponent a Pareto curve is an exponential one.
 ENDLESS_K = 500.0

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-    from fitrel.report.document import Report
+    from fitrel.report.report import Report
 
 # Past this length nobody tests.
 _ENDLESS_TESTS = 1e30

@@ -8,7 +8,7 @@ from fitrel.coverage.data import MAX_TESTS, Detections, setbacks
 from fitrel.coverage.reading.settings import Settings, refuse_unused
 from fitrel.errors import InputError
 from fitrel.inference.arrays import Floats
-from fitrel.tables.options import ReadOptions
+from fitrel.options import ReadOptions
 from fitrel.tables.reader import Source, Table, read_table
 from fitrel.tables.roles import Role
 

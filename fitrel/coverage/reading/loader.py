@@ -14,9 +14,9 @@ from fitrel.coverage.circuits.simulator import DEFAULT_TESTS, simulate
 from fitrel.coverage.data import Detections
 from fitrel.coverage.reading.settings import Settings, refuse_unused
 from fitrel.inference.estimate import DEFAULT_SEED
+from fitrel.options import ReadOptions
 from fitrel.provenance import Provenance
 from fitrel.tables.markup import opening
-from fitrel.tables.options import ReadOptions
 from fitrel.tables.sources import File, Source, find_files, read_text
 from fitrel.units import parse_count
 
@@ -43,7 +43,7 @@ def load(
     `faults` is the number of faults in all. A netlist is simulated `repeats` times, with patterns
     from `rng`, which has a fixed seed by default.
     """
-    reading = ReadOptions.from_keywords(
+    reading = ReadOptions(
         sheet=sheet, columns=columns, where=where, encoding=encoding, decimal=decimal
     )
     settings = Settings.parse(tests, faults, repeats, rng)

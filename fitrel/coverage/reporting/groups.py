@@ -12,7 +12,8 @@ from fitrel.coverage.reporting import charts as figures
 from fitrel.coverage.reporting import findings as wording
 from fitrel.coverage.reporting.report import observed, summarise
 from fitrel.errors import FitError, InputError
-from fitrel.report.document import Cell, Report, ReportTable
+from fitrel.report.document import Cell, ReportTable
+from fitrel.report.report import Report
 from fitrel.tables.reader import Table
 
 

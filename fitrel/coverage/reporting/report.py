@@ -18,7 +18,8 @@ from fitrel.coverage.reporting import findings as wording
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_number
 from fitrel.report.charts import Figure
-from fitrel.report.document import Cell, Report, ReportTable
+from fitrel.report.document import Cell, ReportTable
+from fitrel.report.report import Report
 
 _MOST_LISTED = 1000
 _LABELS = {

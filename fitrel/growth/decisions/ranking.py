@@ -13,7 +13,7 @@ from fitrel.growth.data import LEAST_FAILURES, History
 from fitrel.growth.decisions.gate import Target
 from fitrel.growth.fitting.fit import fit
 from fitrel.inference.estimate import Estimate
-from fitrel.tables.options import Progress
+from fitrel.options import Progress
 
 if TYPE_CHECKING:
     from fitrel.growth.forecasting.forecast import Forecast

@@ -23,9 +23,10 @@ from fitrel.growth.fitting.dispersion import (
 from fitrel.growth.fitting.models import FAR, MODELS, Model, Parameter, find_model
 from fitrel.growth.fitting.profile import LogFactor, Power, Surface, quietly
 from fitrel.inference.arrays import Floats
-from fitrel.inference.estimate import DEFAULT_LEVEL, Estimate
+from fitrel.inference.estimate import Estimate
 from fitrel.inference.parameters import Parameters, estimates_frame
 from fitrel.inference.rounding import format_number
+from fitrel.options import DEFAULT_LEVEL
 from fitrel.units import parse_level, parse_number, plural
 
 if TYPE_CHECKING:
@@ -33,7 +34,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from fitrel.growth.fitting.observed_rates import RateFit
-    from fitrel.report.document import Report
+    from fitrel.report.report import Report
 
 _LARGEST_K = 1000.0
 _ORDER = ("total", "k", "n0", "shape", "mu", "sigma", "scale", "rate", "inflection", "initial_rate")

@@ -7,7 +7,8 @@ import numpy as np
 
 from fitrel.growth.data import LEAST_FAILURES, History
 from fitrel.growth.forecasting.forecast import forecast
-from fitrel.inference.estimate import DEFAULT_LEVEL, DEFAULT_SEED, Estimate
+from fitrel.inference.estimate import DEFAULT_SEED, Estimate
+from fitrel.options import DEFAULT_LEVEL
 
 # Each forecast looks a quarter of its own span ahead, and the next one starts where it ends.
 _CUTS = 0.8 ** np.arange(4, -1, -1)

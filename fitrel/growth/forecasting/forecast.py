@@ -18,15 +18,16 @@ from fitrel.growth.fitting.trend import Direction, assess_trend
 from fitrel.growth.forecasting.futures import NODES, Paths
 from fitrel.growth.forecasting.posterior import SETTINGS, Assumptions, draw_paths
 from fitrel.inference.arrays import Floats
-from fitrel.inference.estimate import DEFAULT_LEVEL, DEFAULT_SEED, Estimate
+from fitrel.inference.estimate import DEFAULT_SEED, Estimate
 from fitrel.inference.rounding import format_number
+from fitrel.options import DEFAULT_LEVEL
 from fitrel.units import parse_duration, parse_level, plural
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-    from fitrel.report.document import Report
+    from fitrel.report.report import Report
 
 LEAST_K = 0.2
 _K_LIMITS = (-10, 100)

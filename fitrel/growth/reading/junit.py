@@ -9,11 +9,11 @@ import numpy as np
 
 from fitrel.errors import InputError
 from fitrel.growth.reading.columns import ROLES
+from fitrel.options import ReadOptions
 from fitrel.tables.cells import Cells
 from fitrel.tables.dates import parse_dates
 from fitrel.tables.grids import HEAD_ROWS, Grid
 from fitrel.tables.markup import is_markup, read_xml
-from fitrel.tables.options import ReadOptions
 from fitrel.tables.reader import build_table
 from fitrel.tables.sources import File, describe
 from fitrel.tables.table import Table

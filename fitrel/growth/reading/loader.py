@@ -18,8 +18,8 @@ from fitrel.growth.reading.logs import read_log
 from fitrel.growth.reading.record_kind import Kind, find_kind, is_usable
 from fitrel.growth.reading.times import read_rates, read_times
 from fitrel.growth.reading.window import Window, clock_value
+from fitrel.options import ReadOptions
 from fitrel.provenance import Detail
-from fitrel.tables.options import ReadOptions
 from fitrel.tables.reader import Source, Table, find_files, read_table
 from fitrel.tables.roles import find_header
 from fitrel.tables.sources import TABLE_SUFFIXES
@@ -50,7 +50,7 @@ def load(
     `covariates` name further columns of a table of counts. The history's `provenance` says how
     the source was read and what became of every row. A table of rates gives `ObservedRates`.
     """
-    options = ReadOptions.from_keywords(
+    options = ReadOptions(
         sheet=sheet,
         columns=columns,
         where=where,

@@ -14,7 +14,8 @@ from fitrel.growth.reporting.estimate_rows import worded_rows
 from fitrel.inference.rounding import format_number
 from fitrel.provenance import Detail, Provenance
 from fitrel.report.charts import Figure
-from fitrel.report.document import Cell, Report, ReportTable
+from fitrel.report.document import Cell, ReportTable
+from fitrel.report.report import Report
 
 PARAMETER_LABELS = {"k": "Maturity exponent k", "n0": "Testing before the record, n0"}
 

@@ -13,8 +13,8 @@ from fitrel.growth.data import History
 from fitrel.growth.formats import length_text, readable_unit
 from fitrel.growth.reporting.time_axis import Clock
 from fitrel.inference.arrays import Floats
-from fitrel.inference.estimate import DEFAULT_LEVEL
 from fitrel.inference.rounding import format_level
+from fitrel.options import DEFAULT_LEVEL
 from fitrel.report.charts import Axis, Band, BarChart, Chart, Rule, Series
 from fitrel.units import plural
 

@@ -20,7 +20,8 @@ from fitrel.growth.reporting.fit_report import (
 )
 from fitrel.inference.rounding import format_level
 from fitrel.report.charts import Figure
-from fitrel.report.document import Cell, Report, ReportTable
+from fitrel.report.document import Cell, ReportTable
+from fitrel.report.report import Report
 from fitrel.units import plural
 
 _FORECAST_STEPS = 4

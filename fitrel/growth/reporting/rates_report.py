@@ -19,7 +19,8 @@ from fitrel.growth.reporting.forecast_report import forecast_labels
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_level
 from fitrel.report.charts import Axis, Band, Chart, Rule, Series
-from fitrel.report.document import Report, ReportTable
+from fitrel.report.document import ReportTable
+from fitrel.report.report import Report
 from fitrel.units import plural
 
 _NO_GROWTH = "the rates are not shown to fall"

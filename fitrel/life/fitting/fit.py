@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from fitrel.errors import FitError, InputError, bad_value, choose
-from fitrel.inference.estimate import DEFAULT_LEVEL, DEFAULT_SEED, Estimate
+from fitrel.inference.estimate import DEFAULT_SEED, Estimate
 from fitrel.inference.family import POSITIVE, Distribution, Range
 from fitrel.inference.fitting import MaximumLikelihood, maximise
 from fitrel.inference.parameters import Parameters, estimates_frame
@@ -20,13 +20,14 @@ from fitrel.life.data import Lifetimes
 from fitrel.life.fitting.constant_rate import ConstantRate
 from fitrel.life.fitting.models import MODELS
 from fitrel.life.formats import ages_unit, rate_unit, with_unit
+from fitrel.options import DEFAULT_LEVEL
 from fitrel.units import parse_duration, parse_level, parse_share
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-    from fitrel.report.document import Report
+    from fitrel.report.report import Report
 
 METHODS = ("auto", "profile")
 

@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 
 from fitrel.errors import FitError
 from fitrel.inference.arrays import Floats
-from fitrel.inference.estimate import DEFAULT_LEVEL, DEFAULT_SEED
+from fitrel.inference.estimate import DEFAULT_SEED
 from fitrel.inference.family import quiet
 from fitrel.inference.profile import critical_root
 from fitrel.inference.sample import Rows
 from fitrel.life.data import Lifetimes
+from fitrel.options import DEFAULT_LEVEL
 from fitrel.units import parse_level
 
 if TYPE_CHECKING:

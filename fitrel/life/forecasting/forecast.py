@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-    from fitrel.report.document import Report
+    from fitrel.report.report import Report
 
 _DRAWS = 4000
 _FLEET_BINS = 16

@@ -17,9 +17,9 @@ from fitrel.life.reading.records import UNIT_HOURS, Records, is_missing
 from fitrel.life.reading.returns import join_sheets, warn_of_missing_survivors
 from fitrel.life.reading.roles import find_time, settle_roles
 from fitrel.life.reading.shipments import read_shipments
+from fitrel.options import ReadOptions
 from fitrel.tables.measures import unit_of
 from fitrel.tables.names import quoted, words_of
-from fitrel.tables.options import ReadOptions
 from fitrel.tables.reader import Source, Table, find_files, read_table
 from fitrel.tables.selection import split_groups
 
@@ -45,7 +45,7 @@ def load(
     `until` is the date up to which dated records are complete. `unit` names the unit of the ages
     where the file does not. `columns` maps roles such as "time" and "status" to headers.
     """
-    reading = ReadOptions.from_keywords(
+    reading = ReadOptions(
         sheet=sheet,
         columns=columns,
         where=where,

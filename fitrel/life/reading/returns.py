@@ -11,9 +11,9 @@ from fitrel.errors import InputError
 from fitrel.life.reading.columns import ROLES
 from fitrel.life.reading.periods import return_columns
 from fitrel.life.reading.records import UNIT_HOURS, Records
+from fitrel.options import ReadOptions
 from fitrel.tables.grids import grid_from_rows
 from fitrel.tables.names import quoted
-from fitrel.tables.options import ReadOptions
 from fitrel.tables.reader import File, Table, build_table, is_workbook, preview, read_table
 from fitrel.tables.roles import Role, phrases
 from fitrel.text import counted
@@ -70,7 +70,7 @@ def join_sheets(file: File, reading: ReadOptions) -> Table | None:
     table = build_table(
         [replace(grid, row_word="unit", first_row=1, is_laid_out=False)],
         ROLES,
-        replace(reading, columns={**named, **reading.columns}),
+        reading.changed(columns={**named, **reading.columns}),
         label,
         file.paths,
     )
@@ -85,12 +85,12 @@ def join_sheets(file: File, reading: ReadOptions) -> Table | None:
 
 
 def _sheets(file: File, reading: ReadOptions) -> dict[str, Table]:
-    plain, tables = replace(reading, columns={}, where=(), by=None), {}
+    plain, tables = reading.changed(columns={}, where=(), by=None), {}
     with suppress(InputError):
         names = preview(file, plain).sheets
         for name in names if 1 < len(names) <= _MOST_SHEETS else ():
             with suppress(InputError):
-                tables[name] = read_table(file, (_SERIAL, *ROLES), replace(plain, sheet=name))
+                tables[name] = read_table(file, (_SERIAL, *ROLES), plain.changed(sheet=name))
     return tables
 
 

@@ -30,7 +30,8 @@ from fitrel.life.reporting import charts as figures
 from fitrel.life.reporting.answers import is_beyond_data
 from fitrel.life.reporting.breakdowns import by_mode
 from fitrel.life.reporting.section import Section
-from fitrel.report.document import Report, ReportTable
+from fitrel.report.document import ReportTable
+from fitrel.report.report import Report
 from fitrel.text import counted, listed
 from fitrel.units import time_unit
 

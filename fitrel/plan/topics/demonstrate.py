@@ -2,8 +2,8 @@
 
 from typing import Annotated
 
-from fitrel.inference.estimate import DEFAULT_LEVEL
 from fitrel.inference.rounding import format_level, format_percent
+from fitrel.options import DEFAULT_LEVEL
 from fitrel.plan import charts as figures
 from fitrel.plan.inputs import COUNT, LENGTH, RATE, Option, Value
 from fitrel.plan.reporting import Story, say, say_length

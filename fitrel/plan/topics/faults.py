@@ -2,8 +2,8 @@
 
 from typing import Annotated
 
-from fitrel.inference.estimate import DEFAULT_LEVEL
 from fitrel.inference.rounding import format_interval, format_level, format_number
+from fitrel.options import DEFAULT_LEVEL
 from fitrel.plan import charts as figures
 from fitrel.plan.inputs import AMOUNT, POSITIVE, SHARE, WEIGHT, Option, Value
 from fitrel.plan.reporting import Story, say, say_span

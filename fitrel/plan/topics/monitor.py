@@ -3,8 +3,9 @@
 import math
 from typing import Annotated
 
-from fitrel.inference.estimate import DEFAULT_LEVEL, Estimate
+from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_percent
+from fitrel.options import DEFAULT_LEVEL
 from fitrel.plan import charts as figures
 from fitrel.plan.inputs import COUNT, COUNT_FROM_ONE, Option, Value
 from fitrel.plan.reporting import Story, say, say_percent

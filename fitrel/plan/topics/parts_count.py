@@ -10,6 +10,7 @@ from typing import Annotated, Any
 from fitrel.errors import InputError
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_percent
+from fitrel.options import ReadOptions
 from fitrel.plan import charts as figures
 from fitrel.plan.data import Part, PartsList, Source
 from fitrel.plan.inputs import LONG_TIME, RATE, SHARE, Input, Option, Value, read_inputs
@@ -21,7 +22,6 @@ from fitrel.plan.terms import Term, computed_as, exp, over_rows, total
 from fitrel.plan.worksheet import Worksheet
 from fitrel.report.charts import Axis
 from fitrel.report.document import Cell, ReportTable
-from fitrel.tables.options import ReadOptions
 
 _WEAR = ("age", "maintenance_coverage", "rate_per_fault")
 _UNITS = {"fit": "FIT", "dpm": "dpm", "reliability": "failures per service"}
@@ -53,7 +53,7 @@ def parts(
     """
     from fitrel.plan.loader import parts_from, read_parts
 
-    reading = ReadOptions.from_keywords(
+    reading = ReadOptions(
         sheet=sheet, columns=columns, where=where, encoding=encoding, decimal=decimal
     )
     wear = dict(zip(_WEAR, (age, maintenance_coverage, rate_per_fault), strict=True))

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_number, format_percent
+from fitrel.options import ReadOptions
 from fitrel.plan import charts as figures
 from fitrel.plan.data import Phase, Process, Source, Step
 from fitrel.plan.inputs import AMOUNT, Option, Value, read_inputs
@@ -17,7 +18,6 @@ from fitrel.plan.terms import Term, over_rows
 from fitrel.plan.worksheet import Worksheet
 from fitrel.report.charts import Axis, Figure
 from fitrel.report.document import Cell, ReportTable
-from fitrel.tables.options import ReadOptions
 from fitrel.text import counted
 
 
@@ -42,7 +42,7 @@ def process(
     """
     from fitrel.plan.loader import process_from, read_process
 
-    reading = ReadOptions.from_keywords(
+    reading = ReadOptions(
         sheet=sheet, columns=columns, where=where, encoding=encoding, decimal=decimal
     )
     return plan_process(process_from(read_process(source, reading)), {"rework_scale": rework_scale})

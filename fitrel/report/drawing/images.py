@@ -15,7 +15,7 @@ from matplotlib.figure import Figure as Canvas
 
 from fitrel.report import view
 from fitrel.report.charts import Figure, colour
-from fitrel.report.document import Report
+from fitrel.report.document import Document
 from fitrel.report.drawing.axes import CHART_SIZE, draw, literal, size_of
 
 _A4 = (8.27, 11.69)
@@ -62,7 +62,7 @@ def inline_svg(figure: Figure) -> str:
     return re.sub(r"\s*\n\s*", " ", svg).replace("'DejaVu Sans'", "'DejaVu Sans', Verdana")
 
 
-def to_sheet(report: Report, image_format: str) -> bytes:
+def to_sheet(report: Document, image_format: str) -> bytes:
     """The answer and all figures in one PNG or SVG image."""
     columns = 2 if len(report.figures) > 1 else 1
     rows = [report.figures[at : at + columns] for at in range(0, len(report.figures), columns)]
@@ -77,7 +77,7 @@ def to_sheet(report: Report, image_format: str) -> bytes:
     return image.getvalue()
 
 
-def to_pdf(report: Report) -> bytes:
+def to_pdf(report: Document) -> bytes:
     """The answer, the numbers, the figures and the notes on A4 pages."""
     main, further = report.figures[:1], report.figures[1:]
     blocks = [*_opening(report), *([main] if main else []), *_numbers(report), *_closing(report)]
@@ -96,12 +96,12 @@ def to_pdf(report: Report) -> bytes:
     return document.getvalue()
 
 
-def _opening(report: Report) -> list[_Block]:
+def _opening(report: Document) -> list[_Block]:
     heading = [_Paragraph(report.title, ink="#5b6670"), _Paragraph(report.verdict, 15, "bold")]
     return [*(line for line in heading if line.text), _Paragraph(" ".join(report.findings), 11)]
 
 
-def _numbers(report: Report) -> list[_Block]:
+def _numbers(report: Document) -> list[_Block]:
     grid = view.estimates_grid(report, methods=False)
     lines = []
     for name, value, *interval in grid.rows:
@@ -110,7 +110,7 @@ def _numbers(report: Report) -> list[_Block]:
     return [_Paragraph(line) for line in lines]
 
 
-def _closing(report: Report) -> list[_Block]:
+def _closing(report: Document) -> list[_Block]:
     lines = [_Paragraph(text, 9, ink="#8a4b00") for text in view.all_warnings(report)]
     if report.input:
         lines.append(_Paragraph(f"Read {view.reading_line(report.input)}", 9, ink="#5b6670"))

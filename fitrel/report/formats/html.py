@@ -8,14 +8,14 @@ from markupsafe import Markup
 
 import fitrel
 from fitrel.report import view
-from fitrel.report.document import Report
+from fitrel.report.document import Document
 from fitrel.report.drawing.images import inline_svg
 from fitrel.text import printable
 
 _TABLE_ROWS = 100
 
 
-def to_html(report: Report) -> str:
+def to_html(report: Document) -> str:
     template = _environment().get_template("report.html")
     return template.render(
         report=report,
@@ -29,7 +29,7 @@ def to_html(report: Report) -> str:
     )
 
 
-def to_frame_element(report: Report) -> str:
+def to_frame_element(report: Document) -> str:
     """The page in a frame, so that its style does not leak into a notebook."""
     style = "width:100%;height:48rem;border:0"
     page = escape(to_html(report))

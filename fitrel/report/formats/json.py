@@ -7,13 +7,13 @@ from typing import Any
 
 from fitrel.provenance import Provenance
 from fitrel.report.cells import flat_rows, plain
-from fitrel.report.document import Report
+from fitrel.report.document import Document
 from fitrel.report.view import all_notes, all_warnings
 
 FORMAT = 1
 
 
-def to_dict(report: Report) -> dict[str, Any]:
+def to_dict(report: Document) -> dict[str, Any]:
     warnings = all_warnings(report)
     document = {
         "format": FORMAT,
@@ -30,7 +30,7 @@ def to_dict(report: Report) -> dict[str, Any]:
     return {key: _strict(value) for key, value in document.items()}
 
 
-def to_json(report: Report) -> str:
+def to_json(report: Document) -> str:
     # ASCII escapes survive every console's encoding.
     return json.dumps(to_dict(report), indent=2, allow_nan=False) + "\n"
 

@@ -4,14 +4,14 @@ import re
 from collections.abc import Sequence
 
 from fitrel.report import view
-from fitrel.report.document import Report
+from fitrel.report.document import Document
 from fitrel.text import printable
 
 _TABLE_ROWS = 50
 _ENTITIES = {"<": "&lt;", ">": "&gt;", "&": "&amp;", "@": "@&#8203;"}
 
 
-def to_markdown(report: Report) -> str:
+def to_markdown(report: Document) -> str:
     blocks = [f"# {_escaped(report.title)}"]
     if report.verdict:
         blocks.append(f"**{_escaped(report.verdict)}**")

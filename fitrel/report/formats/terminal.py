@@ -9,7 +9,7 @@ from rich.table import Table
 from rich.text import Text
 
 from fitrel.report import view
-from fitrel.report.document import Report
+from fitrel.report.document import Document
 from fitrel.text import counted, printable
 
 _WIDTH = 100
@@ -18,18 +18,18 @@ _TABLE_ROWS = 13
 _MOODS = {"good": "bold green", "neutral": "bold", "caution": "bold yellow"}
 
 
-def show(report: Report) -> None:
+def show(report: Document) -> None:
     width = min(shutil.get_terminal_size((_WIDTH, _SCREEN_LINES)).columns, _WIDTH + 20)
     _print(report, Console(width=width))
 
 
-def to_text(report: Report) -> str:
+def to_text(report: Document) -> str:
     text = io.StringIO()
     _print(report, Console(file=text, width=_WIDTH, color_system=None, force_jupyter=False))
     return text.getvalue().rstrip()
 
 
-def _print(report: Report, console: Console) -> None:
+def _print(report: Document, console: Console) -> None:
     parts = _essentials(report)
     room = _SCREEN_LINES - 1 - _height(Group(*parts), console)
     notes = view.all_notes(report)
@@ -46,7 +46,7 @@ def _print(report: Report, console: Console) -> None:
         console.print(line, soft_wrap=True)
 
 
-def _essentials(report: Report) -> list[RenderableType]:
+def _essentials(report: Document) -> list[RenderableType]:
     """All that is shown however long it is. Text objects keep users' brackets from being markup."""
     parts: list[RenderableType] = [Text(printable(report.title), style="dim")]
     if report.verdict:

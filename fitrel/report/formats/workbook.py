@@ -16,7 +16,7 @@ from fitrel.provenance import Provenance
 from fitrel.report import view
 from fitrel.report.cells import BOUND_SUFFIXES, Plain, column_keys, estimate_keys, flat_rows, plain
 from fitrel.report.charts import BarChart, Chart
-from fitrel.report.document import Report, ReportTable
+from fitrel.report.document import Document, ReportTable
 from fitrel.report.formats.workbook_cells import put
 from fitrel.report.formats.workbook_charts import native_chart
 
@@ -26,7 +26,7 @@ _BOLD = Font(name="Calibri", bold=True, size=11)
 _ISO_DATE = re.compile(r"(19|2\d)\d\d-(0[1-9]|1[0-2])-\d\d")
 
 
-def to_workbook(report: Report) -> bytes:
+def to_workbook(report: Document) -> bytes:
     book = Workbook()
     book.properties.creator = "fitrel"
     summary = book.active
@@ -52,7 +52,7 @@ def to_workbook(report: Report) -> bytes:
     return content.getvalue()
 
 
-def _write_summary(sheet: Worksheet, report: Report) -> None:
+def _write_summary(sheet: Worksheet, report: Document) -> None:
     sheet.sheet_view.showGridLines = False
     _set_widths(sheet, _SUMMARY_WIDTHS)
     put(sheet.cell(1, 1), report.title)

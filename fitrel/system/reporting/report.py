@@ -9,7 +9,8 @@ from fitrel.errors import InputError
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_probability
 from fitrel.report.charts import Figure
-from fitrel.report.document import Cell, Report, ReportTable
+from fitrel.report.document import Cell, ReportTable
+from fitrel.report.report import Report
 from fitrel.system.pictures import picture
 from fitrel.system.reporting import chain_report as chain_summary
 from fitrel.system.reporting import charts as figures

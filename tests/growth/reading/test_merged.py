@@ -8,7 +8,7 @@ import pytest
 
 from fitrel.errors import InputError
 from fitrel.growth.reading.loader import load, read_groups
-from fitrel.tables.options import ReadOptions
+from fitrel.options import ReadOptions
 from fitrel.tables.reader import File, read_table
 from tests.growth.reading.samples import history_of
 from tests.tables.samples import ROLES

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from fitrel import datasets
 from fitrel.errors import InputError
 from fitrel.growth.reading.loader import clock_value, load, read_groups
-from fitrel.tables.options import ReadOptions
+from fitrel.options import ReadOptions
 from fitrel.tables.reader import File
 from tests.growth.reading.samples import EXPORTS, file_of, history_of
 

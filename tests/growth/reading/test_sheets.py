@@ -5,7 +5,7 @@ import pytest
 
 from fitrel.errors import InputError
 from fitrel.growth.reading.loader import read_groups
-from fitrel.tables.options import ReadOptions
+from fitrel.options import ReadOptions
 from tests.growth.reading.samples import file_of, history_of
 
 

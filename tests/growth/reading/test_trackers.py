@@ -10,7 +10,7 @@ import pytest
 from fitrel import growth
 from fitrel.errors import InputError
 from fitrel.growth.reading.loader import load, read_groups
-from fitrel.tables.options import ReadOptions
+from fitrel.options import ReadOptions
 from tests.growth.reading.samples import EXPORTS, file_of, history_of
 
 EXPECTED = list(csv.DictReader((EXPORTS / "expected.csv").read_text(encoding="utf-8").splitlines()))

@@ -19,7 +19,7 @@ from fitrel.growth.formats import (
 )
 from fitrel.growth.reporting.findings import verdict
 from fitrel.inference.estimate import Estimate
-from fitrel.tables.options import ReadOptions
+from fitrel.options import ReadOptions
 
 JIRA = Path(__file__).parents[3] / "docs" / "examples" / "jira.csv"
 INF = float("inf")

@@ -12,8 +12,8 @@ from pytest import approx
 from scipy import stats
 
 from fitrel import InputError, datasets, system
+from fitrel.options import ReadOptions
 from fitrel.system.command import Request, analyse
-from fitrel.tables.options import ReadOptions
 from fitrel.tables.reader import File
 
 DATA = Path(__file__).parents[1] / "data"

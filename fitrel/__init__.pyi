@@ -1,0 +1,19 @@
+from . import claims, coverage, growth, life, plan, system
+from .errors import FitError, FitrelError, InputError
+from .inference.estimate import Estimate
+from .report.report import Report
+
+__all__ = [
+    "Estimate",
+    "FitError",
+    "FitrelError",
+    "InputError",
+    "Report",
+    "claims",
+    "coverage",
+    "growth",
+    "life",
+    "plan",
+    "system",
+]
+__version__: str
