@@ -10,9 +10,8 @@ import sys
 import threading
 from pathlib import Path
 
+from fitrel import growth
 from fitrel.cli.app import run
-from fitrel.growth.command import Request, analyse
-from fitrel.options import ReadOptions
 from fitrel.report.drawing.axes import draw
 from fitrel.web.server import HOST, open_server
 
@@ -29,7 +28,7 @@ EXAMPLES = {
 
 
 def write_main_picture() -> None:
-    report = analyse("musa-sys40", Request(target_mtbf="5e6"), ReadOptions())
+    report = growth.report("musa-sys40", target_mtbf="5e6")
     canvas = draw(report.figures[0]).get_figure()
     canvas.set_size_inches(8, 4)
     canvas.savefig(HERE / "growth.png", dpi=110)

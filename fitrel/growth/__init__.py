@@ -1,19 +1,6 @@
 """Reliability growth: what a history of failures says about the failures still to come."""
 
-from fitrel.growth.data import History, ObservedRates
-from fitrel.growth.fitting.fit import Fit, compare, fit
-from fitrel.growth.fitting.observed_rates import RateFit
-from fitrel.growth.forecasting.forecast import Forecast, forecast
-from fitrel.growth.reading.loader import load
+import lazy_loader
 
-__all__ = [
-    "Fit",
-    "Forecast",
-    "History",
-    "ObservedRates",
-    "RateFit",
-    "compare",
-    "fit",
-    "forecast",
-    "load",
-]
+# Names load on first use, so that `fitrel --help` reads options.py without numpy.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -9,8 +9,6 @@ import pytest
 
 from fitrel import growth
 from fitrel.datasets import catalogue
-from fitrel.growth.command import Request, analyse
-from fitrel.options import ReadOptions
 
 JIRA = Path(__file__).parents[2] / "docs" / "examples" / "jira.csv"
 HISTORIES = [name for name, entry in catalogue().items() if entry.command == "growth"]
@@ -29,7 +27,7 @@ def test_the_main_job(cli, tmp_path):
 
 @pytest.mark.parametrize("name", sorted(set(HISTORIES) - {"tomcat5-tester"}))
 def test_every_classic_history_gets_a_sound_report(name):
-    report = analyse(name, Request(target_faults="5"), ReadOptions())
+    report = growth.report(name, target_faults="5")
     assert not re.search(r"\bnan\b|\binf\b|∞| 0 or more|e\+?[1-9]\d", repr(report))
     for key, estimate in report.estimates.items():
         if estimate.low is not None:
@@ -59,7 +57,7 @@ def test_hours_and_seconds_give_the_same_answer():
     history = growth.load("musa-sys3")
     times = history.times.repeat(history.counts.astype(int))
     seconds, hours = (
-        analyse(pd.DataFrame({f"time ({unit})": times / size}), Request(), ReadOptions()).estimates
+        growth.report(pd.DataFrame({f"time ({unit})": times / size})).estimates
         for unit, size in (("s", 1), ("h", 3600))
     )
     for key in ("k", "next_failures", "remaining_faults"):
@@ -150,4 +148,4 @@ def test_bad_options_exit_with_a_remedy(cli, arguments, message):
 
 def test_a_bulk_import_is_flagged():
     counts = pd.DataFrame({"count": [400, *[2, 3, 1, 2] * 15]})
-    assert any("--start" in text for text in analyse(counts, Request(), ReadOptions()).warnings)
+    assert any("start=" in text for text in growth.report(counts).warnings)

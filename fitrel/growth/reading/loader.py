@@ -10,6 +10,7 @@ import pandas as pd
 from fitrel.datasets import COVARIATE_PREFIX
 from fitrel.errors import InputError
 from fitrel.growth.data import History, ObservedRates
+from fitrel.growth.options import Moment, Options
 from fitrel.growth.reading.columns import ROLES
 from fitrel.growth.reading.counts import read_counts
 from fitrel.growth.reading.dated import read_dated
@@ -26,8 +27,6 @@ from fitrel.tables.sources import TABLE_SUFFIXES
 
 __all__ = ["ROLES", "clock_value", "find_sources", "load", "read_groups", "read_history"]
 
-Moment = str | float | date | np.datetime64 | None
-
 
 def load(
     source: Source,
@@ -38,8 +37,8 @@ def load(
     encoding: str | None = None,
     decimal: str | None = None,
     date_format: str | None = None,
-    start: Moment = None,
-    until: Moment = None,
+    start: Moment | date | np.datetime64 | None = None,
+    until: Moment | date | np.datetime64 | None = None,
     covariates: str | Sequence[str] = (),
 ) -> History | ObservedRates:
     """The failure history in a file, several files, a folder, a DataFrame or a bundled data set.
@@ -50,24 +49,28 @@ def load(
     `covariates` name further columns of a table of counts. The history's `provenance` says how
     the source was read and what became of every row. A table of rates gives `ObservedRates`.
     """
-    options = ReadOptions(
+    options = Options(
         sheet=sheet,
         columns=columns,
         where=where,
         encoding=encoding,
         decimal=decimal,
         date_format=date_format,
+        start=start,
+        until=until,
+        covariates=covariates,
     )
-    names = (covariates,) if isinstance(covariates, str) else covariates
-    return read_history(source, options, start=_typed(start), until=_typed(until), covariates=names)
+    return read_history(
+        source, options, start=options.start, until=options.until, covariates=options.covariates
+    )
 
 
 def read_history(
     sources: Source,
     options: ReadOptions,
     *,
-    start: str | None = None,
-    until: str | None = None,
+    start: Moment | None = None,
+    until: Moment | None = None,
     covariates: Sequence[str] = (),
 ) -> History | ObservedRates:
     """All rows as one history, or as observed rates if that is what they are."""
@@ -84,8 +87,8 @@ def read_groups(
     sources: Source,
     options: ReadOptions,
     *,
-    start: str | None = None,
-    until: str | None = None,
+    start: Moment | None = None,
+    until: Moment | None = None,
     covariates: Sequence[str] = (),
 ) -> dict[str, History]:
     """A history for each value of the `options.by` column, all on the clock of the whole source."""
@@ -93,10 +96,6 @@ def read_groups(
     if kind == "rates":
         raise InputError("--by does not apply to observed rates. Use --where.", option="--by")
     return _read(table, kind, Window(start, until, options.date_format), extras, True)
-
-
-def _typed(moment: Moment) -> str | None:
-    return None if moment is None else str(moment).removesuffix(" 00:00:00")
 
 
 def _open(

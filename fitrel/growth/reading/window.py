@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from fitrel.errors import InputError
 from fitrel.growth.data import History
+from fitrel.growth.options import Moment, Options
 from fitrel.tables.dates import Dates, parse_date
 from fitrel.tables.table import Table
 from fitrel.units import SECONDS, parse_duration
@@ -18,8 +19,10 @@ _CLOCK_VALUE = re.compile(r"[+-]?[\d_.]+([eE][+-]?\d+)?\s*[^\W\d]*")
 _MOST_DAYS = 400 * 365
 
 
-def is_date(text: str) -> bool:
-    return not _CLOCK_VALUE.fullmatch(text.strip()) or text.count(".") > 1
+def is_date(moment: Moment | None) -> bool:
+    if not isinstance(moment, str):
+        return False
+    return not _CLOCK_VALUE.fullmatch(moment.strip()) or moment.count(".") > 1
 
 
 def instant(text: str, option: str, date_format: str | None, *, closing: bool) -> np.datetime64:

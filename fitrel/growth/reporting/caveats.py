@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator
 
 from fitrel.errors import FitError
+from fitrel.growth.data import History
 from fitrel.growth.decisions.readiness import Study
 from fitrel.growth.formats import chance_text, k_text
+from fitrel.growth.options import Options
 from fitrel.inference.rounding import format_level, format_number, format_percent
 from fitrel.text import counted
+from fitrel.units import SECONDS, convert, plural, time_unit
 
 _FEW_FAILURES = 15
 _FAR_SPANS = 2
@@ -55,6 +59,26 @@ def warnings(study: Study) -> Iterator[str]:
         lengths["The time to the cheapest release"] = float(study.release.time)
     for name, length in lengths.items():
         yield from extrapolation(name, length, history.end)
+
+
+def calendar_cautions(history: History, options: Options) -> Iterator[str]:
+    """On a clock of test hours, 1/week means one in 168 of them, which few people expect."""
+    header, unit = history.provenance.columns.get("exposure"), history.unit
+    if header is None or unit not in SECONDS:
+        return
+    for option in Options.declared.values():
+        text = options.given(option)
+        if not (option.kind.on_clock and isinstance(text, str)):
+            continue
+        typed = time_unit(word[0]) if (word := re.search(r"[^\W\d]+$", text.strip())) else None
+        if typed and SECONDS[typed] >= SECONDS["day"] and SECONDS[typed] > SECONDS[unit]:
+            size, usual = convert(1, typed, unit), history.end / history.times.size
+            yield (
+                f"{option.set_to(text)} is on the clock of '{header}', where one {typed} is "
+                f"{format_number(size)} {plural(unit)} of testing, while a row of the file holds "
+                f"about {format_number(usual, 2)}. To mean anything else, give it in "
+                f"{plural(unit)}."
+            )
 
 
 def extrapolation(name: str, length: float, span: float) -> Iterator[str]:

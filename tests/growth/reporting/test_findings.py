@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 
 from fitrel import InputError, growth
-from fitrel.growth.command import Request, analyse
 from fitrel.growth.decisions.gate import Target
 from fitrel.growth.formats import (
     chance_text,
@@ -19,15 +18,10 @@ from fitrel.growth.formats import (
 )
 from fitrel.growth.reporting.findings import verdict
 from fitrel.inference.estimate import Estimate
-from fitrel.options import ReadOptions
 
 JIRA = Path(__file__).parents[3] / "docs" / "examples" / "jira.csv"
 INF = float("inf")
 COUNTS = [14, 22, 19, 15, 11, 12, 7, 6, 4, 5, 2, 2]
-
-
-def report_on(source, **options):
-    return analyse(source, Request(**options), ReadOptions())
 
 
 def test_large_and_small_numbers_read_as_days():
@@ -84,7 +78,7 @@ def test_a_chance_just_short_of_the_gate_is_not_rounded_up_to_it():
 
 
 def test_the_answer_dates_an_even_chance_and_the_gate():
-    report = report_on(JIRA, target_rate="1/20d", k="0.5", gate="0.8")
+    report = growth.report(JIRA, target_rate="1/20d", k="0.5", gate="0.8")
     outlook = growth.forecast(growth.load(JIRA), k=0.5)
     days = outlook.time_to(rate="1/20d", level=0.6).high
     assert float(outlook.target_probability(rate="1/20d", ahead=days)) == pytest.approx(0.8, 0.01)
@@ -94,7 +88,7 @@ def test_the_answer_dates_an_even_chance_and_the_gate():
 
 
 def test_a_date_that_is_today_has_the_chance_of_today():
-    report = report_on(JIRA, target_rate="1/week").to_dict()
+    report = growth.report(JIRA, target_rate="1/week").to_dict()
     earliest = report["tables"]["target_dates"][0]
     assert earliest["time"] == 0
     assert earliest["probability"] == pytest.approx(
@@ -110,8 +104,8 @@ def test_until_is_offered_however_full_the_screen(cli):
 
 def test_a_calendar_unit_on_a_clock_of_test_hours_is_flagged():
     weekly = pd.DataFrame({"week": range(1, 13), "bugs": COUNTS, "test hours": 40})
-    assert "one week is 168 hours" in report_on(weekly, target_rate="1/week").warnings[0]
-    assert not any("168" in text for text in report_on(weekly, target_rate="1/40h").warnings)
+    assert "one week is 168 hours" in growth.report(weekly, target_rate="1/week").warnings[0]
+    assert not any("168" in text for text in growth.report(weekly, target_rate="1/40h").warnings)
 
 
 @pytest.mark.parametrize(
@@ -119,19 +113,22 @@ def test_a_calendar_unit_on_a_clock_of_test_hours_is_flagged():
     [({"dispersion": "1e6"}, "bursts larger"), ({"target_rate": "1", "gate": "0.999"}, "rough")],
 )
 def test_settings_beyond_the_forecast_are_flagged(options, words):
-    warnings = report_on(pd.DataFrame({"count": COUNTS}), **options).warnings
+    warnings = growth.report(pd.DataFrame({"count": COUNTS}), **options).warnings
     assert any(words in text for text in warnings)
 
 
 def test_a_rate_that_fell_to_nothing_is_not_called_unclear():
-    report = report_on(pd.DataFrame({"count": [30, 12, 4, 1, *[0] * 20]}))
+    report = growth.report(pd.DataFrame({"count": [30, 12, 4, 1, *[0] * 20]}))
     assert "no failure in the later half" in report.findings[0]
 
 
 def test_python_reports_what_the_command_does():
     outlook = growth.forecast(growth.load("musa-sys3"), dispersion=1)
     ours = outlook.report(horizon="2h", target_mtbf="10h").to_dict()
-    assert ours == report_on("musa-sys3", dispersion="1", horizon="2h", target_mtbf="10h").to_dict()
+    assert (
+        ours
+        == growth.report("musa-sys3", dispersion="1", horizon="2h", target_mtbf="10h").to_dict()
+    )
 
 
 @pytest.mark.parametrize("function", [growth.forecast, growth.compare])
@@ -141,7 +138,7 @@ def test_observed_rates_are_sent_to_fit(function):
 
 
 def test_the_table_has_words_where_the_json_has_infinity():
-    report = report_on("musa-sys17", target_mtbf="1d")
+    report = growth.report("musa-sys17", target_mtbf="1d")
     estimates, text = report.to_dict()["estimates"], " ".join(repr(report).split())
     assert estimates["k"]["value"] == estimates["n0"]["value"] == "Infinity"
     assert estimates["current_rate"]["unit"] == "per second"
