@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from benchmarks.harness import print_table, verdict
+from benchmarks.harness import print_table, size, verdict
 from fitrel import Estimate, FitError, claims, growth
 
 TARGET = (0.93, 0.97)
@@ -83,8 +83,8 @@ TAILS: dict[str, tuple[Callable[[Any], Any], float]] = {
     "lognormal-pareto": (LognormalThenPareto().ppf, LognormalThenPareto.alpha),
 }
 AUTOS = {
-    f"auto-{tail}-{model}-{size}": (tail, model, size)
-    for model, size in (("pareto", 2000), ("pareto", 500), ("gpd", 2000))
+    f"auto-{tail}-{model}-{length}": (tail, model, length)
+    for model, length in (("pareto", 2000), ("pareto", 500), ("gpd", 2000))
     for tail in TAILS
 }
 
@@ -100,18 +100,18 @@ class Year:
     contagion: float = 0.0
     years: int = 5
 
-    def counts(self, size: int, rng: np.random.Generator) -> np.ndarray:
+    def counts(self, length: int, rng: np.random.Generator) -> np.ndarray:
         if not self.contagion:
-            return rng.poisson(self.mean, size)
-        return rng.poisson(rng.gamma(1 / self.contagion, self.contagion * self.mean, size))
+            return rng.poisson(self.mean, length)
+        return rng.poisson(rng.gamma(1 / self.contagion, self.contagion * self.mean, length))
 
     def dates(self, rng: np.random.Generator) -> np.ndarray:
         if self.contagion:
             years = np.repeat(np.arange(self.years), self.counts(self.years, rng))
             days = (365.25 * (years + rng.random(years.size))).astype(int)
         else:
-            size = rng.poisson(self.mean * self.years)
-            days = rng.integers(math.ceil(365.25 * self.years), size=size)
+            length = rng.poisson(self.mean * self.years)
+            days = rng.integers(math.ceil(365.25 * self.years), size=length)
         return np.datetime64("2020-01-01") + days.astype("timedelta64[D]")
 
 
@@ -133,6 +133,7 @@ RELEASES: dict[str, tuple[Callable[[Any], Any], int]] = {
     "release-power-300": (lambda t: 100 * (t / 100) ** 0.6, 300),
     "release-finite-300": (lambda t: 120 * -np.expm1(-t / 60), 300),
 }
+QUICK_CHOICE = ["auto-burr-pareto-500", "year-pareto", "year-strong-5", "release-power-33"]
 
 
 def side(estimate: Estimate, truth: float) -> int:
@@ -146,33 +147,33 @@ def summary(sides: Sequence[int]) -> str:
     return f"{held:.1%} ({below:.1%} / {above:.1%})"
 
 
-def measure(name: str, size: int) -> list[object]:
-    scenario, rng = SCENARIOS[name], np.random.default_rng(size)
+def measure(name: str, length: int) -> list[object]:
+    scenario, rng = SCENARIOS[name], np.random.default_rng(length)
     parameter, truth = scenario.index
     far = float(scenario.truth.ppf(0.99))
-    indices, quantiles = [], []
-    for _ in range(scenario.replicates):
-        listed = scenario.listed(scenario.truth.ppf(rng.random(size)))
+    replicates, indices, quantiles = size(scenario.replicates, 20), [], []
+    for _ in range(replicates):
+        listed = scenario.listed(scenario.truth.ppf(rng.random(length)))
         try:
             fit = claims.fit(listed, scenario.model, threshold=scenario.threshold)
         except FitError:
             continue
         indices.append(side(fit.params[parameter], truth))
         quantiles.append(side(fit.quantile(0.99), far))
-    shares = [sides.count(0) / scenario.replicates for sides in (indices, quantiles)]
+    shares = [sides.count(0) / replicates for sides in (indices, quantiles)]
     met = verdict(all(TARGET[0] <= share <= TARGET[1] for share in shares))
-    cells = [summary(indices), summary(quantiles), scenario.replicates - len(indices)]
-    return [name, size, scenario.replicates, *cells, met if scenario.has_target else ""]
+    cells = [summary(indices), summary(quantiles), replicates - len(indices)]
+    return [name, length, replicates, *cells, met if scenario.has_target else ""]
 
 
 def measure_auto(name: str) -> list[object]:
     """The intervals after --threshold auto, and those with the chosen threshold as given."""
-    tail, model, size = AUTOS[name]
-    (ppf, alpha), rng = TAILS[tail], np.random.default_rng(size)
+    tail, model, length = AUTOS[name]
+    (ppf, alpha), rng = TAILS[tail], np.random.default_rng(length)
     parameter, truth = ("alpha", alpha) if model == "pareto" else ("xi", 1 / alpha)
     sides, widths = [], []
-    for _ in range(200 if model == "pareto" else 100):
-        chosen = claims.fit(ppf(rng.random(size)), model, threshold="auto")
+    for _ in range(size(200 if model == "pareto" else 100, 5)):
+        chosen = claims.fit(ppf(rng.random(length)), model, threshold="auto")
         given = claims.fit(chosen.data, model, threshold=chosen._asked_threshold)
         indices = [fit.params[parameter] for fit in (given, chosen)]
         far = [(given, 0.9999), (chosen, 0.9999), (chosen, 0.99)]
@@ -191,33 +192,33 @@ def totals(counts: np.ndarray, truth: Any, rng: np.random.Generator) -> np.ndarr
 
 
 def measure_year(name: str) -> list[object]:
-    """Against two million simulated years."""
+    """Against two million simulated years, or fewer in a quick run."""
     year, rng = YEARS[name], np.random.default_rng(0)
     truth = year.truth
-    simulated = [totals(year.counts(500_000, rng), truth, rng) for _ in range(4)]
+    simulated = [totals(year.counts(size(500_000, 25_000), rng), truth, rng) for _ in range(4)]
     value_at_risk = float(np.quantile(np.concatenate(simulated), 0.995))
     layer = year.mean * truth.expect(lambda x: min(x - 5, 10), lb=5)
-    sides = []
-    for _ in range(year.replicates):
+    replicates, sides = size(year.replicates, 5), []
+    for _ in range(replicates):
         dates = year.dates(rng)
         listed = claims.Claims(truth.ppf(rng.random(dates.size)), dates=dates)
         found = claims.forecast(claims.fit(listed, year.model, threshold=truth.support()[0]))
         estimates = found.frequency(), found.value_at_risk(0.995), found.layer(5, 10)
         sides.append(list(map(side, estimates, (year.mean, value_at_risk, layer))))
-    return [name, year.replicates, *map(summary, zip(*sides, strict=True))]
+    return [name, replicates, *map(summary, zip(*sides, strict=True))]
 
 
-def measure_release(name: str, replicates: int = 200) -> list[object]:
+def measure_release(name: str) -> list[object]:
     """From a simulated history and list to the next 25 days, in which 30% of failures do harm."""
-    (curve, size), rng, truth = RELEASES[name], np.random.default_rng(0), stats.pareto(2.5)
+    (curve, length), rng, truth = RELEASES[name], np.random.default_rng(0), stats.pareto(2.5)
     expected = 0.3 * float(curve(125) - curve(100))
-    losses = np.sort(totals(rng.poisson(expected, 10**6), truth, rng))
+    losses = np.sort(totals(rng.poisson(expected, size(10**6, 10**5)), truth, rng))
     truths = expected * truth.mean(), float(np.quantile(losses, 0.99))
     sides, beyond = [], []
-    for _ in range(replicates):
+    for _ in range(size(200, 5)):
         history = growth.History.from_counts(rng.poisson(np.diff(curve(np.arange(101)))))
         failures = growth.forecast(history).failure_draws(25)
-        fit = claims.fit(truth.ppf(rng.random(size)), threshold=1)
+        fit = claims.fit(truth.ppf(rng.random(length)), threshold=1)
         release = claims.forecast(fit, failures=failures, harm_share=0.3)
         estimates = release.mean(), release.value_at_risk(0.99)
         sides.append(list(map(side, estimates, truths)))
@@ -226,8 +227,10 @@ def measure_release(name: str, replicates: int = 200) -> list[object]:
 
 
 def main() -> None:
-    names = sys.argv[1:] or [*SCENARIOS, *AUTOS, *YEARS, *RELEASES]
-    sized = [(name, size) for name in names if name in SCENARIOS for size in SCENARIOS[name].sizes]
+    names = sys.argv[1:] or [*SCENARIOS, *size([*AUTOS, *YEARS, *RELEASES], QUICK_CHOICE)]
+    sized = [
+        (name, length) for name in names if name in SCENARIOS for length in SCENARIOS[name].sizes
+    ]
     if sized:
         print_table(
             "Intervals that hold the truth (lie below it / above it)",

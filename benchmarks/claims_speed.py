@@ -6,15 +6,24 @@ from pathlib import Path
 import numpy as np
 from scipy import stats
 
-from benchmarks.harness import FITREL, best_time, print_table, reference_data, run_process, verdict
+from benchmarks.harness import (
+    FITREL,
+    best_time,
+    print_table,
+    reference_data,
+    run_process,
+    size,
+    verdict,
+)
 from fitrel import claims
 
 # At 197 claims a year, with a GPD above 10.
 DANISH_VALUE_AT_RISK = {0.99: 1127.4, 0.995: 1300.5}
+CLAIMS, REPEATS = size(10**6, 10**5), size(2, 1)
 
 
-def million_claims() -> list[list[object]]:
-    amounts = stats.genpareto.rvs(0.5, scale=7, size=10**6, random_state=np.random.default_rng(0))
+def many_claims() -> list[list[object]]:
+    amounts = stats.genpareto.rvs(0.5, scale=7, size=CLAIMS, random_state=np.random.default_rng(0))
     fitted = {}
 
     def ours() -> None:
@@ -24,7 +33,7 @@ def million_claims() -> list[list[object]]:
     def theirs() -> None:
         fitted["theirs"] = stats.genpareto.fit(amounts, floc=0)[::2]
 
-    fast, slow = best_time(ours), best_time(theirs, 2)
+    fast, slow = best_time(ours), best_time(theirs, REPEATS)
     logliks = {
         name: stats.genpareto.logpdf(amounts, xi, scale=sigma).sum()
         for name, (xi, sigma) in fitted.items()
@@ -32,7 +41,7 @@ def million_claims() -> list[list[object]]:
     gain = logliks["ours"] - logliks["theirs"]
     return [
         [
-            "GPD fit of a million claims, with intervals, against scipy",
+            f"GPD fit of {CLAIMS:,} claims, with intervals, against scipy",
             f"{slow / fast:.0f} times as fast ({fast:.2f} s, {slow:.1f} s)",
             "10 times",
             verdict(slow >= 10 * fast),
@@ -53,10 +62,10 @@ def danish(path: Path) -> list[list[object]]:
         )
     with tempfile.TemporaryDirectory() as folder:
         output = ["-o", str(Path(folder) / "report.html")]
-        base, _ = run_process([*FITREL, "growth", "musa-sys40", *output], 2)
-        for threshold in ("10", "auto"):
+        base, _ = run_process([*FITREL, "growth", "musa-sys40", *output], REPEATS)
+        for threshold in size(("10", "auto"), ("10",)):
             options = ["--model", "gpd", "--threshold", threshold, "--layer", "50:50"]
-            seconds, _ = run_process([*FITREL, "claims", path, *options, *output], 2)
+            seconds, _ = run_process([*FITREL, "claims", path, *options, *output], REPEATS)
             rows.append(
                 [
                     f"Danish HTML report, threshold {threshold}, against growth's",
@@ -69,11 +78,9 @@ def danish(path: Path) -> list[list[object]]:
 
 
 def main() -> None:
-    rows = million_claims()
+    rows = many_claims()
     if folder := reference_data():
         rows += danish(folder / "outside" / "claims" / "danish.csv")
-    else:
-        print("The Danish fire losses are skipped: FITREL_REFERENCE_DATA names no folder.")
     print_table("Claims: speed and accuracy", ["What", "Measured", "Target", "Verdict"], rows)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from benchmarks import coverage_circuits as generate
 from benchmarks.coverage_intervals import holds
-from benchmarks.harness import print_table, reference_data
+from benchmarks.harness import print_table, reference_data, size
 from fitrel import coverage
 from fitrel.tables.sources import File, Source
 
@@ -33,7 +33,6 @@ def circuits() -> Iterator[tuple[str, Source, tuple[int, ...]]]:
         yield name, File(f"{name}.bench", text.encode()), lengths
     yield "alu16", "alu16", (1000, 10_000)
     if not (folder := reference_data()):
-        print("The ISCAS circuits are skipped: FITREL_REFERENCE_DATA does not name a folder.")
         return
     for name, lengths in ISCAS.items():
         yield name, folder / "outside" / "netlists" / f"{name}.bench", lengths
@@ -65,7 +64,7 @@ def row(source: Source, tests: int, runs: int) -> list[str]:
 
 
 def main() -> None:
-    runs, wanted = int(sys.argv[1]) if sys.argv[1:] else 20, sys.argv[2:]
+    runs, wanted = int(sys.argv[1]) if sys.argv[1:] else size(20, 1), sys.argv[2:]
     print_table(
         f"Forecasts to ten times the tests, {runs} runs",
         ["Circuit", "Tests", "Held", "Too hopeful", "Left", "Left later", "Forecast", "Width"],
@@ -73,7 +72,7 @@ def main() -> None:
             [name, f"{tests:,}", *row(source, tests, runs)]
             for name, source, lengths in circuits()
             if name in wanted or not wanted
-            for tests in lengths
+            for tests in size(lengths, lengths[:1])
         ],
     )
 

@@ -8,7 +8,7 @@ import sys
 
 import numpy as np
 
-from benchmarks.harness import print_table
+from benchmarks.harness import print_table, size
 from fitrel import coverage
 from fitrel.coverage.reporting.findings import warnings_of
 from fitrel.inference.estimate import Estimate
@@ -60,7 +60,7 @@ def simulated(
 
 
 def main() -> None:
-    replicates = int(sys.argv[1]) if sys.argv[1:] else 50
+    replicates = int(sys.argv[1]) if sys.argv[1:] else size(50, 2)
     rng = np.random.default_rng(0)
     rows = []
     for case in CASES:

@@ -2,17 +2,14 @@
 
 from benchmarks.coverage_forecasts import FIRST_SEED
 from benchmarks.coverage_intervals import hints_at_two_slopes, holds
-from benchmarks.harness import print_table, reference_data
+from benchmarks.harness import print_table, require_reference_data, size
 from fitrel import coverage
 
-SEEDS, REDUNDANT = 20, 137
+SEEDS, REDUNDANT = size(20, 1), 137
 
 
 def main() -> None:
-    folder = reference_data()
-    if folder is None:
-        print("Skipped: FITREL_REFERENCE_DATA does not name the folder with the ISCAS circuits.")
-        return
+    folder = require_reference_data()
     path, rows = folder / "outside" / "netlists" / "c3540.bench", []
     for repeats in (1, 3):
         seeds = range(FIRST_SEED, FIRST_SEED + SEEDS)

@@ -7,12 +7,21 @@ from operator import and_, or_, xor
 
 import numpy as np
 
-from benchmarks.harness import FITREL, best_time, print_table, reference_data, run_process, verdict
+from benchmarks.harness import (
+    FITREL,
+    best_time,
+    check,
+    print_table,
+    require_reference_data,
+    run_process,
+    size,
+    verdict,
+)
 from fitrel.coverage.circuits.faults import OUTPUT, Fault, collapse
 from fitrel.coverage.circuits.netlist import Circuit, parse_netlist
 from fitrel.coverage.circuits.simulator import first_detections, random_patterns
 
-TESTS = 100_000
+TESTS = size(100_000, 10_000)
 OPERATIONS = {"and": and_, "or": or_, "xor": xor}
 
 
@@ -47,12 +56,11 @@ def plain(circuit: Circuit, faults: Sequence[Fault], inputs: Sequence[int]) -> l
 
 
 def main() -> None:
-    folder = reference_data()
-    if folder is None:
-        print("Skipped: FITREL_REFERENCE_DATA does not name the folder with the ISCAS circuits.")
-        return
+    folder = require_reference_data()
     path = folder / "outside" / "netlists" / "c3540.bench"
-    _, memory = command = run_process([*FITREL, "coverage", path, "--json"], repeats=3)
+    _, memory = command = run_process(
+        [*FITREL, "coverage", path, "--tests", str(TESTS), "--json"], repeats=size(3, 1)
+    )
     circuit = parse_netlist(path.read_text(encoding="utf-8"), path.name)
     faults = [members[0] for members in collapse(circuit).classes]
     blocks = list(random_patterns(circuit, TESTS, np.random.default_rng(0)))
@@ -70,7 +78,7 @@ def main() -> None:
         [[name, f"{seconds:.2f}", f"{slow / seconds:.1f}"] for name, seconds in rows.items()],
     )
     same = first_detections(circuit, faults, blocks) == expected
-    print(f"\nThe same detection length for every fault: {verdict(same)}")
+    check(same, "\nThe same detection length for every fault")
     print(f"Five times as fast: {verdict(slow >= 5 * fast)}")
     print(f"Under 500 MiB ({memory:.0f} for the whole command): {verdict(memory < 500)}")
 

@@ -17,12 +17,13 @@ from benchmarks.growth_cases import (
     score,
     score_cells,
 )
-from benchmarks.harness import print_table, reference_data, verdict
+from benchmarks.harness import print_table, reference_data, size, verdict
 from fitrel import growth
 from fitrel.inference.arrays import Floats
 
 _MOST_LOSS = {"classic": 0.160, "tracker": 0.195}
-_OTHER_CUTS = (0.35, 0.45, 0.55, 0.65, 0.75, 0.85)
+_OTHER_CUTS = size((0.35, 0.45, 0.55, 0.65, 0.75, 0.85), (0.65,))
+_OTHER_SEEDS = size(5, 1)
 _HEADER = ["Group", "Method", "Cases", "Loss", "80% holds", "95% holds"]
 
 
@@ -99,10 +100,13 @@ def print_lean(cuts: Sequence[Cut]) -> None:
 def _seeds(cuts: Sequence[Cut]) -> None:
     rows = []
     for group, members in by_group(cuts).items():
-        means = [score(members, partial(fitrel_quantiles, seed=s)).mean(0) for s in range(1, 6)]
+        means = [
+            score(members, partial(fitrel_quantiles, seed=s)).mean(0)
+            for s in range(1, _OTHER_SEEDS + 1)
+        ]
         ranges = zip(np.min(means, 0), np.max(means, 0), (".4f", ".1%", ".1%"), strict=True)
         rows.append([group, *(f"{low:{form}} to {high:{form}}" for low, high, form in ranges)])
-    print_table("With five other seeds", ["Group", *_HEADER[3:]], rows)
+    print_table(f"With other seeds ({_OTHER_SEEDS})", ["Group", *_HEADER[3:]], rows)
 
 
 def _weakest(cuts: Sequence[Cut]) -> None:
@@ -120,12 +124,12 @@ def main() -> None:
     if folder := reference_data():
         records, cuts = reference_records(folder), reference_cuts(folder)
     else:
-        print("No FITREL_REFERENCE_DATA: the tracker group and pysrat's forecasts are skipped.")
         records = bundled_records()
         cuts = cuts_of(records)
     compare_methods("Cuts at 30, 50 and 70% of each history", cuts, with_targets=True)
     other_cuts = cuts_of(records, _OTHER_CUTS)
-    compare_methods("Cuts at 35, 45, ... 85%", other_cuts, with_targets=False)
+    shares = ", ".join(f"{share:.0%}" for share in _OTHER_CUTS)
+    compare_methods(f"Cuts at {shares}", other_cuts, with_targets=False)
     print_lean([*cuts, *other_cuts])
     _seeds(cuts)
     _weakest(cuts)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from benchmarks.growth_simulation import Scenario, Simulated, simulate
-from benchmarks.harness import print_table, verdict
+from benchmarks.harness import print_table, size, verdict
 from fitrel import growth
 from fitrel.growth.fitting.trend import assess_trend
 from fitrel.inference.estimate import Estimate
@@ -56,7 +56,7 @@ def _interval_cells(pairs: list[tuple[Estimate, float]]) -> list[str]:
 
 
 def main() -> None:
-    replicates = int(sys.argv[1]) if sys.argv[1:] else 200
+    replicates = int(sys.argv[1]) if sys.argv[1:] else size(200, 10)
     cases = [(failures, cluster) for failures in _SIZES for cluster in _CLUSTERS]
     steady = [Scenario(k=k, failures=n, cluster=c) for k in (-1, -1.5) for n, c in cases]
     shares = [(scenario, false_dates(scenario, 10 * replicates)) for scenario in steady]

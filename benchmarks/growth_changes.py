@@ -5,7 +5,7 @@ import sys
 import numpy as np
 
 from benchmarks.growth_simulation import Scenario, simulate
-from benchmarks.harness import print_table
+from benchmarks.harness import print_table, size
 from fitrel import growth
 from fitrel.growth.fitting.change_point import find_change
 
@@ -34,7 +34,7 @@ def _times(history: growth.History) -> np.ndarray:
 
 
 def main() -> None:
-    replicates = int(sys.argv[1]) if sys.argv[1:] else 20
+    replicates = int(sys.argv[1]) if sys.argv[1:] else size(20, 1)
     print_table(
         "--change auto",
         ["Failures", "Clustered", "False alarms", "Found within 3% of the span"],

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.harness import best_time, print_table, verdict
+from benchmarks.harness import best_time, print_table, require_peer, size, verdict
 from fitrel import growth
 from fitrel.datasets import catalogue
 from fitrel.growth.data import LEAST_FAILURES
@@ -56,14 +56,9 @@ def measure(history: growth.History) -> tuple[float, float, list[float]]:
 
 
 def main() -> None:
-    try:
-        import pysrat  # noqa: F401
-    except ImportError:
-        print("Skipped: pysrat is not installed.")
-        return
-    names = sys.argv[1:] or [
-        name for name, entry in catalogue().items() if entry.command == "growth"
-    ]
+    require_peer("pysrat")
+    bundled = [name for name, entry in catalogue().items() if entry.command == "growth"]
+    names = sys.argv[1:] or size(bundled, ["musa-sys3", "musa-sys40", "musa-sys1g"])
     histories = {name: growth.load(name) for name in names}
     results = {
         name: measure(history)

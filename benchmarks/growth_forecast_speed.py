@@ -1,11 +1,10 @@
 """One forecast with all its figures, beside surpyval's Bayesian Crow-AMSAA with one interval."""
 
 from functools import partial
-from importlib.util import find_spec
 
 import numpy as np
 
-from benchmarks.harness import best_time, print_table, verdict
+from benchmarks.harness import best_time, print_table, require_peer, size, verdict
 from fitrel import growth
 from fitrel.growth.data import require_failures
 
@@ -31,12 +30,10 @@ def _theirs(history: growth.History) -> None:
 
 
 def main() -> None:
-    if find_spec("surpyval") is None:
-        print("surpyval is not installed: skipped.")
-        return
+    require_peer("surpyval")
     _theirs(require_failures(growth.load(_HISTORIES[0])))  # Imports are not timed.
     rows = []
-    for name in _HISTORIES:
+    for name in size(_HISTORIES, _HISTORIES[:3]):
         history = require_failures(growth.load(name))
         ours, theirs = best_time(partial(_ours, history), 20), best_time(partial(_theirs, history))
         times = f"{1e3 * ours:.1f} ms", f"{1e3 * theirs:.0f} ms", f"{theirs / ours:.1f}"

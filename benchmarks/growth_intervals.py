@@ -6,7 +6,7 @@ import sys
 import numpy as np
 
 from benchmarks.growth_simulation import Scenario, simulate
-from benchmarks.harness import print_table, verdict
+from benchmarks.harness import print_table, size, verdict
 from fitrel import growth
 
 TARGET = 0.93
@@ -36,7 +36,7 @@ def coverage(failures: int, cluster: float, replicates: int) -> list[object]:
 
 
 def main() -> None:
-    replicates = int(sys.argv[1]) if sys.argv[1:] else 600
+    replicates = int(sys.argv[1]) if sys.argv[1:] else size(600, 15)
     cases = [(failures, cluster) for failures in (50, 500) for cluster in (1.0, 2.0)]
     print_table(
         f"The 95% interval of k, on {replicates} simulated histories each (target: {TARGET:.0%})",

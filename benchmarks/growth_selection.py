@@ -16,7 +16,7 @@ from benchmarks.growth_cases import (
     score,
     score_cells,
 )
-from benchmarks.harness import print_table, reference_data
+from benchmarks.harness import print_table, reference_data, size
 from fitrel.growth.forecasting.forecast import LEAST_K, count_quantiles
 from fitrel.growth.forecasting.posterior import SETTINGS, Assumptions, Settings, draw_paths
 from fitrel.inference.arrays import Floats
@@ -34,11 +34,9 @@ def _quantiles(cut: Cut, settings: Settings) -> Floats:
 
 
 def main() -> None:
-    if folder := reference_data():
-        cuts = reference_cuts(folder)
-    else:
-        print("No FITREL_REFERENCE_DATA: only the bundled histories take part.")
-        cuts = cuts_of(bundled_records())
+    folder = reference_data()
+    cuts = reference_cuts(folder) if folder else cuts_of(bundled_records())
+    cuts = size(cuts, cuts[::4])
     records = [cut.record for cut in cuts for _ in cut.horizons]
     systems = np.array([record.system for record in records])
     groups = np.array([record.group for record in records])

@@ -36,7 +36,7 @@ class Scenario:
         age = np.log1p(np.asarray(time) / self.n0)
         return -np.expm1(-self.k * age) / self.k if self.k else age
 
-    def _time_of(self, share: Floats) -> Floats:
+    def time_of(self, share: Floats) -> Floats:
         area = share * self._area(1.0)
         return self.n0 * np.expm1(-np.log1p(-self.k * area) / self.k if self.k else area)
 
@@ -61,7 +61,7 @@ def simulate(scenario: Scenario, rng: np.random.Generator) -> Simulated:
     while times.size < LEAST_FAILURES:
         groups = rng.poisson(scenario.failures / scenario.cluster)
         sizes = rng.geometric(1 / scenario.cluster, groups)
-        times = np.repeat(scenario._time_of(rng.random(groups)), sizes)
+        times = np.repeat(scenario.time_of(rng.random(groups)), sizes)
     rate = scenario.rate(1.0)
     return Simulated(
         history=History.from_times(times, end=1.0),

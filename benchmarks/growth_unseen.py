@@ -9,6 +9,7 @@ import numpy as np
 
 from benchmarks.growth_backtest import compare_methods, print_lean
 from benchmarks.growth_cases import Record, cuts_of
+from benchmarks.harness import size, skip
 from fitrel.growth.data import History
 
 _DOCUMENTATION = Path("/usr/share/doc")
@@ -50,8 +51,8 @@ def installed_records() -> list[Record]:
 def main() -> None:
     records = installed_records()
     if not records:
-        print("Skipped: no Debian changelogs are installed.")
-        return
+        skip("no Debian changelogs are installed")
+    records = size(records, records[:20])
     cuts = cuts_of(records)
     compare_methods(f"Bugs closed in {len(records)} Debian packages", cuts, with_targets=False)
     print_lean(cuts)

@@ -15,7 +15,7 @@ from typing import TypeVar
 import numpy as np
 from scipy import integrate, optimize, special
 
-from benchmarks.harness import print_table
+from benchmarks.harness import print_table, size
 from fitrel import Estimate, FitError, life
 from fitrel.inference.distributions import Distribution, Gamma, Lognormal, Weibull
 from fitrel.life.fitting.comparison import chance_of_difference, try_fit
@@ -144,6 +144,7 @@ SCENARIOS: dict[str, Callable[[Rng], Sides]] = {
     "replacement-mild": partial(replacement, WEIBULL, 60, 2500),
     "replacement-bathtub": partial(replacement, CLEAR_BATHTUB, 200, 2500),
 }
+QUICK_CHOICE = ["defective-clear", "burn-in-weibull", "replacement-mild"]
 
 
 def repeated(check: Callable[[Rng], Result], count: int) -> list[Result]:
@@ -161,9 +162,9 @@ def row(name: str, sides: Sequence[int]) -> list[object]:
 
 
 def main() -> None:
-    count = int(sys.argv[1]) if len(sys.argv) > 1 else 400
+    count = int(sys.argv[1]) if len(sys.argv) > 1 else size(400, 5)
     rows = []
-    for name in sys.argv[2:] or ["basic", *SCENARIOS]:
+    for name in sys.argv[2:] or ["basic", *size(SCENARIOS, QUICK_CHOICE)]:
         if name == "basic":
             rows += [row(label, repeated(check, count)) for label, check in CHECKS.items()]
             continue

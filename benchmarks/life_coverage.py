@@ -4,7 +4,6 @@ python -m benchmarks.life_coverage [SAMPLES [TOOL ...]] [--units 10|50|200]
 """
 
 import argparse
-import importlib.util
 import math
 import sys
 import warnings
@@ -13,7 +12,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from benchmarks.harness import print_table, verdict
+from benchmarks.harness import installed, print_table, size, verdict
 from fitrel import FitError, life
 
 SHAPE, SCALE = 1.5, 1000.0
@@ -101,18 +100,13 @@ def measure(tool: str, cell: str, count: int) -> list[object]:
 
 def main() -> None:
     parser = argparse.ArgumentParser()
-    parser.add_argument("samples", type=int, nargs="?", default=2000)
+    parser.add_argument("samples", type=int, nargs="?", default=size(2000, 10))
     parser.add_argument("tools", nargs="*")
     parser.add_argument("--units", type=int, action="append", help="only this cell; repeatable")
     asked = parser.parse_args()
     count = asked.samples
     cells = [cell for cell, (units, _) in CELLS.items() if not asked.units or units in asked.units]
-    tools = []
-    for tool in asked.tools or TOOLS:
-        if importlib.util.find_spec(tool.partition("-")[0]):
-            tools.append(tool)
-        else:
-            print(f"{tool} is not installed, and is skipped.")
+    tools = installed(asked.tools or TOOLS)
     warnings.simplefilter("ignore")
     sides = ("covered", "all too high", "all too low")
     print_table(

@@ -4,6 +4,7 @@
     python -m benchmarks.life_few_failures nearby [SAMPLES [FAILURES ...]]
 
 `repeat` is the censored cell of life_coverage with another seed. `nearby` varies the design.
+Both run if neither is named.
 """
 
 import argparse
@@ -12,7 +13,7 @@ import math
 import numpy as np
 from scipy import stats
 
-from benchmarks.harness import print_table
+from benchmarks.harness import print_table, size
 from benchmarks.life_calibration import WEIBULL, Rng, side
 from fitrel import life
 
@@ -55,14 +56,15 @@ def design(failures: int, failing: float, samples: int) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser()
-    parser.add_argument("check", choices=["repeat", "nearby"])
+    parser.add_argument("check", nargs="?", choices=["repeat", "nearby"])
     parser.add_argument("samples", type=int, nargs="?")
-    parser.add_argument("failures", type=int, nargs="*", default=FAILURES)
+    parser.add_argument("failures", type=int, nargs="*", default=size(FAILURES, (4,)))
     asked = parser.parse_args()
+    if asked.check != "nearby":
+        repeat(asked.samples or size(10_000, 40))
     if asked.check == "repeat":
-        repeat(asked.samples or 10_000)
         return
-    samples = asked.samples or 1000
+    samples = asked.samples or size(1000, 10)
     print_table(
         f"Intervals of B10 that are all too high / all too low, {samples:,} samples a design",
         ["Failures expected", *(f"Ends at B{100 * end:g}" for end in ENDS)],

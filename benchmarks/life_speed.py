@@ -3,7 +3,6 @@
 python -m benchmarks.life_speed [ROWS MODEL [TOOL ...]]
 """
 
-import importlib.util
 import sys
 import time
 import tracemalloc
@@ -14,7 +13,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from benchmarks.harness import best_time, print_table, verdict
+from benchmarks.harness import best_time, installed, print_table, size, verdict
 from fitrel import life
 
 Times = NDArray[np.float64]
@@ -22,6 +21,7 @@ Flags = NDArray[np.bool_]
 
 # How many times as fast as the fastest peer a fit is meant to be.
 TARGETS = {(100, "weibull"): 3, (1_000_000, "weibull"): 10, (1_000_000, "gamma"): 3}
+CASES = size(list(TARGETS), [(100, "weibull"), (10_000, "weibull"), (2000, "gamma")])
 
 
 def records(rows: int, model: str) -> tuple[Times, Flags]:
@@ -94,7 +94,7 @@ def measure(rows: int, model: str, tools: list[str]) -> None:
         seconds[tool] = time.process_time() - start
         if seconds[tool] < 1:
             again = partial(TOOLS[tool], model, times, failed)
-            seconds[tool] = best_time(again, 20 if rows < 1000 else 3)
+            seconds[tool] = best_time(again, size(20 if rows < 1000 else 3, 1))
         print(f"{tool}: {seconds[tool]:.3g} s", file=sys.stderr, flush=True)
     print_table(
         f"Censored {model}, {rows:,} rows",
@@ -122,13 +122,8 @@ def measure(rows: int, model: str, tools: list[str]) -> None:
 
 def main() -> None:
     warnings.simplefilter("ignore")
-    tools = []
-    for tool in dict.fromkeys(["fitrel", *(sys.argv[3:] or TOOLS)]):
-        if importlib.util.find_spec(tool.partition("-")[0]):
-            tools.append(tool)
-        else:
-            print(f"{tool} is not installed, and is skipped.")
-    for rows, model in [(int(sys.argv[1]), sys.argv[2])] if len(sys.argv) > 2 else TARGETS:
+    tools = installed(dict.fromkeys(["fitrel", *(sys.argv[3:] or TOOLS)]))
+    for rows, model in [(int(sys.argv[1]), sys.argv[2])] if len(sys.argv) > 2 else CASES:
         measure(rows, model, tools)
 
 

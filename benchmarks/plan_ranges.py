@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from scipy import optimize
 
-from benchmarks.harness import FITREL, print_table, run_process
+from benchmarks.harness import FITREL, print_table, run_process, size
 from fitrel import plan
 
-_BOXES = 12
+_BOXES, _REPEATS = size(12, 1), size(3, 1)
 # A topic, a result that is not monotone or has many inputs, fixed options, and the widest ranges.
 _CASES: list[tuple[Callable[..., plan.Plan], str, dict[str, Any], dict[str, Any]]] = [
     (plan.burn_in, "device_share", {"parts": 20}, {"yield_": (0, 1), "latent": (0, 0.1)}),
@@ -75,8 +75,10 @@ def main() -> None:
         rows.append([topic.__name__, key, len(widest), _BOXES, f"{worst:.1g}"])
     header = ["Topic", "Result", "Ranges", "Random boxes", "Largest shortfall"]
     print_table("Extremes against scipy.optimize.direct", header, rows)
-    base, _ = run_process([sys.executable, "-c", "import pandas, scipy.stats"], 3)
-    times = [(line, run_process([*FITREL, "plan", *line.split()], 3)[0]) for line in _COMMANDS]
+    base, _ = run_process([sys.executable, "-c", "import pandas, scipy.stats"], _REPEATS)
+    times = [
+        (line, run_process([*FITREL, "plan", *line.split()], _REPEATS)[0]) for line in _COMMANDS
+    ]
     rows = [[f"`{line}`", f"{seconds:.2f}", f"{seconds / base:.2f}"] for line, seconds in times]
     print_table("Whole commands", ["fitrel plan", "CPU s", "x import pandas, scipy.stats"], rows)
 

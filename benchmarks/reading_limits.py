@@ -15,7 +15,7 @@ from pathlib import Path
 
 from openpyxl import Workbook
 
-from benchmarks.harness import print_table, verdict
+from benchmarks.harness import check, print_table, size, skip
 
 CAP = 2 * 2**30
 _CAPPED = (
@@ -92,11 +92,11 @@ CASES: dict[str, tuple[str, Callable[[], bytes]]] = {
 
 def main() -> None:
     if sys.platform != "linux":
-        print("Skipped: the memory cap needs Linux.")
-        return
-    rows = []
+        skip("the memory cap needs Linux")
+    cases = list(CASES.items())
+    rows, all_refused = [], True
     with tempfile.TemporaryDirectory() as folder:
-        for case, (name, make) in CASES.items():
+        for case, (name, make) in size(cases, cases[1::3]):
             Path(folder, name).write_bytes(make())
             start = time.perf_counter()
             command = [sys.executable, "-c", _CAPPED, "growth", str(Path(folder, name))]
@@ -104,9 +104,13 @@ def main() -> None:
             seconds = time.perf_counter() - start
             refused = done.returncode == 2 and name in done.stderr
             message = done.stderr.replace(f"{folder}/", "").partition("\n")[0].split(". ")[0]
-            rows.append((case, done.returncode, f"{seconds:.1f}", message[:110], verdict(refused)))
+            rows.append(
+                (case, done.returncode, f"{seconds:.1f}", message[:110], "yes" if refused else "NO")
+            )
+            all_refused &= refused
     header = ("Input", "Exit", "Seconds", "Message", "Refused by name")
     print_table(f"Past the limits, with {CAP / 2**30:g} GiB of address space", header, rows)
+    check(all_refused, "\nEvery input is refused by name")
 
 
 if __name__ == "__main__":

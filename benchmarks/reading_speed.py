@@ -10,10 +10,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.harness import FITREL, print_table, run_process, verdict
+from benchmarks.harness import FITREL, print_table, run_process, size, verdict
 
-EXPORT_ROWS = 1_000_000
-LOG_ROWS = (1_000_000, 3_000_000, 10_000_000)
+EXPORT_ROWS = size(1_000_000, 50_000)
+LOG_ROWS = size((1_000_000, 3_000_000, 10_000_000), (200_000,))
+_REPEATS = size(2, 1)
 _BATCH = 200_000
 _START = np.datetime64("2022-01-03T00:00:00")
 _FORMATS = {"Jira dates": "%d/%b/%y %I:%M %p", "ISO dates": "%Y-%m-%dT%H:%M:%S"}
@@ -61,8 +62,8 @@ def compare_exports(path: Path) -> None:
             "import sys, pandas as pd; "
             "pd.to_datetime(pd.read_csv(sys.argv[1])['Created'], format=sys.argv[2])"
         )
-        peer, _ = run_process([sys.executable, "-c", script, path, date_format], repeats=2)
-        own, _ = run_process([*FITREL, "growth", path, "--json"], repeats=2)
+        peer, _ = run_process([sys.executable, "-c", script, path, date_format], repeats=_REPEATS)
+        own, _ = run_process([*FITREL, "growth", path, "--json"], repeats=_REPEATS)
         figures = (f"{own:.1f}", f"{peer:.1f}", f"{own / peer:.2f}")
         rows.append((name, *figures, verdict(own <= 2 * peer)))
     header = ("Export", "fitrel (s)", "pandas (s)", "Ratio", "At most 2")
@@ -71,11 +72,11 @@ def compare_exports(path: Path) -> None:
 
 def measure_logs(path: Path) -> None:
     rows = []
-    for size in LOG_ROWS:
-        write_log(path, size)
+    for length in LOG_ROWS:
+        write_log(path, length)
         seconds, memory = run_process([*FITREL, "growth", path, "--json"])
-        figures = (f"{seconds:.1f}", f"{1e6 * seconds / size:.2f}", f"{memory:.0f}")
-        rows.append((f"{size:,}", *figures, verdict(memory < 1024)))
+        figures = (f"{seconds:.1f}", f"{1e6 * seconds / length:.2f}", f"{memory:.0f}")
+        rows.append((f"{length:,}", *figures, verdict(memory < 1024)))
     print_table("A test log", ("Rows", "Seconds", "Per million", "Peak MiB", "Under 1 GiB"), rows)
 
 

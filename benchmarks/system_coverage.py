@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from benchmarks.harness import print_table
+from benchmarks.harness import print_table, size
 from fitrel import FitError, system
 
 TIME = 20.0
@@ -82,7 +82,7 @@ def misses(works: str, parts: dict[str, Part], replicates: int, folder: Path) ->
 
 
 def main() -> None:
-    replicates = int(sys.argv[1]) if sys.argv[1:] else 200
+    replicates = int(sys.argv[1]) if sys.argv[1:] else size(200, 3)
     with tempfile.TemporaryDirectory() as folder:
         rows = [(name, *misses(*case, replicates, Path(folder))) for name, case in CASES.items()]
     header = ("System", "Unreliability held", "Too hopeful", "MTTF held", "Too hopeful")

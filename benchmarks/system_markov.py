@@ -5,7 +5,6 @@ crews evenly. Each tool runs in its own process, which builds the chain and solv
 command line choose among the cases.
 """
 
-import importlib.util
 import json
 import math
 import signal
@@ -16,7 +15,7 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks.harness import print_table, run_process, verdict
+from benchmarks.harness import check, installed, print_table, run_process, size, verdict
 
 
 class Case(NamedTuple):
@@ -33,13 +32,15 @@ class Case(NamedTuple):
 
 
 CASES = {
-    "independent": Case([(10 ** (-4 - i / 6), 10 ** (-(i % 5) / 2)) for i in range(17)], 1, None),
-    "crews": Case([(10.0 ** (-2 - i), 10.0**-i) for i in range(3)], 46, 2),
+    "independent": Case(
+        [(10 ** (-4 - i / 6), 10 ** (-(i % 5) / 2)) for i in range(size(17, 12))], 1, None
+    ),
+    "crews": Case([(10.0 ** (-2 - i), 10.0**-i) for i in range(3)], size(46, 15), 2),
 }
 DOWN_FROM = 4  # failed units
 TIMES = (1.0, 100.0, 8760.0, 1e9)
-PATIENCE = 20  # seconds for Storm
-REPEATS = 3
+PATIENCE = size(20, 2)  # seconds for Storm
+REPEATS = size(3, 1)
 STORM_METHODS = ("unsound", "sound")
 LEAST_CHECKED = 1e-190
 
@@ -136,9 +137,9 @@ def measure(name: str, task: str) -> dict[str, float]:
     return min(runs, key=lambda run: run["whole"])
 
 
-def compare(name: str) -> None:
+def compare(name: str, storm_methods: tuple[str, ...]) -> None:
     case, ours, peers = CASES[name], measure(name, "steady"), {}
-    for method in STORM_METHODS if importlib.util.find_spec("stormpy") else ():
+    for method in storm_methods:
         try:
             peers[f"stormpy, {method}"] = measure(name, method)
         except subprocess.CalledProcessError as error:
@@ -159,7 +160,7 @@ def compare(name: str) -> None:
         ],
     )  # fmt: skip
     print(f"\nWorst error of any state, down to {ours['least']:.0e}: {ours['worst']:.1e}")
-    print(f"Six digits: {verdict(max(ours['worst'], ours['error']) < 5e-7)}")
+    check(max(ours["worst"], ours["error"]) < 5e-7, "Six digits")
     print(f"Under 1 GiB: {verdict(ours['memory'] < 1024)}")
     for key, what in (("seconds", "to build and solve"), ("whole", "with start-up")):
         if peers:
@@ -168,10 +169,9 @@ def compare(name: str) -> None:
 
 
 def main() -> None:
-    if not importlib.util.find_spec("stormpy"):
-        print("stormpy is not installed, so there is no comparison.")
+    storm_methods = STORM_METHODS if installed(["stormpy"]) else ()
     for name in sys.argv[1:] or CASES:
-        compare(name)
+        compare(name, storm_methods)
 
 
 def _run_task(name: str, task: str, result: str) -> None:

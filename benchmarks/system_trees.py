@@ -1,4 +1,4 @@
-"""The Aralia fault trees: exactness, speed beside scram, and bounds. Takes a few minutes.
+"""The Aralia fault trees: exactness, speed beside scram, and bounds.
 
 Names on the command line choose among the parts (exact, bounds, nus9601) and among the trees.
 """
@@ -12,7 +12,16 @@ import tempfile
 import time
 from pathlib import Path
 
-from benchmarks.harness import FITREL, print_table, reference_data, run_process, verdict
+from benchmarks.harness import (
+    FITREL,
+    check,
+    leave_out,
+    print_table,
+    require_reference_data,
+    run_process,
+    size,
+    verdict,
+)
 from fitrel import system
 from fitrel.system.bdd.enclosure import MOST_NODES, enclose
 from fitrel.system.reading.loader import read_definition
@@ -21,6 +30,7 @@ from fitrel.system.solving.independent import typical_chances
 SCRAM = ("scram", "--bdd", "--probability", "true", "--limit-order", "1")
 UNSOLVED = "nus9601"
 PARTS = ["exact", "bounds", UNSOLVED]
+QUICK_TREES = ["baobab1", "chinese", "das9204", "isp9605"]
 FEW_NODES = 4096
 MOST_RATIO, MOST_ERROR = 1.5, 1e-9
 
@@ -56,13 +66,13 @@ def compare(folder: Path, reference: list[dict[str, str]]) -> None:
         shown = "" if peer is None else f"{peer:.2f}"
         rows.append((row["name"], f"{error:.0e}", count, f"{seconds:.2f}", shown))
     print_table("Trees", ("Tree", "Relative error", "Cut sets", "fitrel (s)", "scram (s)"), rows)
-    print(f"\nWorst relative error {worst:.1e}: {verdict(worst <= MOST_ERROR)}")
-    print(f"Numbers of cut sets: {verdict(counts_agree)}")
+    check(worst <= MOST_ERROR, f"\nThe worst relative error, {worst:.1e}, is within {MOST_ERROR:g}")
+    check(counts_agree, "The numbers of cut sets agree")
     if theirs:
         met = verdict(ours <= MOST_RATIO * theirs)
         print(f"Time {ours:.1f} s against {theirs:.1f} s, ratio {ours / theirs:.2f}: {met}")
     else:
-        print("scram solved nothing or is not installed, so speed is not compared.")
+        leave_out("scram solved nothing or is not installed")
 
 
 def bound(folder: Path, reference: list[dict[str, str]]) -> None:
@@ -84,7 +94,7 @@ def bound(folder: Path, reference: list[dict[str, str]]) -> None:
         rows.append(cells)
     header = ("Tree", f"{FEW_NODES:,} nodes", f"{MOST_NODES:,} nodes")
     print_table("Bounds, as multiples of the exact probability", header, rows)
-    print(f"\nAll bounds hold: {verdict(hold)}")
+    check(hold, "\nAll bounds hold")
 
 
 def bound_unsolved(path: Path) -> None:
@@ -98,14 +108,11 @@ def bound_unsolved(path: Path) -> None:
 
 
 def main() -> None:
-    data = reference_data()
-    if data is None:
-        print("Skipped: FITREL_REFERENCE_DATA does not name a folder with the trees.")
-        return
+    data = require_reference_data()
     with (data / "reference" / "trees.csv").open(encoding="utf-8") as listing:
         reference = list(csv.DictReader(listing))
-    parts = [name for name in sys.argv[1:] if name in PARTS] or PARTS
-    names = [name for name in sys.argv[1:] if name not in PARTS]
+    parts = [name for name in sys.argv[1:] if name in PARTS] or size(PARTS, PARTS[:2])
+    names = [name for name in sys.argv[1:] if name not in PARTS] or size([], QUICK_TREES)
     chosen = [row for row in reference if row["name"] in names or not names]
     folder = data / "outside" / "trees"
     if "exact" in parts:
