@@ -32,7 +32,7 @@ _STEP = 1e-5
 _FLAT = 1e-7
 _BAD_RESIDUAL = 1e50
 _DIRECTIONS = 64
-_CLIMBS = 20
+_REFINEMENTS = 20
 
 
 @dataclass(frozen=True)
@@ -248,7 +248,7 @@ def _principal_axes(slopes: Floats) -> tuple[Floats, Floats]:
 
 
 def _span(function: Callable[[Floats], float], dimensions: int) -> tuple[float, float]:
-    """The least and greatest value on the unit sphere: a coarse look, then a climb."""
+    """The least and greatest value on the unit sphere: a coarse look, then a local search."""
     if not dimensions:
         return math.inf, -math.inf
     spread = np.random.default_rng(DEFAULT_SEED).normal(size=(_DIRECTIONS // 2, dimensions))
@@ -257,13 +257,15 @@ def _span(function: Callable[[Floats], float], dimensions: int) -> tuple[float, 
     values = np.array([function(direction) for direction in directions])
     if np.isnan(values).all():
         return -math.inf, math.inf
-    low = -_climb(lambda direction: -function(direction), directions[np.nanargmin(values)])
-    return low, _climb(function, directions[np.nanargmax(values)])
+    low = -_refined_maximum(
+        lambda direction: -function(direction), directions[np.nanargmin(values)]
+    )
+    return low, _refined_maximum(function, directions[np.nanargmax(values)])
 
 
-def _climb(function: Callable[[Floats], float], direction: Floats) -> float:
+def _refined_maximum(function: Callable[[Floats], float], direction: Floats) -> float:
     best = function(direction)
-    for _ in range(_CLIMBS):
+    for _ in range(_REFINEMENTS):
         nudges = _STEP * np.eye(direction.size)
         slope = np.array([function(direction + h) - function(direction - h) for h in nudges])
         size = math.hypot(*slope)

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from fitrel.errors import FitError
+from fitrel.errors import Blamed, FitError
 from fitrel.inference.arrays import Floats
 from fitrel.inference.correction import Correction
 from fitrel.inference.estimate import DEFAULT_SEED, Estimate
 from fitrel.inference.family import POSITIVE, Distribution, Range, quiet
 from fitrel.inference.likelihood import Likelihood
-from fitrel.inference.newton import Summits
+from fitrel.inference.newton import Maxima
 from fitrel.inference.profile import critical_root
 from fitrel.inference.region import Region
 from fitrel.inference.resampling import draw_points
@@ -27,14 +27,22 @@ _CORRECT_UP_TO = 5000
 _SCREENING_BINS = 24
 
 
-class LimitError(FitError):
+class NoEstimateError(FitError):
+    """`cause` says why there is no estimate, in a clause that is short enough for a table."""
+
+    def __init__(self, message: str, cause: str = "", *, option: Blamed | None = None) -> None:
+        super().__init__(message, option=option)
+        self.cause = cause
+
+
+class LimitError(NoEstimateError):
     """The likelihood has no peak: it is highest at a limit of the family.
 
     `distribution` is a member close to that limit, and `loglik` is its log-likelihood.
     """
 
-    def __init__(self, message: str, distribution: Distribution, loglik: float) -> None:
-        super().__init__(message)
+    def __init__(self, message: str, cause: str, distribution: Distribution, loglik: float) -> None:
+        super().__init__(message, cause)
         self.distribution, self.loglik = distribution, loglik
 
 
@@ -145,68 +153,71 @@ class MaximumLikelihood:
 def maximise(family: type[Distribution], sample: Sample) -> MaximumLikelihood:
     """The member of the family under which the sample is most likely.
 
-    Raises FitError if there is none, and LimitError if that is because the best fit is a limit.
+    Raises NoEstimateError if there is none, and LimitError if the best fit is a limit.
     """
-    _refuse_degenerate(family, sample)
+    if cause := _why_degenerate(family, sample):
+        raise NoEstimateError(f"The {family.name} model has no finite estimate: {cause}.", cause)
     working = sample.condensed()
     likelihood = Likelihood(family, working, family.anchor(working))
     starts = family.starts(working, likelihood.anchor)
     if len(starts) > 4 and (coarse := working.condensed(_SCREENING_BINS)) is not working:
-        rough = replace(likelihood, sample=coarse).climb(starts, tolerance=1e-5)
+        rough = replace(likelihood, sample=coarse).search_from(starts, tolerance=1e-5)
         starts = rough.points[_distinct(rough, np.argsort(-rough.values))]
-    summits = likelihood.climb(starts)
-    order = np.argsort(-summits.values)
-    order = order[[family.admits(summits.points[i], likelihood.anchor, working) for i in order]]
-    if not len(order) or not np.isfinite(summits.values[order[0]]):
-        raise FitError(f"The {family.name} model has no estimate: {family.limit(starts[0])}.")
-    flatness = 1e-7 + 1e-8 * np.abs(summits.values)
-    peaked = summits.settled & (np.linalg.eigvalsh(summits.hessians)[:, -1] < -flatness)
+    maxima = likelihood.search_from(starts)
+    order = np.argsort(-maxima.values)
+    order = order[[family.admits(maxima.points[i], likelihood.anchor, working) for i in order]]
+    if not len(order) or not np.isfinite(maxima.values[order[0]]):
+        cause = family.limit(starts[0])
+        raise NoEstimateError(f"The {family.name} model has no estimate: {cause}.", cause)
+    flatness = 1e-7 + 1e-8 * np.abs(maxima.values)
+    peaked = maxima.settled & (np.linalg.eigvalsh(maxima.hessians)[:, -1] < -flatness)
     if family.reach:
         lowest, highest = np.array(family.reach).T
-        peaked &= ((summits.points > lowest) & (summits.points < highest)).all(axis=1)
+        peaked &= ((maxima.points > lowest) & (maxima.points < highest)).all(axis=1)
     peaks = order[peaked[order]]
-    if not len(peaks) or summits.values[peaks[0]] < summits.values[order[0]] - 1e-6:
-        point = summits.points[order[0]]
+    if not len(peaks) or maxima.values[peaks[0]] < maxima.values[order[0]] - 1e-6:
+        point = maxima.points[order[0]]
         raise LimitError(
             f"The {family.name} model has no finite estimate: {family.limit(point)}.",
+            family.limit(point),
             family.from_free(point, likelihood.anchor),
-            float(summits.values[order[0]]),
+            float(maxima.values[order[0]]),
         )
-    best, *rivals = _distinct(summits, np.append(peaks[0], order))
-    peak = float(summits.values[best])
-    rivals = [i for i in rivals if summits.values[i] > peak - 10]
+    best, *rivals = _distinct(maxima, np.append(peaks[0], order))
+    peak = float(maxima.values[best])
+    rivals = [i for i in rivals if maxima.values[i] > peak - 10]
     region = Region(
-        likelihood, summits.points[best], peak, summits.hessians[best], summits.points[rivals]
+        likelihood, maxima.points[best], peak, maxima.hessians[best], maxima.points[rivals]
     )
     return MaximumLikelihood(sample, region)
 
 
-def _distinct(summits: Summits, order: Any) -> list[int]:
+def _distinct(maxima: Maxima, order: Any) -> list[int]:
     kept: list[int] = []
     for i in order:
-        if all(abs(summits.values[i] - summits.values[j]) > 1e-3 for j in kept):
+        if all(abs(maxima.values[i] - maxima.values[j]) > 1e-3 for j in kept):
             kept.append(int(i))
     return kept
 
 
-def _refuse_degenerate(family: type[Distribution], sample: Sample) -> None:
-    start = f"The {family.name} model has no finite estimate:"
+def _why_degenerate(family: type[Distribution], sample: Sample) -> str | None:
     if not sample.events:
-        raise FitError(f"{start} every value is censored, so all that is known is a bound.")
+        return "every value is censored, so all that is known is a bound"
     exact = sample.exact.values
     if len(exact) and exact[0] == 0 and not family.allows_zero:
-        raise FitError(f"{start} its density at a value of exactly zero is zero or infinite.")
+        return "its density at a value of exactly zero is zero or infinite"
     if not family.concentrates:
-        return
+        return None
     highest = max(
         part.values[-1] for part in (sample.exact, sample.above, sample.lower) if len(part)
     )
     lowest = min(exact[0] if len(exact) else math.inf, sample.upper.values.min(initial=math.inf))
     if highest <= lowest * (1 + 1e-12):
-        raise FitError(
-            f"{start} every record agrees with the single value {lowest + sample.origin:.6g}, so "
-            "the data say nothing about the spread."
+        return (
+            f"every record agrees with the single value {lowest + sample.origin:.6g}, so "
+            "the data say nothing about the spread"
         )
+    return None
 
 
 def _link(support: Range) -> tuple[Callable[[Any], Any], Callable[[Any], Any]]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from fitrel.inference.arrays import Floats
 from fitrel.inference.family import Derivatives, Distribution
-from fitrel.inference.newton import Indices, Summits, climb, differences
+from fitrel.inference.newton import Indices, Maxima, differences, newton_search
 from fitrel.inference.sample import Sample
 
 _MOST_CELLS = 2**18
@@ -59,7 +59,7 @@ class Likelihood:
         value, gradient, hessian = self.derivatives(point[None], np.arange(1), steps[None])
         return value[0], gradient[0], hessian[0]
 
-    def climb(
+    def search_from(
         self, starts: Floats, *, held: int | None = None, tolerance: float = 1e-10
-    ) -> Summits:
-        return climb(self.derivatives, starts, held=held, tolerance=tolerance)
+    ) -> Maxima:
+        return newton_search(self.derivatives, starts, held=held, tolerance=tolerance)

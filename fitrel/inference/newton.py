@@ -53,7 +53,7 @@ def steps_for(hessian: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class Summits:
+class Maxima:
     """Where each search ended. It is `settled` if no step could gain any more."""
 
     points: Floats
@@ -62,14 +62,14 @@ class Summits:
     settled: NDArray[np.bool_]
 
 
-def climb(
+def newton_search(
     derivatives: Callable[[Floats, Indices, Floats], Derivatives],
     starts: Floats,
     *,
     held: int | None = None,
     tolerance: float = 1e-10,
     most_steps: int = _MOST_STEPS,
-) -> Summits:
+) -> Maxima:
     """Maximise from each row of `starts`, leaving the coordinate `held` as it is.
 
     `derivatives` gets points, the rows of `starts` that they belong to, and differencing steps.
@@ -100,7 +100,7 @@ def climb(
         stuck = radius[active] < 1e-9
         settled[active] = last | (stuck & (gain < 1e-6))
         active = active[~(last | stuck)]
-    return Summits(points, values, hessians, settled)
+    return Maxima(points, values, hessians, settled)
 
 
 def _newton_step(gradient: Floats, hessian: Floats, held: int | None) -> tuple[Floats, Floats]:

@@ -129,9 +129,9 @@ def _peaks(sample: Sample, short_tails: bool) -> list[tuple[float, float]]:
         ratios = np.concatenate([np.expm1(-np.geomspace(14, 0.02, 24)) / top, ratios])
     logs = np.log1p(ratios[:, None] * values)
     xi = logs @ weights / events.total
-    height = -np.log(xi / ratios) - events.sum(logs[:, : len(events)]) / events.total
-    padded = np.concatenate([[np.inf if short_tails else -np.inf], height, [-np.inf]])
-    found = np.flatnonzero((height >= padded[:-2]) & (height >= padded[2:]) & (xi > -1))
+    loglik = -np.log(xi / ratios) - events.sum(logs[:, : len(events)]) / events.total
+    padded = np.concatenate([[np.inf if short_tails else -np.inf], loglik, [-np.inf]])
+    found = np.flatnonzero((loglik >= padded[:-2]) & (loglik >= padded[2:]) & (xi > -1))
     if not len(found):
         found = np.flatnonzero(xi > -0.7)[:1]
     return [(xi[at], xi[at] / ratios[at]) for at in found]

@@ -130,9 +130,9 @@ class Region:
         system = np.zeros((size + 1, size + 1))
         steps, previous = self.steps, self.best
         for _ in range(30):
-            height, slope, hessian = self.likelihood.at(point, steps)
+            loglik, slope, hessian = self.likelihood.at(point, steps)
             value, normal, bend = (x[0] for x in differences(objective, point[None], steps))
-            if not np.isfinite(height + bend.sum()) or height < floor - 3 * root**2 - 3:
+            if not np.isfinite(loglik + bend.sum()) or loglik < floor - 3 * root**2 - 3:
                 point = (point + previous) / 2
                 continue
             metric = self.covariance @ normal
@@ -144,7 +144,7 @@ class Region:
                 slope,
             )
             try:
-                move = np.linalg.solve(system, np.append(slope, floor - height))[:size]
+                move = np.linalg.solve(system, np.append(slope, floor - loglik))[:size]
             except np.linalg.LinAlgError:
                 return None
             length = math.sqrt(abs(move @ hessian @ move) + (move @ slope) ** 2)
@@ -238,7 +238,7 @@ class Region:
                 starts = np.vstack([near, ahead, near + nudges, ahead + nudges, self.rivals])
                 starts[:, index] = x
                 start = starts[self.likelihood(starts).argmax()]
-                top = self.likelihood.climb(start[None], held=index, tolerance=precision / 10)
+                top = self.likelihood.search_from(start[None], held=index, tolerance=precision / 10)
                 path[x] = top.points[0], float(top.values[0])
             return path[x][1]
 
@@ -257,7 +257,7 @@ class Region:
                 inner = 0.75 * far if abs(far) > 2 else far * (1 - 1e-4)
                 profile(inner), profile(far)
                 exits.append(np.array([path[inner][0], path[far][0]]))
-        points = [point for _, (point, height) in sorted(path.items()) if height >= floor - 1e-4]
+        points = [point for _, (point, loglik) in sorted(path.items()) if loglik >= floor - 1e-4]
         for way_out in exits if len(others) else ():
             # Far out, the region may still be wide in the other coordinates.
             points += list(self._edge(way_out[1], np.vstack([others, -others]) / 10, root))
@@ -268,7 +268,7 @@ class Region:
         low, high = np.clip(spine[[0, -1], 1], self.best[1] - 8, self.best[1] + 8)
         second = low + (high - low) * (1 - np.cos(np.linspace(0, np.pi, _SLICES + 2)[1:-1])) / 2
         starts = np.column_stack([np.interp(second, spine[:, 1], spine[:, 0]), second])
-        ridge = self.likelihood.climb(starts, held=1, tolerance=1e-3)
+        ridge = self.likelihood.search_from(starts, held=1, tolerance=1e-3)
         inside = ridge.values >= self.peak - root**2 / 2
         centres = ridge.points[inside]
         widths = np.minimum(1 / np.sqrt(np.abs(ridge.hessians[inside, 0, 0]) + 1e-300), 10.0)

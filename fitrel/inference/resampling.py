@@ -115,5 +115,5 @@ def _refit_all(fit: MaximumLikelihood, sample: Sample, count: int) -> Distributi
     for rows in np.array_split(np.arange(count), min(count, count * width // _CELLS_AT_ONCE + 1)):
         likelihood = replace(fit.region.likelihood, sample=sample.take(rows))
         starts = np.tile(best, (len(rows), 1))
-        found.append(likelihood.climb(starts, tolerance=1e-4).points)
+        found.append(likelihood.search_from(starts, tolerance=1e-4).points)
     return fit.region.likelihood.members(np.concatenate(found))

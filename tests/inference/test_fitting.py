@@ -130,9 +130,9 @@ def test_condensing_a_large_sample_does_not_move_the_peak(family):
     fit = maximise(family, sample)
     assert len(fit.region.likelihood.sample.exact) < 1000
     whole = type(fit.region.likelihood)(family, sample, fit.region.likelihood.anchor)
-    summit = whole.climb(fit.region.best[None])
-    assert summit.points[0] == pytest.approx(fit.region.best, abs=1e-6)
-    assert fit.loglik == pytest.approx(summit.values[0], abs=1e-7)
+    maximum = whole.search_from(fit.region.best[None])
+    assert maximum.points[0] == pytest.approx(fit.region.best, abs=1e-6)
+    assert fit.loglik == pytest.approx(maximum.values[0], abs=1e-7)
 
 
 def test_draws_of_a_normal_sample_follow_students_t():

@@ -163,10 +163,10 @@ def search(
     if plain:
         floors = (starts[0, -1] - 1, family.reach[-1][0])
         starts = np.vstack([starts, *(np.append(plain.best, floor) for floor in floors)])
-    summits = likelihood.climb(starts, tolerance=1e-7)
-    order = np.argsort(-summits.values)
-    points = np.clip(summits.points[order], *np.array(family.reach).T)
-    distinct = np.append(False, -np.diff(summits.values[order]) > 1e-3)
+    maxima = likelihood.search_from(starts, tolerance=1e-7)
+    order = np.argsort(-maxima.values)
+    points = np.clip(maxima.points[order], *np.array(family.reach).T)
+    distinct = np.append(False, -np.diff(maxima.values[order]) > 1e-3)
     return Candidate(family, tally, is_counted, likelihood.anchor, points[0], points[distinct])
 
 

@@ -209,7 +209,7 @@ def _refined(data: Detections, chosen: Candidate) -> tuple[Detectability, str]:
     elif chosen.tally.clusters is None and len(data._tally.counts) <= _POLISH_UP_TO:
         likelihood = Likelihood(chosen.family, data._tally.sample(), chosen.anchor)
         return chosen.member(
-            likelihood.climb(chosen.best[None], tolerance=1e-7).points[0]
+            likelihood.search_from(chosen.best[None], tolerance=1e-7).points[0]
         ), "profile"
     return chosen.member(), "profile"
 
