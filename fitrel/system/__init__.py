@@ -1,6 +1,5 @@
 """Systems: block diagrams, fault trees and Markov reward models, fed by figures or by data."""
 
-from fitrel.system.reading.loader import load
-from fitrel.system.results import Model
+import lazy_loader
 
-__all__ = ["Model", "load"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

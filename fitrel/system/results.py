@@ -2,17 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, Literal
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
 
 from fitrel import units
 from fitrel.errors import InputError, choose
-from fitrel.inference.estimate import Estimate
-from fitrel.options import DEFAULT_LEVEL
+from fitrel.inference.estimate import DEFAULT_SEED, Estimate
+from fitrel.options import DEFAULT_LEVEL, LEVEL
+from fitrel.options.kinds import as_list
+from fitrel.report.result import Result
+from fitrel.system.options import Options
+from fitrel.system.pictures import picture
+from fitrel.system.reading.loader import read_definition
+from fitrel.system.reporting.charts import reliability_chart
+from fitrel.system.reporting.report import system_report
 from fitrel.system.solving.comparison import Comparison
 from fitrel.system.solving.evaluation import Evaluation
 from fitrel.system.solving.measures import MEASURES
 from fitrel.system.solving.weak_points import WeakPoints
+from fitrel.tables.sources import Source
 from fitrel.text import counted
 
 if TYPE_CHECKING:
@@ -25,7 +35,7 @@ if TYPE_CHECKING:
 Time = float | str | None
 
 
-class Model:
+class Model(Result):
     """Made by `load`. Times are numbers in the model's `time_unit`, or text such as "2y".
 
     A time may be left out if the model has a `mission_time` or does not depend on time. A measure
@@ -64,7 +74,7 @@ class Model:
         if t is not None and not MEASURES[key].timed:
             raise InputError(f"{key} does not depend on a time. Leave t out.")
         time = self._time(t) if MEASURES[key].timed else 0.0
-        return self._evaluation.estimates(key, [time], units.parse_level(level, "level"))[0]
+        return self._evaluation.estimates(key, [time], LEVEL.read(level))[0]
 
     def improvement(
         self, other: Model, t: Time = None, *, level: float = DEFAULT_LEVEL
@@ -73,13 +83,13 @@ class Model:
         if not isinstance(other, Model):
             raise InputError(f"other must be a model from system.load, not {type(other).__name__}.")
         comparison = Comparison(self._evaluation, other._evaluation)
-        return comparison.improvement([self._time(t)], units.parse_level(level, "level"))[0]
+        return comparison.improvement([self._time(t)], LEVEL.read(level))[0]
 
     def cut_sets(self, limit: int = 100) -> list[tuple[str, ...]]:
         """The likeliest minimal sets of failures that bring the system down."""
         weak = self._weak_points(None)
         found = weak.cut_sets(units.parse_count(limit, "limit"))
-        return [weak.names(events) for events in found.listed]
+        return [weak.names(events) for events in found.first]
 
     def importance(self, t: Time = None) -> pd.DataFrame:
         """Birnbaum, criticality, achievement and reduction worth: at `t`, or in the long run if
@@ -95,7 +105,7 @@ class Model:
         """Every measure that the model defines, one to a row."""
         import pandas as pd
 
-        time, level = self._some_time(t), units.parse_level(level, "level")
+        time, level = self._some_time(t), LEVEL.read(level)
         found = {
             key: self._evaluation.estimates(key, [time], level)[0] for key in self._evaluation.keys
         }
@@ -104,16 +114,15 @@ class Model:
     def plot(
         self, ax: Axes | None = None, *, kind: Literal["diagram", "reliability"] = "diagram"
     ) -> Axes:
+        """Draw the structure or the states, or else the reliability over time."""
         from fitrel.report.drawing.axes import draw
-        from fitrel.system.pictures import picture
-        from fitrel.system.reporting import charts as figures
 
         evaluation = self._evaluation
         figure: Figure | None
         if choose(kind, ("diagram", "reliability"), option="kind") == "diagram":
             figure = picture(evaluation.definition)
         else:
-            figure = figures.reliability_chart(evaluation, [evaluation.default_time], DEFAULT_LEVEL)
+            figure = reliability_chart(evaluation, [evaluation.default_time], DEFAULT_LEVEL)
         if figure is None:
             raise InputError(f"This model has no {kind} plot: it is too large, or has no times.")
         return draw(figure, ax)
@@ -122,13 +131,8 @@ class Model:
         self, *, t: Time | Iterable[float | str] = None, level: float = DEFAULT_LEVEL
     ) -> Report:
         """The full report, for one time or several."""
-        from fitrel.system.reporting.report import summarise
-
-        times = (
-            () if t is None else t if isinstance(t, Iterable) and not isinstance(t, str) else [t]
-        )
-        asked = [self._time(each) for each in times]
-        return summarise(self._evaluation, asked, units.parse_level(level, "level"))
+        times = [self._time(each) for each in (() if t is None else as_list(t))]
+        return system_report(self._evaluation, times, LEVEL.read(level), Options.sets.default)
 
     def __repr__(self) -> str:
         definition = self._evaluation.definition
@@ -140,7 +144,7 @@ class Model:
     def _time(self, t: Time) -> float:
         definition = self._evaluation.definition
         if t is not None:
-            return self._evaluation.parse_time(t, "t")
+            return Options.t.read([t], definition.time_unit)[0]
         if definition.is_timed and definition.mission_time is None:
             raise InputError("This model depends on time. Give one, as in reliability(1000).")
         return definition.mission_time or 0.0
@@ -152,3 +156,21 @@ class Model:
         if self._evaluation.definition.structure is None:
             raise InputError("A chain of states has no components, so it has no such result.")
         return WeakPoints(self._evaluation, self._some_time(t))
+
+
+def load(
+    source: Source | Mapping[str, Any],
+    *,
+    top: str | None = None,
+    max_failed: int | None = None,
+    encoding: str | None = None,
+    rng: np.random.Generator | int = DEFAULT_SEED,
+) -> Model:
+    """Read a model from a path, a bundled model's name, an open file, or a dict like the TOML.
+
+    `top` picks one gate of an Open-PSA file. `max_failed` leaves the states with more failed units
+    out of a generated Markov chain.
+    """
+    limit = Options.max_failed.read_or_default(max_failed)
+    definition = read_definition(source, top, encoding, follow_paths=True)
+    return Model(Evaluation(definition, limit, rng))

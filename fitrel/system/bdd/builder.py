@@ -6,6 +6,7 @@ from operator import or_, xor
 from typing import TYPE_CHECKING
 
 from fitrel.system.bdd.diagram import Diagram
+from fitrel.system.bdd.logic import Logic, Node
 from fitrel.system.bdd.manager import (
     MOST_KEPT_NODES,
     MOST_NODES,
@@ -19,7 +20,6 @@ from fitrel.system.bdd.manager import (
 )
 from fitrel.system.bdd.modules import find_modules, simplify
 from fitrel.system.bdd.orders import ORDERS, Module
-from fitrel.system.definition.logic import Logic, Node
 
 if TYPE_CHECKING:
     from oxidd.bcdd import BCDDFunction, BCDDManager

@@ -13,9 +13,9 @@ import numpy as np
 
 from fitrel.system.bdd.builder import build_diagram
 from fitrel.system.bdd.diagram import Array, Diagram
+from fitrel.system.bdd.logic import FALSE, TRUE, Logic, Node, negate
 from fitrel.system.bdd.manager import Deadline, TooLargeError
 from fitrel.system.bdd.modules import simplify
-from fitrel.system.definition.logic import FALSE, TRUE, Logic, Node, negate
 
 MOST_NODES = 1 << 19
 _HALVINGS = 6

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 
-from fitrel.system.definition.logic import Logic
+from fitrel.system.bdd.logic import Logic
 
 _MOST_PASSES = 4
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 
-from fitrel.system.definition.logic import Logic
+from fitrel.system.bdd.logic import Logic
 
 _MOST_WEIGHING_STEPS = 300_000
 

@@ -6,7 +6,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from fitrel.errors import InputError
-from fitrel.system.definition.logic import FALSE, Logic
+from fitrel.system.bdd.logic import FALSE, Logic
 
 SOURCE, SINK = "in", "out"
 _MOST_GATES = 300_000

@@ -11,9 +11,9 @@ from fitrel.errors import InputError
 from fitrel.system.bdd.builder import build_diagram
 from fitrel.system.bdd.diagram import Array, Diagram
 from fitrel.system.bdd.enclosure import enclose
+from fitrel.system.bdd.logic import FALSE, TRUE, Logic
 from fitrel.system.bdd.manager import TooLargeError
 from fitrel.system.definition.components import Component
-from fitrel.system.definition.logic import FALSE, TRUE, Logic
 from fitrel.system.definition.network import Edge
 
 MOST_UNITS = 20_000

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from fitrel.system.definition.logic import negate
+from fitrel.system.bdd.logic import negate
 from fitrel.system.definition.structure import Structure
 from fitrel.system.pictures.sketch import caption_text
 from fitrel.system.solving.sets import single_points

@@ -7,14 +7,14 @@ from typing import Any
 from fitrel import units
 from fitrel.errors import InputError, suggest
 from fitrel.provenance import Provenance
+from fitrel.system.bdd.logic import negate
 from fitrel.system.definition import network
 from fitrel.system.definition.components import Ageing, Component
 from fitrel.system.definition.definition import Definition
-from fitrel.system.definition.logic import negate
 from fitrel.system.definition.structure import Structure
 from fitrel.system.markov import Chain, State
 from fitrel.system.reading import component_keys
-from fitrel.system.reading.entries import Section, in_order
+from fitrel.system.reading.entries import ModelTable, in_order
 from fitrel.system.reading.expression import Expression
 from fitrel.system.reading.fitted import DataReader
 from fitrel.text import listed
@@ -29,7 +29,7 @@ _DEFAULT_UNIT = "hour"
 
 def read_document(entries: Mapping[str, Any], read: Provenance, data: DataReader) -> Definition:
     _check_format(entries, read.source)
-    top = Section(entries, read.source, (*_OF_COMPONENTS, *_OF_STATES, *SETTINGS))
+    top = ModelTable(entries, read.source, (*_OF_COMPONENTS, *_OF_STATES, *SETTINGS))
     if top.present(_OF_STATES) and top.present(_OF_COMPONENTS):
         raise top.error("has both states and components. Describe the system in one way.")
     if top.present(_OF_STATES):
@@ -57,20 +57,20 @@ def _check_format(entries: Mapping[str, Any], source: str) -> None:
         )
 
 
-def _time_unit(top: Section, otherwise: str | None = None) -> str:
+def _time_unit(top: ModelTable, otherwise: str | None = None) -> str:
     word = top.text("time_unit") if "time_unit" in top else otherwise or _DEFAULT_UNIT
     if word.casefold() == "m":
         raise top.error("= 'm' could be minutes or months. Write min or mo.", "time_unit")
     return units.time_unit(word) or word
 
 
-def _bare_numbers(sections: Iterable[Section], unit: str) -> list[str]:
+def _bare_numbers(tables: Iterable[ModelTable], unit: str) -> list[str]:
     """Dated records make the unit days, while whoever wrote `mttr = 8` may have meant hours."""
     places = [
-        section.at(key)
-        for section in sections
-        for key in section.present(("rate", "mttf", "mttr", "scale", "dormant_rate"))
-        if isinstance(section.raw(key), int | float) and section.raw(key)
+        table.at(key)
+        for table in tables
+        for key in table.present(("rate", "mttf", "mttr", "scale", "dormant_rate"))
+        if isinstance(table.raw(key), int | float) and table.raw(key)
     ]
     return [
         f"{place}, like every number without a unit, counts in {units.plural(unit)}, because the "
@@ -79,15 +79,15 @@ def _bare_numbers(sections: Iterable[Section], unit: str) -> list[str]:
     ]
 
 
-def _read_states(top: Section, read: Provenance) -> Definition:
+def _read_states(top: ModelTable, read: Provenance) -> Definition:
     unit = _time_unit(top)
     states = []
     for name, entries, place in top.named("states"):
         if name == "transitions" and isinstance(entries, list):
             raise InputError(f"{place}: move `transitions` above the line [states].")
-        section = Section(entries, place, ("reward", "down", "dangerous", "note"))
-        reward = component_keys.read_amount(section, "reward") if "reward" in section else None
-        states.append(State(name, reward, section.switch("down"), section.switch("dangerous")))
+        table = ModelTable(entries, place, ("reward", "down", "dangerous", "note"))
+        reward = component_keys.read_amount(table, "reward") if "reward" in table else None
+        states.append(State(name, reward, table.switch("down"), table.switch("dangerous")))
     if not states or not top.raw("transitions"):
         raise top.error("needs both `transitions` and [states].")
     names, transitions = dict.fromkeys(state.name for state in states), []
@@ -106,32 +106,32 @@ def _read_states(top: Section, read: Provenance) -> Definition:
     )
 
 
-def _read_components(top: Section, read: Provenance, data: DataReader) -> Definition:
-    sections = {
-        name: Section(entries, place, component_keys.KEYS)
+def _read_components(top: ModelTable, read: Provenance, data: DataReader) -> Definition:
+    tables = {
+        name: ModelTable(entries, place, component_keys.KEYS)
         for name, entries, place in top.named("components")
     }
-    if not sections or "system" not in top:
+    if not tables or "system" not in top:
         raise top.error(
             "needs [components] and [system], or else `transitions` and [states]. "
             "`fitrel datasets hallway` prints an example."
         )
-    system = Section(top.raw("system"), top.at("system"), SYSTEM_KEYS)
+    system = ModelTable(top.raw("system"), top.at("system"), SYSTEM_KEYS)
     crews = system.parsed("crews", units.parse_count, least=1) if "crews" in system else None
     stop = system.switch("stop_when_down")
-    is_markov = bool(crews or stop or any("capacity" in each for each in sections.values()))
-    with_data = [each for each in sections.values() if component_keys.law_key(each) == "data"]
+    is_markov = bool(crews or stop or any("capacity" in each for each in tables.values()))
+    with_data = [each for each in tables.values() if component_keys.law_key(each) == "data"]
     unit = _time_unit(top, next(filter(None, map(data.unit, with_data)), None))
     if "time_unit" not in top and unit != _DEFAULT_UNIT:
-        read = read.with_warnings(*_bare_numbers(sections.values(), unit))
+        read = read.with_warnings(*_bare_numbers(tables.values(), unit))
     components = []
-    for name, section in sections.items():
-        if "data" in section:
-            constant = is_markov or component_keys.needs_constant_rate(section)
-            law, origin = data.fit(section, unit, constant=constant)
+    for name, table in tables.items():
+        if "data" in table:
+            constant = is_markov or component_keys.needs_constant_rate(table)
+            law, origin = data.fit(table, unit, constant=constant)
         else:
-            law, origin = component_keys.read_law(section, unit), None
-        components.append(component_keys.read_component(name, section, law, unit, origin))
+            law, origin = component_keys.read_law(table, unit), None
+        components.append(component_keys.read_component(name, table, law, unit, origin))
     structure = _Gates(Structure(components, read.source), top, system).build()
     definition = Definition(
         provenance=data.account(read),
@@ -142,21 +142,21 @@ def _read_components(top: Section, read: Provenance, data: DataReader) -> Defini
         fits=data.fits,
     )
     for index, component in enumerate(components):
-        _check_in_system(component, index in structure.told_apart, is_markov, sections)
+        _check_in_system(component, index in structure.told_apart, is_markov, tables)
     return _with_warnings(definition, structure)
 
 
 def _check_in_system(
-    component: Component, told_apart: bool, is_markov: bool, sections: Mapping[str, Section]
+    component: Component, told_apart: bool, is_markov: bool, tables: Mapping[str, ModelTable]
 ) -> None:
-    section, reason = sections[component.name], "crews, stop_when_down or a capacity"
+    table, reason = tables[component.name], "crews, stop_when_down or a capacity"
     if is_markov and isinstance(component.law, Ageing):
-        raise section.error(
+        raise table.error(
             f"has no constant rate, which a model with {reason} needs. Give a rate or an mttf, "
             'or with data model = "exponential".'
         )
     if told_apart and component.count > 1 and (is_markov or component.pooled):
-        raise section.error(
+        raise table.error(
             f"has units that are named singly, as in {component.name}[1]. That cannot be combined "
             f"with spares, a repaired common cause, {reason}. Make them separate components."
         )
@@ -188,7 +188,7 @@ def _with_warnings(definition: Definition, structure: Structure) -> Definition:
 class _Gates:
     """Compiles the blocks and the system. Blocks are read in the sense of `works` or `fails`."""
 
-    def __init__(self, structure: Structure, top: Section, system: Section) -> None:
+    def __init__(self, structure: Structure, top: ModelTable, system: ModelTable) -> None:
         self._structure, self._top, self._system = structure, top, system
         self._index = {each.name: index for index, each in enumerate(structure.components)}
         self._blocks: dict[str, int] = {}
@@ -216,7 +216,7 @@ class _Gates:
         expressions = {}
         for name, text, place in self._top.named("blocks"):
             if isinstance(text, Mapping):
-                row = Section(text, place, ("expression",))
+                row = ModelTable(text, place, ("expression",))
                 text, place = row.text("expression"), row.place
             if not isinstance(text, str):
                 raise InputError(f'{place} must be an expression in quotes, such as "a or b".')

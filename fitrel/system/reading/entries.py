@@ -18,11 +18,11 @@ class Placed(dict[str, Any]):
         self.place = place
 
 
-class Section:
+class ModelTable:
     """A table of a model file. Keys match in any letter case, and an unknown one is refused."""
 
     def __init__(self, entries: object, place: str, known: Collection[str]) -> None:
-        self.place = getattr(entries, "place", place)
+        self.place = entries.place if isinstance(entries, Placed) else place
         self._joint = "." if self.place == place and ", " in place else ", "
         self._entries: dict[str, Any] = {}
         if not isinstance(entries, Mapping):
@@ -81,7 +81,7 @@ class Section:
             raise self.error(f"must be a table: write [{key}] and one entry on each line.", key)
         return ((str(name), value, f"{self.at(key)}.{name}") for name, value in table.items())
 
-    def rows(self, key: str, fields: Sequence[str]) -> Iterator["Section"]:
+    def rows(self, key: str, fields: Sequence[str]) -> Iterator["ModelTable"]:
         """Each entry of a list, written as [a, b, c] or as a table with these fields."""
         rows, shape = self._entries.get(key, []), f"[{', '.join(fields)}]"
         if not isinstance(rows, list):
@@ -92,7 +92,7 @@ class Section:
                 row = Placed(place, dict(zip(fields, row, strict=True)))
             if not isinstance(row, Mapping):
                 raise InputError(f"{place} is {str(row)[:80]}, but must be {shape}.")
-            yield Section(row, place, fields)
+            yield ModelTable(row, place, fields)
 
 
 def in_order(needs: Mapping[str, Collection[str]], place: str, what: str) -> list[str]:

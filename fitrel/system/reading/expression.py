@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from fitrel.errors import InputError, suggest
-from fitrel.system.definition.logic import Logic, negate
+from fitrel.system.bdd.logic import Logic, negate
 
 MOST_NESTING = 64
 _FUNCTIONS = ("atleast", "all", "any")

@@ -1,4 +1,4 @@
-"""Components whose law is fitted to lifetimes: finding the data, fitting, and drawing."""
+"""Components whose law is fitted to lifetimes: finding the data, and fitting."""
 
 from __future__ import annotations
 
@@ -8,20 +8,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from fitrel import datasets, units
 from fitrel.errors import FitError, FitrelError, InputError, suggest
 from fitrel.provenance import Provenance
 from fitrel.system.definition.components import Ageing, Constant, Law, Origin, at_pace
-from fitrel.system.reading.entries import Section
+from fitrel.system.reading.entries import ModelTable
 from fitrel.tables.sources import File, find_file
 from fitrel.text import counted
 
 if TYPE_CHECKING:
     from fitrel.life import Fit, Lifetimes
 
-MOST_DRAWS = 2000
 _FEW_FAILURES = 5
 _TEXT_OPTIONS = ("sheet", "until", "encoding", "decimal", "date_format")
 
@@ -31,12 +28,6 @@ def fitted_law(fit: Fit) -> Law:
     if fit.model == "exponential":
         return Constant(float(fit.distribution.params["rate"]))
     return Ageing(fit.distribution)
-
-
-def drawn_law(fit: Fit, size: int, rng: np.random.Generator) -> Law:
-    """Plausible laws, on the data's own clock."""
-    drawn = fit.draws(size, rng=rng)
-    return Constant(drawn.params["rate"]) if fit.model == "exponential" else Ageing(drawn)
 
 
 def bundled(name: object, place: str) -> File:
@@ -61,24 +52,24 @@ class DataReader:
         self.fits: dict[str, Fit] = {}
         self.sheets_read: set[str] = set()
 
-    def unit(self, section: Section) -> str | None:
-        return None if "usage" in section else self._load(section)[1].unit
+    def unit(self, table: ModelTable) -> str | None:
+        return None if "usage" in table else self._load(table)[1].unit
 
-    def fit(self, section: Section, unit: str, *, constant: bool) -> tuple[Law, Origin]:
+    def fit(self, table: ModelTable, unit: str, *, constant: bool) -> tuple[Law, Origin]:
         """Components with the same data and model share one fit."""
         from fitrel import life
 
-        identity, data = self._load(section)
-        if "mode" in section:
+        identity, data = self._load(table)
+        if "mode" in table:
             identity, data = (
-                f"{identity}|{section.text('mode').casefold()}",
-                _of_mode(section, data),
+                f"{identity}|{table.text('mode').casefold()}",
+                _of_mode(table, data),
             )
         simple = constant or not data.failures or not data.has_ages
         default = "exponential" if simple else "weibull"
-        model = section.text("model").casefold() if "model" in section else default
-        if simple and "model" not in section and data.failures and data.has_ages:
-            self._notes.append(f"{section.place}: fitted with a constant rate, as the model needs.")
+        model = table.text("model").casefold() if "model" in table else default
+        if simple and "model" not in table and data.failures and data.has_ages:
+            self._notes.append(f"{table.place}: fitted with a constant rate, as the model needs.")
         key = f"{identity}|{model}"
         if key not in self.fits:
             try:
@@ -86,13 +77,13 @@ class DataReader:
             except FitrelError as error:
                 message = str(error).replace("--model ", "model ")
                 kind = FitError if isinstance(error, FitError) else InputError
-                raise kind(f"{section.place}: {message}") from None
+                raise kind(f"{table.place}: {message}") from None
             if data.failures < _FEW_FAILURES:
                 self._warnings.append(
                     f"{data.provenance.source} holds {counted(data.failures, 'failure')}, so go "
                     "by the cautious end of each interval rather than by the estimate."
                 )
-        pace = self._pace(section, data, unit)
+        pace = self._pace(table, data, unit)
         return at_pace(fitted_law(self.fits[key]), pace), Origin(key, pace)
 
     def account(self, read: Provenance) -> Provenance:
@@ -108,9 +99,9 @@ class DataReader:
             read = replace(read, paths=(*read.paths, *own.paths))
         return read.with_notes(*self._notes).with_warnings(*self._warnings)
 
-    def _pace(self, section: Section, data: Lifetimes, unit: str) -> float:
-        if "usage" in section:
-            return section.parsed("usage", units.parse_positive)
+    def _pace(self, table: ModelTable, data: Lifetimes, unit: str) -> float:
+        if "usage" in table:
+            return table.parsed("usage", units.parse_positive)
         if data.unit is None:
             self._notes.append(
                 f"{data.provenance.source} names no unit, so it is read in {units.plural(unit)}."
@@ -119,35 +110,35 @@ class DataReader:
             return 1.0
         if units.time_unit(data.unit) and units.time_unit(unit):
             return units.convert(1.0, unit, data.unit)
-        raise section.error(
+        raise table.error(
             f"has data in {units.plural(data.unit)}, but the model counts {units.plural(unit)}. "
             f"Add usage = the {units.plural(data.unit)} per {unit}, or change time_unit."
         )
 
-    def _load(self, section: Section) -> tuple[str, Lifetimes]:
+    def _load(self, table: ModelTable) -> tuple[str, Lifetimes]:
         from fitrel import life
 
-        if section.place not in self._loaded:
-            options = _reading(section)
-            file = self._find(section, options)
+        if table.place not in self._loaded:
+            options = _reading(table)
+            file = self._find(table, options)
             identity = f"{file.paths or file.name} {sorted(options.items())}"
             known = dict(self._loaded.values())
             try:
                 data = known.get(identity) or life.load(file, **options)
             except FitrelError as error:
-                raise InputError(f"{section.at('data')}: {error}{_as_key(error.option)}") from None
-            self._loaded[section.place] = identity, data
-        return self._loaded[section.place]
+                raise InputError(f"{table.at('data')}: {error}{_as_key(error.option)}") from None
+            self._loaded[table.place] = identity, data
+        return self._loaded[table.place]
 
-    def _find(self, section: Section, options: dict[str, Any]) -> File:
-        name, model = section.text("data"), self._model
+    def _find(self, table: ModelTable, options: dict[str, Any]) -> File:
+        name, model = table.text("data"), self._model
         for sheet in self._sheets:
             if model and sheet.strip().casefold() == name.casefold():
                 self.sheets_read.add(sheet)
                 options["sheet"] = sheet
                 return model
         if not self._follow_paths or (model and model.dataset):
-            return bundled(name, section.at("data"))
+            return bundled(name, table.at("data"))
         folder = model.path.parent if model and model.path else Path()
         path = folder / name.replace("\\", "/")
         try:
@@ -157,32 +148,30 @@ class DataReader:
         except (OSError, ValueError):
             beside = []
         if datasets.find(name):
-            return bundled(name, section.at("data"))
+            return bundled(name, table.at("data"))
         sets = [key for key, each in datasets.catalogue().items() if each.command == "life"]
         hint = suggest(name, [*self._sheets, *sets, *beside])
-        raise section.error(
-            f"= '{name}' is no file beside the model and no data set. {hint}", "data"
-        )
+        raise table.error(f"= '{name}' is no file beside the model and no data set. {hint}", "data")
 
 
-def _of_mode(section: Section, data: Lifetimes) -> Lifetimes:
+def _of_mode(table: ModelTable, data: Lifetimes) -> Lifetimes:
     try:
-        return data.for_mode(section.text("mode"))
+        return data.for_mode(table.text("mode"))
     except InputError as error:
-        raise InputError(f"{section.place}: {error}") from None
+        raise InputError(f"{table.place}: {error}") from None
 
 
-def _reading(section: Section) -> dict[str, Any]:
-    keys = section.present(_TEXT_OPTIONS)
-    options: dict[str, Any] = {key: section.text(key) for key in keys}
-    if "where" in section:
-        where = section.raw("where")
-        listed = where if isinstance(where, list) else section.text("where").split(";")
-        options["where"] = tuple(str(condition).strip() for condition in listed)
-    if "columns" in section:
-        columns = section.raw("columns")
+def _reading(table: ModelTable) -> dict[str, Any]:
+    keys = table.present(_TEXT_OPTIONS)
+    options: dict[str, Any] = {key: table.text(key) for key in keys}
+    if "where" in table:
+        where = table.raw("where")
+        conditions = where if isinstance(where, list) else table.text("where").split(";")
+        options["where"] = tuple(str(condition).strip() for condition in conditions)
+    if "columns" in table:
+        columns = table.raw("columns")
         if not isinstance(columns, Mapping):
-            pairs = (pair.partition("=") for pair in section.text("columns").split(";"))
+            pairs = (pair.partition("=") for pair in table.text("columns").split(";"))
             columns = {role.strip(): name.strip() for role, _, name in pairs}
         options["columns"] = {role: str(name) for role, name in sorted(columns.items())}
     return options

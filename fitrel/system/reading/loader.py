@@ -1,4 +1,4 @@
-"""From a TOML file, a workbook or Open-PSA XML to a `Model`."""
+"""From a TOML file, a workbook or Open-PSA XML to a `Definition`."""
 
 import re
 import tomllib
@@ -6,43 +6,19 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from fitrel.errors import InputError
-from fitrel.inference.estimate import DEFAULT_SEED
 from fitrel.provenance import Provenance
 from fitrel.system.definition.definition import Definition
 from fitrel.system.reading.document import read_document
 from fitrel.system.reading.fitted import DataReader, bundled
 from fitrel.system.reading.openpsa import read_open_psa
-from fitrel.system.results import Model
-from fitrel.system.solving.evaluation import Evaluation
 from fitrel.tables.markup import is_markup, read_xml
 from fitrel.tables.sources import File, Source, find_file
-from fitrel.units import parse_count
 
 _MOST_TOML_BYTES = 16 << 20
 _PLAIN_TEXT = re.compile(rb"[\s -~]*")
 # Python's TOML parser takes quadratic time and memory over a key of very many parts.
 _LONG_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+){64}""")
-
-
-def load(
-    source: Source | Mapping[str, Any],
-    *,
-    top: str | None = None,
-    max_failed: int | None = None,
-    encoding: str | None = None,
-    rng: np.random.Generator | int = DEFAULT_SEED,
-) -> Model:
-    """Read a model from a path, a bundled model's name, an open file, or a dict like the TOML.
-
-    `top` picks one gate of an Open-PSA file. `max_failed` leaves the states with more failed units
-    out of a generated Markov chain.
-    """
-    definition = read_definition(source, top, encoding, follow_paths=True)
-    limit = None if max_failed is None else parse_count(max_failed, "max_failed", least=1)
-    return Model(Evaluation(definition, limit, rng))
 
 
 def read_definition(

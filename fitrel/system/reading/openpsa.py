@@ -6,9 +6,9 @@ from xml.etree.ElementTree import Element
 from fitrel import units
 from fitrel.errors import InputError, suggest
 from fitrel.provenance import Provenance
+from fitrel.system.bdd.logic import FALSE, TRUE, negate
 from fitrel.system.definition.components import Component, Constant, Fixed, Law
 from fitrel.system.definition.definition import Definition
-from fitrel.system.definition.logic import FALSE, TRUE, negate
 from fitrel.system.definition.structure import Structure
 from fitrel.system.reading.entries import in_order
 from fitrel.text import listed

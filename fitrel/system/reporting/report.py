@@ -12,56 +12,52 @@ from fitrel.report.charts import Figure
 from fitrel.report.document import Cell, ReportTable
 from fitrel.report.report import Report
 from fitrel.system.pictures import picture
-from fitrel.system.reporting import chain_report as chain_summary
-from fitrel.system.reporting import charts as figures
-from fitrel.system.reporting import findings as wording
-from fitrel.system.reporting import structure_report as structure_summary
-from fitrel.system.reporting.report_draft import Parts
-from fitrel.system.solving import fit_checks, uncertainty
+from fitrel.system.reporting import chain_report, charts, findings, fit_checks, structure_report
+from fitrel.system.reporting.report_draft import ReportDraft
+from fitrel.system.solving import uncertainty
 from fitrel.system.solving.comparison import Comparison
 from fitrel.system.solving.evaluation import Evaluation
 from fitrel.system.solving.measures import MEASURES, STEADY
 from fitrel.units import plural
 
-DEFAULT_LISTED = 100
 # Following a larger chain through time can take minutes, so that waits for --at.
 _MOST_STATES_UNASKED = 20_000
 _FOR_JSON_ALONE = ("performance_reliability", "average_performance", "danger")
 
 
-def summarise(
+def system_report(
     evaluation: Evaluation,
     asked: Sequence[float],
     level: float,
-    listed: int = DEFAULT_LISTED,
+    most_rows: int,
     comparison: Comparison | None = None,
 ) -> Report:
-    definition, parts = evaluation.definition, Parts()
+    definition, draft = evaluation.definition, ReportDraft()
     times = list(asked) or [evaluation.default_time]
-    keys = _keys(evaluation, bool(asked or comparison or definition.mission_time), parts)
+    keys = _keys(evaluation, bool(asked or comparison or definition.mission_time), draft)
     found = {key: _estimates(evaluation, key, times, level) for key in keys}
-    parts.estimates |= {key: values[0] for key, values in found.items()}
-    parts.labels |= {key: _label(key, evaluation, times[0]) for key in keys}
-    parts.findings += wording.answer(parts.estimates, definition, times[0])
+    draft.estimates |= {key: values[0] for key, values in found.items()}
+    draft.labels |= {key: _label(key, evaluation, times[0]) for key in keys}
+    draft.findings += findings.answer(draft.estimates, definition, times[0])
     timed = {key: values for key, values in found.items() if MEASURES[key].timed}
     if comparison:
-        timed["improvement_factor"] = _compare(comparison, keys, times, level, parts)
+        timed["improvement_factor"] = _compare(comparison, keys, times, level, draft)
     if definition.is_timed and timed:
-        parts.tables.append(_time_table(timed, times, definition.time_unit))
+        draft.tables.append(_time_table(timed, times, definition.time_unit))
     if definition.structure is not None:
-        structure_summary.add(evaluation, times[0], level, listed, parts)
-    _add_data_shares(evaluation, times[0], level, parts)
-    chain_summary.add(evaluation, times if timed else [], listed, parts)
-    _add_caveats(evaluation, asked, times[0], parts)
+        structure_report.add(evaluation, times[0], level, most_rows, draft)
+    _add_data_shares(evaluation, times[0], level, draft)
+    chain_report.add(evaluation, times if timed else [], most_rows, draft)
+    _add_caveats(evaluation, asked, times[0], draft)
 
     def make_figures() -> list[Figure]:
-        curves = figures.curves(evaluation, times, level, comparison) if timed else []
-        made = [picture(definition), *curves[:1], *parts.figures, *curves[1:], *parts.last_figures]
+        curves = charts.curves(evaluation, times, level, comparison) if timed else []
+        made = [picture(definition), *curves[:1], *draft.charts, *curves[1:], *draft.last_charts]
         return [figure for figure in made if figure is not None]
 
     if definition.is_timed:
-        parts.details |= {"at": times[0], "time_unit": definition.time_unit}
-    read = definition.provenance.with_details(**parts.details)
+        draft.details |= {"at": times[0], "time_unit": definition.time_unit}
+    read = definition.provenance.with_details(**draft.details)
     if comparison:
         other = comparison.other.definition.provenance
         read = replace(read, paths=(*read.paths, *other.paths))
@@ -69,19 +65,19 @@ def summarise(
     return Report(
         command="system",
         title=f"System reliability: {read.source}",
-        verdict=wording.verdict(parts.estimates, definition, times[0]),
-        findings=parts.findings,
-        estimates=parts.estimates,
-        labels=parts.labels,
-        tables=parts.tables,
+        verdict=findings.verdict(draft.estimates, definition, times[0]),
+        findings=draft.findings,
+        estimates=draft.estimates,
+        labels=draft.labels,
+        tables=draft.tables,
         make_figures=make_figures,
-        warnings=parts.warnings,
-        notes=parts.notes,
+        warnings=draft.warnings,
+        notes=draft.notes,
         input=read,
     )
 
 
-def _keys(evaluation: Evaluation, has_time: bool, parts: Parts) -> list[str]:
+def _keys(evaluation: Evaluation, has_time: bool, draft: ReportDraft) -> list[str]:
     keys, definition = evaluation.keys, evaluation.definition
     if not definition.is_markov:
         return keys
@@ -93,10 +89,10 @@ def _keys(evaluation: Evaluation, has_time: bool, parts: Parts) -> list[str]:
                 f"{definition.provenance.source}: {problem} "
                 "Or, if the system stays down there, merge those states into one."
             )
-        parts.notes.append(f"There are no long-run figures. {problem}")
+        draft.notes.append(f"There are no long-run figures. {problem}")
         keys = [key for key in keys if key not in STEADY]
     if chain.size > _MOST_STATES_UNASKED and not has_time:
-        parts.notes.append("The chain is large, so figures at a time are given only with --at.")
+        draft.notes.append("The chain is large, so figures at a time are given only with --at.")
         keys = [key for key in keys if not MEASURES[key].timed]
     return keys
 
@@ -123,7 +119,7 @@ def _label(key: str, evaluation: Evaluation, time: float) -> str:
         return ""
     if measure.timed and definition.is_timed:
         word = "by" if key in ("unreliability", "cumulative_performance") else "at"
-        return f"{measure.label} {word} {wording.duration(time, definition.time_unit)}"
+        return f"{measure.label} {word} {findings.duration(time, definition.time_unit)}"
     return measure.label
 
 
@@ -140,37 +136,41 @@ def _time_table(timed: dict[str, list[Estimate]], times: Sequence[float], unit: 
 
 
 def _compare(
-    comparison: Comparison, keys: Sequence[str], times: Sequence[float], level: float, parts: Parts
+    comparison: Comparison,
+    keys: Sequence[str],
+    times: Sequence[float],
+    level: float,
+    draft: ReportDraft,
 ) -> list[Estimate]:
     factors = comparison.improvement(times, level)
-    parts.estimates["improvement_factor"] = factors[0]
-    parts.labels["improvement_factor"] = f"Improvement factor over {comparison.name}"
-    parts.findings.insert(0, wording.improvement(factors[0], comparison.name))
+    draft.estimates["improvement_factor"] = factors[0]
+    draft.labels["improvement_factor"] = f"Improvement factor over {comparison.name}"
+    draft.findings.insert(0, findings.improvement(factors[0], comparison.name))
     rows: list[dict[str, Cell]] = []
     for key in keys:
-        if key in comparison.other.keys and parts.labels[key]:
+        if key in comparison.other.keys and draft.labels[key]:
             other = comparison.other.estimates(key, [times[0] * comparison.pace], level)[0]
-            own = parts.estimates[key]
+            own = draft.estimates[key]
             if own.unit and other.value is not None:
                 sides = {side: getattr(other, side) for side in ("value", "low", "high")}
                 other = replace(other, **{k: x and x / comparison.pace for k, x in sides.items()})
-            name = f"{parts.labels[key]} ({own.unit})" if own.unit else parts.labels[key]
+            name = f"{draft.labels[key]} ({own.unit})" if own.unit else draft.labels[key]
             rows.append({"key": key, "measure": name, "model": own, "other": other})
     labels = {"key": "", "model": "This model", "other": comparison.name}
-    parts.tables.append(ReportTable(key="comparison", title="Comparison", rows=rows, labels=labels))
+    draft.tables.append(ReportTable(key="comparison", title="Comparison", rows=rows, labels=labels))
     return factors
 
 
-def _add_data_shares(evaluation: Evaluation, time: float, level: float, parts: Parts) -> None:
+def _add_data_shares(evaluation: Evaluation, time: float, level: float, draft: ReportDraft) -> None:
     """Each fit is drawn alone, and its squared width set against the sum of all of them."""
     definition, fits = evaluation.definition, evaluation.definition.used_fits
-    usable = [key for key in ("unavailability", "unreliability") if key in parts.estimates]
-    usable = [key for key in usable if parts.estimates[key].low != parts.estimates[key].high]
+    usable = [key for key in ("unavailability", "unreliability") if key in draft.estimates]
+    usable = [key for key in usable if draft.estimates[key].low != draft.estimates[key].high]
     if not fits or not usable:
         return
     widths = np.ones(1)
     if len(fits) > 1:
-        alone = (evaluation.sample([key], fits, evaluation.draws) for key in fits)
+        alone = (evaluation.solver_of_draws([key], fits, evaluation.draws) for key in fits)
         draws = (solver.solve(usable[0], np.array([time]))[:, 0] for solver in alone)
         widths = np.array([uncertainty.spread(each, level) for each in draws]) ** 2 + 1e-300
     rows: list[dict[str, Cell]] = []
@@ -178,13 +178,13 @@ def _add_data_shares(evaluation: Evaluation, time: float, level: float, parts: P
     for share, key in sorted(zip(widths / widths.sum(), fits, strict=True), key=lambda x: -x[0]):
         fit = definition.fits[key]
         names = [each.name for each in definition.used if each.origin and each.origin.fit == key]
-        shares.append((wording.some_of(names), float(share)))
+        shares.append((findings.some_of(names), float(share)))
         row: dict[str, Cell] = {"component": ", ".join(names), "share": float(share)}
         row |= {"data": fit.data.provenance.source, "model": fit.model}
         units = fit.data.units if fit.data.has_ages else None
         rows.append(row | {"failures": fit.data.failures, "units": units})
-    parts.findings.append(wording.data_advice(shares, level))
-    parts.tables.append(
+    draft.findings.append(findings.data_advice(shares, level))
+    draft.tables.append(
         ReportTable(
             key="uncertainty",
             title="Where the uncertainty comes from",
@@ -195,27 +195,29 @@ def _add_data_shares(evaluation: Evaluation, time: float, level: float, parts: P
             headline=len(rows) > 1,
         )
     )
-    parts.figures.append(figures.share_chart(shares) if len(shares) > 1 else None)
+    draft.charts.append(charts.share_chart(shares) if len(shares) > 1 else None)
 
 
-def _add_caveats(evaluation: Evaluation, asked: Sequence[float], time: float, parts: Parts) -> None:
+def _add_caveats(
+    evaluation: Evaluation, asked: Sequence[float], time: float, draft: ReportDraft
+) -> None:
     definition = evaluation.definition
     if asked and not definition.is_timed:
-        parts.warnings.append("--at changes nothing: every component has a fixed probability.")
-    if not asked and definition.is_timed and "reliability" in parts.estimates:
-        when = wording.duration(time, definition.time_unit)
-        parts.notes.append(f"Figures at a time are for {when}. Choose another with --at.")
+        draft.warnings.append("--at changes nothing: every component has a fixed probability.")
+    if not asked and definition.is_timed and "reliability" in draft.estimates:
+        when = findings.duration(time, definition.time_unit)
+        draft.notes.append(f"Figures at a time are for {when}. Choose another with --at.")
     if definition.used_fits:
-        parts.notes.append(
+        draft.notes.append(
             "Intervals carry the uncertainty of the fitted parameters. They take the structure, "
             "the choice of distribution and every other component's figures as given."
         )
-        parts.warnings += fit_checks.doubts(definition, parts.estimates, time)
-    structure, reliability = definition.structure, parts.estimates.get("reliability")
+        draft.warnings += fit_checks.doubts(definition, draft.estimates, time)
+    structure, reliability = definition.structure, draft.estimates.get("reliability")
     lacks_value = reliability is not None and reliability.value is None
     if lacks_value and structure and structure.logic.is_monotone(structure.failed):
         least = evaluation.solver.without_repair("reliability", np.array([time]))[0, 0]
-        parts.warnings.append(
+        draft.warnings.append(
             "The reliability with repair has no exact value here. Without any repair it would be "
             f"{format_probability(least, 4)}, and repair can only raise that."
         )

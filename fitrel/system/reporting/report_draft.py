@@ -9,13 +9,13 @@ from fitrel.report.document import ReportTable
 
 
 @dataclass
-class Parts:
+class ReportDraft:
     findings: list[str] = field(default_factory=list)
     estimates: dict[str, Estimate] = field(default_factory=dict)
     labels: dict[str, str] = field(default_factory=dict)
     tables: list[ReportTable] = field(default_factory=list)
-    figures: list[Figure | None] = field(default_factory=list)
-    last_figures: list[Figure | None] = field(default_factory=list)
+    charts: list[Figure | None] = field(default_factory=list)
+    last_charts: list[Figure | None] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     details: dict[str, Detail] = field(default_factory=dict)

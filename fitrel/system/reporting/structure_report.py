@@ -11,9 +11,8 @@ from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_number
 from fitrel.report.document import Cell, ReportTable
 from fitrel.system.definition.components import Component, Constant, Fixed
-from fitrel.system.reporting import charts as figures
-from fitrel.system.reporting import findings as wording
-from fitrel.system.reporting.report_draft import Parts
+from fitrel.system.reporting import charts, findings
+from fitrel.system.reporting.report_draft import ReportDraft
 from fitrel.system.solving import uncertainty
 from fitrel.system.solving.evaluation import Evaluation
 from fitrel.system.solving.sets import Sets
@@ -24,35 +23,37 @@ _MOST_CHARACTERS = 2000
 _LARGEST_COUNT = 10**300
 
 
-def add(evaluation: Evaluation, time: float, level: float, listed: int, parts: Parts) -> None:
+def add(
+    evaluation: Evaluation, time: float, level: float, most_rows: int, draft: ReportDraft
+) -> None:
     weak, definition = WeakPoints(evaluation, time), evaluation.definition
     structure = weak.structure
-    parts.details["components"] = len(structure.components)
+    draft.details["components"] = len(structure.components)
     if not structure.logic.is_monotone(structure.failed):
-        parts.warnings.append(
+        draft.warnings.append(
             "The structure has a negation, so a further failure can bring the system back up. "
             "Without repair, reliability here is the chance of being up at that moment. "
             "Cut sets name only the components that have failed."
         )
     if structure.failed <= 1:
         outcome = "has always failed" if structure.failed else "can never fail"
-        parts.warnings.append(f"As written, the system {outcome}, whatever its components do.")
+        draft.warnings.append(f"As written, the system {outcome}, whatever its components do.")
     if obstacle := structure.obstacle(structure.failed) or structure.obstacle(
         structure.failed, "causes"
     ):
-        parts.notes.append(
+        draft.notes.append(
             "Importance, single points of failure and sets are left out: the decision diagram "
             f"is past the limit, as {obstacle}."
         )
     else:
-        _add_weak_points(weak, evaluation, level, listed, parts)
-    parts.tables.append(_components_table(structure.components, definition.time_unit))
+        _add_weak_points(weak, evaluation, level, most_rows, draft)
+    draft.tables.append(_components_table(structure.components, definition.time_unit))
     if definition.is_markov:
         return
-    parts.notes.append("Components fail independently, apart from any common cause and spares.")
+    draft.notes.append("Components fail independently, apart from any common cause and spares.")
     solver = evaluation.solver
     if any(not solver.uses_chain(key) and not solver.is_exact(key) for key in evaluation.keys):
-        parts.warnings.append(
+        draft.warnings.append(
             "The structure is too large to solve exactly. Figures with bounds come from two "
             "simpler structures, between which it lies, and each value is that of the worse one. "
             "For exact figures, split it into parts that share no events."
@@ -60,25 +61,25 @@ def add(evaluation: Evaluation, time: float, level: float, listed: int, parts: P
 
 
 def _add_weak_points(
-    weak: WeakPoints, evaluation: Evaluation, level: float, listed: int, parts: Parts
+    weak: WeakPoints, evaluation: Evaluation, level: float, most_rows: int, draft: ReportDraft
 ) -> None:
     single_points = weak.names(weak.single_points)
-    top = _add_importance(weak, evaluation, level, parts)
+    top = _add_importance(weak, evaluation, level, draft)
     if weak.structure.logic.is_monotone(weak.structure.failed):
-        parts.findings.append(wording.weakness(single_points, top, weak.long_run))
+        draft.findings.append(findings.weakness(single_points, top, weak.long_run))
     rows = [{"component": name} for name in single_points]
-    parts.tables.append(
+    draft.tables.append(
         ReportTable(key="single_points", title="Single points of failure", rows=rows)
     )
-    for add_sets in (_add_cut_sets, _add_tolerated_sets) if listed else ():
+    for add_sets in (_add_cut_sets, _add_tolerated_sets) if most_rows else ():
         try:
-            add_sets(weak, listed, parts)
+            add_sets(weak, most_rows, draft)
         except InputError as past_limit:
-            parts.notes.append(str(past_limit))
+            draft.notes.append(str(past_limit))
 
 
 def _add_importance(
-    weak: WeakPoints, evaluation: Evaluation, level: float, parts: Parts
+    weak: WeakPoints, evaluation: Evaluation, level: float, draft: ReportDraft
 ) -> tuple[str, float] | None:
     """Returns the most critical component and its criticality, if there is a choice."""
     found, sampled = weak.importance, weak.sampled_importance
@@ -94,7 +95,7 @@ def _add_importance(
         {"component": found.names[i], **{key: _cell(each[i]) for key, each in columns.items()}}
         for i in order
     ]
-    parts.tables.append(
+    draft.tables.append(
         ReportTable(
             key="importance",
             title="Importance",
@@ -108,7 +109,7 @@ def _add_importance(
     if len(rows) < 2 or criticality[order[0]] <= 0:
         return None
     ranked = [(found.names[i], columns["criticality"][i]) for i in order]
-    parts.figures.append(figures.importance_chart(ranked))
+    draft.charts.append(charts.importance_chart(ranked))
     first, second = criticality[order[:2]]
     return (found.names[order[0]], float(first)) if first > second else None
 
@@ -124,7 +125,7 @@ def _importance_caption(weak: WeakPoints, evaluation: Evaluation) -> str:
             ", each repaired independently" if definition.is_markov else ""
         )
     elif definition.is_timed:
-        when = f" at {wording.duration(weak.time, definition.time_unit)}"
+        when = f" at {findings.duration(weak.time, definition.time_unit)}"
         when += ", without repair" if definition.has_repair else ""
     return (
         f"Per unit{when}. Criticality: the share of failures that it decides. The worths: the "
@@ -132,28 +133,28 @@ def _importance_caption(weak: WeakPoints, evaluation: Evaluation) -> str:
     )
 
 
-def _add_cut_sets(weak: WeakPoints, listed: int, parts: Parts) -> None:
-    found, chances = weak.cut_sets(listed), weak.importance.chances[:, 0]
+def _add_cut_sets(weak: WeakPoints, most_rows: int, draft: ReportDraft) -> None:
+    found, chances = weak.cut_sets(most_rows), weak.importance.chances[:, 0]
     rows: list[dict[str, Cell]] = [
         {
             **_set_row(weak, events),
             "probability": math.prod(chances[list(events)].tolist(), start=1.0),
         }
-        for events in found.listed
+        for events in found.first
     ]
     caption = (
         "Each is a smallest set of failures that brings the system down, the likeliest first. "
         "The probability is the product of its members' own. A name includes its spares."
     )
-    _add_sets("cut_sets", "Minimal cut sets", found, rows, caption, parts)
+    _add_sets("cut_sets", "Minimal cut sets", found, rows, caption, draft)
 
 
-def _add_tolerated_sets(weak: WeakPoints, listed: int, parts: Parts) -> None:
-    found, classes = weak.tolerated_sets(listed)
-    rows = [_set_row(weak, events) for events in found.listed]
+def _add_tolerated_sets(weak: WeakPoints, most_rows: int, draft: ReportDraft) -> None:
+    found, classes = weak.tolerated_sets(most_rows)
+    rows = [_set_row(weak, events) for events in found.first]
     caption = "Each is a largest set of failures that the system survives."
-    _add_sets("tolerated_sets", "Maximal tolerated sets", found, rows, caption, parts)
-    parts.tables.append(
+    _add_sets("tolerated_sets", "Maximal tolerated sets", found, rows, caption, draft)
+    draft.tables.append(
         ReportTable(
             key="classes",
             title="Classes of components",
@@ -164,18 +165,18 @@ def _add_tolerated_sets(weak: WeakPoints, listed: int, parts: Parts) -> None:
 
 
 def _add_sets(
-    key: str, title: str, found: Sets, rows: list[dict[str, Cell]], caption: str, parts: Parts
+    key: str, title: str, found: Sets, rows: list[dict[str, Cell]], caption: str, draft: ReportDraft
 ) -> None:
     # Beyond the range of a float, which is all that most readers of JSON have, a count is text.
     exact = found.count < _LARGEST_COUNT
-    parts.details[key] = found.count if exact else f"{Decimal(found.count):.6e}"
+    draft.details[key] = found.count if exact else f"{Decimal(found.count):.6e}"
     if len(rows) < found.count:
         total = f"{found.count:,}" if found.count < 10**15 else f"{Decimal(found.count):.3e}"
         title = f"{title}: {len(rows):,} of {total}"
     if exact:
-        parts.estimates[key] = Estimate(found.count, method="exact")
-        parts.labels[key] = title.partition(":")[0] if key == "cut_sets" else ""
-    parts.tables.append(ReportTable(key=key, title=title, rows=rows, caption=caption))
+        draft.estimates[key] = Estimate(found.count, method="exact")
+        draft.labels[key] = title.partition(":")[0] if key == "cut_sets" else ""
+    draft.tables.append(ReportTable(key=key, title=title, rows=rows, caption=caption))
 
 
 def _set_row(weak: WeakPoints, events: Sequence[int]) -> dict[str, Cell]:

@@ -71,7 +71,7 @@ class Comparison:
             return None
         draws = min(side.draws for side in sides if side.definition.used_fits)
         own, other = (
-            side.sample(fits, fits, draws) if side.definition.used_fits else side.solver
+            side.solver_of_draws(fits, fits, draws) if side.definition.used_fits else side.solver
             for side in sides
         )
         return own, other

@@ -6,15 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from fitrel.errors import bad_value
 from fitrel.inference.estimate import DEFAULT_SEED, Estimate
 from fitrel.system.definition.definition import Definition
 from fitrel.system.solving import uncertainty
 from fitrel.system.solving.measures import MEASURES, missing
 from fitrel.system.solving.solver import NoValueError, Solver
-from fitrel.units import convert, parse_duration, time_unit
-
-_LONGEST_TIME = 1e60
+from fitrel.units import convert, time_unit
 
 
 class Evaluation:
@@ -37,13 +34,15 @@ class Evaluation:
     def sampled(self) -> Solver | None:
         """The model under draws of all its fits, if it has any."""
         fits = self.definition.used_fits
-        return self.sample(fits, fits, self.draws) if fits else None
+        return self.solver_of_draws(fits, fits, self.draws) if fits else None
 
     @cached_property
     def draws(self) -> int:
         return uncertainty.draws_affordable(self.solver)
 
-    def sample(self, varied: Collection[str], streams: Sequence[str], draws: int) -> Solver:
+    def solver_of_draws(
+        self, varied: Collection[str], streams: Sequence[str], draws: int
+    ) -> Solver:
         drawn = uncertainty.drawn_components(self.definition, draws, self.seed, streams, varied)
         return Solver(self.definition, self.solver.max_failed, drawn, draws)
 
@@ -64,12 +63,6 @@ class Evaluation:
             return found
         drawn = self.sampled.bounds(key, at) if self.sampled else None
         return uncertainty.widened(found, self.solver.bounds(key, at), drawn, level, several)
-
-    def parse_time(self, text: float | str, option: str) -> float:
-        time = parse_duration(text, option, unit=self.definition.time_unit, allow_zero=True)
-        if time > _LONGEST_TIME:
-            raise bad_value(text, option, f"must be at most {_LONGEST_TIME:g}")
-        return time
 
     @cached_property
     def default_time(self) -> float:

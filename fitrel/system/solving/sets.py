@@ -14,7 +14,7 @@ class Sets:
     """How many sets of events there are in all, and the first of them."""
 
     count: int
-    listed: list[tuple[int, ...]]
+    first: list[tuple[int, ...]]
 
 
 def single_points(structure: Structure, root: int) -> list[int]:
@@ -41,8 +41,8 @@ def tolerated_sets(structure: Structure, most: int) -> tuple[Sets, list[list[int
     family = minimal_sets(structure.diagram(structure.failed, "units"), paths=True)
     units = structure.logic.events(structure.failed)
     paths = map(set, family.cheapest(np.ones(family.events), most))
-    listed = [tuple(unit for unit in units if unit not in path) for path in paths]
-    return Sets(family.count(), listed), family.classes(units)
+    first = [tuple(unit for unit in units if unit not in path) for path in paths]
+    return Sets(family.count(), first), family.classes(units)
 
 
 def _covered_by_spares(structure: Structure, number: int) -> bool:

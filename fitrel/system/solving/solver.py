@@ -7,9 +7,9 @@ import numpy as np
 
 from fitrel.errors import InputError
 from fitrel.system.bdd.diagram import Array, Diagram
+from fitrel.system.bdd.logic import negate
 from fitrel.system.definition.components import Ageing, Component
 from fitrel.system.definition.definition import Definition
-from fitrel.system.definition.logic import negate
 from fitrel.system.definition.structure import Structure
 from fitrel.system.markov import Chain, StateSpace, explore
 from fitrel.system.markov.chain import Course

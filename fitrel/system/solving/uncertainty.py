@@ -1,22 +1,27 @@
 """From draws of the fitted components to an interval on any result."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import special
 
 from fitrel.inference.estimate import Estimate
 from fitrel.system.bdd.diagram import Array
-from fitrel.system.definition.components import Component, at_pace
+from fitrel.system.definition.components import Ageing, Component, Constant, Law, at_pace
 from fitrel.system.definition.definition import Definition
-from fitrel.system.reading.fitted import MOST_DRAWS, drawn_law
 from fitrel.system.solving.bounds import Bounds
 from fitrel.system.solving.pools import has_shortcut
 from fitrel.system.solving.solver import Solver
 
-_FEWEST_DRAWS = 200
+if TYPE_CHECKING:
+    from fitrel.life import Fit
+
+_FEWEST_DRAWS, _MOST_DRAWS = 200, 2000
 _BIAS_OF_NOISE = 0.1
 _NODES_TIMES_DRAWS = 1_000_000
 _STATES_TIMES_DRAWS = 20_000
@@ -36,7 +41,7 @@ def draws_affordable(solver: Solver) -> int:
     if any(solver.uses_chain(key) for key in ("mttf", "mean_time_to_danger")):
         states = solver.chains[0].size if solver.has_chain() else 1
         draws = min(draws, _STATES_TIMES_DRAWS // states, _MOST_SOLVED_ONE_BY_ONE)
-    return int(np.clip(draws, _FEWEST_DRAWS, MOST_DRAWS))
+    return int(np.clip(draws, _FEWEST_DRAWS, _MOST_DRAWS))
 
 
 def drawn_components(
@@ -47,7 +52,7 @@ def drawn_components(
     A fit's place in `streams` picks its random numbers, so two models can share them too.
     """
     laws = {
-        key: drawn_law(fit, draws, np.random.default_rng([seed, streams.index(key)]))
+        key: _drawn_law(fit, draws, np.random.default_rng([seed, streams.index(key)]))
         for key, fit in definition.fits.items()
         if key in varied
     }
@@ -57,6 +62,12 @@ def drawn_components(
         else each
         for each in definition.components
     ]
+
+
+def _drawn_law(fit: Fit, size: int, rng: np.random.Generator) -> Law:
+    """Plausible laws, on the data's own clock."""
+    drawn = fit.draws(size, rng=rng)
+    return Constant(drawn.params["rate"]) if fit.model == "exponential" else Ageing(drawn)
 
 
 def estimates(

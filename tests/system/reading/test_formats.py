@@ -12,8 +12,6 @@ from pytest import approx
 from scipy import stats
 
 from fitrel import InputError, datasets, system
-from fitrel.options import ReadOptions
-from fitrel.system.command import Request, analyse
 from fitrel.tables.reader import File
 
 DATA = Path(__file__).parents[1] / "data"
@@ -116,7 +114,7 @@ def test_workbook_errors_name_the_row(rows, words):
 
 
 def uploaded_mttf(file):
-    return float(analyse(file, Request(), ReadOptions(), follow_paths=False).estimates["mttf"])
+    return float(system.report(file, follow_paths=False).estimates["mttf"])
 
 
 def test_an_upload_carries_its_data_on_a_sheet():
@@ -139,15 +137,15 @@ def test_without_follow_paths_no_path_is_looked_at(tmp_path, monkeypatch):
     looked_at, stat = [], os.stat
     monkeypatch.setattr(os, "stat", lambda p, **kw: looked_at.append(str(p)) or stat(p, **kw))
     assert uploaded_mttf(upload("aircondit")) > 100
-    for source, request in (
-        (upload("secret.csv"), Request()),
-        (upload(tmp_path / "secret.csv"), Request()),
-        ("secret.csv", Request()),
-        (File("secret.csv", path=Path("secret.csv")), Request()),
-        ("hallway", Request(compare="secret.csv")),
+    for source, other in (
+        (upload("secret.csv"), None),
+        (upload(tmp_path / "secret.csv"), None),
+        ("secret.csv", None),
+        (File("secret.csv", path=Path("secret.csv")), None),
+        ("hallway", "secret.csv"),
     ):
         with pytest.raises(InputError, match="no file can be opened"):
-            analyse(source, request, ReadOptions(), follow_paths=False)
+            system.report(source, compare=other, follow_paths=False)
     assert not [path for path in looked_at if "secret" in path or path == "aircondit"]
     assert float(system.load(upload("aircondit")).mttf()) < 3
 

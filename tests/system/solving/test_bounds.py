@@ -9,7 +9,7 @@ from pytest import approx
 
 from fitrel import Estimate, InputError, system
 from fitrel.system.bdd import builder, enclosure
-from fitrel.system.definition.logic import Logic
+from fitrel.system.bdd.logic import Logic
 from fitrel.system.solving.measures import MEASURES
 from tests.system.building import model
 

@@ -7,7 +7,7 @@ from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_number
 from fitrel.system.definition.components import Component
 from fitrel.system.definition.definition import Definition
-from fitrel.system.reporting import findings as wording
+from fitrel.system.reporting import findings
 
 # As in `fitrel life`: how far past the oldest age a figure may lie, and a clear gap in AIC.
 _NEAR_ENOUGH = 1.5
@@ -23,7 +23,7 @@ def doubts(definition: Definition, estimates: Mapping[str, Estimate], time: floa
         users = [each for each in definition.used if each.origin and each.origin.fit == key]
         found.append(_extrapolation(definition, users, estimates, time))
         if number < _MOST_COMPARED:
-            found.append(_misfit(definition, key, wording.some_of([each.name for each in users])))
+            found.append(_misfit(definition, key, findings.some_of([each.name for each in users])))
     if len(keys) > _MOST_COMPARED:
         found.append(
             f"Only the first {_MOST_COMPARED} of {len(keys):,} fits were checked against other "
@@ -36,7 +36,7 @@ def _extrapolation(
     definition: Definition, users: list[Component], estimates: Mapping[str, Estimate], time: float
 ) -> str | None:
     origin = max((each.origin for each in users if each.origin), key=lambda origin: origin.pace)
-    fit, names = definition.fits[origin.fit], wording.some_of([each.name for each in users])
+    fit, names = definition.fits[origin.fit], findings.some_of([each.name for each in users])
     if fit.model == "exponential":
         return None
     oldest, leans = fit.data.longest / origin.pace, f"on the shape of the model '{fit.model}'"
@@ -54,7 +54,7 @@ def _extrapolation(
     if _NEAR_ENOUGH * oldest < life < math.inf:
         return (
             f"The {what} leans {leans}: the data on {names} reach only an age of "
-            f"{wording.duration(oldest, definition.time_unit)}, and wear may set in later."
+            f"{findings.duration(oldest, definition.time_unit)}, and wear may set in later."
         )
     return None
 
