@@ -10,7 +10,6 @@ import numpy as np
 
 from benchmarks.harness import print_table, size
 from fitrel import coverage
-from fitrel.coverage.reporting.findings import warnings_of
 from fitrel.inference.estimate import Estimate
 
 N0, TESTS = 10.0, 10_000
@@ -32,7 +31,7 @@ def holds(estimate: Estimate, truth: float) -> bool:
 
 
 def hints_at_two_slopes(fit: coverage.Fit) -> bool:
-    return any("signs of two slopes" in warning for warning in warnings_of(fit, None))
+    return any("signs of two slopes" in warning for warning in fit.report().warnings)
 
 
 def simulated(

@@ -1,52 +1,67 @@
-"""The coverage command, from its options as typed to its report."""
+"""The coverage command, from its options to its report."""
 
-from dataclasses import dataclass
-from functools import partial
+from __future__ import annotations
 
-from fitrel.coverage.data import Detections
-from fitrel.coverage.fitting.comparison import fit
-from fitrel.coverage.fitting.models import MODELS
-from fitrel.coverage.forecasting.forecast import parse_target
+from typing import TYPE_CHECKING
+
+from fitrel.coverage.data import Observations
+from fitrel.coverage.fitting.comparison import fit_best
+from fitrel.coverage.fitting.fit import FittedCurve
+from fitrel.coverage.options import COMMAND, Options
 from fitrel.coverage.reading.loader import read
-from fitrel.coverage.reading.settings import Settings
-from fitrel.coverage.reporting.report import summarise
-from fitrel.errors import choose
-from fitrel.options import ReadOptions
+from fitrel.coverage.reporting.fit_report import fit_report
+from fitrel.coverage.reporting.groups import report_without_total, with_groups
+from fitrel.errors import FitError
 from fitrel.report.report import Report
 from fitrel.tables.sources import Source
-from fitrel.units import parse_count, parse_level
 
-_FLOORS = {"auto": None, "yes": True, "no": False}
-
-
-@dataclass(frozen=True, kw_only=True)
-class Request:
-    model: str = "auto"
-    floor: str = "auto"
-    target_coverage: str | None = None
-    tests: str | None = None
-    faults: str | None = None
-    repeats: str | None = None
-    seed: str | None = None
-    level: str = "0.95"
+if TYPE_CHECKING:
+    from fitrel.tables.reader import Table
+    from fitrel.tables.roles import Role
 
 
-def analyse(source: Source, request: Request, reading: ReadOptions) -> Report:
-    fitter = partial(
-        fit,
-        model=choose(request.model.replace("_", "-"), ("auto", *MODELS), option="--model"),
-        floor=_FLOORS[choose(request.floor, _FLOORS, option="--floor")],
-        level=parse_level(request.level),
-    )
-    target = None if request.target_coverage is None else parse_target(request.target_coverage)
-    seed = None if request.seed is None else parse_count(request.seed, "--seed")
-    settings = Settings.parse(request.tests, request.faults, request.repeats, seed)
-    found = read(source, settings, reading)
-    if isinstance(found, Detections):
-        return summarise(fitter(found), target)
-    from fitrel.coverage.reading.columns import from_table
-    from fitrel.coverage.reporting.groups import compare_groups
+def run(source: Source, options: Options) -> Report:
+    found = read(source, options)
+    if not isinstance(found, Observations):
+        from fitrel.coverage.reading.columns import from_table
 
-    if reading.by:
-        return compare_groups(found, reading.by, settings, fitter, target)
-    return summarise(fitter(from_table(found, settings)), target)
+        if options.by:
+            return _compare_groups(found, options.by, options)
+        found = from_table(found, options)
+    return fit_report(_fit(found, options), options.target_coverage)
+
+
+report = COMMAND.as_function(run)
+
+
+def __getattr__(name: str) -> tuple[Role, ...]:
+    """`ROLES` loads on first use, since it imports pandas, which a netlist does not need."""
+    if name != "ROLES":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from fitrel.coverage.reading.roles import ROLES
+
+    return ROLES
+
+
+def _fit(data: Observations, options: Options) -> FittedCurve:
+    return fit_best(data, options.model, options.floor, options.level)
+
+
+def _compare_groups(table: Table, by: str, options: Options) -> Report:
+    from fitrel.coverage.reading.columns import from_table, groups_of
+
+    groups, fits, problems = groups_of(table, options), {}, {}
+    for name, data in groups.items():
+        try:
+            fits[name] = _fit(data, options)
+        except FitError as error:
+            problems[name] = str(error)
+    if not fits:
+        raise FitError(f"No group of '{by}' can be fitted. {next(iter(problems.values()))}")
+    # Separate curves, or groups with tests of different lengths, do not add up to one curve.
+    ends = {data.tests for data in groups.values() if data.undetected}
+    if len(ends) > 1 or any(data.is_curve for data in groups.values()):
+        whole = report_without_total(table.provenance(), groups)
+    else:
+        whole = fit_report(_fit(from_table(table, options), options), options.target_coverage)
+    return with_groups(whole, by, fits, problems, options.target_coverage)

@@ -168,7 +168,9 @@ class OptionSet:
         self.progress, self.follow_paths = progress, follow_paths
         for name in given.keys() - self.declared.keys():
             raise TypeError(f"There is no option '{name}'. {suggest(name, self.declared)}")
-        self._given = {name: value for name, value in given.items() if _is_a_value(value)}
+        self._given = {
+            name: value for name, value in given.items() if _is_a_value(value, self.declared[name])
+        }
         self.values: dict[str, Any] = {}
         for name, option in self.declared.items():
             if option.required and name not in self._given:
@@ -213,6 +215,6 @@ class OptionSet:
             raise InputError(f"{option} needs {partner}, {meaning}.", option=partner)
 
 
-def _is_a_value(value: object) -> bool:
+def _is_a_value(value: object, option: Option[Any, Any]) -> bool:
     is_empty = isinstance(value, list | tuple | dict) and not value
-    return not (value is None or value is False or is_empty)
+    return not (value is None or (value is False and option.kind.switch) or is_empty)

@@ -1,17 +1,17 @@
-import numpy as np
+import subprocess
+import sys
+
+import openpyxl
 import pandas as pd
 import pytest
 from pytest import approx
-from tests.coverage.test_fitter import pareto_lengths
 
-from fitrel import coverage
-from fitrel.tables.reader import File
-
-CURVE = "tests,undetected\n0,1000\n10,700\n100,300\n1000,100\n10000,32\n"
-
-
-def table(text, **options):
-    return coverage.load(File("data.csv", text.encode()), **options)
+from fitrel import InputError, coverage
+from fitrel.coverage.data import observations_of
+from fitrel.coverage.fitting.models import FAMILIES
+from fitrel.coverage.options import MODELS
+from tests.coverage.fitting.test_fit import pareto_lengths
+from tests.coverage.reading.test_columns import CURVE
 
 
 @pytest.fixture
@@ -21,54 +21,6 @@ def write(tmp_path):
         return tmp_path / "data.csv"
 
     return to_file
-
-
-@pytest.mark.parametrize(
-    ("text", "options"),
-    [
-        ("fault,detected_at\na,1\nb,\nc,4\nd,4\ne,\n", {"tests": 50}),
-        ('detected_at\n1\n\n4\n4\n""\n', {"tests": 50}),
-        ("Mutant;Killed at\nm1;1\nm2;survived\nm3;4\nm4;4\nm5;NEVER\n", {"tests": 50}),
-        ("fault,first detection\na,1\nb,>50\nc,4\nd,4\ne,50+\n", {}),
-        ("detected_at,tests\n1,50\n,50\n4,50\n4,50\n,50\n", {}),
-        ("detected_at,count\n1,1\n4,2\n,2\n", {"tests": 50}),
-        ("fault,pattern\na,1\nb,\nc,4\nd,4\ne,\n", {"tests": 50}),
-        ("mutants,detected_at\n1,1\n2,\n3,4\n4,4\n5,\n", {"tests": 50}),
-        ("detected_at,total faults\n1,5\n,5\n4,5\n4,5\n,5\n", {"tests": 50}),
-        ("fault,detected_at\n,-\na,1\nb,-\nc,4\nd,4\ne,-\n", {"tests": 50}),
-        ("1\n4\n4\n", {"tests": 50, "faults": 5}),
-    ],
-)
-def test_layouts_of_detection_lengths(text, options):
-    frame = table(text, **options).to_frame()
-    assert frame[["tests", "undetected"]].to_numpy().tolist() == [[0, 5], [1, 4], [4, 2], [50, 2]]
-
-
-@pytest.mark.parametrize(
-    ("text", "options"),
-    [
-        (CURVE, {}),
-        ("patterns,undetected\n10000,32\n10,700\n1000,100\n100,300\n", {"faults": 1000}),
-        ("tests,coverage\n10,0.3\n100,0.7\n1000,0.9\n10000,0.968\n", {}),
-        ("tests,coverage\n10,30\n100,70\n1000,90\n10000,96.8\n", {}),
-        ("Tests;Fault coverage (%)\n10;30\n100;70\n1.000;90\n10.000;96,8\n", {}),
-        ("n,coverage\n10,30%\n100,70%\n500,\n1000,90%\n10000,96.8%\n", {}),
-        ("tests,undetected,coverage\n10,700,.3\n100,300,.7\n1000,100,.9\n10000,32,.968\n", {}),
-        ("tests,detected\n10,300\n100,700\n1000,900\n10000,968\n", {"faults": 1000}),
-    ],
-)
-def test_layouts_of_curves(text, options):
-    frame = table(text, **options).to_frame()
-    assert frame.tests.tolist() == [0, 10, 100, 1000, 10000]
-    assert frame.coverage.tolist() == approx([0, 0.3, 0.7, 0.9, 0.968])
-
-
-def test_a_missing_end_and_missing_faults_are_warned_of():
-    assert (
-        "--tests"
-        in coverage.load(pd.DataFrame({"detected_at": [1, np.nan, 3]})).provenance.warnings[0]
-    )
-    assert "--faults" in table("detected_at\n1\n2\n7\n").provenance.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -120,7 +72,7 @@ def test_repeats_give_the_variance_over_the_mean(cli):
     report = cli(
         "coverage", "alu16", "--tests", 100, "--repeats", 6, "--model", "pareto", "--json"
     ).json
-    lengths = coverage.load("alu16", tests=100, repeats=6)._simulation.detected_at
+    lengths = observations_of(coverage.load("alu16", tests=100, repeats=6)).simulation.detected_at
     left = (lengths == 0).sum(axis=1)
     assert report["tables"]["dispersion"][-1]["dispersion"] == approx(
         left.var(ddof=1) / left.mean()
@@ -147,5 +99,40 @@ def test_the_command_and_python_agree_and_every_output_is_written(cli, tmp_path)
     assert report["estimates"]["k"]["value"] == fit.to_frame().value["k"]
     assert report["estimates"]["target_tests"]["low"] == coverage.forecast(fit).tests_for(0.85).low
     assert len(report["tables"]["undetected_faults"]) == fit.data.undetected
-    assert all(path.stat().st_size > 1000 for path in paths)
-    assert fit.plot().get_xscale() == "log"
+    html, workbook, markdown = paths
+    sheets = openpyxl.load_workbook(workbook)
+    cells = [cell for sheet in sheets for row in sheet.values for cell in row]
+    fault = report["tables"]["undetected_faults"][0]["fault"]
+    for content in (html.read_text("utf-8"), cells, markdown.read_text("utf-8")):
+        assert report["findings"][0] in content
+    assert fault in cells
+    axes = fit.plot()
+    assert (axes.get_xscale(), axes.get_yscale()) == ("log", "log")
+    curves = [line.get_xydata().tolist() for line in axes.lines]
+    assert fit.data.to_frame()[["tests", "undetected"]][1:].to_numpy().tolist() in curves
+
+
+def test_python_makes_the_report_of_the_command(cli):
+    flags = ["--tests", 200, "--model", "two_slopes", "--floor", "no", "--seed", 3]
+    printed = cli("coverage", "alu16", *flags, "--json").json
+    made = coverage.report("alu16", tests=200, model="two_slopes", floor=False, rng=3).to_dict()
+    assert made["input"]["model"] == "two-slopes"
+    assert made["estimates"] == printed["estimates"]
+    assert "floor" not in made["estimates"]
+
+
+def test_a_message_spells_the_option_as_its_asker_does(cli, write):
+    assert "--seed does not apply" in cli("coverage", write(CURVE), "--seed", 0).err
+    with pytest.raises(InputError, match="rng= does not apply"):
+        coverage.load(write(CURVE), rng=0)
+
+
+def test_every_model_can_be_chosen():
+    assert set(MODELS) == {name for name, _ in FAMILIES}
+
+
+def test_a_netlist_needs_no_pandas():
+    code = "import sys, fitrel; fitrel.coverage.report('alu16', tests=50); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "fitrel.coverage.command" in loaded
+    assert "pandas" not in loaded

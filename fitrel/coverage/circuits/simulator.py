@@ -17,10 +17,10 @@ from numpy.typing import NDArray
 
 from fitrel.coverage.circuits.faults import OUTPUT, Fault, FaultList
 from fitrel.coverage.circuits.netlist import Circuit
+from fitrel.coverage.options import Options
 from fitrel.errors import InputError
 from fitrel.options import Progress
 
-DEFAULT_TESTS = 100_000
 MAX_REPEATS = 1000
 _MAX_WORK = 2e11  # nets x patterns x repeats
 _FIRST_BLOCK = 2**11
@@ -50,11 +50,14 @@ def simulate(
 ) -> Simulation:
     circuit = faults.circuit
     if repeats > MAX_REPEATS:
-        raise InputError(f"--repeats can be at most {MAX_REPEATS:,}.", option="--repeats")
+        raise InputError(
+            f"{Options.repeats} can be at most {MAX_REPEATS:,}.", option=Options.repeats
+        )
     if max(len(circuit.names), 200) * tests * repeats > _MAX_WORK:
         most = _MAX_WORK / max(len(circuit.names), 200)
         raise InputError(
-            f"--tests times --repeats can be at most {most:.3g} for this circuit.", option="--tests"
+            f"{Options.tests} times {Options.repeats} can be at most {most:.3g} for this circuit.",
+            option=Options.tests,
         )
     leaders = [members[0] for members in faults.classes]
     runs: list[list[int]] = []

@@ -114,7 +114,7 @@ class Candidate:
         sample = self.tally.sample(scale)
         likelihood = Likelihood(self.family, sample, self.anchor)
         peak, _, hessian = likelihood.at(self.best, np.full(self.size, 1e-3))
-        # At a limit the surface is level, and the search needs a dome to start from.
+        # At a limit the log-likelihood is flat, but the search needs a negative curvature.
         curvatures, axes = np.linalg.eigh(hessian)
         hessian = axes * np.minimum(curvatures, -0.05) @ axes.T
         rivals = (

@@ -4,40 +4,23 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from fitrel.coverage.data import Detections
+from fitrel.coverage.data import Observations
 from fitrel.coverage.fitting.candidates import Candidate, criteria, search, working_tally
-from fitrel.coverage.fitting.fit import ENDLESS_K, Fit
-from fitrel.coverage.fitting.models import FAMILIES, MODELS
+from fitrel.coverage.fitting.fit import ENDLESS_K, FittedCurve
+from fitrel.coverage.fitting.models import FAMILIES
 from fitrel.coverage.fitting.onward import floor_part
-from fitrel.errors import FitError, InputError, choose
-from fitrel.options import DEFAULT_LEVEL
-from fitrel.units import parse_level
-
-if TYPE_CHECKING:
-    import pandas as pd
-
+from fitrel.coverage.options import Options
+from fitrel.errors import FitError
 
 _PLAUSIBLE = 6.0  # in deviance
 
 
-def fit(
-    data: Detections,
-    model: str = "auto",
-    *,
-    floor: bool | None = None,
-    level: float = DEFAULT_LEVEL,
-) -> Fit:
-    """Fit "pareto", "two-slopes" or "mixture"; "auto" takes the simplest that the data allow.
-
-    `floor` says whether some faults can never be detected; by default the data decide.
-    """
-    model = choose(str(model).replace("_", "-"), ("auto", *MODELS), option="--model")
-    if floor not in (None, True, False):
-        raise InputError(f"floor must be True, False or None, not {floor!r}.", option="--floor")
+def fit_best(data: Observations, model: str, floor: bool | None, level: float) -> FittedCurve:
+    """The best fit among those allowed. The model "auto" and the floor None allow any."""
     candidates = _candidates(data)
     scores = _scores(candidates)
     allowed = [
@@ -48,22 +31,19 @@ def fit(
     if not allowed:
         raise _no_such_fit(data, model, floor)
     # A model that passes through every point proves nothing, unless counts vouch for the points.
-    tested = [c for c in allowed if data._is_counted or c.scatter.freedom] or allowed[:1]
+    tested = [c for c in allowed if data.is_counted or c.scatter.freedom] or allowed[:1]
     supported = [c for c in tested if c.is_supported or c.family.name == tested[0].family.name]
     chosen = min(supported, key=scores.__getitem__)
     widest = [c for c in allowed if c.family.name == chosen.family.name][-1]
-    return Fit(data, chosen, widest, _rival(chosen, allowed), scores, parse_level(level))
+    return FittedCurve(data, chosen, widest, _rival(chosen, allowed), scores, level)
 
 
-def compare(data: Detections) -> pd.DataFrame:
-    """One row for each model, without and with a floor, the best first."""
-    import pandas as pd
-
-    return pd.DataFrame(comparison(data, _scores(_candidates(data))))
+def score_models(data: Observations) -> dict[Candidate, float]:
+    return _scores(_candidates(data))
 
 
-def comparison(data: Detections, scores: Mapping[Candidate, float]) -> list[dict[str, Any]]:
-    tally, rows = data._tally, []
+def comparison_rows(data: Observations, scores: Mapping[Candidate, float]) -> list[dict[str, Any]]:
+    tally, rows = data.tally, []
     sample = tally.sample()
     for candidate, score in scores.items():
         member = candidate.member()
@@ -71,7 +51,7 @@ def comparison(data: Detections, scores: Mapping[Candidate, float]) -> list[dict
         slopes = {
             n: math.inf if values[n] > ENDLESS_K else values[n] for n in values if n[-1] == "k"
         }
-        loglik = float(member.loglik(sample)) if data._is_counted else None
+        loglik = float(member.loglik(sample)) if data.is_counted else None
         rows.append(
             {
                 "model": candidate.family.name,
@@ -90,19 +70,19 @@ def comparison(data: Detections, scores: Mapping[Candidate, float]) -> list[dict
     return rows
 
 
-def _no_such_fit(data: Detections, model: str, floor: bool | None) -> FitError:
-    if floor and not data._tally.left:
-        problem = "Every fault was detected, so there is no floor. Leave out --floor yes."
-        return FitError(problem, option="--floor")
+def _no_such_fit(data: Observations, model: str, floor: bool | None) -> FitError:
+    demand = Options.floor.set_to("yes")
+    if floor and not data.tally.left:
+        problem = f"Every fault was detected, so there is no floor. Leave out {demand}."
+        return FitError(problem, option=Options.floor)
+    too_few = "The data have too few distinct test lengths for"
     if model in ("auto", "pareto"):
-        problem = "a floor. Add points, or leave out --floor yes"
-        return FitError(
-            f"The data have too few distinct test lengths for {problem}.", option="--floor"
-        )
+        problem = f"{too_few} a floor. Add points, or leave out {demand}."
+        return FitError(problem, option=Options.floor)
     return FitError(
-        f"The data have too few distinct test lengths for the {model} model"
-        f"{' with a floor' * bool(floor)}. Add points, or choose --model pareto.",
-        option="--model",
+        f"{too_few} the {model} model{' with a floor' * bool(floor)}. Add points, or choose "
+        f"{Options.model.set_to('pareto')}.",
+        option=Options.model,
     )
 
 
@@ -122,10 +102,8 @@ def _scores(candidates: list[Candidate]) -> dict[Candidate, float]:
     return {candidates[i]: scores[i] - min(scores) for i in np.argsort(scores, kind="stable")}
 
 
-def _candidates(data: Detections) -> list[Candidate]:
-    if not isinstance(data, Detections):
-        raise InputError("Give what coverage.load returns, or coverage.Detections(lengths).")
-    tally = working_tally(data._tally, data._is_counted) if data._tally.counts.any() else None
+def _candidates(data: Observations) -> list[Candidate]:
+    tally = working_tally(data.tally, data.is_counted) if data.tally.counts.any() else None
     if tally is None:
         raise FitError("No fault was detected, so there is no curve to fit. Run more tests.")
     cells = int(np.count_nonzero(tally.counts)) + (tally.left > 0)
@@ -138,5 +116,5 @@ def _candidates(data: Detections) -> list[Candidate]:
     found: dict[tuple[str, bool], Candidate] = {}
     for (name, floor), family in FAMILIES.items():
         if len(family.reach) < cells and (tally.left or not floor):
-            found[name, floor] = search(family, tally, data._is_counted, found.get((name, False)))
+            found[name, floor] = search(family, tally, data.is_counted, found.get((name, False)))
     return list(found.values())

@@ -6,9 +6,9 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from fitrel.coverage.data import Detections
+from fitrel.coverage.data import Observations
 from fitrel.coverage.fitting.candidates import Candidate
 from fitrel.coverage.fitting.least_squares import fit_log_curve
 from fitrel.coverage.fitting.models import Detectability
@@ -18,15 +18,8 @@ from fitrel.inference.estimate import Estimate
 from fitrel.inference.family import SHARE, Range, quiet
 from fitrel.inference.fitting import MaximumLikelihood
 from fitrel.inference.likelihood import Likelihood
-from fitrel.inference.parameters import Parameters, estimates_frame
+from fitrel.inference.parameters import Parameters
 from fitrel.inference.profile import critical_root
-from fitrel.units import parse_level
-
-if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.axes import Axes
-
-    from fitrel.report.report import Report
 
 # Past this exponent a Pareto curve is an exponential one.
 ENDLESS_K = 500.0
@@ -34,17 +27,16 @@ _POLISH_UP_TO = 50_000
 _IN_TESTS = ("n0", "early_n0", "break_at")
 
 
-class Fit:
-    """One model of how the undetected faults fall with the number of tests. Made by `fit`.
+class FittedCurve:
+    """The `chosen` model, whose `member` holds the values to report.
 
-    `params` are at the `level` given there. A floor that the data do not call for is left out of
-    the values, but the intervals allow for one. `model` is the model's name, and `has_floor` says
-    whether it has a floor.
+    Intervals also allow for the `widest`, which is the same model with a floor if one may be, and
+    for a `rival` without a floor that fits nearly as well. `scores` rank every model, best first.
     """
 
     def __init__(
         self,
-        data: Detections,
+        data: Observations,
         chosen: Candidate,
         widest: Candidate,
         rival: Candidate | None,
@@ -53,40 +45,39 @@ class Fit:
     ) -> None:
         self.data, self.level = data, level
         self.model, self.has_floor = chosen.family.name, chosen.family.has_floor
-        self._chosen, self._widest, self._scores = chosen, widest, scores
-        self._rival = rival
+        self.chosen, self.widest, self.scores = chosen, widest, scores
+        self.rival = rival
         self._regions: dict[float, list[MaximumLikelihood]] = {}
         self._known: dict[tuple[object, float], Estimate] = {}
-        self._member, self._method = _refined(data, chosen)
+        self.member, self._method = _refined(data, chosen)
 
     @cached_property
     def params(self) -> Mapping[str, Estimate]:
-        return Parameters(self._chosen.family.ranges, self._parameter)
+        return Parameters(self.chosen.family.ranges, self._parameter)
 
     @property
     def loglik(self) -> float | None:
-        """None for a curve of shares, which has no likelihood without the number of faults."""
-        counted = self.data._is_counted
-        return float(self._member.loglik(self.data._tally.sample())) if counted else None
+        counted = self.data.is_counted
+        return float(self.member.loglik(self.data.tally.sample())) if counted else None
 
     @property
     def aic(self) -> float | None:
-        return None if self.loglik is None else 2 * self._chosen.size - 2 * self.loglik
+        return None if self.loglik is None else 2 * self.chosen.size - 2 * self.loglik
 
-    def floor(self, *, level: float | None = None) -> Estimate:
+    def floor(self, level: float) -> Estimate:
         """How many of these faults no test detects; their share, if their number is not known."""
-        left, level = self.data._tally.left, self._level(level)
-        unit = "faults" if self.data._is_counted else None
+        left = self.data.tally.left
+        unit = "faults" if self.data.is_counted else None
         if not left:
             return Estimate(0.0, 0.0, 0.0, level, "every fault was detected", unit)
-        if not self._widest.family.has_floor:
+        if not self.widest.family.has_floor:
             return Estimate(0.0, method="assumed", unit=unit)
-        found = self._estimate("floor", self._onward.floor_part, level, SHARE, unit)
+        found = self.estimate("floor", self.onward.floor_part, level, SHARE, unit)
         if found.high is not None and (not unit or math.ceil(found.high * left) < left):
-            found = self._recent.raised(found, self._onward.floor_part)
+            found = self.recent.raised(found, self.onward.floor_part)
         if found.low is not None and found.high is not None:
             # Which of the faults left are in the floor is itself a matter of chance.
-            part, chance = float(found), critical_root(level) ** 2 / self._onward.independent
+            part, chance = float(found), critical_root(level) ** 2 / self.onward.independent
             below, above = (
                 math.sqrt((end - part) ** 2 + chance * max(x * (1 - x) for x in (part, end)))
                 for end in (found.low, found.high)
@@ -97,36 +88,69 @@ class Fit:
             found = replace(found, low=low, high=high)
         return replace(found, value=float(found) * left)
 
-    def to_frame(self) -> pd.DataFrame:
-        """The parameters with their intervals."""
-        return estimates_frame(self.params)
+    def ranked(self) -> list[Candidate]:
+        return list(self.scores)
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """The undetected faults against the number of tests, on log-log axes."""
-        from fitrel.coverage.reporting.charts import undetected_chart
-        from fitrel.report.drawing.axes import draw
+    def reached_at(self, coverage: float) -> float | None:
+        tally = self.data.tally
+        enough = tally.undetected(tally.upper) <= (1 - coverage + 1e-12) * tally.size
+        return float(tally.upper[enough.argmax()]) if enough.any() else None
 
-        return draw(undetected_chart(self), ax)
+    @cached_property
+    def onward(self) -> Onward:
+        working, scatter = self.chosen.tally, self.chosen.dispersion
+        cluster = 1.0 if working.clusters is None else float(working.clusters[-1])
+        return Onward(self.data.tally, working.left / cluster / (scatter.ratio if scatter else 1))
 
-    def report(self) -> Report:
-        from fitrel.coverage.reporting.report import summarise
+    @cached_property
+    def recent(self) -> Recent:
+        is_floor_sure = self.has_floor and self.rival is None
+        return Recent(self.chosen, self.widest.family.has_floor, is_floor_sure)
 
-        return summarise(self, None)
+    def regions(self, level: float) -> list[MaximumLikelihood]:
+        """The likelihood regions; none for shares that leave no point to judge their scatter."""
+        if level not in self._regions:
+            dispersion = self.chosen.dispersion
+            usable = dispersion is None or dispersion.freedom > 0
+            candidates = dict.fromkeys([self.chosen, self.widest, self.rival]) if usable else ()
+            self._regions[level] = [c.region(level, dispersion) for c in candidates if c]
+        return self._regions[level]
 
-    def __repr__(self) -> str:
-        values = ", ".join(f"{name} = {value}" for name, value in self.params.items())
-        return f"<Fit {self.model}: {values}>"
+    @quiet
+    def estimate(
+        self,
+        key: object,
+        function: Callable[[Any], Any],
+        level: float,
+        support: Range,
+        unit: str | None = None,
+    ) -> Estimate:
+        """A function of the parameters over all regions. It is remembered under its `key`."""
+        value = float(function(self.member))
+        if (key, level) in self._known:
+            return self._known[key, level]
+        found = [
+            region.estimate(function, level=level, support=support, vectorised=True)
+            for region in self.regions(level)
+            # The parameters of another model mean something else.
+            if key not in self.member.ranges or region.distribution.name == self.model
+        ]
+        if not found:
+            return Estimate(value, method="too few points for an interval", unit=unit)
+        ends = [value, *(end for e in found for end in (e.low, e.high) if end is not None)]
+        self._known[key, level] = Estimate(value, min(ends), max(ends), level, self._method, unit)
+        return self._known[key, level]
 
     def _parameter(self, name: str) -> Estimate:
-        found = self._estimate(
+        found = self.estimate(
             name,
             lambda member: member.params.get(name, member.floor_share),
-            None,
-            self._chosen.family.ranges[name],
+            self.level,
+            self.chosen.family.ranges[name],
             "tests" if name in _IN_TESTS else None,
         )
         # A curve that begins later is fitted on a clock that starts there.
-        start = self.data._tally.start
+        start = self.data.tally.start
         if name == "break_at":
             return mapped(found, lambda tests: tests + start)
         if name not in ("k", "early_k", "n0", "early_n0"):
@@ -136,78 +160,23 @@ class Fit:
         exponent = (
             "early_k" if name == "n0" and self.model == "two-slopes" else name.replace("n0", "k")
         )
-        if self._member.params[exponent] > ENDLESS_K:
+        if self.member.params[exponent] > ENDLESS_K:
             return replace(found, value=math.inf, high=found.high and math.inf)
         steepest = found.high if name == exponent else self.params[exponent].high
         if steepest is not None and steepest > ENDLESS_K:
             return replace(found, high=math.inf)
         return found
 
-    def _ranked(self) -> list[Candidate]:
-        return list(self._scores)
-
-    def _reached_at(self, coverage: float) -> float | None:
-        tally = self.data._tally
-        enough = tally.undetected(tally.upper) <= (1 - coverage + 1e-12) * tally.size
-        return float(tally.upper[enough.argmax()]) if enough.any() else None
-
-    @cached_property
-    def _onward(self) -> Onward:
-        working, scatter = self._chosen.tally, self._chosen.dispersion
-        cluster = 1.0 if working.clusters is None else float(working.clusters[-1])
-        return Onward(self.data._tally, working.left / cluster / (scatter.ratio if scatter else 1))
-
-    @cached_property
-    def _recent(self) -> Recent:
-        is_floor_sure = self.has_floor and self._rival is None
-        return Recent(self._chosen, self._widest.family.has_floor, is_floor_sure)
-
-    def _level(self, level: float | None) -> float:
-        return self.level if level is None else parse_level(level)
-
-    def _fits(self, level: float) -> list[MaximumLikelihood]:
-        """The likelihood regions; none for shares that leave no point to judge their scatter."""
-        if level not in self._regions:
-            dispersion = self._chosen.dispersion
-            usable = dispersion is None or dispersion.freedom > 0
-            candidates = dict.fromkeys([self._chosen, self._widest, self._rival]) if usable else ()
-            self._regions[level] = [c.region(level, dispersion) for c in candidates if c]
-        return self._regions[level]
-
-    @quiet
-    def _estimate(
-        self,
-        key: object,
-        function: Callable[[Any], Any],
-        level: float | None,
-        support: Range,
-        unit: str | None = None,
-    ) -> Estimate:
-        value, level = float(function(self._member)), self._level(level)
-        if (key, level) in self._known:
-            return self._known[key, level]
-        found = [
-            region.estimate(function, level=level, support=support, vectorised=True)
-            for region in self._fits(level)
-            # The parameters of another model mean something else.
-            if key not in self._member.ranges or region.distribution.name == self.model
-        ]
-        if not found:
-            return Estimate(value, method="too few points for an interval", unit=unit)
-        ends = [value, *(end for e in found for end in (e.low, e.high) if end is not None)]
-        self._known[key, level] = Estimate(value, min(ends), max(ends), level, self._method, unit)
-        return self._known[key, level]
-
 
 @quiet
-def _refined(data: Detections, chosen: Candidate) -> tuple[Detectability, str]:
+def _refined(data: Observations, chosen: Candidate) -> tuple[Detectability, str]:
     """The values to report: by least squares for a curve, or from every single detection length."""
-    if data._is_curve and chosen.tally.clusters is None:
+    if data.is_curve and chosen.tally.clusters is None:
         free = fit_log_curve(chosen)
         if free is not None:
             return chosen.member(free), "least squares, profile interval"
-    elif chosen.tally.clusters is None and len(data._tally.counts) <= _POLISH_UP_TO:
-        likelihood = Likelihood(chosen.family, data._tally.sample(), chosen.anchor)
+    elif chosen.tally.clusters is None and len(data.tally.counts) <= _POLISH_UP_TO:
+        likelihood = Likelihood(chosen.family, data.tally.sample(), chosen.anchor)
         return chosen.member(
             likelihood.search_from(chosen.best[None], tolerance=1e-7).points[0]
         ), "profile"

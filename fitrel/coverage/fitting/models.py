@@ -173,8 +173,8 @@ def _with_floor(family: type[Detectability]) -> type[Detectability]:
     return type(f"{family.__name__}WithFloor", (family,), extras)
 
 
+# A new model is listed here, named in `options.MODELS` and labelled in `reporting/findings.py`.
 _PLAIN: tuple[type[Detectability], ...] = (Pareto, TwoSlopes, Mixture)
-MODELS = tuple(family.name for family in _PLAIN)
 # By name, and by whether there is a floor.
 FAMILIES = {
     (f.name, floor): _with_floor(f) if floor else f for f in _PLAIN for floor in (False, True)

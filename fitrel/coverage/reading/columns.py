@@ -1,40 +1,18 @@
-"""From the columns of a table to `Detections`: one row for each fault, or a curve."""
+"""From the columns of a table to `Observations`: one row for each fault, or a curve."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
-from fitrel.coverage.data import MAX_TESTS, Detections, setbacks
-from fitrel.coverage.reading.settings import Settings, refuse_unused
+from fitrel.coverage.data import MAX_TESTS, Observations, from_curve, from_lengths, setbacks
+from fitrel.coverage.options import Options
+from fitrel.coverage.reading.roles import ROLES
 from fitrel.errors import InputError
 from fitrel.inference.arrays import Floats
-from fitrel.options import ReadOptions
+from fitrel.options.common import column_advice
 from fitrel.tables.reader import Source, Table, read_table
-from fitrel.tables.roles import Role
 
-_DETECTED_AT = (
-    *("detected at", "first detected", "first detection", "first detected at", "detection length"),
-    *("detecting test", "first test", "detected by", "killed at", "killed by", "found at"),
-    *("length", "nachweislänge"),
-)
-_TESTS = (
-    *("tests", "test", "n", "patterns", "pattern", "vectors", "test length", "test count"),
-    *("pattern count", "tests run", "runs", "execs", "executions", "total execs", "iterations"),
-    *("inputs", "testanzahl", "testsatzlänge"),
-)
-_UNDETECTED = (
-    *("undetected", "undetected faults", "not detected", "remaining", "remaining faults", "left"),
-    *("surviving", "survivors", "survived", "alive", "unerkannt"),
-)
-_COVERAGE = ("coverage", "fault coverage", "fc", "mutation score", "fehlerüberdeckung")
-ROLES = (
-    Role("detected_at", _DETECTED_AT, "number", words=("detected at", "first detect")),
-    Role("tests", _TESTS, "number", words=("tests", "patterns", "vectors"), whole=True),
-    Role("undetected", _UNDETECTED, "number", words=("undetected", "remaining"), whole=True),
-    Role("coverage", _COVERAGE, "number", words=("coverage",)),
-    Role("detected", ("detected faults", "faults detected", "killed"), "number", whole=True),
-    Role("count", ("faults", "total faults", "total", "mutants", "anzahl"), "number", whole=True),
-)
 _NEVER = re.compile(
     r"never|no|none|nie|undetect(ed|able)|not[ _]?(detected|found|killed)|survived|alive|redundant",
     re.IGNORECASE,
@@ -42,29 +20,39 @@ _NEVER = re.compile(
 _CURVES = ("undetected", "coverage", "detected")
 
 
-def open_table(source: Source, settings: Settings, reading: ReadOptions) -> Table:
-    refuse_unused("a table, only to a netlist", repeats=settings.repeats, seed=settings.rng)
-    return read_table(source, ROLES, reading, keep_empty=True)
+def open_table(source: Source, options: Options) -> Table:
+    options.refuse_unused("a table, only to a netlist", Options.repeats, Options.rng)
+    return read_table(source, ROLES, options, keep_empty=True)
 
 
-def from_table(table: Table, settings: Settings) -> Detections:
+def from_table(table: Table, options: Options) -> Observations:
     has_curve = any(map(table.has, _CURVES))
     if table.has("detected_at") and (table.was_named("detected_at") or not _is_curve(table)):
-        data = _lengths(table, settings)
+        data = _lengths(table, options)
     elif has_curve and (table.has("tests") or table.guess("tests")):
-        data = _curve(table, settings)
+        data = _curve(table, options)
     elif _guess_lengths(table):
-        data = _lengths(table, settings)
+        data = _lengths(table, options)
     else:
         raise InputError(
             f"{table.source} needs a column detected_at with each fault's first detecting test, "
             "or a column tests beside undetected or coverage. Its columns are "
-            f"{', '.join(map(repr, map(str, table.headers[:20])))}. Name them with --column, as in "
-            "--column detected_at=NAME.",
-            option="--column",
+            f"{', '.join(map(repr, map(str, table.headers[:20])))}. Name them with "
+            f"{Options.columns}, as in {column_advice('detected_at')}.",
+            option=Options.columns,
         )
-    data.provenance = table.provenance().with_warnings(*data.provenance.warnings)
-    return data
+    return replace(data, provenance=table.provenance().with_warnings(*data.provenance.warnings))
+
+
+def groups_of(table: Table, options: Options) -> dict[str, Observations]:
+    groups = {name: from_table(rows, options) for name, rows in table.groups().items()}
+    if options.faults is not None and not any(data.is_curve for data in groups.values()):
+        raise InputError(
+            f"{Options.faults} cannot say how many faults each group has. List the undetected "
+            "faults as rows with an empty cell instead.",
+            option=Options.faults,
+        )
+    return groups
 
 
 def _is_curve(table: Table) -> bool:
@@ -81,7 +69,7 @@ def _guess_lengths(table: Table) -> bool:
     return table.has("detected_at") or (not table.has("tests") and table.guess("detected_at"))
 
 
-def _lengths(table: Table, settings: Settings) -> Detections:
+def _lengths(table: Table, options: Options) -> Observations:
     if labels := table.spare("text"):
         # A row of units under the header must not pass for an undetected fault.
         unnamed = np.all([table.blank(header) for header in labels], axis=0)
@@ -95,12 +83,12 @@ def _lengths(table: Table, settings: Settings) -> Detections:
     table.refuse(lengths <= 0, "detected_at", "is no test number", remedy)
     ends = np.where(beyond, lengths, table.numbers("tests") if table.has("tests") else np.nan)
     lengths[beyond | np.isinf(lengths)] = np.nan
-    tests = settings.tests or _common_end(table, ends, np.isnan(lengths), beyond)
-    remedy = "Correct it, or give the number of tests that were run with --tests"
+    tests = options.tests or _common_end(table, ends, np.isnan(lengths), beyond)
+    remedy = f"Correct it, or give the number of tests that were run with {Options.tests}"
     limit = tests or MAX_TESTS
     table.refuse(lengths > limit, "detected_at", f"is past the last test, {limit:,.10g}", remedy)
     counts, total = _weights(table)
-    total = settings.faults or total
+    total = options.faults or total
     if len(table.headers) == 1 and (empty := table.blank("detected_at").sum()):
         table.note(f"Each of the {empty:,} empty rows counts as an undetected fault.")
     unlisted = 0.0
@@ -108,14 +96,16 @@ def _lengths(table: Table, settings: Settings) -> Detections:
         unlisted = total - counts.sum()
         if unlisted < 0:
             problem = f"is less than the {counts.sum():,.0f} faults that {table.source} lists"
-            raise InputError(f"--faults {total:.0f} {problem}.", option="--faults")
+            raise InputError(
+                f"{Options.faults.set_to(round(total))} {problem}.", option=Options.faults
+            )
         table.note(f"The {unlisted:,.0f} faults that are not listed count as undetected.")
     elif not np.isnan(lengths).any():
         table.warn(
             "Every listed fault was detected. If the file leaves out the undetected ones, k is too "
-            "high: give the number of faults in all with --faults."
+            f"high: give the number of faults in all with {Options.faults}."
         )
-    return Detections(np.append(lengths, np.nan), tests, counts=np.append(counts, unlisted))
+    return from_lengths(np.append(lengths, np.nan), tests, counts=np.append(counts, unlisted))
 
 
 def _weights(table: Table) -> tuple[Floats, float | None]:
@@ -143,7 +133,7 @@ def _common_end(table: Table, ends: Floats, left: np.ndarray, beyond: np.ndarray
         left & (ends < known.max()),
         "detected_at" if beyond.any() else "tests",
         f"ends before the {known.max():,.10g} tests that other undetected faults had",
-        "All must have had the same tests: split the file with --by or --where",
+        f"All must have had the same tests: split the file with {Options.by} or {Options.where}",
     )
     return float(known.max())
 
@@ -154,11 +144,11 @@ def _counts(table: Table, role: str) -> Floats:
     return counts
 
 
-def _curve(table: Table, settings: Settings) -> Detections:
-    refuse_unused("a curve, which has its own test lengths", tests=settings.tests)
+def _curve(table: Table, options: Options) -> Observations:
+    options.refuse_unused("a curve, which has its own test lengths", Options.tests)
     present = [role for role in _CURVES if table.has(role)]
     role = next(filter(table.was_named, present), None)
-    faults = settings.faults or _total(table)
+    faults = options.faults or _total(table)
     role = role or next(r for r in present if r != "detected" or faults or len(present) == 1)
     table.drop(table.blank("tests") | table.blank(role), "no value")
     if not len(table):
@@ -171,12 +161,15 @@ def _curve(table: Table, settings: Settings) -> Detections:
         left = _counts(table, role)
     elif faults:
         left = faults - _counts(table, role)
-        table.refuse(left < 0, role, f"is more than all {faults:,.0f} faults", "Check --faults")
+        table.refuse(
+            left < 0, role, f"is more than all {faults:,.0f} faults", f"Check {Options.faults}"
+        )
     else:
         raise InputError(
-            f"{table.source} counts detected faults, but not how many there are. Give --faults; "
-            "if nobody knows, `fitrel growth` estimates the number from such a history.",
-            option="--faults",
+            f"{table.source} counts detected faults, but not how many there are. Give "
+            f"{Options.faults}; if nobody knows, `fitrel growth` estimates the number from such a "
+            "history.",
+            option=Options.faults,
         )
     if setbacks(tests, left).any():
         remedy = "Write the test lengths without a mark between the thousands"
@@ -185,12 +178,12 @@ def _curve(table: Table, settings: Settings) -> Detections:
         setbacks(tests, left),
         role,
         "makes the coverage fall, which more tests cannot do",
-        "The curve must be cumulative; separate several runs with --by or --where",
+        f"The curve must be cumulative; separate several runs with {Options.by} or {Options.where}",
     )
     is_share = role == "undetected" and left.max(initial=0) <= 1 and (left % 1).any()
     if role == "coverage" or is_share:
-        return Detections.from_curve(tests, coverage=1 - left, faults=faults)
-    return Detections.from_curve(tests, undetected=left, faults=faults)
+        return from_curve(tests, coverage=1 - left, faults=faults)
+    return from_curve(tests, undetected=left, faults=faults)
 
 
 def _coverage(table: Table) -> Floats:

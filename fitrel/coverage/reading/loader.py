@@ -10,11 +10,10 @@ import numpy as np
 
 from fitrel.coverage.circuits.faults import collapse
 from fitrel.coverage.circuits.netlist import looks_like_netlist, parse_netlist
-from fitrel.coverage.circuits.simulator import DEFAULT_TESTS, simulate
-from fitrel.coverage.data import Detections
-from fitrel.coverage.reading.settings import Settings, refuse_unused
+from fitrel.coverage.circuits.simulator import simulate
+from fitrel.coverage.data import Detections, Observations, as_detections, from_simulation
+from fitrel.coverage.options import DEFAULT_TESTS, Options
 from fitrel.inference.estimate import DEFAULT_SEED
-from fitrel.options import ReadOptions
 from fitrel.provenance import Provenance
 from fitrel.tables.markup import opening
 from fitrel.tables.sources import File, Source, find_files, read_text
@@ -43,52 +42,51 @@ def load(
     `faults` is the number of faults in all. A netlist is simulated `repeats` times, with patterns
     from `rng`, which has a fixed seed by default.
     """
-    reading = ReadOptions(
-        sheet=sheet, columns=columns, where=where, encoding=encoding, decimal=decimal
+    options = Options(
+        tests=tests,
+        faults=faults,
+        repeats=repeats,
+        rng=rng,
+        sheet=sheet,
+        columns=columns,
+        where=where,
+        encoding=encoding,
+        decimal=decimal,
     )
-    settings = Settings.parse(tests, faults, repeats, rng)
-    found = read(source, settings, reading)
-    if isinstance(found, Detections):
-        return found
+    found = read(source, options)
+    if isinstance(found, Observations):
+        return as_detections(found)
     from fitrel.coverage.reading.columns import from_table
 
-    return from_table(found, settings)
+    return as_detections(from_table(found, options))
 
 
-def read(source: Source, settings: Settings, reading: ReadOptions) -> Detections | Table:
+def read(source: Source, options: Options) -> Observations | Table:
     """A netlist's simulation, or a table that may still be split into groups."""
     if isinstance(source, str | os.PathLike | File | Sequence) or hasattr(source, "readline"):
         source = files = find_files(source)
         if len(files) == 1 and _is_netlist(files[0]):
-            return _from_netlist(files[0], settings, reading)
+            return _from_netlist(files[0], options)
     # Only tables need pandas, which takes longer to import than a netlist to simulate.
     from fitrel.coverage.reading.columns import open_table
 
-    return open_table(source, settings, reading)
+    return open_table(source, options)
 
 
 def _is_netlist(file: File) -> bool:
     return file.suffix == ".bench" or looks_like_netlist(opening(file))
 
 
-def _from_netlist(file: File, settings: Settings, reading: ReadOptions) -> Detections:
-    refuse_unused(
-        "a netlist",
-        faults=settings.faults,
-        sheet=reading.sheet,
-        column=reading.columns or None,
-        where=reading.where or None,
-        by=reading.by,
-        decimal=reading.decimal,
-    )
-    circuit = parse_netlist(read_text(file, reading.encoding), file.name)
+def _from_netlist(file: File, options: Options) -> Observations:
+    for_tables = (Options.sheet, Options.columns, Options.where, Options.by, Options.decimal)
+    options.refuse_unused("a netlist", Options.faults, *for_tables)
+    circuit = parse_netlist(read_text(file, options.encoding), file.name)
     faults = collapse(circuit)
-    tests = parse_count(settings.tests or DEFAULT_TESTS, "--tests", least=1)
-    rng = DEFAULT_SEED if settings.rng is None else settings.rng
-    simulation = simulate(faults, tests, settings.repeats or 1, rng, reading.progress)
-    data = Detections._from_simulation(simulation)
+    tests = parse_count(options.tests or DEFAULT_TESTS, Options.tests, least=1)
+    rng = DEFAULT_SEED if options.rng is None else options.rng
+    simulation = simulate(faults, tests, options.repeats or 1, rng, options.progress)
     statements = len(circuit.names) + len(circuit.outputs)
-    data.provenance = Provenance(
+    provenance = Provenance(
         source=file.name,
         rows_used=statements,
         paths=file.paths,
@@ -100,8 +98,8 @@ def _from_netlist(file: File, settings: Settings, reading: ReadOptions) -> Detec
         },
     )
     if unobserved := circuit.unobserved():
-        data.provenance = data.provenance.with_warnings(
+        provenance = provenance.with_warnings(
             f"No path leads to an output from {len(unobserved):,} of the nets, such as "
             f"'{unobserved[0]}', so their faults can never be detected. Is an OUTPUT line missing?"
         )
-    return data
+    return from_simulation(simulation, provenance)

@@ -9,11 +9,11 @@ from typing import cast
 
 import numpy as np
 
-from fitrel.coverage.data import Detections
+from fitrel.coverage.data import Observations
 from fitrel.coverage.fitting.candidates import Candidate, merge
-from fitrel.coverage.fitting.fit import Fit
+from fitrel.coverage.fitting.fit import FittedCurve
 from fitrel.coverage.fitting.models import Detectability
-from fitrel.coverage.forecasting.forecast import forecast
+from fitrel.coverage.forecasting.forecast import Extrapolation
 from fitrel.coverage.reporting.findings import label_of
 from fitrel.inference.arrays import Floats
 from fitrel.inference.family import quiet
@@ -24,16 +24,16 @@ _POINTS = 160
 
 
 @quiet
-def undetected_chart(fit: Fit, target: float | None = None) -> Chart:
-    data, tally = fit.data, fit.data._tally
-    needed = float(forecast(fit).tests_for(target)) if target else math.inf
+def undetected_chart(fit: FittedCurve, target: float | None = None) -> Chart:
+    data, tally = fit.data, fit.data.tally
+    needed = float(Extrapolation(fit).tests_for(target, fit.level)) if target else math.inf
     far = max(10 * tally.end, min(3 * needed, 1e4 * tally.end) if needed < math.inf else 0)
     tests = _grid(data, far if tally.left else tally.end)
     layers: list[Series | Band | Rule] = []
-    if fit._fits(fit.level):
+    if fit.regions(fit.level):
         layers.append(_band(fit, tests))
-    line, seen = tally.size * fit._onward.share_left(fit._member, tests), tests <= tally.end
-    layers += [Series(tests[seen], line[seen], f"Fit: {label_of(fit._chosen.family)}")]
+    line, seen = tally.size * fit.onward.share_left(fit.member, tests), tests <= tally.end
+    layers += [Series(tests[seen], line[seen], f"Fit: {label_of(fit.chosen.family)}")]
     if not seen.all():
         layers.append(
             Series(tests[~seen], line[~seen], "Forecast", style="dashed", tone="forecast")
@@ -41,7 +41,7 @@ def undetected_chart(fit: Fit, target: float | None = None) -> Chart:
     layers.append(_observed(data, "Observed", "data"))
     marks = [line[-1]]
     if fit.has_floor:
-        marks.append(float(fit.floor()))
+        marks.append(float(fit.floor(fit.level)))
         layers.append(Rule("y", marks[-1], "Floor", tone="muted"))
     if fit.model == "two-slopes":
         layers.append(Rule("x", float(fit.params["break_at"]), "Break", tone=3))
@@ -60,12 +60,11 @@ def undetected_chart(fit: Fit, target: float | None = None) -> Chart:
 
 
 @quiet
-def detectable_chart(fit: Fit) -> Chart:
-    tally, floor = fit.data._tally, float(fit.floor())
+def detectable_chart(fit: FittedCurve) -> Chart:
+    tally, floor = fit.data.tally, float(fit.floor(fit.level))
     tests, seen = _grid(fit.data, tally.end), _observed(fit.data, "Observed", "data")
     line = (
-        tally.size * fit._onward.share_left(fit._member, tests)
-        - tally.size * fit._member.floor_share
+        tally.size * fit.onward.share_left(fit.member, tests) - tally.size * fit.member.floor_share
     )
     above = np.asarray(seen.y) - floor
     return Chart(
@@ -82,12 +81,12 @@ def detectable_chart(fit: Fit) -> Chart:
 
 
 @quiet
-def models_chart(fit: Fit) -> Chart:
+def models_chart(fit: FittedCurve) -> Chart:
     """Each model in the form, with or without a floor, that fits it best."""
-    tally = fit.data._tally
+    tally = fit.data.tally
     tests = _grid(fit.data, 10 * tally.end)
     best: dict[str, Candidate] = {}
-    for candidate in fit._ranked():
+    for candidate in fit.ranked():
         best.setdefault(candidate.family.name, candidate)
     lines = [
         Series(tests, tally.size * c.member().sf(tests - tally.start), label_of(c.family), tone=i)
@@ -104,13 +103,13 @@ def models_chart(fit: Fit) -> Chart:
 
 
 @quiet
-def groups_chart(fits: Mapping[str, Fit]) -> Chart:
+def groups_chart(fits: Mapping[str, FittedCurve]) -> Chart:
     layers = []
     for tone, (name, fit) in enumerate(fits.items()):
         tests, seen = _grid(fit.data, fit.data.tests), _observed(fit.data, "", tone, most=25)
-        shares = np.asarray(seen.y) / fit.data._tally.size
+        shares = np.asarray(seen.y) / fit.data.tally.size
         layers.append(Series(seen.x, shares, style="points", tone=tone))
-        layers.append(Series(tests, fit._onward.share_left(fit._member, tests), name, tone=tone))
+        layers.append(Series(tests, fit.onward.share_left(fit.member, tests), name, tone=tone))
     return Chart(
         key="groups",
         title="Share of the faults still undetected, by group",
@@ -121,44 +120,44 @@ def groups_chart(fits: Mapping[str, Fit]) -> Chart:
     )
 
 
-def _band(fit: Fit, tests: Floats) -> Band:
-    onward, ahead = fit._onward, tests > fit.data.tests
+def _band(fit: FittedCurve, tests: Floats) -> Band:
+    onward, ahead = fit.onward, tests > fit.data.tests
     slow, fast = (
         partial(onward.share_left, tests=tests, pace=pace)
-        for pace in onward.paces(fit._member, onward.fall(fit._member, tests), fit.level)
+        for pace in onward.paces(fit.member, onward.fall(fit.member, tests), fit.level)
     )
-    members = [cast(Detectability, region.outline(fit.level)) for region in fit._fits(fit.level)]
+    members = [cast(Detectability, region.outline(fit.level)) for region in fit.regions(fit.level)]
     low = np.vstack([fast(member) for member in members]).min(axis=0)
     high = np.vstack([slow(member) for member in members]).max(axis=0)
     if ahead.any():
-        low = np.where(ahead, np.fmin(low, fit._recent.least(fast, fit.level)), low)
-        high = np.where(ahead, np.fmax(high, fit._recent.most(slow, fit.level)), high)
+        low = np.where(ahead, np.fmin(low, fit.recent.least(fast, fit.level)), low)
+        high = np.where(ahead, np.fmax(high, fit.recent.most(slow, fit.level)), high)
     return Band(tests, onward.tally.size * low, onward.tally.size * high, "Interval")
 
 
-def _grid(data: Detections, end: float) -> Floats:
+def _grid(data: Observations, end: float) -> Floats:
     return np.union1d(
-        np.geomspace(data._tally.start or data._tally.upper[0], end, _POINTS), data.tests
+        np.geomspace(data.tally.start or data.tally.upper[0], end, _POINTS), data.tests
     )
 
 
-def _observed(data: Detections, label: str, tone: Tone, most: int = 400) -> Series:
-    tally = data._tally
+def _observed(data: Observations, label: str, tone: Tone, most: int = 400) -> Series:
+    tally = data.tally
     if len(tally.upper) > most:
         tally = merge(tally, (tally.end / tally.upper[0]) ** (1 / most))
     tests = np.unique([tally.start or tally.upper[0], *tally.upper, tally.end])
-    as_points = data._is_curve and len(tests) <= 60
+    as_points = data.is_curve and len(tests) <= 60
     return Series(
         tests, tally.undetected(tests), label, style="points" if as_points else "steps", tone=tone
     )
 
 
-def _count_axis(data: Detections, lowest_line: float, least: float | None = None) -> Axis:
+def _count_axis(data: Observations, lowest_line: float, least: float | None = None) -> Axis:
     """A fitted line may plunge, so the axis ends a little below what was observed."""
-    tally = data._tally
+    tally = data.tally
     if least is None:
         least = tally.left or float(tally.counts[tally.counts > 0][-1])
         least = max(min(least, lowest_line), least / 1000 if tally.left else least)
-    label = "Undetected faults" if data._is_counted else "Share undetected"
-    least = max(least, 0.1) if data._is_counted and tally.size > 10 else least
-    return Axis(label, log=True, percent=not data._is_counted, low=least / 2, high=1.3 * tally.size)
+    label = "Undetected faults" if data.is_counted else "Share undetected"
+    least = max(least, 0.1) if data.is_counted and tally.size > 10 else least
+    return Axis(label, log=True, percent=not data.is_counted, low=least / 2, high=1.3 * tally.size)

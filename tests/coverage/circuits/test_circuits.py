@@ -9,7 +9,7 @@ from fitrel import InputError, coverage
 from fitrel.coverage.circuits.faults import OUTPUT, collapse
 from fitrel.coverage.circuits.netlist import parse_netlist
 from fitrel.coverage.circuits.simulator import first_detections, simulate
-from fitrel.tables.reader import File, read_text
+from fitrel.tables.sources import File, read_text
 
 TRUTH = {
     "AND": all,

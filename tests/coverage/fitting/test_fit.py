@@ -87,7 +87,7 @@ def test_a_curve_that_starts_late_has_a_slope_but_no_coverage():
     tests = GRID[GRID >= 100]
     fit = coverage.fit(Detections.from_curve(tests, undetected=5e4 * (1 + tests / 30) ** -0.6))
     assert (fit.params["k"].value, fit.params["n0"].value) == approx((0.6, 30), rel=1e-3)
-    with pytest.raises(InputError, match="--faults"):
+    with pytest.raises(InputError, match="Give faults="):
         coverage.forecast(fit).tests_for(0.99)
 
 
@@ -161,6 +161,12 @@ def test_any_sample_gives_ordered_bounds_in_any_row_order(seed, faults, k, floor
     assert all(inside(e, e.value) for e in estimates.values() if e.low is not None)
 
 
+@pytest.mark.parametrize(("floor", "has_floor"), [("no", False), ("Yes", True), (np.True_, True)])
+def test_the_floor_can_be_demanded_as_the_command_spells_it(floor, has_floor):
+    data = Detections(pareto_lengths(faults=200), 1e4)
+    assert coverage.fit(data, floor=floor).has_floor == has_floor
+
+
 def test_compare_ranks_all_six_models():
     table = coverage.compare(Detections(pareto_lengths(), 1e4))
     assert len(table) == 6
@@ -186,7 +192,7 @@ def test_too_little_data_is_no_fit(lengths):
         lambda: Detections.from_curve([1, 2], undetected=[9, 4], faults=5),
         lambda: Detections.from_curve([1, 2]),
         lambda: Detections([1, 2], tests="many"),
-        lambda: coverage.fit(Detections([1, 2, 5, None], 9), floor="auto"),
+        lambda: coverage.fit(Detections([1, 2, 5, None], 9), floor="maybe"),
     ],
 )
 def test_bad_arguments_are_refused(make):

@@ -6,8 +6,6 @@ from pytest import approx
 
 from fitrel import FitError, coverage
 from fitrel.coverage import Detections
-from fitrel.coverage.reporting.charts import undetected_chart
-from fitrel.coverage.reporting.findings import warnings_of
 
 GRID = np.unique(np.geomspace(1, 1e4, 40).round())
 
@@ -31,7 +29,7 @@ def test_many_faults_on_one_slope_give_a_forecast_that_is_bounded_on_both_sides(
     fit = coverage.fit(curve(1e5, lambda tests: (1 + tests / 10) ** -0.5))
     later, now = coverage.forecast(fit).coverage(1e5), 1001**-0.5
     assert 0.05 * now < 1 - later.high < 10_001**-0.5 < 1 - later.low < 0.65 * now
-    band = undetected_chart(fit).layers[0]
+    band = fit.report().figures[0].layers[0]
     assert (band.low[-1], band.high[-1]) == approx(
         (1e5 * (1 - later.high), 1e5 * (1 - later.low)), rel=0.03
     )
@@ -68,4 +66,4 @@ def test_a_second_slope_short_of_being_chosen_is_named(late, hinted):
 
     fit = coverage.fit(curve(1500, shares))
     assert fit.model == "pareto"
-    assert ("signs of two slopes" in " ".join(warnings_of(fit, None))) == hinted
+    assert ("signs of two slopes" in " ".join(fit.report().warnings)) == hinted

@@ -9,12 +9,20 @@ from pathlib import PurePath
 import numpy as np
 
 from fitrel.coverage.circuits.simulator import Simulation
-from fitrel.coverage.fitting.comparison import comparison
+from fitrel.coverage.fitting.comparison import comparison_rows
 from fitrel.coverage.fitting.dispersion import checkpoints, dispersion, highest_dispersion
-from fitrel.coverage.fitting.fit import Fit
-from fitrel.coverage.forecasting.forecast import forecast
-from fitrel.coverage.reporting import charts as figures
-from fitrel.coverage.reporting import findings as wording
+from fitrel.coverage.fitting.fit import FittedCurve
+from fitrel.coverage.forecasting.forecast import Extrapolation
+from fitrel.coverage.reporting.caveats import notes_of, warnings_of
+from fitrel.coverage.reporting.charts import detectable_chart, models_chart, undetected_chart
+from fitrel.coverage.reporting.findings import (
+    count,
+    floor_sentence,
+    plain_verdict,
+    progress_sentence,
+    slope_sentence,
+    target_sentences,
+)
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_number
 from fitrel.report.charts import Figure
@@ -41,21 +49,21 @@ _LABELS = {
 }
 
 
-def summarise(fit: Fit, target: float | None) -> Report:
-    data, simulation = fit.data, fit.data._simulation
-    verdict = wording.plain_verdict(fit)
+def fit_report(fit: FittedCurve, target: float | None) -> Report:
+    data, simulation = fit.data, fit.data.simulation
+    verdict = plain_verdict(fit)
     findings = [
-        wording.progress_sentence(fit),
-        wording.slope_sentence(fit),
-        wording.floor_sentence(fit),
+        progress_sentence(fit),
+        slope_sentence(fit),
+        floor_sentence(fit),
     ]
     estimates = {**fit.params, **observed(fit)}
     tables = [_models_table(fit), _curve_table(fit)]
-    if data._is_counted and fit._widest.family.has_floor:
-        estimates["floor"] = fit.floor()
+    if data.is_counted and fit.widest.family.has_floor:
+        estimates["floor"] = fit.floor(fit.level)
     if target is not None:
-        estimates["target_tests"] = forecast(fit).tests_for(target)
-        verdict, finding = wording.target_sentences(fit, target)
+        estimates["target_tests"] = Extrapolation(fit).tests_for(target, fit.level)
+        verdict, finding = target_sentences(fit, target)
         findings.insert(0, finding)
     if simulation:
         estimates |= _fault_counts(simulation)
@@ -65,7 +73,7 @@ def summarise(fit: Fit, target: float | None) -> Report:
         findings.append(_dispersion_sentence(tests, estimates["dispersion"]))
         tables.insert(1, _dispersion_table(simulation, fit.level))
     unreachable = target is not None and math.isinf(float(estimates["target_tests"]))
-    reached = fit._reached_at(target or 1.0) is not None
+    reached = fit.reached_at(target or 1.0) is not None
     return Report(
         command="coverage",
         title=f"Fault coverage of {PurePath(data.provenance.source).name}",
@@ -76,15 +84,15 @@ def summarise(fit: Fit, target: float | None) -> Report:
         labels=_LABELS,
         percent=("coverage", "floor_share", "early_share"),
         tables=tables,
-        make_figures=lambda: _figures(fit, target),
-        warnings=wording.warnings_of(fit, target),
-        notes=wording.notes_of(fit),
+        make_figures=lambda: _charts(fit, target),
+        warnings=warnings_of(fit, target),
+        notes=notes_of(fit),
         input=data.provenance.with_details(tests=data.tests, model=fit.model),
     )
 
 
-def observed(fit: Fit) -> dict[str, Estimate]:
-    data, tally = fit.data, fit.data._tally
+def observed(fit: FittedCurve) -> dict[str, Estimate]:
+    data, tally = fit.data, fit.data.tally
 
     def counted(value: float | None, unit: str | None = "faults") -> Estimate:
         return Estimate(value, method="not given" if value is None else "counted", unit=unit)
@@ -96,23 +104,23 @@ def observed(fit: Fit) -> dict[str, Estimate]:
     }
 
 
-def _figures(fit: Fit, target: float | None) -> Sequence[Figure]:
-    above_floor = [figures.detectable_chart(fit)] if fit.has_floor else []
-    return [figures.undetected_chart(fit, target), *above_floor, figures.models_chart(fit)]
+def _charts(fit: FittedCurve, target: float | None) -> Sequence[Figure]:
+    above_floor = [detectable_chart(fit)] if fit.has_floor else []
+    return [undetected_chart(fit, target), *above_floor, models_chart(fit)]
 
 
-def _models_table(fit: Fit) -> ReportTable:
+def _models_table(fit: FittedCurve) -> ReportTable:
     return ReportTable(
         key="models",
         title="Models",
-        rows=comparison(fit.data, fit._scores),
+        rows=comparison_rows(fit.data, fit.scores),
         labels={
             "has_floor": "Floor",
-            "floor": "Faults in it" if fit.data._is_counted else "Its share",
+            "floor": "Faults in it" if fit.data.is_counted else "Its share",
         }
         | {"early_k": "Early k", "break_at": "Break (tests)", "k": "k"}
         | {"loglik": "", "aic": ""},
-        percent=() if fit.data._is_counted else ("floor",),
+        percent=() if fit.data.is_counted else ("floor",),
         caption="Each model is fitted with and without a floor of faults that no test detects. "
         "The lowest score is best; a difference under 2 means little, and one over 10 is "
         "decisive. It is Schwarz's criterion, scaled for the scatter.",
@@ -120,16 +128,16 @@ def _models_table(fit: Fit) -> ReportTable:
     )
 
 
-def _curve_table(fit: Fit) -> ReportTable:
-    tally, rows = fit.data._tally, []
+def _curve_table(fit: FittedCurve) -> ReportTable:
+    tally, rows = fit.data.tally, []
     lengths = checkpoints(max(tally.start, tally.upper[0] - 1e-9), tally.end)
-    if fit.data._is_curve:
+    if fit.data.is_curve:
         lengths = np.unique(tally.upper[np.searchsorted(tally.upper, lengths)]).tolist()
     before = tally.start
     for tests in lengths:
         left, earlier = float(tally.undetected(tests)), float(tally.undetected(before))
         slope = math.log(earlier / left) / math.log(tests / before) if before and left else None
-        fitted = tally.size * float(fit._member.sf(tests - tally.start))
+        fitted = tally.size * float(fit.member.sf(tests - tally.start))
         row: dict[str, Cell] = {"tests": tests, "undetected": left, "fitted": fitted}
         rows.append(
             row | {"coverage": None if tally.start else 1 - left / tally.size, "slope": slope}
@@ -139,7 +147,7 @@ def _curve_table(fit: Fit) -> ReportTable:
         key="curve",
         title="The observed curve",
         rows=rows,
-        percent=("coverage",) if fit.data._is_counted else ("coverage", "undetected", "fitted"),
+        percent=("coverage",) if fit.data.is_counted else ("coverage", "undetected", "fitted"),
         caption="The slope is that of the log-log curve since the row before, floor included.",
     )
 
@@ -149,8 +157,8 @@ def _dispersion_sentence(tests: float, found: Estimate) -> str | None:
         return None
     return (
         f"Between runs, the variance of the undetected count is up to {found} times its mean, at "
-        f"{wording.count(tests)} tests: use --dispersion {format_number(max(found.value, 1), 2)} "
-        "in `fitrel plan faults`."
+        f"{count(tests)} tests: use "
+        f"`fitrel plan faults --dispersion {format_number(max(found.value, 1), 2)}`."
     )
 
 
