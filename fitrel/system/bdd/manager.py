@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 MOST_NODES = 1 << 24
 MOST_KEPT_NODES = 6_000_000
 NO_MEMORY = "it needs more memory than this process may use"
-_OPEN_FILES = Path("/proc/self/fd")
+OPEN_FILES = Path("/proc/self/fd")
 _LEAST_NODES = 1 << 16
 # Measured address space: per node of capacity, per node exported, and for a manager's threads.
 _BYTES_PER_NODE = 64
@@ -84,7 +84,7 @@ def flatten(function: "BCDDFunction") -> Flat:
         raise TooLargeError(f"it ends with more than {MOST_KEPT_NODES:,} nodes")
     _require_memory(_BYTES_PER_EXPORTED_NODE * size)
     try:
-        with _scratch_file() as path:
+        with scratch_file() as path:
             function.manager.export_dddmp(path, [function], ascii=True)
             head, _, body = path.read_bytes().partition(b".nodes\n1 T 0 0\n")
     except OSError as error:
@@ -100,11 +100,11 @@ def flatten(function: "BCDDFunction") -> Flat:
 
 
 @contextmanager
-def _scratch_file() -> Iterator[Path]:
+def scratch_file() -> Iterator[Path]:
     """On Linux the file never has a name, so not even a killed process leaves it behind."""
-    if _OPEN_FILES.is_dir():
+    if OPEN_FILES.is_dir():
         with tempfile.TemporaryFile() as file:
-            yield _OPEN_FILES / str(file.fileno())
+            yield OPEN_FILES / str(file.fileno())
     else:
         with tempfile.TemporaryDirectory(prefix="fitrel-") as folder:
             yield Path(folder, "diagram")

@@ -18,6 +18,7 @@ from fitrel.system.markov.flows import Floats, Flows, Integers, Mask
 from fitrel.system.markov.longrun import limit, total_before_leaving
 from fitrel.system.markov.transient import propagate
 from fitrel.system.markov.truncation import Truncation
+from fitrel.system.options import Options
 
 _MOST_LEVELS = 64
 # The columns of a passage's weights, and then those of the whole chain's.
@@ -35,7 +36,7 @@ class State:
     dangerous: bool = False
 
 
-class _Passage(NamedTuple):
+class Passage(NamedTuple):
     """The part of a chain that is run through before it first enters some set of states."""
 
     flows: Flows
@@ -110,7 +111,7 @@ class Chain:
         """The measures at these times, in any order. One call with many times is the cheapest."""
         moments = np.atleast_1d(np.asarray(times, float))
         if not ((moments >= 0) & (moments < 1e100)).all():
-            raise InputError("A time must be finite and not negative.", option="--at")
+            raise InputError("A time must be finite and not negative.", option=Options.t)
         return Course(self, moments)
 
     def mttf(self) -> float:
@@ -122,7 +123,7 @@ class Chain:
 
     def mean_time_to_danger(self) -> float:
         """Repairs go on meanwhile, also from down states that are not dangerous."""
-        return float(total_before_leaving(*self._while_safe)[_REMAINING])
+        return float(total_before_leaving(*self.while_safe)[_REMAINING])
 
     @property
     def ends_down(self) -> bool:
@@ -138,7 +139,7 @@ class Chain:
         count = int(self._classes.max()) + 1
         if count == 1 or not self._single_steady_state:
             return None
-        sets = [self._listed(np.flatnonzero(self._classes == c)) for c in range(min(count, 4))]
+        sets = [self._names_of(np.flatnonzero(self._classes == c)) for c in range(min(count, 4))]
         return (
             "The chain has no single steady state: it can never leave "
             f"{', nor '.join(sorted(sets))}"
@@ -195,15 +196,15 @@ class Chain:
 
     def mttf_bounds(self) -> tuple[float, float]:
         """Bounds on the MTTF of the chain that is not truncated."""
-        return self._total_bounds(self._while_up, _REMAINING, 1.0)
+        return self._total_bounds(self.while_up, _REMAINING, 1.0)
 
     def performance_to_failure_bounds(self) -> tuple[float, float]:
-        return self._total_bounds(self._while_up, _REWARD, self.best_reward)
+        return self._total_bounds(self.while_up, _REWARD, self.best_reward)
 
     def mean_time_to_danger_bounds(self) -> tuple[float, float]:
-        return self._total_bounds(self._while_safe, _REMAINING, 1.0)
+        return self._total_bounds(self.while_safe, _REMAINING, 1.0)
 
-    def _total_bounds(self, passage: _Passage, column: int, most: float) -> tuple[float, float]:
+    def _total_bounds(self, passage: Passage, column: int, most: float) -> tuple[float, float]:
         """At worst a transition that was left out ends the passage. At best the chain earns `most`
         until all is mended, and begins again; that needs a single state to begin in."""
         flows, leaving, weights = passage
@@ -216,7 +217,7 @@ class Chain:
         return least, (least + escapes * most * self._truncation.recovery) / ends
 
     @cached_property
-    def _lasting_error(self) -> float:
+    def lasting_error(self) -> float:
         """A bound on what truncation changes in the probability of a set of states, at any time."""
         cut = self._truncation
         if cut is None or math.isinf(cut.meeting):
@@ -236,37 +237,37 @@ class Chain:
 
     @cached_property
     def _to_failure(self) -> Floats:
-        return total_before_leaving(*self._while_up)
+        return total_before_leaving(*self.while_up)
 
     @cached_property
-    def _whole(self) -> _Passage:
+    def whole(self) -> Passage:
         none = np.zeros(self.size)
         dropped = self._truncation.dropped if self._truncation else none
         weights = np.column_stack([self.up, self.rewards, ~self.up, dropped])
-        return _Passage(self._flows, none, weights)
+        return Passage(self._flows, none, weights)
 
     @cached_property
-    def _while_up(self) -> _Passage:
+    def while_up(self) -> Passage:
         cut = self._truncation
         return self._passage(self.up, (cut.to_down, cut.to_up) if cut else None)
 
     @cached_property
-    def _while_safe(self) -> _Passage:
+    def while_safe(self) -> Passage:
         cut = self._truncation
         safe = np.ones(self.size, bool) if self.dangerous is None else ~self.dangerous
         dropped = (cut.to_dangerous, cut.dropped - cut.to_dangerous) if cut else None
         return self._passage(safe, dropped)
 
-    def _passage(self, allowed: Mask, dropped: tuple[Floats, Floats] | None) -> _Passage:
+    def _passage(self, allowed: Mask, dropped: tuple[Floats, Floats] | None) -> Passage:
         """`dropped` splits the transitions left out into those that end the passage, and others."""
         states = self._flows.reachable(allowed)
         flows, leaving = self._flows.among(states)
         ending, other = dropped or np.zeros((2, self.size))
         leaving += ending[states]
         columns = [np.ones(len(states)), self.rewards[states], leaving, other[states]]
-        return _Passage(flows, leaving, np.column_stack(columns))
+        return Passage(flows, leaving, np.column_stack(columns))
 
-    def _listed(self, states: Integers) -> str:
+    def _names_of(self, states: Integers) -> str:
         names = [f"'{self.name(state)}'" for state in states[:5]]
         return f"{{{', '.join(names)}{', ...' if len(states) > len(names) else ''}}}"
 
@@ -340,19 +341,19 @@ class Course:
     @property
     def point_error(self) -> Floats:
         """The same for the state at any one moment up to that time."""
-        return np.minimum(self.history_error, self.chain._lasting_error)
+        return np.minimum(self.history_error, self.chain.lasting_error)
 
     @cached_property
     def _whole(self) -> tuple[Floats, Floats]:
-        return propagate(*self.chain._whole, self.times)
+        return propagate(*self.chain.whole, self.times)
 
     @cached_property
     def _while_up(self) -> tuple[Floats, Floats]:
-        return propagate(*self.chain._while_up, self.times)
+        return propagate(*self.chain.while_up, self.times)
 
     @cached_property
     def _while_safe(self) -> tuple[Floats, Floats]:
-        return propagate(*self.chain._while_safe, self.times)
+        return propagate(*self.chain.while_safe, self.times)
 
 
 def _probability(values: Floats) -> Floats:

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from fitrel.errors import InputError
 from fitrel.system.markov.flows import Floats, Flows
 from fitrel.system.markov.transient import propagate
+from fitrel.system.options import Options
 
 _TRANSFORM_STATES = 40
 _TRANSFORM_WORK = 3e7  # terms x states^3 for one window
@@ -109,8 +110,8 @@ def _invert(
     if flows.outflow.max() * time > _LONGEST:
         raise InputError(
             f"Time {time:g} is too long beside the chain's fastest rate to find the distribution "
-            "of its cumulative performance. Use an earlier --at.",
-            option="--at",
+            f"of its cumulative performance. Use an earlier {Options.t}.",
+            option=Options.t,
         )
     largest = float(loss.max() * time)
     losses: list[Floats] = [np.array([largest])]
@@ -184,8 +185,8 @@ def _simulate(
     if paths < _FEWEST_PATHS:
         raise InputError(
             f"The chain changes state about {jumps[0, 0]:.2g} times up to time {time:g}, too often "
-            "to find the distribution of its cumulative performance. Use an earlier --at.",
-            option="--at",
+            f"to find the distribution of its cumulative performance. Use an earlier {Options.t}.",
+            option=Options.t,
         )
     lost = np.sort(_histories(flows, loss, time, paths, rng))
     if not len(lost):

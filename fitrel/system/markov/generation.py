@@ -16,6 +16,7 @@ from fitrel.system.markov.chain import Chain
 from fitrel.system.markov.flows import Floats, Flows, Integers, Mask, totals
 from fitrel.system.markov.groups import Group, Move, assign_crews, failed_at_start, failures, repair
 from fitrel.system.markov.truncation import Truncation, recovery_bound
+from fitrel.system.options import Options
 
 MAX_STATES = 500_000
 # States times groups, which sets both the memory and the number of transitions.
@@ -267,12 +268,14 @@ class _Search:
 
     def _check_size(self, states: int) -> None:
         if states > self.limit:
-            remedy = "Use --max-failed 3" if self.max_failed is None else "Lower --max-failed"
+            remedy = f"Lower {Options.max_failed}"
+            if self.max_failed is None:
+                remedy = f"Use {Options.max_failed.set_to(3)}"
             raise InputError(
                 f"The model has more than {self.limit:,} states, the limit for "
                 f"{len(self.groups)} components. {remedy} to leave out the states with more "
                 "failed units, or give like units as one component with a count.",
-                option="--max-failed",
+                option=Options.max_failed,
             )
 
 

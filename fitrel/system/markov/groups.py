@@ -52,8 +52,13 @@ class Group(Units):
     def __post_init__(self) -> None:
         if not all(0 <= rate < math.inf for rate in self.rates):
             raise InputError(f"The rates of '{self.name}' must be finite and not negative.")
-        for key in ("common_cause", "switch", "probability"):
-            if not 0 <= getattr(self, key) <= 1:
+        shares = {
+            "common_cause": self.common_cause,
+            "switch": self.switch,
+            "probability": self.probability,
+        }
+        for key, share in shares.items():
+            if not 0 <= share <= 1:
                 raise InputError(f"The {key} of '{self.name}' must lie between 0 and 1.")
         if self.probability and self.spares:
             raise InputError(f"'{self.name}' has spares, so it needs a rate, not a probability.")

@@ -7,6 +7,7 @@ from fitrel.errors import InputError
 from fitrel.system.markov.elimination import bandwidth, eliminate_banded, eliminate_dense
 from fitrel.system.markov.flows import Floats, Flows, Integers, totals
 from fitrel.system.markov.iteration import iterate
+from fitrel.system.options import Options
 
 _DENSE_STATES = 1000
 # Elimination takes states x bandwidth^2 operations and stores states x bandwidth numbers.
@@ -31,8 +32,8 @@ def stationary(flows: Flows) -> Floats:
     if weights is None:
         raise InputError(
             f"The long-run probabilities of the {flows.size:,} states do not settle to a result "
-            "that can be trusted. Use --max-failed to make the chain smaller.",
-            option="--max-failed",
+            f"that can be trusted. Use {Options.max_failed} to make the chain smaller.",
+            option=Options.max_failed,
         )
     return weights[position]
 

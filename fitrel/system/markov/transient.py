@@ -8,6 +8,7 @@ from scipy import sparse, special
 from fitrel.errors import InputError
 from fitrel.system.markov.flows import Floats, Flows
 from fitrel.system.markov.pruning import prune
+from fitrel.system.options import Options
 
 _DENSE_STATES = 2100
 _SERIES_TERMS = 18
@@ -45,9 +46,9 @@ def propagate(
     if found is None:
         raise InputError(
             f"The chain has {flows.size:,} states and changes on time scales too far apart to "
-            f"follow it up to time {longest:g}. Use --max-failed to make it smaller, or an "
-            "earlier --at.",
-            option="--max-failed",
+            f"follow it up to time {longest:g}. Use {Options.max_failed} to make it smaller, "
+            f"or an earlier {Options.t}.",
+            option=Options.max_failed,
         )
     return found
 

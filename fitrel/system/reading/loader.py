@@ -9,6 +9,7 @@ from typing import Any
 from fitrel.errors import InputError
 from fitrel.provenance import Provenance
 from fitrel.system.definition.definition import Definition
+from fitrel.system.options import Options
 from fitrel.system.reading.document import read_document
 from fitrel.system.reading.fitted import DataReader, bundled
 from fitrel.system.reading.openpsa import read_open_psa
@@ -87,6 +88,7 @@ def _toml(file: File, encoding: str | None) -> dict[str, Any]:
     except RecursionError:
         raise InputError(f"{file.name} nests its brackets too deeply to be a model.") from None
     except ValueError as error:
+        # Before Python 3.14, tomllib gives the line nowhere but in its message.
         line = re.search(r"at line (\d+)", str(error))
         quoted = f" The line is: {text.split(chr(10))[int(line[1]) - 1][:120]}" if line else ""
         raise InputError(
@@ -97,4 +99,6 @@ def _toml(file: File, encoding: str | None) -> dict[str, Any]:
 
 def _refuse_top(top: str | None, name: str) -> None:
     if top is not None:
-        raise InputError(f"--top applies to Open-PSA files, and {name} is none.", option="--top")
+        raise InputError(
+            f"{Options.top} applies to Open-PSA files, and {name} is none.", option=Options.top
+        )

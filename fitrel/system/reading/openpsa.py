@@ -10,6 +10,7 @@ from fitrel.system.bdd.logic import FALSE, TRUE, negate
 from fitrel.system.definition.components import Component, Constant, Fixed, Law
 from fitrel.system.definition.definition import Definition
 from fitrel.system.definition.structure import Structure
+from fitrel.system.options import Options
 from fitrel.system.reading.entries import in_order
 from fitrel.text import listed
 
@@ -59,7 +60,8 @@ class _Tree:
         if asked is not None and asked not in self._inputs:
             hint = suggest(asked, self._inputs)
             raise InputError(
-                f"--top '{asked}' is no gate of {self._source}. {hint}", option="--top"
+                f"{Options.top.as_given(asked)} is no gate of {self._source}. {hint}",
+                option=Options.top,
             )
         used = {name for inputs in self._inputs.values() for name in inputs}
         tops = [asked] if asked else [name for name in self._inputs if name not in used]
@@ -68,8 +70,8 @@ class _Tree:
         if len(tops) > 1:
             raise InputError(
                 f"{self._source} has {len(tops)} top gates: {', '.join(tops[:20])}. "
-                f"Choose one, as in --top {tops[0]}.",
-                option="--top",
+                f"Choose one, as in {Options.top.set_to(tops[0])}.",
+                option=Options.top,
             )
         return tops[0]
 

@@ -12,6 +12,7 @@ from fitrel.inference.rounding import format_number
 from fitrel.report.document import Cell, ReportTable
 from fitrel.system.bdd.diagram import Array
 from fitrel.system.markov import Chain, Course
+from fitrel.system.options import Options
 from fitrel.system.reporting import charts, findings
 from fitrel.system.reporting.report_draft import ReportDraft
 from fitrel.system.solving.evaluation import Evaluation
@@ -27,7 +28,9 @@ def add(evaluation: Evaluation, times: Sequence[float], most_rows: int, draft: R
     chain, definition = evaluation.solver.chain, evaluation.definition
     max_failed = evaluation.solver.max_failed
     if max_failed is not None and not (chain and chain.truncated):
-        draft.notes.append(f"--max-failed {max_failed} leaves out no state of this model.")
+        draft.notes.append(
+            f"{Options.max_failed.set_to(max_failed)} leaves out no state of this model."
+        )
     if chain is None:
         return
     draft.details["states"] = chain.size
@@ -146,11 +149,12 @@ def _judge_truncation(evaluation: Evaluation, times: Array, draft: ReportDraft) 
     """Name the figures whose bounds are far apart, and those that have none."""
     solver, faults = evaluation.solver, defaultdict(list)
     for key in (key for key in MEASURES if key in draft.estimates and draft.labels[key]):
-        if draft.estimates[key].value is None or not solver.uses_chain(key):
+        measure = MEASURES[key]
+        if draft.estimates[key].value is None or not solver.uses_chain(measure):
             continue
-        low, high = (float(side[0, 0]) for side in solver.bounds(key, times))
-        is_chance = MEASURES[key].kind == "probability"
-        name = MEASURES[key].label.lower()
+        low, high = (float(side[0, 0]) for side in solver.bounds(measure, times))
+        is_chance = measure.quantity == "probability"
+        name = measure.label.lower()
         if is_chance and (low, high) == (0, 1):
             faults["no bound"].append(name)
         elif low < high == math.inf:
@@ -164,7 +168,7 @@ def _judge_truncation(evaluation: Evaluation, times: Array, draft: ReportDraft) 
     problems = [f"{fault} on the {findings.some_of(faults[fault])}" for fault in sorted(faults)]
     draft.warnings.append(
         f"{text}, which leaves {'; '.join(problems)}. Go by the ranges, which "
-        "include the most that this can change, or raise --max-failed."
+        f"include the most that this can change, or raise {Options.max_failed}."
     )
 
 

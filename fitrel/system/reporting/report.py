@@ -7,12 +7,12 @@ import numpy as np
 
 from fitrel.errors import InputError
 from fitrel.inference.estimate import Estimate
-from fitrel.inference.rounding import format_probability
 from fitrel.report.charts import Figure
 from fitrel.report.document import Cell, ReportTable
 from fitrel.report.report import Report
+from fitrel.system.options import Options
 from fitrel.system.pictures import picture
-from fitrel.system.reporting import chain_report, charts, findings, fit_checks, structure_report
+from fitrel.system.reporting import caveats, chain_report, charts, findings, structure_report
 from fitrel.system.reporting.report_draft import ReportDraft
 from fitrel.system.solving import uncertainty
 from fitrel.system.solving.comparison import Comparison
@@ -20,7 +20,7 @@ from fitrel.system.solving.evaluation import Evaluation
 from fitrel.system.solving.measures import MEASURES, STEADY
 from fitrel.units import plural
 
-# Following a larger chain through time can take minutes, so that waits for --at.
+# Following a larger chain through time can take minutes, so that waits until a time is asked for.
 _MOST_STATES_UNASKED = 20_000
 _FOR_JSON_ALONE = ("performance_reliability", "average_performance", "danger")
 
@@ -48,7 +48,7 @@ def system_report(
         structure_report.add(evaluation, times[0], level, most_rows, draft)
     _add_data_shares(evaluation, times[0], level, draft)
     chain_report.add(evaluation, times if timed else [], most_rows, draft)
-    _add_caveats(evaluation, asked, times[0], draft)
+    caveats.add(evaluation, asked, times[0], draft)
 
     def make_figures() -> list[Figure]:
         curves = charts.curves(evaluation, times, level, comparison) if timed else []
@@ -92,7 +92,9 @@ def _keys(evaluation: Evaluation, has_time: bool, draft: ReportDraft) -> list[st
         draft.notes.append(f"There are no long-run figures. {problem}")
         keys = [key for key in keys if key not in STEADY]
     if chain.size > _MOST_STATES_UNASKED and not has_time:
-        draft.notes.append("The chain is large, so figures at a time are given only with --at.")
+        draft.notes.append(
+            f"The chain is large, so figures at a time are given only with {Options.t}."
+        )
         keys = [key for key in keys if not MEASURES[key].timed]
     return keys
 
@@ -107,7 +109,7 @@ def _estimates(
         if (
             evaluation.solver.chain is None
             or key in STEADY
-            or not evaluation.solver.uses_chain(key)
+            or not evaluation.solver.uses_chain(MEASURES[key])
         ):
             raise
         return [Estimate(None, method=str(error))] * len(times)
@@ -152,8 +154,10 @@ def _compare(
             other = comparison.other.estimates(key, [times[0] * comparison.pace], level)[0]
             own = draft.estimates[key]
             if own.unit and other.value is not None:
-                sides = {side: getattr(other, side) for side in ("value", "low", "high")}
-                other = replace(other, **{k: x and x / comparison.pace for k, x in sides.items()})
+                value, low, high = (
+                    x and x / comparison.pace for x in (other.value, other.low, other.high)
+                )
+                other = replace(other, value=value, low=low, high=high)
             name = f"{draft.labels[key]} ({own.unit})" if own.unit else draft.labels[key]
             rows.append({"key": key, "measure": name, "model": own, "other": other})
     labels = {"key": "", "model": "This model", "other": comparison.name}
@@ -171,7 +175,7 @@ def _add_data_shares(evaluation: Evaluation, time: float, level: float, draft: R
     widths = np.ones(1)
     if len(fits) > 1:
         alone = (evaluation.solver_of_draws([key], fits, evaluation.draws) for key in fits)
-        draws = (solver.solve(usable[0], np.array([time]))[:, 0] for solver in alone)
+        draws = (solver.solve(MEASURES[usable[0]], np.array([time]))[:, 0] for solver in alone)
         widths = np.array([uncertainty.spread(each, level) for each in draws]) ** 2 + 1e-300
     rows: list[dict[str, Cell]] = []
     shares = []
@@ -196,28 +200,3 @@ def _add_data_shares(evaluation: Evaluation, time: float, level: float, draft: R
         )
     )
     draft.charts.append(charts.share_chart(shares) if len(shares) > 1 else None)
-
-
-def _add_caveats(
-    evaluation: Evaluation, asked: Sequence[float], time: float, draft: ReportDraft
-) -> None:
-    definition = evaluation.definition
-    if asked and not definition.is_timed:
-        draft.warnings.append("--at changes nothing: every component has a fixed probability.")
-    if not asked and definition.is_timed and "reliability" in draft.estimates:
-        when = findings.duration(time, definition.time_unit)
-        draft.notes.append(f"Figures at a time are for {when}. Choose another with --at.")
-    if definition.used_fits:
-        draft.notes.append(
-            "Intervals carry the uncertainty of the fitted parameters. They take the structure, "
-            "the choice of distribution and every other component's figures as given."
-        )
-        draft.warnings += fit_checks.doubts(definition, draft.estimates, time)
-    structure, reliability = definition.structure, draft.estimates.get("reliability")
-    lacks_value = reliability is not None and reliability.value is None
-    if lacks_value and structure and structure.logic.is_monotone(structure.failed):
-        least = evaluation.solver.without_repair("reliability", np.array([time]))[0, 0]
-        draft.warnings.append(
-            "The reliability with repair has no exact value here. Without any repair it would be "
-            f"{format_probability(least, 4)}, and repair can only raise that."
-        )

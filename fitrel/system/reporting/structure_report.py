@@ -15,6 +15,7 @@ from fitrel.system.reporting import charts, findings
 from fitrel.system.reporting.report_draft import ReportDraft
 from fitrel.system.solving import uncertainty
 from fitrel.system.solving.evaluation import Evaluation
+from fitrel.system.solving.measures import MEASURES
 from fitrel.system.solving.sets import Sets
 from fitrel.system.solving.weak_points import WeakPoints
 from fitrel.units import plural
@@ -51,8 +52,8 @@ def add(
     if definition.is_markov:
         return
     draft.notes.append("Components fail independently, apart from any common cause and spares.")
-    solver = evaluation.solver
-    if any(not solver.uses_chain(key) and not solver.is_exact(key) for key in evaluation.keys):
+    solver, measures = evaluation.solver, (MEASURES[key] for key in evaluation.keys)
+    if any(not solver.uses_chain(each) and not solver.is_exact(each) for each in measures):
         draft.warnings.append(
             "The structure is too large to solve exactly. Figures with bounds come from two "
             "simpler structures, between which it lies, and each value is that of the worse one. "
@@ -170,13 +171,14 @@ def _add_sets(
     # Beyond the range of a float, which is all that most readers of JSON have, a count is text.
     exact = found.count < _LARGEST_COUNT
     draft.details[key] = found.count if exact else f"{Decimal(found.count):.6e}"
+    heading = title
     if len(rows) < found.count:
         total = f"{found.count:,}" if found.count < 10**15 else f"{Decimal(found.count):.3e}"
-        title = f"{title}: {len(rows):,} of {total}"
+        heading = f"{title}: {len(rows):,} of {total}"
     if exact:
         draft.estimates[key] = Estimate(found.count, method="exact")
-        draft.labels[key] = title.partition(":")[0] if key == "cut_sets" else ""
-    draft.tables.append(ReportTable(key=key, title=title, rows=rows, caption=caption))
+        draft.labels[key] = title if key == "cut_sets" else ""
+    draft.tables.append(ReportTable(key=key, title=heading, rows=rows, caption=caption))
 
 
 def _set_row(weak: WeakPoints, events: Sequence[int]) -> dict[str, Cell]:

@@ -9,10 +9,13 @@ from fitrel import units
 from fitrel.errors import InputError
 from fitrel.inference.estimate import Estimate
 from fitrel.system.bdd.diagram import Array
+from fitrel.system.options import Options
 from fitrel.system.solving import uncertainty
 from fitrel.system.solving.bounds import Bounds
 from fitrel.system.solving.evaluation import Evaluation
-from fitrel.system.solving.solver import NoValueError, Solver
+from fitrel.system.solving.measures import UNRELIABILITY
+from fitrel.system.solving.no_value import NoValueError
+from fitrel.system.solving.solver import Solver
 
 
 class Comparison:
@@ -29,7 +32,7 @@ class Comparison:
                 raise InputError(
                     f"{self.name} counts {units.plural(theirs)}, but the model counts "
                     f"{units.plural(mine)}. Give both the same time_unit.",
-                    option="--compare",
+                    option=Options.compare,
                 )
             self.pace = units.convert(1.0, mine, theirs)
 
@@ -43,22 +46,22 @@ class Comparison:
             return [Estimate(None, method=str(reason))] * len(times)
         found = uncertainty.estimates(values, draws, level, "ratio of unreliabilities")
         solvers = self.own.solver, self.other.solver
-        if all(solver.is_exact("unreliability") for solver in solvers):
+        if all(solver.is_exact(UNRELIABILITY) for solver in solvers):
             return found
         drawn = self._bounds(*self._sampled, at) if self._sampled else None
         return uncertainty.widened(found, self._bounds(*solvers, at), drawn, level, False)
 
     def _bounds(self, own: Solver, other: Solver, times: Array) -> Bounds:
-        mine = own.bounds("unreliability", times)
-        theirs = other.bounds("unreliability", times * self.pace)
+        mine = own.bounds(UNRELIABILITY, times)
+        theirs = other.bounds(UNRELIABILITY, times * self.pace)
         with np.errstate(all="ignore"):
             low, high = theirs.low / mine.high, theirs.high / mine.low
         return Bounds(np.where(np.isnan(low), 0.0, low), np.where(np.isnan(high), np.inf, high))
 
     def _ratio(self, own: Solver, other: Solver, times: Array) -> Array:
         mine, theirs = (
-            own.solve("unreliability", times),
-            other.solve("unreliability", times * self.pace),
+            own.solve(UNRELIABILITY, times),
+            other.solve(UNRELIABILITY, times * self.pace),
         )
         with np.errstate(all="ignore"):
             return theirs / mine

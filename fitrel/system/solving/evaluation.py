@@ -9,8 +9,9 @@ import numpy as np
 from fitrel.inference.estimate import DEFAULT_SEED, Estimate
 from fitrel.system.definition.definition import Definition
 from fitrel.system.solving import uncertainty
-from fitrel.system.solving.measures import MEASURES, missing
-from fitrel.system.solving.solver import NoValueError, Solver
+from fitrel.system.solving.measures import MEASURES, MTTF, Measure
+from fitrel.system.solving.no_value import NoValueError
+from fitrel.system.solving.solver import Solver
 from fitrel.units import convert, time_unit
 
 
@@ -28,7 +29,7 @@ class Evaluation:
     @property
     def keys(self) -> list[str]:
         """The measures that the model defines."""
-        return [key for key in MEASURES if missing(key, self.definition) is None]
+        return [key for key, each in MEASURES.items() if each.missing(self.definition) is None]
 
     @cached_property
     def sampled(self) -> Solver | None:
@@ -48,21 +49,22 @@ class Evaluation:
 
     def estimates(self, key: str, times: Sequence[float], level: float) -> list[Estimate]:
         """One for each time; a single one if the measure does not depend on time."""
-        unit, at = MEASURES[key].unit(self.definition.time_unit), np.array(times, dtype=float)
+        measure, at = MEASURES[key], np.array(times, dtype=float)
+        unit = measure.unit(self.definition.time_unit)
         try:
-            if reason := missing(key, self.definition):
+            if reason := measure.missing(self.definition):
                 raise NoValueError(reason)
-            values = self.solver.solve(key, at)[0]
-            draws = self.sampled.solve(key, at) if self.sampled else None
+            values = self.solver.solve(measure, at)[0]
+            draws = self.sampled.solve(measure, at) if self.sampled else None
         except NoValueError as reason:
-            count = len(times) if MEASURES[key].timed else 1
+            count = len(times) if measure.timed else 1
             return [Estimate(None, method=str(reason), unit=unit)] * count
         several = len(self.definition.used_fits) > 1
-        found = uncertainty.estimates(values, draws, level, self._method(key), unit, several)
-        if self.solver.is_exact(key):
+        found = uncertainty.estimates(values, draws, level, self._method(measure), unit, several)
+        if self.solver.is_exact(measure):
             return found
-        drawn = self.sampled.bounds(key, at) if self.sampled else None
-        return uncertainty.widened(found, self.solver.bounds(key, at), drawn, level, several)
+        drawn = self.sampled.bounds(measure, at) if self.sampled else None
+        return uncertainty.widened(found, self.solver.bounds(measure, at), drawn, level, several)
 
     @cached_property
     def default_time(self) -> float:
@@ -83,13 +85,13 @@ class Evaluation:
     def typical_life(self) -> float:
         """The MTTF, or if that is not finite the shortest mean life of a component."""
         try:
-            life = float(self.solver.solve("mttf", np.zeros(1))[0, 0])
+            life = float(self.solver.solve(MTTF, np.zeros(1))[0, 0])
         except NoValueError:
             life = math.inf
         lives = (float(each.law.mean()[0, 0]) for each in self.definition.used)
         return life if 0 < life < math.inf else min(lives, default=math.inf)
 
-    def _method(self, key: str) -> str:
-        if not self.solver.uses_chain(key):
-            return "exact" if self.solver.is_exact(key) else "worst case"
+    def _method(self, measure: Measure) -> str:
+        if not self.solver.uses_chain(measure):
+            return "exact" if self.solver.is_exact(measure) else "worst case"
         return "truncated Markov chain" if self.solver.chains[0].truncated else "Markov chain"

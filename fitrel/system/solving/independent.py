@@ -3,43 +3,79 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from fitrel.system.bdd.diagram import Array, Diagram
-from fitrel.system.definition.components import Component, Constant
+from fitrel.system.definition.components import Ageing, Component, Constant
 from fitrel.system.definition.structure import Structure
+from fitrel.system.solving.no_value import NoValueError
 from fitrel.system.solving.pools import ladder, vacancy_distribution
 
 _VALUES_AT_ONCE = 1 << 22
 _EARLY = 0.01
-FOREVER = np.array([math.inf])
+_FOREVER = np.array([math.inf])
 
 
 def without_repair(components: Sequence[Component]) -> list[Component]:
     return [replace(each, mttr=None) if each.mttr else each for each in components]
 
 
-def state_probabilities(
-    structure: Structure,
-    root: int,
-    diagram: Diagram,
-    components: Sequence[Component],
-    times: Array,
-    draws: int,
-) -> tuple[Array, Array]:
-    """The probability that a diagram of `root` is true at each time, and false, for each draw."""
-    step = max(1, _VALUES_AT_ONCE // ((len(structure.events) + 1) * draws))
-    parts = []
-    for start in range(0, len(times), step):
-        occurs, fails_to = event_probabilities(
-            structure, root, components, times[start : start + step], draws
-        )
-        cases = draws * occurs.shape[2]
-        both = diagram.probability(*(x.reshape(diagram.events, cases) for x in (occurs, fails_to)))
-        parts.append(np.reshape(both, (2, draws, -1)))
-    true, false = np.concatenate(parts, axis=2)
-    return true, false
+class Chances(NamedTuple):
+    """That a diagram is true, and that it is false, with a row for each draw and a column for each
+    time. Each is summed directly, so that a small one keeps its digits."""
+
+    true: Array
+    false: Array
+
+
+class IndependentStates:
+    """The chances of a `diagram` of the literal `root`. Each is kept once it is computed."""
+
+    def __init__(
+        self,
+        structure: Structure,
+        root: int,
+        diagram: Diagram,
+        components: Sequence[Component],
+        draws: int,
+    ) -> None:
+        self._structure, self._root, self._diagram = structure, root, diagram
+        self._components, self._draws = components, draws
+        self._known: dict[tuple[bool, bytes], Chances] = {}
+
+    def without_repair(self, times: Array) -> Chances:
+        return self._chances(times, repair=False)
+
+    def with_repair(self, times: Array) -> Chances:
+        for component in (self._components[i] for i in self._structure.components_of(self._root)):
+            if component.mttr and isinstance(component.law, Ageing):
+                raise NoValueError(f"'{component.name}' is repaired but has no constant rate")
+        return self._chances(times, repair=True)
+
+    def long_run(self) -> Chances:
+        return self._chances(_FOREVER, repair=True)
+
+    def mean_time(self) -> Array:
+        """Until the diagram becomes true, without repair."""
+        return mean_life(lambda times: self.without_repair(times).false)
+
+    def _chances(self, times: Array, *, repair: bool) -> Chances:
+        asked = repair, times.tobytes()
+        if asked not in self._known:
+            components = self._components if repair else without_repair(self._components)
+            step = max(1, _VALUES_AT_ONCE // ((len(self._structure.events) + 1) * self._draws))
+            starts = range(0, len(times), step)
+            batches = [self._batch(components, times[start : start + step]) for start in starts]
+            self._known[asked] = Chances(*np.concatenate(batches, axis=2))
+        return self._known[asked]
+
+    def _batch(self, components: Sequence[Component], times: Array) -> Array:
+        diagram, draws = self._diagram, self._draws
+        events = event_probabilities(self._structure, self._root, components, times, draws)
+        both = diagram.probability(*(x.reshape(diagram.events, draws * len(times)) for x in events))
+        return np.reshape(both, (2, draws, -1))
 
 
 def event_probabilities(
@@ -89,7 +125,7 @@ def mean_life(survival: Callable[[Array], Array]) -> Array:
     With t = centre * exp(sinh(v)) the integrand dies away so fast that the trapezoid rule doubles
     its digits with each halving of the step.
     """
-    finite = survival(FOREVER)[:, 0] == 0
+    finite = survival(_FOREVER)[:, 0] == 0
     if not finite.any():
         return np.full((len(finite), 1), math.inf)
     log_centre = 0.0
@@ -104,10 +140,10 @@ def mean_life(survival: Callable[[Array], Array]) -> Array:
         return survival(times) * times * np.cosh(points)
 
     first, last, step = -4.5, 6.5, 0.25
-    heights = area(np.arange(first, last + step / 2, step))
+    integrand = area(np.arange(first, last + step / 2, step))
     # A tail like 1/t, or heavier, has no mean.
-    finite &= heights[:, -1] <= heights[:, -2]
-    total = step * heights.sum(axis=1)
+    finite &= integrand[:, -1] <= integrand[:, -2]
+    total = step * integrand.sum(axis=1)
     tolerance, halvings = (1e-8, 9) if len(total) == 1 else (1e-2, 4)
     for _ in range(halvings):
         before = total

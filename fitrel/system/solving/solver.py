@@ -14,9 +14,18 @@ from fitrel.system.definition.structure import Structure
 from fitrel.system.markov import Chain, StateSpace, explore
 from fitrel.system.markov.chain import Course
 from fitrel.system.markov.generation import MAX_STATES
-from fitrel.system.solving import independent
-from fitrel.system.solving.bounds import Bounds, of_truncated
-from fitrel.system.solving.measures import MEASURES
+from fitrel.system.options import Options
+from fitrel.system.solving.bounds import Bounds
+from fitrel.system.solving.independent import IndependentStates, typical_chances
+from fitrel.system.solving.measures import (
+    DOWNTIME,
+    MEAN_TIME_TO_DANGER,
+    MTTF,
+    UNAVAILABILITY,
+    FirstPassage,
+    Measure,
+)
+from fitrel.system.solving.no_value import NoValueError
 from fitrel.system.solving.sets import single_points
 from fitrel.units import convert
 
@@ -24,13 +33,6 @@ from fitrel.units import convert
 MOST_OPTIONAL_STATES = 20_000
 _MOST_FAILED_UNASKED = 12
 _TOLERABLE_ERROR, _NEGLIGIBLE_ERROR = 1e-2, 1e-6
-_OF_DANGER = ("safety", "danger", "mean_time_to_danger")
-_MEAN_TIMES = ("mttf", "mean_time_to_danger")
-_OF_REPAIR = ("availability", "unavailability", "point_availability")
-
-
-class NoValueError(Exception):
-    """The model defines a measure, but no method here gives it exactly. The message says why."""
 
 
 class Solver:
@@ -45,66 +47,70 @@ class Solver:
     ) -> None:
         self.definition, self.max_failed, self.draws = definition, max_failed, draws
         self.components = definition.components if components is None else tuple(components)
+        self._chains: list[Chain] | None = None
         self._courses: dict[bytes, list[Course]] = {}
-        self._states: dict[tuple[int, bool, bool, bytes], tuple[Array, Array]] = {}
-        self._results: dict[tuple[str, bytes], Array] = {}
-        self._bounds: dict[tuple[str, bytes], Bounds] = {}
+        self._states: dict[tuple[int, bool], IndependentStates] = {}
+        self._results: dict[tuple[Measure, bytes], Array] = {}
+        self._bounds: dict[tuple[Measure, bytes], Bounds] = {}
 
-    def solve(self, key: str, times: Array) -> Array:
+    def solve(self, measure: Measure, times: Array) -> Array:
         """A row for each draw, and a column for each time if the measure depends on time.
 
         Of a diagram that is past the limits, these are the cautious ones of the `bounds`.
         """
-        if key == "downtime_per_year":
-            return self._year * self.solve("unavailability", times)
-        asked = key, times.tobytes() if MEASURES[key].timed else b""
+        if measure is DOWNTIME:
+            return self._year * self.solve(UNAVAILABILITY, times)
+        asked = measure, times.tobytes() if measure.timed else b""
         if asked not in self._results:
-            method = self._by_chain if self.uses_chain(key) else self._by_diagram
-            self._results[asked] = method(key, times)
+            method = self._by_chain if self.uses_chain(measure) else self.by_diagram
+            self._results[asked] = method(measure, times)
         return self._results[asked]
 
-    def is_exact(self, key: str) -> bool:
+    def is_exact(self, measure: Measure) -> bool:
         """Whether the whole model is solved for a measure that has a value."""
-        if self.uses_chain(key):
+        if self.uses_chain(measure):
             return not self.chains[0].truncated
-        return self._structure.obstacle(self._root(key)) is None
+        return self._structure.obstacle(self._root(measure)) is None
 
-    def bounds(self, key: str, times: Array) -> Bounds:
+    def bounds(self, measure: Measure, times: Array) -> Bounds:
         """Where the exact values lie, in the shape that `solve` gives."""
-        if key == "downtime_per_year":
-            return Bounds(*(self._year * side for side in self.bounds("unavailability", times)))
-        values = self.solve(key, times)
-        if self.is_exact(key):
+        if measure is DOWNTIME:
+            return Bounds(*(self._year * side for side in self.bounds(UNAVAILABILITY, times)))
+        values = self.solve(measure, times)
+        if self.is_exact(measure):
             return Bounds(values, values)
-        asked = key, times.tobytes() if MEASURES[key].timed else b""
+        asked = measure, times.tobytes() if measure.timed else b""
         if asked not in self._bounds:
-            if self.uses_chain(key):
-                each = zip(self.chains, self.courses(times), values, strict=True)
-                sides = list(np.stack([of_truncated(key, *draw) for draw in each], axis=1))
+            if self.uses_chain(measure):
+                each = zip(self.courses(times), values, strict=True)
+                sides = list(np.stack([measure.of_whole_chain(*draw) for draw in each], axis=1))
             else:
-                sides = [self._by_diagram(key, times, hopeful=True)]
+                sides = [self.by_diagram(measure, times, hopeful=True)]
             self._bounds[asked] = Bounds(np.min([values, *sides], 0), np.max([values, *sides], 0))
         return self._bounds[asked]
 
-    def uses_chain(self, key: str) -> bool:
-        if self.definition.is_markov or key in (*_OF_REPAIR, "downtime_per_year"):
+    def uses_chain(self, measure: Measure) -> bool:
+        if self.definition.is_markov or measure.is_about_repair:
             return self.definition.is_markov
-        structure, root = self._structure, self._root(key)
-        if key in _MEAN_TIMES and not structure.logic.is_monotone(root):
+        structure, root = self._structure, self._root(measure)
+        if isinstance(measure, FirstPassage) and not structure.logic.is_monotone(root):
             return True
         return self._repair_matters[root]
 
-    def without_repair(self, key: str, times: Array, hopeful: bool = False) -> Array:
-        """A measure of the first failure or danger as if nothing were ever repaired."""
-        state = partial(self._state, self._root(key), False, hopeful)
-        if key in _MEAN_TIMES:
-            return independent.mean_life(lambda times: state(times)[1])
-        return state(times)[key in ("reliability", "safety")]
+    def by_diagram(self, measure: Measure, times: Array, hopeful: bool = False) -> Array:
+        """A measure of the first failure or danger is solved as if nothing were ever repaired."""
+        assert measure.of_diagram is not None
+        root = self._root(measure)
+        if (root, hopeful) not in self._states:
+            self._states[root, hopeful] = IndependentStates(
+                self._structure, root, self.diagram(root, hopeful), self.components, self.draws
+            )
+        return measure.of_diagram(self._states[root, hopeful], times)
 
     @property
     def chain(self) -> Chain | None:
         """The chain of the first draw, if any measure has needed one."""
-        return self.chains[0] if vars(self).get("chains") else None
+        return self._chains[0] if self._chains else None
 
     def has_chain(self) -> bool:
         try:
@@ -113,9 +119,14 @@ class Solver:
             return False
         return True
 
-    @cached_property
+    @property
     def chains(self) -> list[Chain]:
         """One for each draw, or none if there are too many states for an optional chain."""
+        if self._chains is None:
+            self._chains = self._make_chains()
+        return self._chains
+
+    def _make_chains(self) -> list[Chain]:
         if self.definition.written is not None:
             return [self.definition.written]
         structure = self._structure
@@ -142,7 +153,7 @@ class Solver:
         structure = self._structure
         if structure.obstacle(root) is None:
             return structure.diagram(root, "pools")
-        chances = independent.typical_chances(structure, root, self.definition.mission_time)
+        chances = typical_chances(structure, root, self.definition.mission_time)
         return structure.enclosure(root, chances)[not hopeful]
 
     @property
@@ -154,15 +165,17 @@ class Solver:
         assert self.definition.structure is not None
         return self.definition.structure
 
-    def _root(self, key: str) -> int:
+    def _root(self, measure: Measure) -> int:
         dangerous = self._structure.dangerous
-        return dangerous if key in _OF_DANGER and dangerous is not None else self._structure.failed
+        if measure.is_about_danger and dangerous is not None:
+            return dangerous
+        return self._structure.failed
 
     @cached_property
     def _repair_matters(self) -> dict[int, bool]:
         """A repair cannot put off the first failure if the unit's own failure already is it."""
         structure, matters = self._structure, {}
-        for root in {self._root("reliability"), self._root("safety")}:
+        for root in {self._root(MTTF), self._root(MEAN_TIME_TO_DANGER)}:
             repaired = [i for i in structure.components_of(root) if self.components[i].mttr]
             fatal = set()
             if repaired and structure.logic.is_monotone(root) and not structure.obstacle(root):
@@ -205,12 +218,10 @@ class Solver:
             limit=MAX_STATES if asked_for else MOST_OPTIONAL_STATES,
         )
 
-    def _by_chain(self, key: str, times: Array) -> Array:
+    def _by_chain(self, measure: Measure, times: Array) -> Array:
         if not self.definition.is_markov:
             self._require_optional_chain()
-        if not MEASURES[key].timed:
-            return np.array([[getattr(chain, key)()] for chain in self.chains])
-        return np.array([getattr(course, key) for course in self.courses(times)])
+        return np.array([measure.of_chain(course) for course in self.courses(times)])
 
     def _require_optional_chain(self) -> None:
         structure = self._structure
@@ -225,25 +236,5 @@ class Solver:
         if not self.chains:
             raise NoValueError(
                 f"it needs a Markov chain of over {MOST_OPTIONAL_STATES:,} states; "
-                "try --max-failed 3"
+                f"try {Options.max_failed.set_to(3)}"
             )
-
-    def _by_diagram(self, key: str, times: Array, hopeful: bool = False) -> Array:
-        if key not in _OF_REPAIR:
-            return self.without_repair(key, times, hopeful)
-        root = self._structure.failed
-        if key != "point_availability":
-            return self._state(root, True, hopeful, independent.FOREVER)[key == "availability"]
-        for component in (self.components[i] for i in self._structure.components_of(root)):
-            if component.mttr and isinstance(component.law, Ageing):
-                raise NoValueError(f"'{component.name}' is repaired but has no constant rate")
-        return self._state(root, True, hopeful, times)[1]
-
-    def _state(self, root: int, repair: bool, hopeful: bool, times: Array) -> tuple[Array, Array]:
-        asked = root, repair, hopeful, times.tobytes()
-        if asked not in self._states:
-            components = self.components if repair else independent.without_repair(self.components)
-            self._states[asked] = independent.state_probabilities(
-                self._structure, root, self.diagram(root, hopeful), components, times, self.draws
-            )
-        return self._states[asked]

@@ -15,6 +15,7 @@ from fitrel.system.bdd.diagram import Array
 from fitrel.system.definition.components import Ageing, Component, Constant, Law, at_pace
 from fitrel.system.definition.definition import Definition
 from fitrel.system.solving.bounds import Bounds
+from fitrel.system.solving.measures import MEAN_TIME_TO_DANGER, MTTF
 from fitrel.system.solving.pools import has_shortcut
 from fitrel.system.solving.solver import Solver
 
@@ -38,7 +39,7 @@ def draws_affordable(solver: Solver) -> int:
     draws = _NODES_TIMES_DRAWS // solver.diagram(structure.failed).size
     if any(each.origin and each.pooled and not has_shortcut(each) for each in definition.used):
         draws = _FEWEST_DRAWS
-    if any(solver.uses_chain(key) for key in ("mttf", "mean_time_to_danger")):
+    if any(solver.uses_chain(measure) for measure in (MTTF, MEAN_TIME_TO_DANGER)):
         states = solver.chains[0].size if solver.has_chain() else 1
         draws = min(draws, _STATES_TIMES_DRAWS // states, _MOST_SOLVED_ONE_BY_ONE)
     return int(np.clip(draws, _FEWEST_DRAWS, _MOST_DRAWS))

@@ -33,12 +33,12 @@ def test_only_a_threads_own_work_uses_up_its_deadline():
         deadline.check()
 
 
-@pytest.mark.parametrize("open_files", [manager._OPEN_FILES, Path("no such folder")])
+@pytest.mark.parametrize("open_files", [manager.OPEN_FILES, Path("no such folder")])
 def test_no_temporary_file_is_left(tmp_path, monkeypatch, open_files):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
-    monkeypatch.setattr(manager, "_OPEN_FILES", open_files)
+    monkeypatch.setattr(manager, "OPEN_FILES", open_files)
     assert pair() == pytest.approx(0.125)
-    with pytest.raises(KeyboardInterrupt), manager._scratch_file() as path:
+    with pytest.raises(KeyboardInterrupt), manager.scratch_file() as path:
         path.write_bytes(b"nodes")
         raise KeyboardInterrupt
     assert not list(tmp_path.iterdir())

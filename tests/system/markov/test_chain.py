@@ -71,7 +71,7 @@ def test_random_chains_agree_with_dense_linear_algebra(seed, size):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_uniformisation_agrees_with_squaring_also_after_it_settles(seed):
-    passage, times = random_chain(seed, 12)._while_up, np.array([0, 0.1, 5, 60, 300, 1e9])
+    passage, times = random_chain(seed, 12).while_up, np.array([0, 0.1, 5, 60, 300, 1e9])
     stepped = transient.uniformise(*passage, times, 10**6)
     np.testing.assert_allclose(stepped, transient.square(*passage, times), rtol=1e-7, atol=1e-100)
 

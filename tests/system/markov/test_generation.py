@@ -170,7 +170,7 @@ def test_truncation_stays_within_its_bounds(seed, max_failed, crews, stop):
 
 def test_truncation_makes_a_hundred_components_small_and_its_bound_useful():
     groups = [Group(name=f"c{i}", rate=1e-6, repair_rate=0.1) for i in range(100)]
-    with pytest.raises(InputError, match="--max-failed"):
+    with pytest.raises(InputError, match="max_failed="):
         explore(groups, fewer_than(2))
     chain = explore(groups, fewer_than(2), max_failed=2).chain()
     exact = stats.binom.sf(1, 100, 1e-6 / 0.100001)
