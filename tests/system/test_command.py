@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 from fitrel import InputError, datasets, system
+from fitrel.system.reading.loader import read_definition
 from tests.system.building import model
 
 BUNDLED = [name for name, entry in datasets.catalogue().items() if entry.command == "system"]
@@ -17,8 +18,14 @@ BUNDLED = [name for name, entry in datasets.catalogue().items() if entry.command
 def test_every_bundled_model_is_solved_and_drawn(cli, tmp_path, name):
     estimates = cli("system", name, "--json").json["estimates"]
     assert estimates["reliability"]["value"] + estimates["unreliability"]["value"] == approx(1)
-    ax = system.load(name).plot()
-    assert len(ax.patches) >= 1 and len(ax.texts) >= 1
+    definition = read_definition(name, None, None, follow_paths=False)
+    if chain := definition.written:
+        labels = [chain.name(state) for state in range(chain.size)]
+    else:
+        shown = definition.structure.components_of(definition.structure.failed)
+        labels = [definition.components[index].name for index in shown]
+    drawn = " ".join(text.get_text() for text in system.load(name).plot().texts)
+    assert labels and [label for label in labels if label not in drawn] == []
 
 
 def test_office(cli, tmp_path):
@@ -85,6 +92,18 @@ def test_a_large_repaired_system_is_truncated_where_that_is_safe():
 def test_bad_options(cli, arguments, words):
     outcome = cli("system", *arguments)
     assert outcome.status == 2 and words in outcome.err
+
+
+def test_python_makes_the_report_of_the_command(cli):
+    printed = cli("system", "plant", "--at", "100", "--compare", "hallway", "--sets", "2", "--json")
+    made = system.report("plant", t=100, compare="hallway", sets=2).to_dict()
+    assert made["estimates"] == printed.json["estimates"]
+    assert made["tables"] == printed.json["tables"] and len(made["tables"]["cut_sets"]) == 2
+
+
+def test_advice_names_the_keyword_that_python_takes():
+    for report in (system.report("hallway"), system.load("hallway").report()):
+        assert "Choose another with t=." in " ".join(report.notes)
 
 
 def test_options_without_effect_are_noted(cli):

@@ -111,11 +111,16 @@ def _moderate(value: float, table: ModelTable, key: str) -> float:
     return value
 
 
-def _parse_fit(text: str, place: str, *, unit: str) -> float:
-    number = units.parse_number(text, place)
+def _parse_fit(given: float | str, place: str, *, unit: str) -> float:
+    number = units.parse_number(given, place)
     if not 0 <= number <= _EXTREME:
-        raise InputError(f"{place} '{text}' must lie between 0 and {_EXTREME:g}.")
-    return number and units.parse_rate(f"{text} FIT", place, unit=unit)
+        raise InputError(f"{place} '{given}' must lie between 0 and {_EXTREME:g}.")
+    if number and not units.time_unit(unit):
+        raise InputError(
+            f"{place} '{given}' counts failures in 1e9 hours, but the model counts "
+            f"{units.plural(unit)}. Give a rate on that clock instead."
+        )
+    return number and number * units.parse_rate("1 FIT", place, unit=unit)
 
 
 def _distribution(table: ModelTable, unit: str) -> Law:

@@ -58,12 +58,12 @@ class ModelTable:
         if isinstance(value, list | dict):
             raise self.error("must be a single value, not a list or a table.", key)
         try:
-            return parse(_shown(value), f"{self.at(key)} =", **options)
+            return parse(_number_or_text(value), f"{self.at(key)} =", **options)
         except InputError as error:
             raise InputError(str(error)) from None
 
     def text(self, key: str) -> str:
-        value = self.parsed(key, lambda value, _: value).strip()
+        value = self.parsed(key, lambda value, _: str(value)).strip()
         if not value:
             raise self.error("is empty. Fill it in or remove it.", key)
         return value
@@ -108,7 +108,8 @@ def in_order(needs: Mapping[str, Collection[str]], place: str, what: str) -> lis
         ) from None
 
 
-def _shown(value: object) -> str:
+def _number_or_text(value: object) -> float | str:
+    """A workbook holds 3 as 3.0, which would read oddly in a name or a message."""
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
-        return str(int(value))
-    return str(value)
+        return int(value)
+    return value if isinstance(value, int | float) and not isinstance(value, bool) else str(value)
