@@ -18,8 +18,12 @@ from scipy import integrate, optimize, special
 from benchmarks.harness import print_table, size
 from fitrel import Estimate, FitError, life
 from fitrel.inference.distributions import Distribution, Gamma, Lognormal, Weibull
+from fitrel.life.data import observations_of
 from fitrel.life.fitting.comparison import chance_of_difference, try_fit
-from fitrel.life.fitting.models import Bathtub, Defective, Mixture
+from fitrel.life.fitting.fit import fit_model
+from fitrel.life.fitting.models.bathtub import Bathtub
+from fitrel.life.fitting.models.defective import Defective
+from fitrel.life.fitting.models.mixture import Mixture
 
 Rng = np.random.Generator
 Sides = dict[str, int]
@@ -68,9 +72,9 @@ def returns(rng: Rng) -> int:
 
 
 def groups_called_different(rng: Rng) -> int:
-    whole = staggered(WEIBULL, 45, 1500, rng)
-    groups = {str(at): whole._rows(np.arange(45) % 3 == at) for at in range(3)}
-    fit = life.fit(whole)
+    whole = observations_of(staggered(WEIBULL, 45, 1500, rng))
+    groups = {str(at): whole.select(np.arange(45) % 3 == at) for at in range(3)}
+    fit = fit_model(whole)
     chance = chance_of_difference(
         fit, groups, {x: try_fit(data, fit) for x, data in groups.items()}
     )

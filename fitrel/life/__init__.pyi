@@ -1,11 +1,9 @@
 from .command import report
 from .data import Lifetimes
+from .decisions.burn_in import BurnIn
 from .decisions.replacement import Replacement
-from .fitting.comparison import compare
-from .fitting.fit import Fit, fit
-from .fitting.nonparametric import survival_curve
-from .forecasting.forecast import BurnIn, Forecast, forecast
 from .reading.loader import load
+from .results import Fit, Forecast, compare, fit, forecast, survival_curve
 
 __all__ = [
     "BurnIn",

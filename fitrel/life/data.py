@@ -1,7 +1,7 @@
 """The ages at which units failed, or up to which they are known to have worked."""
 
-import copy
 import math
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -21,6 +21,100 @@ Flags = NDArray[np.bool_]
 SMALLEST_TIME, LARGEST_TIME = 1e-100, 1e100
 LARGEST_COUNT = 1e12
 UNKNOWN_MODE = "unknown"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Observations:
+    """Checked `Lifetimes`, as the fitting and the reports read them.
+
+    Each row is the interval in which its units fail. Without `weights`, a row is one unit.
+    """
+
+    left: Floats
+    right: Floats
+    weights: Floats | None = None
+    entry: Floats | None = None
+    modes: NDArray[np.object_] | None = None
+    retired: Flags | None = None
+    unit: str | None = None
+    has_ages: bool = True
+    provenance: Provenance = field(default_factory=Provenance)
+
+    @property
+    def counts(self) -> Floats:
+        return np.broadcast_to(1.0, len(self.left)) if self.weights is None else self.weights
+
+    @property
+    def failed(self) -> Flags:
+        return np.isfinite(self.right)
+
+    @cached_property
+    def units(self) -> int:
+        return len(self.left) if self.weights is None else int(self.weights.sum())
+
+    @cached_property
+    def failures(self) -> int:
+        return int(self.sample.events)
+
+    @cached_property
+    def longest(self) -> float:
+        """The greatest age that the data mention."""
+        sample = self.sample
+        parts = (sample.exact, sample.above, sample.upper)
+        return max(float(part.values.max(initial=0.0)) for part in parts)
+
+    @cached_property
+    def sample(self) -> Sample:
+        return Sample.between(self.left, self.right, self.weights, self.entry)
+
+    @cached_property
+    def fleet(self) -> Points:
+        """The ages of the survivors that are still in service."""
+        running = ~self.failed & (self.counts > 0)
+        if self.retired is not None:
+            running &= ~self.retired
+        return Points.tally(self.left[running], self.counts[running])
+
+    def select(self, rows: NDArray[Any]) -> Self:
+        """The chosen rows, which may hold no failure or no running time."""
+        chosen: dict[str, Any] = {
+            name: column[rows]
+            for name, column in vars(self).items()
+            if isinstance(column, np.ndarray)
+        }
+        return replace(self, **chosen)
+
+    def for_mode(self, mode: str) -> Self:
+        """The data for one failure mode, in which a failure of another counts as a survivor."""
+        name = choose(mode, self.mode_failures(), option="mode")
+        rows, labels = self._labelled_failures()
+        others = rows[labels != name]
+        start = self.left if self.entry is None else np.maximum(self.left, self.entry)
+        left, right = self.left.copy(), self.right.copy()
+        left[others], right[others] = (start[others] + right[others]) / 2, np.inf
+        gone = self.failed if self.retired is None else self.failed | self.retired
+        return replace(self, left=left, right=right, modes=None, retired=gone)
+
+    def _labelled_failures(self) -> tuple[NDArray[np.intp], NDArray[np.object_]]:
+        """The rows of failures and their modes, each in the first of its spellings."""
+        if self.modes is None:
+            raise InputError("These lifetimes have no failure modes. Add a column that names them.")
+        rows = np.flatnonzero(self.failed & (self.counts > 0))
+        modes = self.modes[rows].tolist()
+        spellings: dict[str, str] = {}
+        names = {}
+        for mode in dict.fromkeys(modes):
+            text = "" if mode is None or str(mode) in ("nan", "<NA>") else str(mode).strip()
+            names[mode] = spellings.setdefault(text.casefold(), text or UNKNOWN_MODE)
+        return rows, np.array([names[mode] for mode in modes], dtype=object)
+
+    def mode_failures(self) -> dict[str, float]:
+        """The number of failures of each mode, the commonest first."""
+        rows, labels = self._labelled_failures()
+        totals: dict[str, float] = {}
+        for label, count in zip(labels.tolist(), self.counts[rows].tolist(), strict=True):
+            totals[label] = totals.get(label, 0.0) + count
+        return dict(sorted(totals.items(), key=lambda item: (-item[1], item[0])))
 
 
 class Lifetimes:
@@ -76,7 +170,7 @@ class Lifetimes:
         _ages(np.where(high == np.inf, 0.0, high), "right")
         require(high >= low, high, "right", "not be below left")
         data = cls.__new__(cls)
-        data._store(low, high, counts, entry, unit, modes, retired)
+        data._store(low, high, counts, entry, unit, modes, retired)  # noqa: SLF001
         return data
 
     @classmethod
@@ -93,7 +187,7 @@ class Lifetimes:
         require((total > 0) | (count == 0), total, "exposure", "be above zero where units failed")
         rows = np.maximum(count, 1)
         data = cls(total / rows, count > 0, rows, unit=unit)
-        data.has_ages = False
+        data._hold(replace(data._observed, has_ages=False))
         return data
 
     def _store(
@@ -107,115 +201,63 @@ class Lifetimes:
         retired: ArrayLike | None,
     ) -> None:
         size = len(left)
-        self.unit = time_unit(unit) or unit
-        self.has_ages = True
-        self.provenance = Provenance(rows_used=size)
-        self._weights = None if counts is None else _counts(counts, "counts", size)
-        self.entry = None if entry is None else _entries(entry, left, right)
-        self.modes = None if modes is None else np.array(modes, dtype=object)
-        if self.modes is not None:
-            require_flat(self.modes, "modes", size)
-        self._retired = None if retired is None else _flags(retired, "retired", size)
-        self.left, self.right = left, right
-        if not self.units:
+        weights = None if counts is None else _counts(counts, "counts", size)
+        entries = None if entry is None else _entries(entry, left, right)
+        labels = None if modes is None else np.array(modes, dtype=object)
+        if labels is not None:
+            require_flat(labels, "modes", size)
+        observed = Observations(
+            left=left,
+            right=right,
+            weights=weights,
+            entry=entries,
+            modes=labels,
+            retired=None if retired is None else _flags(retired, "retired", size),
+            unit=time_unit(unit) or unit,
+            provenance=Provenance(rows_used=size),
+        )
+        if not observed.units:
             raise InputError("There are no units: every count is zero.")
-        if not self.longest:
+        if not observed.longest:
             raise InputError("Every time is zero, so no unit has been seen running.")
         if not right.all():
-            self._widen_failures_at_zero()
-        for array in (self.left, self.right, self.entry, self._weights, self.modes):
+            observed = _widen_failures_at_zero(observed)
+        for array in (observed.left, observed.right, entries, weights, labels):
             if array is not None:
                 array.flags.writeable = False
+        self._hold(observed)
 
-    def _widen_failures_at_zero(self) -> None:
-        at_zero = self.right == 0
-        first = min(ends[ends > 0].min(initial=math.inf) for ends in (self.left, self.right))
-        self.right = np.where(at_zero, first, self.right)
-        del self._sample
-        self.provenance = self.provenance.with_warnings(
-            f"{counted(int(self.counts[at_zero].sum()), 'unit')} failed at age zero, which is read "
-            f"as 'before {first:g}', the smallest age above zero. Leave out units that were dead "
-            "on arrival if they have a cause of their own."
-        )
+    def _hold(self, observed: Observations) -> None:
+        self._observed = observed
+        self.left, self.right = observed.left, observed.right
+        self.entry, self.modes = observed.entry, observed.modes
+        self.unit, self.has_ages = observed.unit, observed.has_ages
+        self.provenance = observed.provenance
 
     @property
     def counts(self) -> Floats:
-        return np.broadcast_to(1.0, len(self.left)) if self._weights is None else self._weights
+        return self._observed.counts
 
     @property
     def failed(self) -> Flags:
-        return np.isfinite(self.right)
+        return self._observed.failed
 
-    @cached_property
+    @property
     def units(self) -> int:
-        return len(self.left) if self._weights is None else int(self._weights.sum())
+        return self._observed.units
 
-    @cached_property
+    @property
     def failures(self) -> int:
-        return int(self._sample.events)
+        return self._observed.failures
 
-    @cached_property
+    @property
     def longest(self) -> float:
         """The greatest age that the data mention."""
-        sample = self._sample
-        parts = (sample.exact, sample.above, sample.upper)
-        return max(float(part.values.max(initial=0.0)) for part in parts)
+        return self._observed.longest
 
-    @cached_property
-    def _sample(self) -> Sample:
-        return Sample.between(self.left, self.right, self._weights, self.entry)
-
-    @cached_property
-    def _fleet(self) -> Points:
-        """The ages of the survivors that are still in service."""
-        running = ~self.failed & (self.counts > 0)
-        if self._retired is not None:
-            running &= ~self._retired
-        return Points.tally(self.left[running], self.counts[running])
-
-    def _with(self, **arrays: Any) -> Self:
-        """A copy with some arrays replaced, which must be valid."""
-        changed = copy.copy(self)
-        for cached in ("units", "failures", "longest", "_sample", "_fleet"):
-            vars(changed).pop(cached, None)
-        vars(changed).update(arrays)
-        return changed
-
-    def _rows(self, chosen: NDArray[Any]) -> Self:
-        arrays = {name: x[chosen] for name, x in vars(self).items() if isinstance(x, np.ndarray)}
-        return self._with(**arrays)
-
-    def for_mode(self, mode: str) -> Self:
+    def for_mode(self, mode: str) -> "Lifetimes":
         """The data for one failure mode, in which a failure of another counts as a survivor."""
-        name = choose(mode, self._mode_failures(), option="mode")
-        rows, labels = self._labelled_failures()
-        others = rows[labels != name]
-        start = self.left if self.entry is None else np.maximum(self.left, self.entry)
-        left, right = self.left.copy(), self.right.copy()
-        left[others], right[others] = (start[others] + right[others]) / 2, np.inf
-        gone = self.failed if self._retired is None else self.failed | self._retired
-        return self._with(left=left, right=right, modes=None, _retired=gone)
-
-    def _labelled_failures(self) -> tuple[NDArray[np.intp], NDArray[np.object_]]:
-        """The rows of failures and their modes, each in the first of its spellings."""
-        if self.modes is None:
-            raise InputError("These lifetimes have no failure modes. Add a column that names them.")
-        rows = np.flatnonzero(self.failed & (self.counts > 0))
-        modes = self.modes[rows].tolist()
-        spellings: dict[str, str] = {}
-        names = {}
-        for mode in dict.fromkeys(modes):
-            text = "" if mode is None or str(mode) in ("nan", "<NA>") else str(mode).strip()
-            names[mode] = spellings.setdefault(text.casefold(), text or UNKNOWN_MODE)
-        return rows, np.array([names[mode] for mode in modes], dtype=object)
-
-    def _mode_failures(self) -> dict[str, float]:
-        """The number of failures of each mode, the commonest first."""
-        rows, labels = self._labelled_failures()
-        totals: dict[str, float] = {}
-        for label, count in zip(labels.tolist(), self.counts[rows].tolist(), strict=True):
-            totals[label] = totals.get(label, 0.0) + count
-        return dict(sorted(totals.items(), key=lambda item: (-item[1], item[0])))
+        return lifetimes_of(observations_of(self).for_mode(mode))
 
     def __repr__(self) -> str:
         unit = f" {plural(self.unit)}" if self.unit else ""
@@ -225,6 +267,36 @@ class Lifetimes:
         return (
             f"<Lifetimes: {counted(self.units, 'unit')}, {failures}, up to {self.longest:g}{unit}>"
         )
+
+
+def observations_of(data: Lifetimes) -> Observations:
+    """What is inside `data`, with any unit or provenance that has been set on it since."""
+    if not isinstance(data, Lifetimes):
+        raise InputError(
+            f"data must be Lifetimes, not {type(data).__name__}. "
+            "Use life.Lifetimes(times, failed) or life.load(source)."
+        )
+    observed = data._observed  # noqa: SLF001
+    if data.unit == observed.unit and data.provenance is observed.provenance:
+        return observed
+    return replace(observed, unit=data.unit, provenance=data.provenance)
+
+
+def lifetimes_of(observed: Observations) -> Lifetimes:
+    data = Lifetimes.__new__(Lifetimes)
+    data._hold(observed)  # noqa: SLF001
+    return data
+
+
+def _widen_failures_at_zero(observed: Observations) -> Observations:
+    at_zero = observed.right == 0
+    first = min(ends[ends > 0].min(initial=math.inf) for ends in (observed.left, observed.right))
+    provenance = observed.provenance.with_warnings(
+        f"{counted(int(observed.counts[at_zero].sum()), 'unit')} failed at age zero, which is read "
+        f"as 'before {first:g}', the smallest age above zero. Leave out units that were dead "
+        "on arrival if they have a cause of their own."
+    )
+    return replace(observed, right=np.where(at_zero, first, observed.right), provenance=provenance)
 
 
 def _ages(values: ArrayLike, name: str, size: int | None = None) -> Floats:

@@ -4,19 +4,19 @@ from dataclasses import replace
 
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_interval, format_number
-from fitrel.life.data import Lifetimes
+from fitrel.life.data import Observations
 from fitrel.units import convert, plural, time_unit
 
-_PROPER_NAMES = {"weibull": "Weibull", "lomax": "Lomax"}
+LIFE_LABELS = {"b10": "B10 life", "median": "Median life", "mttf": "MTTF"}
 _HOURS_IN_A_FIT = 1e9
 
 
-def ages_unit(data: Lifetimes) -> str | None:
+def ages_unit(data: Observations) -> str | None:
     # Symbols such as km take no plural.
     return plural(data.unit) if data.unit and len(data.unit) > 2 else data.unit
 
 
-def rate_unit(data: Lifetimes) -> str | None:
+def rate_unit(data: Observations) -> str | None:
     return f"per {data.unit}" if data.unit else None
 
 
@@ -29,7 +29,7 @@ def labelled(name: str, unit: str | None) -> str:
     return f"{name} ({unit})" if unit else name
 
 
-def age_text(age: float, data: Lifetimes) -> str:
+def age_text(age: float, data: Observations) -> str:
     return with_unit(format_number(age, 4), data.unit if age == 1 else ages_unit(data))
 
 
@@ -40,15 +40,11 @@ def share_text(share: Estimate) -> str:
     return f"{'almost ' * (value == '100' and shares[1] < 1)}{value}% ({low}% to {high}%)"
 
 
-def model_name(model: str) -> str:
-    return _PROPER_NAMES.get(model, model)
-
-
 def parameter_label(name: str) -> str:
     return name.replace("_", " ").capitalize()
 
 
-def in_fit(rate: Estimate, data: Lifetimes) -> Estimate | None:
+def in_fit(rate: Estimate, data: Observations) -> Estimate | None:
     """A rate in failures per billion hours, if the data's unit is one of time."""
     unit = time_unit(data.unit)
     if unit is None or rate.value is None or rate.low is None or rate.high is None:

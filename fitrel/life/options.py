@@ -4,7 +4,9 @@ import pkgutil
 from pathlib import Path
 
 from fitrel.options import LEVEL, READING, Argument, Command, Form, Option, ReadOptions
+from fitrel.options.common import column_advice
 from fitrel.options.kinds import DURATION, POSITIVE, TEXT, one_of, repeated
+from fitrel.options.spelling import FrontEnd, front_end
 
 _MODEL = "The model"
 _QUESTIONS = "Forecasts and decisions"
@@ -19,8 +21,8 @@ _LISTED_FIRST = (
 def _model_names() -> tuple[str, ...]:
     """One name for each file in fitting/models. Importing the files would load numpy."""
     folder = Path(__file__).parent / "fitting" / "models"
-    found = sorted(module.name for module in pkgutil.iter_modules([str(folder)]))
-    return tuple(dict.fromkeys((*_LISTED_FIRST, *found)))
+    found = {module.name for module in pkgutil.iter_modules([str(folder)])}
+    return (*(name for name in _LISTED_FIRST if name in found), *sorted(found - {*_LISTED_FIRST}))
 
 
 MODEL_NAMES = _model_names()
@@ -111,6 +113,15 @@ class Options(ReadOptions):
         self.require(Options.burn_in, Options.warranty, "the time in which failures count")
         self.require(planned, unplanned, "the cost of a failure")
         self.require(unplanned, planned, "the cost of replacing a working unit")
+
+
+def dates_advice(installed: str = "NAME", failed: str = "NAME") -> str:
+    """How the asker names both columns of dates. Python takes them in one mapping."""
+    headers = {"installed": installed, "failed": failed}
+    if front_end() is FrontEnd.PYTHON:
+        return Options.columns.set_to(headers)
+    joint = " and " if front_end() is FrontEnd.PAGE else " "
+    return joint.join(column_advice(role, header) for role, header in headers.items())
 
 
 COMMAND = Command(

@@ -222,7 +222,13 @@ class Table:
         return values
 
     def flags(
-        self, key: str, yes: Iterable[str] = (), no: Iterable[str] = ()
+        self,
+        key: str,
+        yes: Iterable[str] = (),
+        no: Iterable[str] = (),
+        *,
+        problem: str = "is neither yes nor no",
+        remedy: str = "Write 1 or 0",
     ) -> NDArray[np.float64]:
         """1 for yes, true, 1, x and the words in `yes`; 0 for their opposites; NaN where empty."""
         meanings = (
@@ -232,7 +238,7 @@ class Table:
         codes, labels = self.categories(key)
         known = [own.get(key_of(label), meanings.get(label.casefold(), -1.0)) for label in labels]
         values = np.array(known, dtype=float)[codes]
-        self.refuse(values < 0, key, "is neither yes nor no", "Write 1 or 0")
+        self.refuse(values < 0, key, problem, remedy)
         return values
 
     def dates(self, key: str, *, utc: bool = False) -> Dates:

@@ -4,9 +4,11 @@ import math
 from pathlib import Path
 
 import pytest
+from openpyxl import load_workbook
 from scipy import stats
 
 from fitrel import datasets, life
+from fitrel.life.options import MODEL_NAMES
 
 EXAMPLES = Path(__file__).parents[2] / "docs" / "examples"
 RETURNS = (EXAMPLES / "life-returns.csv", "--until", "2025-06-30")
@@ -26,7 +28,7 @@ def test_the_json_holds_the_promised_estimates(cli):
     assert estimates["reliability"]["value"] == pytest.approx(model.sf(1000))
     assert estimates["hazard_fit"]["value"] == pytest.approx(1e9 * model.pdf(1000) / model.sf(1000))
     assert [row["age"] for row in found["tables"]["at"]] == [1000, 8760]
-    assert len(found["tables"]["models"]) == 9
+    assert len(found["tables"]["models"]) == len(MODEL_NAMES)
     assert (found["input"]["failures"], found["input"]["units"]) == (28, 4156)
 
 
@@ -97,7 +99,24 @@ def test_every_format_takes_every_question(cli, tmp_path):
     arguments = [x for path in outputs for x in ("-o", path)]
     found = cli("life", EXAMPLES / "life-shipments.csv", *questions, *arguments, "--json").json
     assert {"next_failures", "burn_in_avoided", "replacement_age"} <= set(found["estimates"])
-    assert all(path.stat().st_size > 1000 for path in outputs)
+    page, workbook, markdown = outputs
+    cells = [str(cell) for sheet in load_workbook(workbook) for row in sheet.values for cell in row]
+    for text in (page.read_text("utf-8"), " ".join(cells), markdown.read_text("utf-8")):
+        assert "Failures in the next 6 months" in text
+        assert "Avoided by burn-in" in text
+        assert "Cost running to failure" in text
+
+
+def test_python_makes_the_report_of_the_command(cli):
+    printed = cli("life", "meeker_ic", "--at", "1y", "--horizon", "30d", "--json").json
+    made = life.report("meeker_ic", at="1y", horizon=720).to_dict()
+    assert (made["findings"], made["estimates"]) == (printed["findings"], printed["estimates"])
+
+
+def test_advice_is_spelt_for_the_asker(cli, tmp_path):
+    path = write(tmp_path, "time|3|5|9")
+    assert any("--unit hours" in note for note in cli("life", path, "--json").json["notes"])
+    assert any('unit="hours"' in note for note in life.report(path).notes)
 
 
 def test_an_exported_data_set_gives_the_same_result(tmp_path):

@@ -9,7 +9,7 @@ from scipy.optimize import minimize_scalar
 from fitrel.inference.arrays import Floats
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.family import Distribution, quiet
-from fitrel.life.fitting.fit import Fit
+from fitrel.life.fitting.fit import FittedModel
 from fitrel.life.formats import ages_unit, rate_unit
 
 # The ages that are tried, as cumulative hazards.
@@ -45,29 +45,31 @@ def cost_rate(
 
 
 @quiet
-def plan_replacement(fit: Fit, planned: float, unplanned: float, level: float) -> Replacement:
+def plan_replacement(
+    fit: FittedModel, planned: float, unplanned: float, level: float
+) -> Replacement:
     def failure_cost(model: Distribution) -> Floats:
         return unplanned / model.mean()
 
     age = float(_cheapest_ages(fit.distribution, planned, unplanned))
-    run_to_failure = fit._estimate(failure_cost, level, rate_unit(fit.data))
+    run_to_failure = fit.estimate(failure_cost, level, rate_unit(fit.data))
     if math.isfinite(age):
         age *= minimize_scalar(
             lambda x: cost_rate(fit.distribution, age * x, planned, unplanned) * age / planned,
             bounds=(0.9, 1.1),
             options={"xatol": 1e-8},
         ).x
-        cost = fit._estimate(
+        cost = fit.estimate(
             lambda x: cost_rate(x, age, planned, unplanned), level, rate_unit(fit.data)
         )
-        saving = fit._estimate(
+        saving = fit.estimate(
             lambda x: 1 - cost_rate(x, age, planned, unplanned) / failure_cost(x),
             level,
             support=(-math.inf, 1.0),
         )
     else:
         cost, saving = run_to_failure, Estimate(0.0, 0.0, 0.0, level, "no planned replacement")
-    ages = np.append(_cheapest_ages(fit._best.outline(level), planned, unplanned), age)
+    ages = np.append(_cheapest_ages(fit.best.outline(level), planned, unplanned), age)
     return Replacement(
         planned_cost=planned,
         unplanned_cost=unplanned,
@@ -82,8 +84,8 @@ def _cheapest_ages(models: Distribution, planned: float, unplanned: float) -> Fl
     """The best age on a fine grid for each model, or infinity where none saves anything."""
     ages = models.inverse_hazard(_HAZARDS)
     survival = np.exp(-_HAZARDS)
-    heights = np.append(1.0, (survival[1:] + survival[:-1]) / 2)
-    running = np.cumsum(np.diff(ages, axis=-1, prepend=0.0) * heights, axis=-1)
+    mean_survival = np.append(1.0, (survival[1:] + survival[:-1]) / 2)
+    running = np.cumsum(np.diff(ages, axis=-1, prepend=0.0) * mean_survival, axis=-1)
     costs = (planned - (unplanned - planned) * np.expm1(-_HAZARDS)) / running
     best = np.argmin(np.where(np.isfinite(ages) & (costs > 0), costs, np.inf), axis=-1)
     age = np.take_along_axis(ages, best[..., None], axis=-1)

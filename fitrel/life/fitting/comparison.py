@@ -1,56 +1,41 @@
 """Models side by side, and groups side by side."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from scipy import special
 
-from fitrel.errors import FitError
-from fitrel.inference.fitting import LimitError
-from fitrel.life.data import Lifetimes
-from fitrel.life.fitting.fit import Fit, fit
+from fitrel.inference.fitting import LimitError, NoEstimateError
+from fitrel.life.data import Observations
+from fitrel.life.fitting.fit import FittedModel, fit_model
 from fitrel.life.fitting.models import MODELS
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-_FIGURES = ("loglik", "aic", "delta_aic", "b10", "median", "mttf")
+FIGURES = ("loglik", "aic", "delta_aic", "b10", "median", "mttf")
 # Distinct intervals cannot be condensed, and the two-part models try many starts.
 _MOST_INTERVALS = 3000
 
 
-def try_fit(data: Lifetimes, like: Fit, model: str | None = None) -> Fit | FitError:
+def try_fit(
+    data: Observations, like: FittedModel, model: str | None = None
+) -> FittedModel | NoEstimateError:
     """The fit of other data or another model with the same settings, or why there is none."""
     try:
-        return fit(data, model or like.model, like.method, level=like.level)
-    except FitError as error:
+        return fit_model(data, model or like.model, like.method, level=like.level)
+    except NoEstimateError as error:
         return error
 
 
-def reason(error: FitError) -> str:
-    """The error's cause, short enough for a table."""
-    return str(error).partition(". ")[0].rstrip(".").rpartition("estimate: ")[2]
-
-
-def compare(data: Lifetimes) -> pd.DataFrame:
-    """One row for each model, the best by AIC first. One without an estimate has a `note`."""
-    import pandas as pd
-
-    return pd.DataFrame(model_rows(data)).astype(dict.fromkeys(_FIGURES, float))
-
-
-def model_rows(data: Lifetimes, known: Fit | None = None) -> list[dict[str, Any]]:
+def model_rows(data: Observations, known: FittedModel | None = None) -> list[dict[str, Any]]:
+    """One row for each model, the best by AIC first. One without an estimate has a note."""
     rows = []
-    for name, family in MODELS.items():
-        row: dict[str, Any] = {"model": name, "parameters": len(family.ranges)}
-        row |= dict.fromkeys((*_FIGURES, "note"))
+    for name, model in MODELS.items():
+        row: dict[str, Any] = {"model": name, "parameters": len(model.family.ranges)}
+        row |= dict.fromkeys((*FIGURES, "note"))
         try:
             row |= _figures(known if known and known.model == name else _fit_quickly(data, name))
-        except FitError as error:
-            row["note"] = reason(error)
+        except NoEstimateError as error:
+            row["note"] = error.cause
         rows.append(row)
     fitted = sorted((row for row in rows if row["aic"] is not None), key=lambda row: row["aic"])
     for row in fitted:
@@ -58,15 +43,14 @@ def model_rows(data: Lifetimes, known: Fit | None = None) -> list[dict[str, Any]
     return fitted + [row for row in rows if row["aic"] is None]
 
 
-def _fit_quickly(data: Lifetimes, model: str) -> Fit:
-    if len(MODELS[model].ranges) > 2 and len(data._sample.condensed().upper) > _MOST_INTERVALS:
-        raise FitError(
-            f"not tried on more than {_MOST_INTERVALS:,} distinct intervals unless chosen"
-        )
-    return fit(data, model)
+def _fit_quickly(data: Observations, model: str) -> FittedModel:
+    if MODELS[model].has_two_parts and len(data.sample.condensed().upper) > _MOST_INTERVALS:
+        cause = f"not tried on more than {_MOST_INTERVALS:,} distinct intervals unless chosen"
+        raise NoEstimateError(f"The {model} model is {cause}.", cause)
+    return fit_model(data, model)
 
 
-def _figures(fitted: Fit) -> dict[str, float]:
+def _figures(fitted: FittedModel) -> dict[str, float]:
     model = fitted.distribution
     b10, median = model.quantile([0.1, 0.5]).tolist()
     lives = {"b10": b10, "median": median, "mttf": float(model.mean())}
@@ -74,7 +58,9 @@ def _figures(fitted: Fit) -> dict[str, float]:
 
 
 def chance_of_difference(
-    whole: Fit, groups: Mapping[str, Lifetimes], fits: Mapping[str, Fit | FitError]
+    whole: FittedModel,
+    groups: Mapping[str, Observations],
+    fits: Mapping[str, FittedModel | NoEstimateError],
 ) -> float | None:
     """The p-value of the likelihood ratio test that all groups share one distribution.
 
@@ -82,23 +68,26 @@ def chance_of_difference(
     takes most of the optimism out of the test when groups have few failures. A group whose failures
     give it no likelihood to compare is left out. None if fewer than two groups remain.
     """
-    logliks = {name: x.loglik for name, x in fits.items() if isinstance(x, Fit | LimitError)}
+    logliks = {
+        name: x.loglik for name, x in fits.items() if isinstance(x, FittedModel | LimitError)
+    }
     tested = {name: data for name, data in groups.items() if name in logliks or not data.failures}
     if len(tested) < 2 or not logliks:
         return None
     together = whole if len(tested) == len(groups) else try_fit(_joined([*tested.values()]), whole)
     failures = [data.failures for data in tested.values()]
-    if not isinstance(together, Fit | LimitError) or not any(failures):
+    if not isinstance(together, FittedModel | LimitError) or not any(failures):
         return None
-    size = len(MODELS[whole.model].ranges)
+    size = len(whole.params)
     inverses = sum(1 / max(count, 1) for count in failures) - 1 / sum(failures)
     factor = 1 + (1 / 6 if size == 1 else 11 / 12) * inverses / (len(tested) - 1)
     statistic = max(2 * (sum(logliks.values()) - together.loglik), 0.0) / factor
     return float(special.chdtrc(size * (len(tested) - 1), statistic))
 
 
-def _joined(parts: Sequence[Lifetimes]) -> Lifetimes:
+def _joined(parts: Sequence[Observations]) -> Observations:
     columns = [
         (x.left, x.right, x.counts, 0 * x.left if x.entry is None else x.entry) for x in parts
     ]
-    return Lifetimes.from_intervals(*map(np.concatenate, zip(*columns, strict=True)))
+    left, right, weights, entry = map(np.concatenate, zip(*columns, strict=True))
+    return Observations(left=left, right=right, weights=weights, entry=entry)

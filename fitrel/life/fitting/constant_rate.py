@@ -10,7 +10,7 @@ from scipy import special
 
 from fitrel.inference.distributions import Distribution, Exponential
 from fitrel.inference.estimate import Estimate
-from fitrel.life.data import Lifetimes
+from fitrel.life.data import Observations
 
 
 @dataclass(frozen=True)
@@ -26,8 +26,8 @@ class ConstantRate:
     ends_with_failure: bool
 
     @classmethod
-    def of(cls, data: Lifetimes) -> Self:
-        sample = data._sample
+    def of(cls, data: Observations) -> Self:
+        sample = data.sample
         exposure = sum(float(part.sum(part.values)) for part in (sample.exact, sample.survivals))
         stopped = len(sample.exact) and np.all(sample.above.values == sample.exact.values[-1])
         return cls(data.failures, exposure, bool(stopped) and data.has_ages)

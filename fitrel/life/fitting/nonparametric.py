@@ -1,9 +1,6 @@
 """The share still working at each age without a model: Kaplan-Meier, or Turnbull for intervals."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,12 +11,8 @@ from fitrel.inference.estimate import DEFAULT_SEED
 from fitrel.inference.family import quiet
 from fitrel.inference.profile import critical_root
 from fitrel.inference.sample import Rows
-from fitrel.life.data import Lifetimes
+from fitrel.life.data import Observations
 from fitrel.options import DEFAULT_LEVEL
-from fitrel.units import parse_level
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _REPLICATES = 200
 _MOST_RESAMPLED_ROWS = 400
@@ -39,34 +32,19 @@ class Steps:
     start: float
 
 
-def survival_curve(
-    data: Lifetimes, *, level: float = DEFAULT_LEVEL, rng: np.random.Generator | int = DEFAULT_SEED
-) -> pd.DataFrame:
-    """Kaplan-Meier's estimate, or Turnbull's if some failures are known only to an interval.
-
-    With late entry it is conditional on reaching the first entry. Turnbull's bounds come from a
-    bootstrap, and are NaN for more than 400 distinct records.
-    """
-    import pandas as pd
-
-    steps = estimate_steps(data, parse_level(level, "level"), rng)
-    columns = {"age": steps.ages, "reliability": steps.reliability}
-    return pd.DataFrame({**columns, "low": steps.low, "high": steps.high, "method": steps.method})
-
-
 @quiet
 def estimate_steps(
-    data: Lifetimes, level: float | None, rng: np.random.Generator | int = DEFAULT_SEED
+    data: Observations, level: float | None, rng: np.random.Generator | int = DEFAULT_SEED
 ) -> Steps:
     """Without a `level`, the bounds are not needed."""
     if not data.has_ages:
         raise FitError("A survival curve needs the age of each unit, not only total running time.")
-    rows = data._sample.as_rows()
+    rows = data.sample.as_rows()
     kept = (rows.weights > 0) & ((rows.left > 0) | np.isfinite(rows.right))
     entry = None if rows.entry is None else rows.entry[kept]
     rows = Rows(rows.left[kept], rows.right[kept], rows.weights[kept], entry)
     start = 0.0 if entry is None else float(entry.min())
-    if len(data._sample.upper):
+    if len(data.sample.upper):
         return Steps("Turnbull", *_turnbull(rows, level, np.random.default_rng(rng)), start)
     return Steps("Kaplan-Meier", *_kaplan_meier(rows, level or DEFAULT_LEVEL), start)
 

@@ -17,6 +17,7 @@ from fitrel.life.reading.records import (
     read_states,
     state_of,
 )
+from fitrel.options.common import column_advice
 from fitrel.tables.names import quoted
 from fitrel.tables.reader import Table
 
@@ -72,8 +73,8 @@ def _implied_states(table: Table, marked: NDArray[np.bool_]) -> NDArray[np.int8]
             if len(set(table.categories(header)[1])) == 2:
                 table.warn(
                     f"Every unit counts as failed. If {quoted(header)} tells failures from "
-                    f'survivors, give --column "status={header}", or "censored={header}" if 1 is '
-                    "a survivor."
+                    f"survivors, give {column_advice('status', header)}, or "
+                    f"{column_advice('censored', header)} if 1 is a survivor."
                 )
                 break
     return np.where(running, State.RUNNING, State.FAILED).astype(np.int8)
@@ -187,7 +188,7 @@ def read_unit_hours(table: Table) -> Records:
         table.warn(
             f"Took {quoted(table.header('time'))} as the running time of each of the "
             f"{quoted(table.header('count'))}. If it is their total, give "
-            f'--column "exposure={table.header("time")}".'
+            f"{column_advice('exposure', table.header('time'))}."
         )
     table.refuse(
         (exposure == 0) & (failures > 0), role, "is zero, yet units failed", "Correct the row"

@@ -4,7 +4,9 @@ import re
 
 import numpy as np
 
-from fitrel.errors import InputError
+from fitrel.errors import InputError, bad_value
+from fitrel.life.options import Options
+from fitrel.life.reading.columns import WORDS
 from fitrel.life.reading.records import (
     MARKS,
     Records,
@@ -13,6 +15,7 @@ from fitrel.life.reading.records import (
     read_states,
     state_of,
 )
+from fitrel.options.common import column_advice
 from fitrel.tables.dates import Dates, parse_date
 from fitrel.tables.names import listed, quoted
 from fitrel.tables.reader import Table
@@ -24,7 +27,6 @@ _NEVER = re.compile(r"\b[29]999\b")
 _FEWEST_TO_COMPARE = 4
 # Correlations: of two columns that differ only by rounding, and of two that have any likeness.
 _IN_STEP, _RELATED = 0.99, 0.3
-_NOT_YET = ("no", "not yet", "never", "not returned", "nein", "non")
 
 
 def read_dated(table: Table, until: str | None) -> Records:
@@ -34,9 +36,9 @@ def read_dated(table: Table, until: str | None) -> Records:
             f"{table.source} has no install dates. Fill in {quoted(table.header('installed'))}."
         )
     end = _end_of_observation(table, until)
-    table.drop(table.dates("installed") > end, "installed after --until")
+    table.drop(table.dates("installed") > end, f"installed after {Options.until.flag}")
     if not len(table):
-        raise InputError(f"--until '{until}' is before every install date.", option="--until")
+        raise bad_value(until, Options.until, "is before every install date")
     installed = table.dates("installed")
     failed, removed = _dates(table, "failed"), _dates(table, "removed")
     for role, dates in (("failed", failed), ("removed", removed)):
@@ -48,7 +50,8 @@ def read_dated(table: Table, until: str | None) -> Records:
     later = exits > end
     if (late_failures := int(np.sum(later & has_failed))) > 0:
         table.note(
-            f"{counted(late_failures, 'row')} failed after --until, and so count as working then."
+            f"{counted(late_failures, 'row')} failed after {Options.until}, and so count as "
+            "working then."
         )
     has_failed, retired = has_failed & ~later, retired & ~later
     ages = (np.where(np.isnat(exits) | later, end, exits) - installed) / _DAY
@@ -105,7 +108,9 @@ def _dates(table: Table, role: str) -> Dates:
 
 
 def _means_no_date(text: str) -> bool:
-    if text[:1].isalpha() and (state_of(text) == State.RUNNING or text.casefold() in _NOT_YET):
+    if text[:1].isalpha() and (
+        state_of(text) == State.RUNNING or text.casefold() in WORDS["not_yet"]
+    ):
         return True
     return bool(_NEVER.search(text))
 
@@ -120,13 +125,13 @@ def _end_of_observation(table: Table, until: str | None) -> np.datetime64:
     dates = np.concatenate([installed, failed, removed])
     dates = dates[~np.isnat(dates)]
     if until is not None:
-        end = parse_date(until, "--until", table.options.date_format)
+        end = parse_date(until, Options.until, table.options.date_format)
         # A bare date includes what happened during that day.
         return max(end, dates[dates.astype("datetime64[D]") == end].max(initial=end))
     if (np.isnat(failed) & np.isnat(removed)).any():
         table.warn(
             f"The survivors are taken as working until {_day(dates.max())}, the last date in the "
-            "file. If the records run later, give that date with --until."
+            f"file. If the records run later, give that date with {Options.until}."
         )
     return dates.max()
 
@@ -153,7 +158,7 @@ def _outcomes(table: Table, failed: Dates, exits: Dates) -> tuple[np.ndarray, np
     if (unsure := int(np.sum(dated & (states == State.RUNNING)))) > 0:
         table.warn(
             f"{counted(unsure, 'row')} with a date in {quoted(table.header('failed'))} are "
-            "working by their status, and count as survivors up to that date. Give --column "
-            f"{role}= to count them as failures."
+            "working by their status, and count as survivors up to that date. Give "
+            f"{column_advice(role, '')} to count them as failures."
         )
     return has_failed, states == State.RETIRED

@@ -8,24 +8,23 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fitrel.errors import InputError
-from fitrel.life.data import Lifetimes
+from fitrel.life.data import Lifetimes, Observations, lifetimes_of, observations_of
+from fitrel.life.options import Options, dates_advice
 from fitrel.life.reading import ages
-from fitrel.life.reading.columns import ROLES
+from fitrel.life.reading.columns import ROLES, WORDS
 from fitrel.life.reading.dated import doubt_about_times, read_dated
 from fitrel.life.reading.periods import return_columns
 from fitrel.life.reading.records import UNIT_HOURS, Records, is_missing
 from fitrel.life.reading.returns import join_sheets, warn_of_missing_survivors
 from fitrel.life.reading.roles import find_time, settle_roles
 from fitrel.life.reading.shipments import read_shipments
-from fitrel.options import ReadOptions
+from fitrel.options.common import column_advice
 from fitrel.tables.measures import unit_of
 from fitrel.tables.names import quoted, words_of
 from fitrel.tables.reader import Source, Table, find_files, read_table
 from fitrel.tables.selection import split_groups
 
 MOST_GROUPS = 50
-_TOTAL_WORDS = frozenset(("total", "operating", "running", "test", "cumulative"))
-_AGE_WORDS = frozenset(("age", "time", "life", "lifetime", "alter", "lebensdauer"))
 
 
 def load(
@@ -45,7 +44,9 @@ def load(
     `until` is the date up to which dated records are complete. `unit` names the unit of the ages
     where the file does not. `columns` maps roles such as "time" and "status" to headers.
     """
-    reading = ReadOptions(
+    options = Options(
+        until=until,
+        unit=unit,
         sheet=sheet,
         columns=columns,
         where=where,
@@ -53,18 +54,20 @@ def load(
         decimal=decimal,
         date_format=date_format,
     )
-    return read_lifetimes(source, reading, None if until is None else str(until), unit)[0]
+    return lifetimes_of(read_lifetimes(source, options)[0])
 
 
 def read_lifetimes(
-    source: Source, reading: ReadOptions, until: str | None = None, unit: str | None = None
-) -> tuple[Lifetimes, dict[str, Lifetimes]]:
-    """All the lifetimes, and those of each group of `--by`."""
-    table, records = _read_source(source, reading, until)
+    source: Source, options: Options
+) -> tuple[Observations, dict[str, Observations]]:
+    """All the lifetimes, and those of each group that is to be compared."""
+    table, records = _read_source(source, options)
     if not len(records.left):
-        raise InputError(f"{table.source} has no row with a time. Check the column, or --where.")
+        raise InputError(
+            f"{table.source} has no row with a time. Check the column, or {Options.where}."
+        )
     warn_of_missing_survivors(table, records)
-    records = replace(records, unit=_settle_unit(records.unit, unit))
+    records = replace(records, unit=_settle_unit(records.unit, options.unit))
     modes = None
     if table.has("mode") and records.kind != UNIT_HOURS:
         modes = np.where(is_missing(table, "mode"), "", table.text("mode"))
@@ -74,11 +77,11 @@ def read_lifetimes(
                 "in the chosen way, so the lifetimes come out too short. Without the filter, each "
                 "failure mode gets a fit of its own."
             )
-    masks = split_groups(table, MOST_GROUPS) if reading.by else {}
+    masks = split_groups(table, MOST_GROUPS) if options.by else {}
     rows = slice(None) if records.rows is None else records.rows
     provenance = table.provenance()
     try:
-        data = _build(records, None if modes is None else modes[rows])
+        data = observations_of(_build(records, None if modes is None else modes[rows]))
     except InputError as error:
         raise InputError(f"{table.source}: {error}") from None
     details = {
@@ -87,21 +90,22 @@ def read_lifetimes(
         "unit": data.unit,
         **records.details,
     }
-    data.provenance = provenance.with_warnings(*data.provenance.warnings).with_details(
+    provenance = provenance.with_warnings(*data.provenance.warnings).with_details(
         units=data.units if data.has_ages else None, **details
     )
-    return data, {name: data._rows(mask[rows]) for name, mask in masks.items()}
+    data = replace(data, provenance=provenance)
+    return data, {name: data.select(mask[rows]) for name, mask in masks.items()}
 
 
-def _read_source(source: Source, reading: ReadOptions, until: str | None) -> tuple[Table, Records]:
+def _read_source(source: Source, options: Options) -> tuple[Table, Records]:
     files = [] if isinstance(source, pd.DataFrame | pd.Series) else find_files(source)
     try:
-        table = read_table(files or source, ROLES, reading, usable=_is_usable)
-        return table, _read(table, until)
+        table = read_table(files or source, ROLES, options, usable=_is_usable)
+        return table, _read(table, options.until)
     except InputError:
-        if len(files) != 1 or (joined := join_sheets(files[0], reading)) is None:
+        if len(files) != 1 or (joined := join_sheets(files[0], options)) is None:
             raise
-    return joined, _read(joined, until)
+    return joined, _read(joined, options.until)
 
 
 def _build(records: Records, modes: NDArray[np.object_] | None) -> Lifetimes:
@@ -125,9 +129,9 @@ def _settle_unit(found: str | None, asked: str | None) -> str | None:
     unit = unit_of(asked) or asked.strip()
     if found and unit != found:
         raise InputError(
-            f"--unit '{asked}' differs from the file's own unit, {found}. It names the unit where "
-            "the file does not, and converts nothing.",
-            option="--unit",
+            f"{Options.unit.as_given(asked)} differs from the file's own unit, {found}. It names "
+            "the unit where the file does not, and converts nothing.",
+            option=Options.unit,
         )
     return unit or None
 
@@ -152,10 +156,10 @@ def _read(table: Table, until: str | None) -> Records:
             return read_dated(table, until)
     if until is not None:
         raise InputError(
-            f"--until applies to records with install and failure dates, and {table.source} has no "
-            "such pair of columns. Leave it out, or name them with --column installed=NAME "
-            "--column failed=NAME.",
-            option="--until",
+            f"{Options.until} applies to records with install and failure dates, and "
+            f"{table.source} has no such pair of columns. Leave it out, or name them with "
+            f"{dates_advice()}.",
+            option=Options.until,
         )
     if periods:
         return read_shipments(table, periods)
@@ -180,11 +184,12 @@ def _is_dated(table: Table, until: str | None) -> bool:
     if doubt := doubt_about_times(table):
         table.warn(
             f"Did not take {quoted(header)} as the age, because {doubt}. To use it all the same, "
-            f'give --column "time={header}".'
+            f"give {column_advice('time', header)}."
         )
     else:
         table.note(
-            f"The ages come from {quoted(header)}. For ages from the dates, give --column time=."
+            f"The ages come from {quoted(header)}. For ages from the dates, give "
+            f"{column_advice('time', '')}."
         )
     return bool(doubt)
 
@@ -211,18 +216,18 @@ def _read_time_and_failures(table: Table) -> Records:
     counts = table.numbers("failures")
     marks_units = bool(np.nanmax(counts, initial=0) <= 1)
     words = set(words_of(time))
-    is_age = bool(words & _AGE_WORDS and not words & _TOTAL_WORDS)
+    is_age = bool(words & WORDS["age"] and not words & WORDS["total"])
     is_age &= marks_units or bool((counts > 0).all())
     if not (is_age or table.was_named("time")):
         table.warn(
             f"Took {quoted(time)} as the total running time in which the failures occurred. If it "
-            f'is their age, give --column "time={time}".'
+            f"is their age, give {column_advice('time', time)}."
         )
         return ages.read_unit_hours(table)
     reading = "each row as one unit" if marks_units else "every unit as failed, with no survivors"
     table.warn(
         f"Took {quoted(time)} as an age, and {reading}. If it is a total running time, give "
-        f'--column "exposure={time}".'
+        f"{column_advice('exposure', time)}."
     )
     if marks_units:
         table.assign("status", failures)

@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 from fitrel.errors import InputError
 from fitrel.inference.arrays import Floats
 from fitrel.life.data import LARGEST_COUNT, LARGEST_TIME, SMALLEST_TIME
-from fitrel.life.reading import columns
+from fitrel.life.options import Options
+from fitrel.life.reading.columns import STATES, WORDS
+from fitrel.options.common import column_advice
 from fitrel.provenance import Detail
 from fitrel.tables.cells import MISSING
 from fitrel.tables.names import key_of, listed, quoted
@@ -47,10 +49,10 @@ class State(IntEnum):
 _STATE_OF_WORD = {
     key_of(word): state
     for state, words in (
-        (State.FAILED, columns.FAILED_WORDS),
-        (State.FOUND_FAILED, columns.FOUND_FAILED_WORDS),
-        (State.RUNNING, columns.RUNNING_WORDS),
-        (State.RETIRED, columns.RETIRED_WORDS),
+        (State.FAILED, STATES["failed"]),
+        (State.FOUND_FAILED, STATES["found_failed"]),
+        (State.RUNNING, STATES["running"]),
+        (State.RETIRED, STATES["retired"]),
     )
     for word in words
 }
@@ -91,14 +93,10 @@ def read_states(
 
 
 def _yes_or_no(table: Table, role: str) -> NDArray[np.integer]:
-    try:
-        yes = table.flags(role) == 1
-    except InputError as error:
-        problem = str(error).replace("is neither yes nor no", "is not a known status")
-        remedy = "Write failed or running, F or S, yes or no, 1 or 0"
-        if table.has("failed"):
-            remedy += f", or give --column {role}= to go by the failure dates alone"
-        raise InputError(problem.replace("Write 1 or 0", remedy)) from None
+    remedy = "Write failed or running, F or S, yes or no, 1 or 0"
+    if table.has("failed"):
+        remedy += f", or give {column_advice(role, '')} to go by the failure dates alone"
+    yes = table.flags(role, problem="is not a known status", remedy=remedy) == 1
     return np.where(yes == (role == "status"), State.FAILED, State.RUNNING)
 
 
@@ -112,9 +110,10 @@ def _echo(table: Table, role: str, labels: list[str], states: NDArray[np.int8]) 
     if not readings:
         return
     sentence = f"In {quoted(table.header(role))}, read {'; '.join(readings)}."
-    unclear = role == "censored" and key_of(table.header(role)) in columns.UNCLEAR_CENSORING
+    unclear = role == "censored" and key_of(table.header(role)) in WORDS["unclear_censoring"]
     if unclear and not table.was_named(role) and any(state_of(label) is None for label in labels):
-        table.warn(f'{sentence} If it is the reverse, give --column "status={table.header(role)}".')
+        advice = column_advice("status", table.header(role))
+        table.warn(f"{sentence} If it is the reverse, give {advice}.")
     else:
         table.note(sentence)
 
@@ -126,7 +125,10 @@ def _blank_state(
     failed = states[~empty] < State.RUNNING
     if failed.any() and not failed.all():
         table.refuse(
-            empty, role, "gives no status", "Fill it in, or leave such rows out with --where"
+            empty,
+            role,
+            "gives no status",
+            f"Fill it in, or leave such rows out with {Options.where}",
         )
     marks_failures = bool(failed.any()) if len(failed) else role == "status"
     state = State.RUNNING if marks_failures else State.FAILED
@@ -153,7 +155,7 @@ def read_counts(table: Table, role: str, *, empty: float | None = None) -> Float
     bad = ~((counts >= 0) & (counts <= LARGEST_COUNT) & (counts == np.floor(counts)))
     remedy = f"Write a whole number from 0 to {LARGEST_COUNT:g}"
     if role == "count":
-        remedy += ", or give --column count= if the column counts nothing"
+        remedy += f", or give {column_advice('count', '')} if the column counts nothing"
     table.refuse(bad, role, "is not a number of units", remedy)
     return counts
 

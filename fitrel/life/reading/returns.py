@@ -8,25 +8,16 @@ from pathlib import PureWindowsPath
 import numpy as np
 
 from fitrel.errors import InputError
-from fitrel.life.reading.columns import ROLES
+from fitrel.life.options import Options
+from fitrel.life.reading.columns import ROLES, SERIAL, WORDS
 from fitrel.life.reading.periods import return_columns
 from fitrel.life.reading.records import UNIT_HOURS, Records
 from fitrel.options import ReadOptions
 from fitrel.tables.grids import grid_from_rows
 from fitrel.tables.names import quoted
 from fitrel.tables.reader import File, Table, build_table, is_workbook, preview, read_table
-from fitrel.tables.roles import Role, phrases
 from fitrel.text import counted
 
-# A plain "ID" or "No" may only number each sheet's own rows, which would match by accident.
-_SERIAL = Role(
-    "serial",
-    phrases(
-        "serial number, serial no, serial, sn, s/n, unit id, device id, asset id, asset tag, vin, "
-        "seriennummer, serien nr, numéro de série, número de serie"
-    ),
-)
-_RETURN_WORDS = frozenset(phrases("returns, returned, rma, rmas, retouren, rückläufer, retours"))
 _MOST_SHEETS = 12
 
 
@@ -37,15 +28,16 @@ def warn_of_missing_survivors(table: Table, records: Records) -> None:
     chosen = table.options.sheet is not None
     name = f"{PureWindowsPath(table.source).name} {table.provenance().details.get('sheet')}"
     if chosen or table.has("failed") or records.kind == "dates" or _names_returns(name):
+        advice = f" Leave out {Options.sheet} to have a sheet of installed units joined."
         table.warn(
             "Every unit in the file has failed. If it lists only the returns, add the units that "
             "are still working: without them the lifetimes come out far too short."
-            + (" Leave out --sheet to have a sheet of installed units joined." if chosen else "")
+            + (advice if chosen else "")
         )
 
 
 def _names_returns(name: str) -> bool:
-    return bool(_RETURN_WORDS.intersection(re.findall(r"[^\W_]+", name.casefold())))
+    return bool(WORDS["returns"].intersection(re.findall(r"[^\W_]+", name.casefold())))
 
 
 def join_sheets(file: File, reading: ReadOptions) -> Table | None:
@@ -90,7 +82,7 @@ def _sheets(file: File, reading: ReadOptions) -> dict[str, Table]:
         names = preview(file, plain).sheets
         for name in names if 1 < len(names) <= _MOST_SHEETS else ():
             with suppress(InputError):
-                tables[name] = read_table(file, (_SERIAL, *ROLES), plain.changed(sheet=name))
+                tables[name] = read_table(file, (SERIAL, *ROLES), plain.changed(sheet=name))
     return tables
 
 

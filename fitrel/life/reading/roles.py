@@ -3,12 +3,13 @@
 import numpy as np
 
 from fitrel.errors import InputError
+from fitrel.life.options import Options, dates_advice
+from fitrel.life.reading.columns import WORDS
 from fitrel.life.reading.periods import refuse_unknown_periods
 from fitrel.life.reading.records import state_of
+from fitrel.options.common import column_advice
 from fitrel.tables.names import listed, quoted, words_of
 from fitrel.tables.reader import Table
-
-_VAGUE_COUNTS = ("number", "n", "weight", "nombre")
 
 
 def settle_roles(table: Table) -> None:
@@ -47,7 +48,7 @@ def _check_vague_count(table: Table) -> None:
         return
     header = table.header("count")
     name = words_of(header)[0]
-    if name not in _VAGUE_COUNTS or (name != "weight" and len(words_of(header)) > 1):
+    if name not in WORDS["vague_counts"] or (name != "weight" and len(words_of(header)) > 1):
         return
     values = np.sort(table.numbers("count"))
     steps = np.diff(values)
@@ -57,12 +58,12 @@ def _check_vague_count(table: Table) -> None:
         table.assign("count", None)
         table.warn(
             f"Took each row as one unit. If {quoted(header)} counts the units in a row, give "
-            f'--column "count={header}".'
+            f"{column_advice('count', header)}."
         )
     elif name == "weight":
         table.warn(
             f"Took {quoted(header)} as the number of units in each row. If it is not, give "
-            "--column count=."
+            f"{column_advice('count', '')}."
         )
 
 
@@ -97,7 +98,8 @@ def _settle_ends(table: Table) -> None:
             header = table.header("left")
             table.warn(
                 f"Took {quoted(header)} as the age at which a unit came under observation. If it "
-                f'is the last inspection that the unit passed, give --column "left={header}".'
+                "is the last inspection that the unit passed, give "
+                f"{column_advice('left', header)}."
             )
             table.assign("entry", header)
             table.assign("time", table.header("right"))
@@ -142,9 +144,8 @@ def find_time(table: Table) -> None:
         if len(dates := table.spare("date")) > 1:
             raise InputError(
                 f"{table.source} has dates in {listed(dates)}, but the headers do not say which is "
-                f'which. Name them, as in --column "installed={dates[0]}" '
-                f'--column "failed={dates[1]}".',
-                option="--column",
+                f"which. Name them, as in {dates_advice(dates[0], dates[1])}.",
+                option=Options.columns,
             )
         raise table.missing("time", "the age at failure or at the end of observation")
     if table.has("failed"):

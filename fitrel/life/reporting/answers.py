@@ -1,12 +1,13 @@
-"""The parts of a report that answer what was asked: an age, a horizon, burn-in, replacement."""
+"""The answers to what was asked: an age, a horizon, burn-in, replacement."""
 
 from collections.abc import Sequence
 
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_interval, format_percent
+from fitrel.life.decisions.burn_in import BurnIn
 from fitrel.life.decisions.replacement import Replacement
-from fitrel.life.fitting.fit import Fit
-from fitrel.life.forecasting.forecast import BurnIn, Forecast
+from fitrel.life.fitting.fit import FittedModel
+from fitrel.life.forecasting.forecast import FleetForecast
 from fitrel.life.formats import (
     age_text,
     ages_unit,
@@ -16,30 +17,15 @@ from fitrel.life.formats import (
     share_text,
     with_unit,
 )
-from fitrel.life.reporting import charts as figures
-from fitrel.life.reporting.section import Section
+from fitrel.life.options import Options
+from fitrel.life.reporting import charts
+from fitrel.life.reporting.caveats import extrapolation
+from fitrel.life.reporting.contribution import Contribution
 from fitrel.report.document import ReportTable
 from fitrel.text import counted
 
-# Up to this multiple of the oldest age, a figure still rests mostly on the data.
-_NEAR_ENOUGH = 1.5
 
-
-def is_beyond_data(age: float, fit: Fit) -> bool:
-    return fit.data.has_ages and age > _NEAR_ENOUGH * fit.data.longest
-
-
-def _extrapolation(what: str, age: float, fit: Fit) -> list[str]:
-    if not is_beyond_data(age, fit):
-        return []
-    return [
-        f"{what} reaches an age of {age_text(age, fit.data)}, but the oldest unit has been seen "
-        f"only to {age_text(fit.data.longest, fit.data)}. This extrapolation holds only if the "
-        "model does."
-    ]
-
-
-def at_ages(fit: Fit, ages: Sequence[float]) -> Section:
+def at_ages(fit: FittedModel, ages: Sequence[float]) -> Contribution:
     rows = []
     for age in ages:
         hazard = fit.hazard(age)
@@ -58,7 +44,7 @@ def at_ages(fit: Fit, ages: Sequence[float]) -> Section:
         "hazard_fit": "Failure rate",
     }
     alone = len(ages) == 1
-    return Section(
+    return Contribution(
         findings=[f"At {when}, {share_text(first['reliability'])} of the units still work."],
         estimates={
             key: (f"{labels[key]} at {when}" if alone and key != "unreliability" else "", estimate)
@@ -81,21 +67,21 @@ def at_ages(fit: Fit, ages: Sequence[float]) -> Section:
                 headline=not alone,
             )
         ],
-        warnings=_extrapolation("--at", max(ages), fit),
+        warnings=extrapolation(str(Options.at), max(ages), fit),
     )
 
 
-def returns(forecast: Forecast) -> Section:
-    fit, expected, fleet = forecast.fit, forecast.failures(), forecast._fleet
+def returns(forecast: FleetForecast) -> Contribution:
+    fit, expected, fleet = forecast.fit, forecast.failures(), forecast.fleet
     ahead = age_text(forecast.horizon, fit.data)
     estimates = {"next_failures": (f"Failures in the next {ahead}", expected)}
     if not len(fleet):
-        return Section(
+        return Contribution(
             findings=["No unit is still running, so none can fail."], estimates=estimates
         )
     survivors = counted(round(float(fleet.total)), "survivor")
     number = format_interval(expected.value, expected.low, expected.high)[0]
-    return Section(
+    return Contribution(
         findings=[
             f"Of the {survivors}, expect about {number} to fail in the next {ahead} "
             f"({expected.low:,.0f} to {expected.high:,.0f})."
@@ -107,33 +93,33 @@ def returns(forecast: Forecast) -> Section:
             ReportTable(
                 key="returns",
                 title="Failures to expect from the survivors",
-                rows=[{"ahead": time, "failures": count} for time, count in forecast._path.items()],
+                rows=[{"ahead": time, "failures": count} for time, count in forecast.path.items()],
                 labels={
                     "ahead": labelled("Further running time", ages_unit(fit.data)),
                     "failures": "Failures so far",
                 },
             )
         ],
-        warnings=_extrapolation("The forecast", fleet.values[-1] + forecast.horizon, fit),
+        warnings=extrapolation("The forecast", fleet.values[-1] + forecast.horizon, fit),
         notes=[
             "The forecast takes every survivor that is not marked as removed to run on for the "
             "whole horizon. It counts no new units and no replacements."
         ],
-        figures=[lambda: figures.returns_chart(forecast)],
+        figures=[lambda: charts.returns_chart(forecast)],
     )
 
 
-def warranty(fit: Fit, length: float) -> Section:
+def warranty(fit: FittedModel, length: float) -> Contribution:
     failing, within = fit.unreliability(length), age_text(length, fit.data)
-    return Section(
+    return Contribution(
         findings=[f"Within a warranty of {within}, {share_text(failing)} of new units fail."],
         estimates={"warranty_failures": ("Failing in warranty", failing)},
         percent=("warranty_failures",),
-        warnings=_extrapolation("The warranty", length, fit),
+        warnings=extrapolation("The warranty", length, fit),
     )
 
 
-def burn_in(fit: Fit, effect: BurnIn) -> Section:
+def burn_in(fit: FittedModel, effect: BurnIn) -> Contribution:
     subject = f"A burn-in of {age_text(effect.duration, fit.data)}"
     change = (
         f"the failures within a warranty of {age_text(effect.warranty, fit.data)} from "
@@ -154,11 +140,11 @@ def burn_in(fit: Fit, effect: BurnIn) -> Section:
         "burn_in_avoided": ("Avoided by burn-in", effect.avoided),
         "burn_in_lost": ("Failing during burn-in", effect.lost),
     }
-    return Section(
+    return Contribution(
         findings=[finding],
         estimates=estimates,
         percent=tuple(estimates),
-        warnings=_extrapolation("The warranty", effect.duration + effect.warranty, fit),
+        warnings=extrapolation("The warranty", effect.duration + effect.warranty, fit),
         notes=[
             "Burn-in is counted in time of normal use. Multiply an accelerated burn-in by its "
             "acceleration factor."
@@ -166,7 +152,7 @@ def burn_in(fit: Fit, effect: BurnIn) -> Section:
     )
 
 
-def replacement(fit: Fit, plan: Replacement) -> Section:
+def replacement(fit: FittedModel, plan: Replacement) -> Contribution:
     estimates = {
         "replacement_age": ("Cheapest replacement age" if plan.pays else "", plan.age),
         "replacement_cost_rate": ("Cost with replacement" if plan.pays else "", plan.cost_rate),
@@ -189,16 +175,16 @@ def replacement(fit: Fit, plan: Replacement) -> Section:
         finding = "Planned replacement does not pay: running to failure is cheapest."
         if plan.age.low != plan.age.high:
             finding += " More failures could change that, since the data allow for some wear."
-    return Section(
+    return Contribution(
         findings=[finding],
         estimates=estimates,
         percent=("replacement_saving",),
-        warnings=_extrapolation("The replacement plan", float(plan.age), fit) if plan.pays else (),
+        warnings=extrapolation("The replacement plan", float(plan.age), fit) if plan.pays else (),
         notes=[
             "Replacement makes a unit as good as new. The unplanned cost is the whole cost of a "
             "failure, including the part."
         ],
-        figures=[lambda: figures.replacement_chart(fit, plan)] if fit.data.failures else [],
+        figures=[lambda: charts.replacement_chart(fit, plan)] if fit.data.failures else [],
     )
 
 

@@ -1,40 +1,43 @@
-"""The parts of a report that split the data: by group, and by failure mode."""
+"""The data split by group, and by failure mode."""
 
 import math
 from collections.abc import Mapping, Sequence
 
-from fitrel.errors import FitError
+from fitrel.inference.fitting import NoEstimateError
 from fitrel.inference.rounding import format_number, format_percent
-from fitrel.life.data import Lifetimes
-from fitrel.life.fitting.comparison import chance_of_difference, reason, try_fit
-from fitrel.life.fitting.fit import Fit, fit
+from fitrel.life.data import Observations
+from fitrel.life.fitting.comparison import chance_of_difference, try_fit
+from fitrel.life.fitting.fit import FittedModel, fit_model
 from fitrel.life.fitting.models import MODELS
-from fitrel.life.fitting.phase import phase_of
-from fitrel.life.formats import ages_unit, labelled, model_name, parameter_label, rate_unit
-from fitrel.life.reporting import charts as figures
-from fitrel.life.reporting.section import Section
+from fitrel.life.formats import ages_unit, labelled, parameter_label, rate_unit
+from fitrel.life.options import Options
+from fitrel.life.reporting import charts
+from fitrel.life.reporting.contribution import Contribution
+from fitrel.life.reporting.phase import phase_of
 from fitrel.report.document import Cell, ReportTable
 from fitrel.tables.names import quoted
 from fitrel.text import counted
 
 _MOST_MODES = 20
 
-Fits = Mapping[str, Fit | FitError]
+Fits = Mapping[str, FittedModel | NoEstimateError]
 
 
-def _row(data: Lifetimes, found: Fit | FitError, whole: Fit) -> dict[str, Cell]:
+def _row(
+    data: Observations, found: FittedModel | NoEstimateError, whole: FittedModel
+) -> dict[str, Cell]:
     row: dict[str, Cell] = {"failures": data.failures}
-    if isinstance(found, Fit):
+    if isinstance(found, FittedModel):
         return row | {**found.params, "b10": found.quantile(0.1), "mttf": found.mean()}
     if data.failures:
-        return row | {"note": reason(found)}
-    bound = fit(data, "exponential", level=whole.level).params["rate"]
+        return row | {"note": found.cause}
+    bound = fit_model(data, "exponential", level=whole.level).params["rate"]
     return row | {"note": f"no failure, so a constant rate is below {format_number(bound.high, 2)}"}
 
 
-def _labels(like: Fit) -> dict[str, str]:
+def _labels(like: FittedModel) -> dict[str, str]:
     """One screen has room for three intervals, so some parameters are for the JSON alone."""
-    names, unit = list(MODELS[like.model].ranges), ages_unit(like.data)
+    names, unit = list(like.params), ages_unit(like.data)
     labels = {"units": "Units", "failures": "Failures", "note": ""}
     labels |= {"b10": labelled("B10", unit), "mttf": labelled("MTTF", unit)}
     if names == ["rate"]:
@@ -49,15 +52,15 @@ def _caption(rows: Sequence[Mapping[str, Cell]], key: str) -> str:
     return " ".join(f"{quoted(row[key])}: {row['note']}." for row in rows if "note" in row)
 
 
-def _drawable(fits: Fits) -> dict[str, Fit]:
+def _drawable(fits: Fits) -> dict[str, FittedModel]:
     return {
         name: x
         for name, x in fits.items()
-        if isinstance(x, Fit) and x.data.failures and x.data.has_ages
+        if isinstance(x, FittedModel) and x.data.failures and x.data.has_ages
     }
 
 
-def by_group(whole: Fit, groups: Mapping[str, Lifetimes], column: str) -> Section:
+def by_group(whole: FittedModel, groups: Mapping[str, Observations], column: str) -> Contribution:
     idle = [name for name, data in groups.items() if not data.longest]
     groups = {name: data for name, data in groups.items() if name not in idle}
     fits = {name: try_fit(data, whole) for name, data in groups.items()}
@@ -92,7 +95,7 @@ def by_group(whole: Fit, groups: Mapping[str, Lifetimes], column: str) -> Sectio
             )
         )
     differ = chance is not None and chance < 1 - whole.level
-    return Section(
+    return Contribution(
         findings=[_group_finding(fits, chance, differ, column)],
         tables=tables,
         warnings=[
@@ -103,7 +106,7 @@ def by_group(whole: Fit, groups: Mapping[str, Lifetimes], column: str) -> Sectio
         notes=[f"{counted(len(idle), 'group')} with no running time yet could not be compared."]
         * bool(idle),
         figures=[
-            lambda: figures.parts_chart("groups", f"Share failed by {column}", whole, drawable)
+            lambda: charts.subsets_chart("groups", f"Share failed by {column}", whole, drawable)
         ]
         * bool(drawable),
     )
@@ -121,7 +124,7 @@ def _group_finding(fits: Fits, chance: float | None, differ: bool, column: str) 
             f"The groups of {quoted(column)} "
             f"do not differ by more than chance explains ({p_value})."
         )
-    fitted = {name: x for name, x in fits.items() if isinstance(x, Fit)}
+    fitted = {name: x for name, x in fits.items() if isinstance(x, FittedModel)}
     if not fitted:
         return f"The groups of {quoted(column)} differ ({p_value})."
     # Compared at an age that every group has reached, the ranking needs no extrapolation.
@@ -130,18 +133,20 @@ def _group_finding(fits: Fits, chance: float | None, differ: bool, column: str) 
     return f"The groups of {quoted(column)} differ ({p_value}), and {quoted(worst)} fails most."
 
 
-def by_mode(whole: Fit) -> Section:
-    modes = whole.data._mode_failures()
+def by_mode(whole: FittedModel) -> Contribution:
+    modes = whole.data.mode_failures()
     if len(modes) < 2:
-        return Section()
+        return Contribution()
     names = list(modes)[:_MOST_MODES]
-    simple = whole.model if len(MODELS[whole.model].ranges) <= 2 else "weibull"
-    parts = {name: whole.data.for_mode(name) for name in names}
-    fits = {name: try_fit(data, whole, simple) for name, data in parts.items()}
+    simple = "weibull" if whole.definition.has_two_parts else whole.model
+    subsets = {name: whole.data.for_mode(name) for name in names}
+    fits = {name: try_fit(data, whole, simple) for name, data in subsets.items()}
     rows = []
     for name, found in fits.items():
-        phase = phase_of(found).name if isinstance(found, Fit) and simple == "weibull" else None
-        rows.append({"mode": name, **_row(parts[name], found, whole), "phase": phase})
+        phase = (
+            phase_of(found).name if isinstance(found, FittedModel) and simple == "weibull" else None
+        )
+        rows.append({"mode": name, **_row(subsets[name], found, whole), "phase": phase})
     drawable = _drawable(fits)
     share = modes[names[0]] / whole.data.failures
     labels = _labels(next(iter(drawable.values()), whole)) | {
@@ -150,12 +155,12 @@ def by_mode(whole: Fit) -> Section:
         "mttf": "",
     }
     notes = [
-        f"Each failure mode has its own {model_name(simple)} fit, in which the other modes count "
+        f"Each failure mode has its own {MODELS[simple]} fit, in which the other modes count "
         "as survivors. This takes the modes to be independent."
     ]
     if len(modes) > len(names):
         notes.append(f"Only the {len(names)} commonest of {len(modes):,} failure modes are fitted.")
-    return Section(
+    return Contribution(
         findings=[
             f"The commonest of {len(modes):,} failure modes is {quoted(names[0])}, with "
             f"{format_percent(share)} of the failures."
@@ -173,17 +178,17 @@ def by_mode(whole: Fit) -> Section:
         ],
         warnings=_opposed_modes(whole, rows),
         notes=notes,
-        figures=[lambda: figures.parts_chart("modes", "Share failed by mode", whole, drawable)]
+        figures=[lambda: charts.subsets_chart("modes", "Share failed by mode", whole, drawable)]
         * bool(drawable),
     )
 
 
-def _opposed_modes(whole: Fit, rows: Sequence[Mapping[str, Cell]]) -> list[str]:
+def _opposed_modes(whole: FittedModel, rows: Sequence[Mapping[str, Cell]]) -> list[str]:
     commonest = {row["phase"]: row["mode"] for row in reversed(rows)}
     if whole.model != "weibull" or not {"early failures", "wear-out"} <= commonest.keys():
         return []
     return [
         f"{quoted(commonest['early failures'])} strikes early and {quoted(commonest['wear-out'])} "
         "is wear. One Weibull averages the two, so it is too hopeful about old units. "
-        "Try --model bathtub."
+        f"Try {Options.model.set_to('bathtub')}."
     ]

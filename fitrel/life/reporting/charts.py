@@ -1,35 +1,30 @@
 """The probability plot, the survival and hazard curves, and the pictures of the decisions."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fitrel.inference.arrays import Floats
-from fitrel.inference.distributions import Distribution, Loglogistic, Lognormal, Weibull
+from fitrel.inference.distributions import Distribution
 from fitrel.inference.family import quiet
 from fitrel.inference.log_location import LogLocationScale
 from fitrel.inference.rounding import format_level, format_percent
-from fitrel.life.data import Lifetimes
+from fitrel.life.data import Observations
 from fitrel.life.decisions.replacement import Replacement, cost_rate
-from fitrel.life.fitting.fit import Fit
+from fitrel.life.fitting.fit import FittedModel
+from fitrel.life.fitting.models import MODELS
 from fitrel.life.fitting.nonparametric import Steps, estimate_steps
-from fitrel.life.formats import ages_unit, labelled, model_name, rate_unit
+from fitrel.life.forecasting.forecast import FleetForecast
+from fitrel.life.formats import ages_unit, labelled, rate_unit
 from fitrel.report.charts import Axis, Band, Chart, Rule, Series
-
-if TYPE_CHECKING:
-    from fitrel.life.forecasting.forecast import Forecast
 
 Layers = list[Series | Band | Rule]
 
 _GRID = 120
 _MOST_POINTS = 600
 _MOST_CURVES = 9
-_PAPERS: dict[str, type[LogLocationScale]] = {"lognormal": Lognormal, "loglogistic": Loglogistic}
 _TICKS = np.array(
     [
         *10.0 ** np.arange(-12, -4),
@@ -52,18 +47,18 @@ _TICKS = np.array(
 )
 
 
-def _curve(fit: Fit, ages: Floats, function: Callable[[Distribution], Floats]) -> Layers:
+def _curve(fit: FittedModel, ages: Floats, function: Callable[[Distribution], Floats]) -> Layers:
     """The fitted curve within its pointwise likelihood band."""
     fitted = function(fit.distribution)
-    members = np.vstack([function(fit._outline), fitted])
+    members = np.vstack([function(fit.outline), fitted])
     low, high = np.fmin.reduce(members), np.fmax.reduce(members)
     return [
         Band(ages, low, high, f"{format_level(fit.level)} band"),
-        Series(ages, fitted, f"{model_name(fit.model)} fit"),
+        Series(ages, fitted, f"{fit.definition} fit"),
     ]
 
 
-def _observed(fit: Fit, steps: Steps) -> Floats:
+def _observed(fit: FittedModel, steps: Steps) -> Floats:
     """The estimate without a model. Before the first entry only the model can speak."""
     return steps.reliability * (fit.distribution.sf(steps.start) if steps.start else 1.0)
 
@@ -77,7 +72,7 @@ def _thin(size: int) -> NDArray[np.intp]:
     return np.unique(np.concatenate([ends - 1, size - ends, even]))
 
 
-def _plotting_points(fit: Fit, paper: type[LogLocationScale]) -> tuple[Floats, Floats, str]:
+def _plotting_points(fit: FittedModel, paper: type[LogLocationScale]) -> tuple[Floats, Floats, str]:
     steps = estimate_steps(fit.data, None)
     after = _observed(fit, steps)
     if steps.method == "Kaplan-Meier":
@@ -99,14 +94,14 @@ def _share_axis(paper: type[LogLocationScale], scores: Floats) -> Axis:
     return Axis("Share failed", low=low, high=high, ticks=ticks)
 
 
-def _log_ages(first: float, data: Lifetimes) -> Floats:
+def _log_ages(first: float, data: Observations) -> Floats:
     margin = min(max((data.longest / first) ** 0.1, 1.02), 2.0)
     return np.geomspace(first / margin, data.longest * margin, _GRID)
 
 
 @quiet
-def probability_chart(fit: Fit) -> Chart:
-    paper = _PAPERS.get(fit.model, Weibull)
+def probability_chart(fit: FittedModel) -> Chart:
+    paper = fit.definition.paper
     x, scores, method = _plotting_points(fit, paper)
     ages = _log_ages(
         x[0] if len(x) > 1 else min(x[0] if len(x) else math.inf, fit.data.longest / 3), fit.data
@@ -115,7 +110,7 @@ def probability_chart(fit: Fit) -> Chart:
     reached = paper.standard_score(-fit.distribution.logsf(ages[-1:]))
     return Chart(
         key="probability",
-        title=f"Probability plot on {model_name(paper.name)} paper",
+        title=f"Probability plot on {MODELS[paper.name]} paper",
         caption=(
             "The share of units that has failed by each age. The model fits where the points "
             "follow its curve within the band. A bend suggests a weak batch or a second failure "
@@ -128,7 +123,7 @@ def probability_chart(fit: Fit) -> Chart:
 
 
 @quiet
-def survival_chart(fit: Fit) -> Chart:
+def survival_chart(fit: FittedModel) -> Chart:
     data = fit.data
     span = (
         data.longest * 1.1
@@ -162,7 +157,7 @@ def survival_chart(fit: Fit) -> Chart:
 
 
 @quiet
-def hazard_chart(fit: Fit) -> Chart:
+def hazard_chart(fit: FittedModel) -> Chart:
     data = fit.data
     first = data.longest / 100 if data.entry is None else max(data.entry.min(), data.longest / 100)
     ages = np.linspace(first, data.longest * 1.1, 2 * _GRID)
@@ -182,7 +177,7 @@ def hazard_chart(fit: Fit) -> Chart:
     )
 
 
-CHARTS: dict[str, Callable[[Fit], Chart]] = {
+CHARTS: dict[str, Callable[[FittedModel], Chart]] = {
     "probability": probability_chart,
     "survival": survival_chart,
     "hazard": hazard_chart,
@@ -190,23 +185,25 @@ CHARTS: dict[str, Callable[[Fit], Chart]] = {
 
 
 @quiet
-def parts_chart(key: str, title: str, whole: Fit, parts: Mapping[str, Fit]) -> Chart:
+def subsets_chart(
+    key: str, title: str, whole: FittedModel, subsets: Mapping[str, FittedModel]
+) -> Chart:
     """Groups or failure modes on one sheet of probability paper."""
-    paper = _PAPERS.get(whole.model, Weibull)
-    largest = sorted(parts, key=lambda name: -parts[name].data.failures)[:_MOST_CURVES]
-    points = {name: _plotting_points(parts[name], paper) for name in parts if name in largest}
+    paper = whole.definition.paper
+    largest = sorted(subsets, key=lambda name: -subsets[name].data.failures)[:_MOST_CURVES]
+    points = {name: _plotting_points(subsets[name], paper) for name in subsets if name in largest}
     first = min(x.min(initial=whole.data.longest) for x, _, _ in points.values())
     ages = _log_ages(first, whole.data)
     layers: Layers = []
     for tone, (name, (x, scores, _)) in enumerate(points.items()):
-        line = paper.standard_score(-parts[name].distribution.logsf(ages))
+        line = paper.standard_score(-subsets[name].distribution.logsf(ages))
         layers += [
             Series(ages, line, name, tone=tone),
             Series(x, scores, style="points", tone=tone),
         ]
     shown = (
         f" The {_MOST_CURVES} with the most failures are shown."
-        if len(parts) > _MOST_CURVES
+        if len(subsets) > _MOST_CURVES
         else ""
     )
     return Chart(
@@ -221,8 +218,8 @@ def parts_chart(key: str, title: str, whole: Fit, parts: Mapping[str, Fit]) -> C
     )
 
 
-def returns_chart(forecast: Forecast) -> Chart:
-    path = forecast._path
+def returns_chart(forecast: FleetForecast) -> Chart:
+    path = forecast.path
     ahead = np.array([0.0, *path])
     value, low, high = np.array([(0, 0, 0), *((x.value, x.low, x.high) for x in path.values())]).T
     return Chart(
@@ -241,7 +238,7 @@ def returns_chart(forecast: Forecast) -> Chart:
 
 
 @quiet
-def replacement_chart(fit: Fit, plan: Replacement) -> Chart:
+def replacement_chart(fit: FittedModel, plan: Replacement) -> Chart:
     best, baseline = float(plan.age), float(plan.run_to_failure)
     ages = np.linspace(0.02, 1, 60) * (3 * best if plan.pays else 2 * fit.data.longest)
     costs = cost_rate(fit.distribution, ages, plan.planned_cost, plan.unplanned_cost)

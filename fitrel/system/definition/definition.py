@@ -13,7 +13,7 @@ from fitrel.system.definition.structure import Structure
 from fitrel.system.markov import Chain
 
 if TYPE_CHECKING:
-    from fitrel.life import Fit
+    from fitrel.life.fitting.fit import FittedModel
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,7 +29,7 @@ class Definition:
     structure: Structure | None = None
     crews: int | None = None
     stop_when_down: bool = False
-    fits: Mapping[str, Fit] = field(default_factory=dict)
+    fits: Mapping[str, FittedModel] = field(default_factory=dict)
     written: Chain | None = None
     written_rewards: bool = False
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fitrel import datasets, units
-from fitrel.errors import FitError, FitrelError, InputError, suggest
+from fitrel.errors import FitError, FitrelError, InputError, choose, suggest
 from fitrel.provenance import Provenance
 from fitrel.system.definition.components import Ageing, Constant, Law, Origin, at_pace
 from fitrel.system.reading.entries import ModelTable
@@ -17,13 +17,14 @@ from fitrel.tables.sources import File, find_file
 from fitrel.text import counted
 
 if TYPE_CHECKING:
-    from fitrel.life import Fit, Lifetimes
+    from fitrel.life.data import Lifetimes
+    from fitrel.life.fitting.fit import FittedModel
 
 _FEW_FAILURES = 5
 _TEXT_OPTIONS = ("sheet", "until", "encoding", "decimal", "date_format")
 
 
-def fitted_law(fit: Fit) -> Law:
+def fitted_law(fit: FittedModel) -> Law:
     """The law at the fitted parameters, on the data's own clock."""
     if fit.model == "exponential":
         return Constant(float(fit.distribution.params["rate"]))
@@ -49,7 +50,7 @@ class DataReader:
         self._loaded: dict[str, tuple[str, Lifetimes]] = {}
         self._notes: list[str] = []
         self._warnings: list[str] = []
-        self.fits: dict[str, Fit] = {}
+        self.fits: dict[str, FittedModel] = {}
         self.sheets_read: set[str] = set()
 
     def unit(self, table: ModelTable) -> str | None:
@@ -57,7 +58,9 @@ class DataReader:
 
     def fit(self, table: ModelTable, unit: str, *, constant: bool) -> tuple[Law, Origin]:
         """Components with the same data and model share one fit."""
-        from fitrel import life
+        from fitrel.life.data import observations_of
+        from fitrel.life.fitting.fit import fit_model
+        from fitrel.life.options import MODEL_NAMES
 
         identity, data = self._load(table)
         if "mode" in table:
@@ -73,11 +76,11 @@ class DataReader:
         key = f"{identity}|{model}"
         if key not in self.fits:
             try:
-                self.fits[key] = life.fit(data, model=model)
+                known = choose(model, MODEL_NAMES, option="model") if model else None
+                self.fits[key] = fit_model(observations_of(data), known)
             except FitrelError as error:
-                message = str(error).replace("--model ", "model ")
                 kind = FitError if isinstance(error, FitError) else InputError
-                raise kind(f"{table.place}: {message}") from None
+                raise kind(f"{table.place}: {error}") from None
             if data.failures < _FEW_FAILURES:
                 self._warnings.append(
                     f"{data.provenance.source} holds {counted(data.failures, 'failure')}, so go "

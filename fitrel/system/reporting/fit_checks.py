@@ -60,16 +60,15 @@ def _extrapolation(
 
 
 def _misfit(definition: Definition, key: str, names: str) -> str | None:
-    from fitrel import life
+    from fitrel.life.fitting.comparison import model_rows
 
     fit = definition.fits[key]
     if not fit.data.failures:
         return None
-    models = life.compare(fit.data)
-    better = models[models["aic"] < fit.aic - _CLEARLY_BETTER]
-    if better.empty:
+    best = model_rows(fit.data)[0]
+    name, aic = best["model"], best["aic"]
+    if aic is None or aic >= fit.aic - _CLEARLY_BETTER:
         return None
-    name, aic = better.iloc[0][["model", "aic"]]
     remedy = f'Try model = "{name}"'
     if fit.model == "exponential":
         remedy += ", if the system's model can do without constant rates"

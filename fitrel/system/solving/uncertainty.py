@@ -20,7 +20,7 @@ from fitrel.system.solving.pools import has_shortcut
 from fitrel.system.solving.solver import Solver
 
 if TYPE_CHECKING:
-    from fitrel.life import Fit
+    from fitrel.life.fitting.fit import FittedModel
 
 _FEWEST_DRAWS, _MOST_DRAWS = 200, 2000
 _BIAS_OF_NOISE = 0.1
@@ -65,9 +65,9 @@ def drawn_components(
     ]
 
 
-def _drawn_law(fit: Fit, size: int, rng: np.random.Generator) -> Law:
+def _drawn_law(fit: FittedModel, size: int, rng: np.random.Generator) -> Law:
     """Plausible laws, on the data's own clock."""
-    drawn = fit.draws(size, rng=rng)
+    drawn = fit.best.draws(size, rng)
     return Constant(drawn.params["rate"]) if fit.model == "exponential" else Ageing(drawn)
 
 

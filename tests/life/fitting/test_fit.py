@@ -226,3 +226,10 @@ def test_a_fit_reads_durations_and_can_be_shown_and_stored():
 def test_bad_arrays_are_named(arguments, message):
     with pytest.raises(InputError, match=message):
         Lifetimes(*arguments)
+
+
+def test_a_unit_that_is_set_on_the_data_reaches_the_fit():
+    data = Lifetimes([24, 48, 72])
+    data.unit = "hour"
+    assert life.fit(data, "exponential").reliability("2d").value == pytest.approx(math.exp(-1))
+    assert life.fit(data).mean().unit == "hours"

@@ -132,7 +132,7 @@ def test_start_and_stop_with_a_status_are_a_late_entry(load):
 def test_the_reading_is_echoed_and_doubts_are_warnings(load):
     assert "'1' as still working" in " ".join(load("time,censored|5,0|8,1").provenance.notes)
     assert "reverse" in load("time,cens|5,0|8,1").provenance.warnings[0]
-    assert "status=flag" in load("time,flag|5,0|8,1").provenance.warnings[0]
+    assert "columns={'status': 'flag'}" in load("time,flag|5,0|8,1").provenance.warnings[0]
     assert load("time,status|5,1|,0|7,0").provenance.dropped == {"no time": 1}
 
 
@@ -155,7 +155,7 @@ def test_a_data_frame_with_named_columns():
         ("left,right|5,3", {}, "row 2.*below"),
         ("installed,failed|2024-02-01,2024-01-01", {}, "row 2.*before the install date"),
         ("installed,serial|2024-02-01,a", {}, "date of failure"),
-        ("time|5", {"until": "2024-01-01"}, "--until applies"),
+        ("time|5", {"until": "2024-01-01"}, "until= applies"),
         ("hours|5", {"unit": "days"}, "converts nothing"),
         ("name,colour|a,red", {}, "--column time=NAME"),
         ("time,status|,1|,0", {}, "no row with a time"),
@@ -247,7 +247,10 @@ def test_an_hour_meter_beside_the_dates_is_the_age():
 
 @pytest.mark.parametrize(
     ("headers", "message"),
-    [("Fitted,Failure date", "--column installed=NAME"), ("Fitted,Back", '"failed=Back"')],
+    [
+        ("Fitted,Failure date", "--column installed=NAME"),
+        ("Fitted,Back", "columns={'installed': 'Fitted', 'failed': 'Back'}"),
+    ],
 )
 def test_dates_under_unknown_headers_ask_for_the_dates(load, headers, message):
     with pytest.raises(InputError, match=message):

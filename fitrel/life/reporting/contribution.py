@@ -1,4 +1,4 @@
-"""A part of a lifetime report."""
+"""What one question adds to a lifetime report."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -9,7 +9,7 @@ from fitrel.report.document import ReportTable
 
 
 @dataclass(frozen=True, kw_only=True)
-class Section:
+class Contribution:
     """`estimates` pairs each with its label; an empty label keeps it for the JSON alone."""
 
     findings: Sequence[str] = ()

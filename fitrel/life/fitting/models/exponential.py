@@ -1,0 +1,6 @@
+"""A constant failure rate."""
+
+from fitrel.inference.distributions import Exponential
+from fitrel.life.fitting.lifetime_model import LifetimeModel
+
+MODEL = LifetimeModel(Exponential)
