@@ -12,7 +12,7 @@ from pathlib import Path
 from typer.main import get_command
 
 from fitrel.cli.app import build_app, run
-from fitrel.plan.command import TOPICS
+from fitrel.plan.command import COMMANDS as TOPICS
 
 RECORD = Path(__file__).with_suffix(".json")
 EXAMPLES = Path(__file__).parents[1] / "docs" / "examples"
@@ -60,8 +60,8 @@ def option_names():
 
 
 def json_keys():
-    helps = (" ".join(topic.__doc__.split()) for topic in TOPICS.values())
-    for command in [*COMMANDS, *(text.partition("Example: fitrel ")[2] for text in helps)]:
+    examples = (topic.example.removeprefix("fitrel ") for topic in TOPICS.values())
+    for command in [*COMMANDS, *examples]:
         document = _json_of(command)
         name = re.match(r"plan \S+|\w+", command)[0]
         yield from document

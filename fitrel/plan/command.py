@@ -1,84 +1,82 @@
-"""A topic by its name, from options as they were typed to a report."""
+"""Each topic as a command, made from the signature and the docstring of its function."""
 
 import inspect
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
 
 from fitrel import plan
-from fitrel.errors import InputError, choose
-from fitrel.options import DEFAULT_LEVEL, ReadOptions
-from fitrel.plan.comparison import compare
+from fitrel.options import DEFAULT_LEVEL, LEVEL, Argument, Command, OptionSet, ReadOptions
 from fitrel.plan.data import Source
-from fitrel.plan.inputs import flag, keywords_of
+from fitrel.plan.options import RANGES_HELP, options_of
+from fitrel.plan.results import Plan
 from fitrel.plan.topics.parts_count import plan_parts
 from fitrel.plan.topics.process import plan_process
 from fitrel.report.report import Report
-from fitrel.units import parse_level
 
-if TYPE_CHECKING:
-    from fitrel.tables.reader import Table
 
-TOPICS: dict[str, Callable[..., plan.Plan]] = {
-    topic.__name__.replace("_", "-"): topic
-    for topic in (
-        *(plan.faults, plan.maturity, plan.process, plan.monitor, plan.tolerance, plan.safety),
-        *(plan.check_bits, plan.damage, plan.parts, plan.burn_in, plan.repair_time),
-        *(plan.demonstrate, plan.pfd),
-    )
-}
-FILE_TOPICS = ("process", "parts")
+class _LevelOption(OptionSet):
+    """Every topic takes a level, even one that has no use for it."""
+
+    level = LEVEL
 
 
 @dataclass(frozen=True, kw_only=True)
-class Request:
-    """`options` holds the topic's own options by keyword, with None for those left out."""
+class Topic(Command):
+    """`from_table` takes a source, how to read it, and the arguments of `function`."""
 
-    topic: str
-    options: Mapping[str, str | None] = field(default_factory=dict)
-    level: str = "0.95"
+    function: Callable[..., Plan]
+    from_table: Callable[..., Plan] | None = None
 
-
-def analyse(source: Source | None, request: Request, reading: ReadOptions) -> Report:
-    name = choose(request.topic, TOPICS, option="TOPIC")
-    topic, level = TOPICS[name], parse_level(request.level)
-    arguments = _arguments(topic, request.options)
-    if "level" in inspect.signature(topic).parameters:
-        return topic(**arguments, level=level).report()
-    if name in FILE_TOPICS:
-        report = _from_file(name, source, arguments, reading)
-    else:
-        report = topic(**arguments).report()
-    if level == DEFAULT_LEVEL:
-        return report
-    unused = "--level is not used: this topic has no statistical interval."
-    return replace(report, warnings=[*report.warnings, unused])
-
-
-def _arguments(topic: Callable[..., object], options: Mapping[str, str | None]) -> dict[str, Any]:
-    arguments = {}
-    for name, keyword in keywords_of(topic).items():
-        typed = options.get(name)
-        if typed is None and keyword.required:
-            raise InputError(f"{flag(name)} is needed. {keyword.option.help}", option=flag(name))
-        arguments[name] = keyword.default if typed is None else typed
-    return arguments
+    def run(self, source: Source | None, options: OptionSet) -> Report:
+        # The values go on as typed, since their units decide the topic's clock.
+        arguments: dict[str, Any] = {
+            name: options.given(option) if options.has(option) else option.default
+            for name, option in options_of(self.function).items()
+        }
+        level = options.value_of(LEVEL)
+        if LEVEL.name in inspect.signature(self.function).parameters:
+            return self.function(**arguments, level=level).report()
+        if self.from_table:
+            report = self.from_table(source, options, arguments).report()
+        else:
+            report = self.function(**arguments).report()
+        if level == DEFAULT_LEVEL:
+            return report
+        unused = f"{LEVEL} is not used: this topic has no statistical interval."
+        return replace(report, warnings=[*report.warnings, unused])
 
 
-def _from_file(
-    name: str, source: Source | None, arguments: Mapping[str, Any], reading: ReadOptions
-) -> Report:
-    from fitrel.plan import loader
+def _topic(function: Callable[..., Plan], from_table: Callable[..., Plan] | None = None) -> Topic:
+    text, _, example = (function.__doc__ or "").rpartition("Example:")
+    paragraphs = [" ".join(paragraph.split()) for paragraph in text.strip().split("\n\n")]
+    bases = (ReadOptions, _LevelOption) if from_table else (_LevelOption,)
+    return Topic(
+        name=function.__name__.replace("_", "-"),
+        help="\n\n".join([*paragraphs, RANGES_HELP]),
+        example=" ".join(example.split()),
+        options=type("Options", bases, dict(options_of(function))),
+        argument=Argument("A table, or - for standard input.") if from_table else None,
+        function=function,
+        from_table=from_table,
+    )
 
-    def planned(rows: "Table") -> plan.Plan:
-        if name == "parts":
-            return plan_parts(loader.parts_from(rows), arguments)
-        return plan_process(loader.process_from(rows), arguments)
 
-    if source is None:
-        raise InputError(f"fitrel plan {name} needs a file.")
-    table = (loader.read_parts if name == "parts" else loader.read_process)(source, reading)
-    if not reading.by:
-        return planned(table).report()
-    plans = {group: planned(rows) for group, rows in table.groups().items()}
-    return compare(plans, reading.by, table.provenance())
+COMMANDS = {
+    topic.name: topic
+    for topic in (
+        _topic(plan.faults),
+        _topic(plan.maturity),
+        _topic(plan.process, plan_process),
+        _topic(plan.monitor),
+        _topic(plan.tolerance),
+        _topic(plan.safety),
+        _topic(plan.check_bits),
+        _topic(plan.damage),
+        _topic(plan.parts, plan_parts),
+        _topic(plan.burn_in),
+        _topic(plan.repair_time),
+        _topic(plan.demonstrate),
+        _topic(plan.pfd),
+    )
+}

@@ -5,23 +5,19 @@ from typing import Annotated
 
 from fitrel.errors import InputError
 from fitrel.inference.rounding import format_percent
-from fitrel.plan import charts as figures
-from fitrel.plan.inputs import (
-    COUNT_FROM_ONE,
-    ENERGY,
-    SHARE,
-    TEMPERATURE,
-    ZERO_CELSIUS,
-    Option,
-    Value,
-)
-from fitrel.plan.reporting import Story, say, say_percent, say_span
+from fitrel.options import Option
+from fitrel.plan.options import COUNT_FROM_ONE, ENERGY, SHARE, TEMPERATURE, ZERO_CELSIUS, Value
+from fitrel.plan.reporting import charts
+from fitrel.plan.reporting.findings import say, say_percent, say_span
+from fitrel.plan.reporting.plan_report import Answer
 from fitrel.plan.results import Plan, solve
-from fitrel.plan.solution import Study
-from fitrel.plan.terms import computed_as, exp
-from fitrel.plan.worksheet import Worksheet
+from fitrel.plan.solving.solution import Solution
+from fitrel.plan.solving.terms import computed_as, exp
+from fitrel.plan.solving.worksheet import Worksheet
 from fitrel.report.charts import Axis, Figure
 
+_EARLY = ("yield_", "latent")
+_OVEN = ("activation_energy", "use_temperature", "stress_temperature")
 _BOLTZMANN = 8.617333e-5  # eV per kelvin
 _HOTTEST_USUAL, _HIGHEST_USUAL_ENERGY = 250, 3
 
@@ -52,15 +48,15 @@ def burn_in(
 
 
 def _work(sheet: Worksheet) -> None:
-    if sheet.has("yield_", "latent"):
+    if sheet.has(*_EARLY):
         _early_failures(sheet)
-    if sheet.has("activation_energy", "use_temperature", "stress_temperature"):
+    if sheet.has(*_OVEN):
         _acceleration(sheet)
     if not sheet.lines:
         raise InputError(
-            "Give --yield and --latent for the early failures, or --activation-energy, "
-            "--use-temperature and --stress-temperature for the acceleration.",
-            option="--yield",
+            f"Give {sheet.listed(*_EARLY)} for the early failures, or {sheet.listed(*_OVEN)} for "
+            "the acceleration.",
+            option=sheet.options["yield_"],
         )
 
 
@@ -76,16 +72,18 @@ def _early_failures(sheet: Worksheet) -> None:
 def _acceleration(sheet: Worksheet) -> None:
     use, stress = sheet.use_temperature, sheet.stress_temperature
     if stress < use:
-        raise sheet.refusal("stress_temperature", "is below --use-temperature, which slows ageing")
+        raise sheet.refusal(
+            "stress_temperature", f"is below {sheet.options['use_temperature']}, which slows ageing"
+        )
     if stress > _HOTTEST_USUAL:
         sheet.warnings.append(
-            f"--stress-temperature is above {_HOTTEST_USUAL} °C. For kelvin or Fahrenheit, write "
-            "it like 398K or 257F."
+            f"{sheet.options['stress_temperature']} is above {_HOTTEST_USUAL} °C. For kelvin or "
+            "Fahrenheit, write it like 398K or 257F."
         )
     if sheet.activation_energy > _HIGHEST_USUAL_ENERGY:
         sheet.warnings.append(
-            f"--activation-energy is above {_HIGHEST_USUAL_ENERGY} eV. If it is in kJ/mol, divide "
-            "it by 96.5."
+            f"{sheet.options['activation_energy']} is above {_HIGHEST_USUAL_ENERGY} eV. If it is "
+            "in kJ/mol, divide it by 96.5."
         )
     gap = 1 / (use + ZERO_CELSIUS) - 1 / (stress + ZERO_CELSIUS)
     sheet.put(
@@ -93,49 +91,49 @@ def _acceleration(sheet: Worksheet) -> None:
     )
 
 
-def _tell(study: Study) -> Story:
+def _tell(solution: Solution) -> Answer:
     findings, notes, verdict = [], [], ""
-    if "device_share" in study:
-        verdict = f"{say_span(study['device_share'], format_percent)} of devices fail early"
+    if "device_share" in solution:
+        verdict = f"{say_span(solution['device_share'], format_percent)} of devices fail early"
         findings.append(
-            f"Without burn-in, {say_percent(study['part_share'])} of the parts and "
-            f"{say_percent(study['device_share'])} of the devices fail early."
+            f"Without burn-in, {say_percent(solution['part_share'])} of the parts and "
+            f"{say_percent(solution['device_share'])} of the devices fail early."
         )
         notes.append(
             "The share of parts is latent × yield × (1 - yield). It peaks at a yield of 50%, and "
             "understates the risk per part shipped when the yield is low."
         )
-    if "acceleration" in study:
-        verdict = verdict or f"The oven ages {say_span(study['acceleration'])} times as fast"
+    if "acceleration" in solution:
+        verdict = verdict or f"The oven ages {say_span(solution['acceleration'])} times as fast"
         findings.append(
-            f"An hour in the oven ages a part like {say(study['acceleration'], 'hours')} of use."
+            f"An hour in the oven ages a part like {say(solution['acceleration'], 'hours')} of use."
         )
         notes.append("The acceleration (Arrhenius) holds for one mechanism, driven by heat alone.")
-    return Story(
+    return Answer(
         title="Burn-in",
-        headline="device_share" if "device_share" in study else "acceleration",
+        headline="device_share" if "device_share" in solution else "acceleration",
         verdict=verdict,
         findings=findings,
-        make_figures=lambda: _figures(study),
+        make_figures=lambda: _figures(solution),
         notes=notes,
     )
 
 
-def _figures(study: Study) -> list[Figure]:
-    charts: list[Figure] = []
-    if "device_share" in study:
+def _figures(solution: Solution) -> list[Figure]:
+    figures: list[Figure] = []
+    if "device_share" in solution:
         axis, title = Axis("Yield", percent=True), "Early failures against yield"
-        charts.append(
-            figures.sweep(study, "device_share", "yield_", figures.spaced(0, 1), axis, title=title)
+        figures.append(
+            charts.sweep(solution, "device_share", "yield_", charts.spaced(0, 1), axis, title=title)
         )
-    if "acceleration" in study:
-        degrees = figures.spaced(
-            study.middle["use_temperature"], study.middle["stress_temperature"] + 25
+    if "acceleration" in solution:
+        degrees = charts.spaced(
+            solution.middle["use_temperature"], solution.middle["stress_temperature"] + 25
         )
         axis, title = Axis("Oven temperature (°C)"), "Acceleration against temperature"
-        charts.append(
-            figures.sweep(
-                study, "acceleration", "stress_temperature", degrees, axis, title=title, log=True
+        figures.append(
+            charts.sweep(
+                solution, "acceleration", "stress_temperature", degrees, axis, title=title, log=True
             )
         )
-    return charts
+    return figures

@@ -4,13 +4,15 @@ import math
 from typing import Annotated
 
 from fitrel.inference.rounding import format_number
-from fitrel.plan import charts as figures
-from fitrel.plan.inputs import COUNT, SHARE, Option, Value
-from fitrel.plan.reporting import Story, say_span
+from fitrel.options import Option
+from fitrel.plan.options import COUNT, SHARE, Value
+from fitrel.plan.reporting import charts
+from fitrel.plan.reporting.findings import say_span
+from fitrel.plan.reporting.plan_report import Answer
 from fitrel.plan.results import Plan, solve
-from fitrel.plan.solution import Study
-from fitrel.plan.terms import call
-from fitrel.plan.worksheet import Worksheet
+from fitrel.plan.solving.solution import Solution
+from fitrel.plan.solving.terms import call
+from fitrel.plan.solving.worksheet import Worksheet
 from fitrel.report.charts import Axis, Chart, Figure, Series
 
 _MOST_BITS = 512
@@ -45,14 +47,14 @@ def _work(sheet: Worksheet) -> None:
     sheet.put("missed_share", "Missed", 2**-bits, "of corruptions")
 
 
-def _tell(study: Study) -> Story:
-    bits, one_in = study["bits"], format_number(1 / study.middle["missed_share"])
-    if study.middle.has("coverage"):
+def _tell(solution: Solution) -> Answer:
+    bits, one_in = solution["bits"], format_number(1 / solution.middle["missed_share"])
+    if solution.middle.has("coverage"):
         verdict = f"{say_span(bits)} check bits are needed"
     else:
         odds = say_span(bits, lambda length: format_number(2**length))
         verdict = f"One corruption in {odds} is missed"
-    return Story(
+    return Answer(
         title="Check bits",
         headline="bits",
         verdict=verdict,
@@ -60,7 +62,7 @@ def _tell(study: Study) -> Story:
             f"A checksum of {bits:.0f} bits lets one in {one_in} random corruptions through.",
             "Each further bit halves that.",
         ],
-        make_figures=lambda: _figures(study),
+        make_figures=lambda: _figures(solution),
         notes=[
             "Corrupted data are taken to give every checksum equally often. A code such as a CRC "
             "does better on short bursts of errors; none of this holds against an attacker."
@@ -68,9 +70,9 @@ def _tell(study: Study) -> Story:
     )
 
 
-def _figures(study: Study) -> list[Figure]:
-    bits = study.middle["bits"]
-    lengths = range(int(study["bits"].high or bits) + 9)
+def _figures(solution: Solution) -> list[Figure]:
+    bits = solution.middle["bits"]
+    lengths = range(int(solution["bits"].high or bits) + 9)
     chart = Chart(
         key="missed_share",
         title="Each bit halves what is missed",
@@ -79,7 +81,7 @@ def _figures(study: Study) -> list[Figure]:
         y=Axis("Share missed", log=True),
         layers=[
             Series(list(lengths), [2.0**-length for length in lengths]),
-            figures.marked(bits, 2**-bits),
+            charts.marked(bits, 2**-bits),
         ],
     )
     return [chart]

@@ -4,13 +4,15 @@ from typing import Annotated
 
 from fitrel.errors import InputError
 from fitrel.inference.rounding import format_percent
-from fitrel.plan import charts as figures
-from fitrel.plan.inputs import AMOUNT, RATE, SHARE, Option, Value
-from fitrel.plan.reporting import Story, say, say_span
+from fitrel.options import Option
+from fitrel.plan.options import AMOUNT, RATE, SHARE, WORD, Value
+from fitrel.plan.reporting import charts
+from fitrel.plan.reporting.findings import say, say_span
+from fitrel.plan.reporting.plan_report import Answer
 from fitrel.plan.results import Plan, solve
-from fitrel.plan.solution import Study
-from fitrel.plan.terms import total
-from fitrel.plan.worksheet import Worksheet
+from fitrel.plan.solving.solution import Solution
+from fitrel.plan.solving.terms import total
+from fitrel.plan.solving.worksheet import Worksheet
 from fitrel.report.charts import Axis
 from fitrel.report.document import Cell, ReportTable
 
@@ -38,7 +40,7 @@ def damage(
     defence: Annotated[Value | None, Option(AMOUNT, "Cost of averting one.")] = None,
     accident: Annotated[Value | None, Option(AMOUNT, "Cost of one that is not averted.")] = None,
     currency: Annotated[
-        str, Option(None, "The name of the costs' unit, such as EUR.")
+        str, Option(WORD, "The name of the costs' unit, such as EUR.")
     ] = "cost units",
 ) -> Plan:
     """What do failures cost us per service, and which kind of cost is the largest?
@@ -58,10 +60,8 @@ def _work(sheet: Worksheet) -> None:
         for name, cost in _items(sheet).items()
     ]
     if not items:
-        raise InputError(
-            "Give at least one cost: --recovery, --repair, --follow-up or --accident.",
-            option="--recovery",
-        )
+        costs = sheet.listed("recovery", "repair", "follow_up", "accident", last="or")
+        raise InputError(f"Give at least one cost: {costs}.", option=sheet.options["recovery"])
     cost = sheet.put("cost_per_failure", "Cost of a failure", total(items), unit)
     per_service = f"{currency} per {sheet.clock}"
     sheet.put("cost_per_service", "Cost in use", sheet.rate * cost, per_service)
@@ -82,24 +82,24 @@ def _items(sheet: Worksheet) -> dict[str, float]:
     return items
 
 
-def _tell(study: Study) -> Story:
-    lines, whole = study.middle.lines, study.middle["cost_per_failure"]
+def _tell(solution: Solution) -> Answer:
+    lines, whole = solution.middle.lines, solution.middle["cost_per_failure"]
     keys = sorted(
-        (key for key in lines if not lines[key].result), key=lambda key: -study.middle[key]
+        (key for key in lines if not lines[key].result), key=lambda key: -solution.middle[key]
     )
-    items = {lines[key].label: study[key] for key in keys}
+    items = {lines[key].label: solution[key] for key in keys}
     findings = [
-        f"On average, failures cost {say(study['cost_per_failure'])}, which comes to "
-        f"{say(study['cost_per_service'])}."
+        f"On average, failures cost {say(solution['cost_per_failure'])}, which comes to "
+        f"{say(solution['cost_per_service'])}."
     ]
     if len(keys) > 1 and whole:
-        share = format_percent(study.middle[keys[0]] / whole)
+        share = format_percent(solution.middle[keys[0]] / whole)
         findings.append(f"The largest item is {lines[keys[0]].label.lower()}, at {share}.")
     rows: list[dict[str, Cell]] = [
         {"item": name, "cost": cost, "share": float(cost) / whole if whole else None}
         for name, cost in items.items()
     ]
-    cost, axis = study["cost_per_service"], Axis(f"Cost ({study['cost_per_failure'].unit})")
+    cost, axis = solution["cost_per_service"], Axis(f"Cost ({solution['cost_per_failure'].unit})")
     caption = "Each cost, weighted by the share of failures that incur it."
     table = ReportTable(
         key="items",
@@ -109,12 +109,12 @@ def _tell(study: Study) -> Story:
         percent=["share"],
         headline=True,
     )
-    return Story(
+    return Answer(
         title="The cost of failures",
         headline="cost_per_service",
         verdict=f"{say_span(cost)} {cost.unit}",
         findings=findings,
         tables=[table],
-        make_figures=lambda: [figures.bars("items", table.title, caption, axis, items)],
+        make_figures=lambda: [charts.bars("items", table.title, caption, axis, items)],
         notes=["These are averages: a rare accident counts with its cost times its share."],
     )

@@ -3,14 +3,15 @@
 from typing import Annotated
 
 from fitrel.inference.rounding import format_level, format_percent
-from fitrel.options import DEFAULT_LEVEL
-from fitrel.plan import charts as figures
-from fitrel.plan.inputs import COUNT, LENGTH, RATE, Option, Value
-from fitrel.plan.reporting import Story, say, say_length
+from fitrel.options import DEFAULT_LEVEL, Option
+from fitrel.plan.options import COUNT, LENGTH, RATE, Value
+from fitrel.plan.reporting import charts
+from fitrel.plan.reporting.findings import say, say_length
+from fitrel.plan.reporting.plan_report import Answer
 from fitrel.plan.results import Plan, solve
-from fitrel.plan.solution import Study
-from fitrel.plan.terms import Term, call
-from fitrel.plan.worksheet import Worksheet
+from fitrel.plan.solving.solution import Solution
+from fitrel.plan.solving.terms import Term, call
+from fitrel.plan.solving.worksheet import Worksheet
 from fitrel.report.charts import Axis, Chart, Figure, Rule, Series
 from fitrel.text import counted
 
@@ -49,29 +50,29 @@ def _work(sheet: Worksheet) -> None:
     sheet.put("length_needed", "Test length needed", length, sheet.clocks)
 
 
-def _chance_to_pass(study: Study, times_better: float) -> float:
+def _chance_to_pass(solution: Solution, times_better: float) -> float:
     from scipy import special
 
-    allowed = study.middle["failures"] + 1
-    expected = special.gammaincinv(allowed, study.inputs.level) / times_better
+    allowed = solution.middle["failures"] + 1
+    expected = special.gammaincinv(allowed, solution.inputs.level) / times_better
     return float(special.gammaincc(allowed, expected))
 
 
-def _tell(study: Study) -> Story:
-    length, failures = study["length_needed"], int(study.middle["failures"])
+def _tell(solution: Solution) -> Answer:
+    length, failures = solution["length_needed"], int(solution.middle["failures"])
     allowed = f"at most {counted(failures, 'failure')}" if failures else "no failure"
-    return Story(
+    return Answer(
         title="A demonstration test",
         headline="length_needed",
         verdict=f"Test for {say_length(length)}",
         findings=[
             f"A run of {say(length)} with {allowed} shows the limit to hold, with "
-            f"{format_level(study.inputs.level)} confidence.",
+            f"{format_level(solution.inputs.level)} confidence.",
             "A product twice as good as the limit passes with a chance of "
-            f"{format_percent(_chance_to_pass(study, 2))}; a longer test that allows more failures "
-            "raises it.",
+            f"{format_percent(_chance_to_pass(solution, 2))}; a longer test that allows more "
+            "failures raises it.",
         ],
-        make_figures=lambda: _figures(study),
+        make_figures=lambda: _figures(solution),
         notes=[
             "The rate is taken to be constant, so nothing is fixed during the test, and the "
             "lengths run on several units add up. The confidence is one-sided."
@@ -79,8 +80,8 @@ def _tell(study: Study) -> Story:
     )
 
 
-def _figures(study: Study) -> list[Figure]:
-    factors = figures.spaced(0.5, 50, log=True)
+def _figures(solution: Solution) -> list[Figure]:
+    factors = charts.spaced(0.5, 50, log=True)
     chart = Chart(
         key="chance_to_pass",
         title="The chance of passing this test",
@@ -88,7 +89,7 @@ def _figures(study: Study) -> list[Figure]:
         x=Axis("Times better than the limit", log=True),
         y=Axis("Chance of passing", percent=True, low=0, high=1),
         layers=[
-            Series(factors, [_chance_to_pass(study, factor) for factor in factors]),
+            Series(factors, [_chance_to_pass(solution, factor) for factor in factors]),
             Rule("x", 1, "At the limit"),
         ],
     )

@@ -3,14 +3,15 @@
 from typing import Annotated
 
 from fitrel.inference.rounding import format_interval, format_level, format_number
-from fitrel.options import DEFAULT_LEVEL
-from fitrel.plan import charts as figures
-from fitrel.plan.inputs import AMOUNT, POSITIVE, SHARE, WEIGHT, Option, Value
-from fitrel.plan.reporting import Story, say, say_span
+from fitrel.options import DEFAULT_LEVEL, Option
+from fitrel.plan.options import AMOUNT, POSITIVE, SHARE, WEIGHT, Value
+from fitrel.plan.reporting import charts
+from fitrel.plan.reporting.findings import say, say_span
+from fitrel.plan.reporting.plan_report import Answer
 from fitrel.plan.results import Plan, solve
-from fitrel.plan.solution import Study
-from fitrel.plan.terms import call, smaller
-from fitrel.plan.worksheet import Line, Side, Worksheet
+from fitrel.plan.solving.solution import Solution
+from fitrel.plan.solving.terms import call, smaller
+from fitrel.plan.solving.worksheet import Line, Side, Worksheet
 from fitrel.report.charts import Axis, Chart, Figure
 
 _RANDOM_TESTS = ("tests", "module_tests", "field_services")
@@ -93,7 +94,8 @@ def _effective_tests(sheet: Worksheet) -> float:
     if tests < sheet.directed_tests:
         raise sheet.refusal(
             "directed_tests",
-            f"exceeds the {format_number(tests, 6)} tests in all. --tests includes these",
+            f"exceeds the {format_number(tests, 6)} tests in all. "
+            f"{sheet.options['tests']} includes these",
         )
     return sheet.put("effective_tests", "Effective tests", tests, "tests")
 
@@ -118,7 +120,7 @@ def _test_at_random(sheet: Worksheet, with_repairs: float, cap: float) -> None:
     sheet.put("rate_deviation", "Its standard deviation", deviation, "per service")
 
     def likely(side: Side) -> float:
-        from fitrel.plan.spread import rate_quantile
+        from fitrel.plan.solving.spread import rate_quantile
 
         return rate_quantile(_share(sheet, side), float(remaining), float(k)) / tests
 
@@ -130,14 +132,16 @@ def _test_at_random(sheet: Worksheet, with_repairs: float, cap: float) -> None:
 
 
 def _put_remaining(sheet: Worksheet, left: float) -> float:
-    from fitrel.plan.spread import POISSON_BELOW, fault_quantile
+    from fitrel.plan.solving.spread import POISSON_BELOW, fault_quantile
 
     if sheet.coverage == 1:
         sheet.warnings.append("A coverage of 100% leaves no faults, which no real test achieves.")
     remaining = sheet.put("remaining_faults", "Remaining faults, expected", left, "faults")
     dispersion, few = sheet.dispersion, remaining < POISSON_BELOW
     if few and dispersion != 1:
-        sheet.warnings.append("Below 10 faults the count is Poisson, whatever --dispersion says.")
+        sheet.warnings.append(
+            f"Below 10 faults the count is Poisson, whatever {sheet.options['dispersion']} says."
+        )
     sheet.lines["likely_faults"] = Line(
         "Remaining faults, likely",
         call("median_count", 0, remaining, dispersion),
@@ -152,59 +156,60 @@ def _share(sheet: Worksheet, side: Side) -> float:
     return 0.5 + {"low": -0.5, "value": 0, "high": 0.5}[side] * sheet.inputs.level
 
 
-def _tell(study: Study) -> Story:
-    likely = study["likely_faults"]
-    _, low, high = format_interval(study["remaining_faults"].value, likely.low, likely.high)
+def _tell(solution: Solution) -> Answer:
+    likely = solution["likely_faults"]
+    _, low, high = format_interval(solution["remaining_faults"].value, likely.low, likely.high)
     findings = [
-        f"Of {say(study['with_repairs'])} made in all, expect {say(study['remaining_faults'], '')} "
-        "to remain.",
-        f"Allowing for chance ({format_level(study.inputs.level)}), the count lies between {low} "
-        f"and {high}.",
+        f"Of {say(solution['with_repairs'])} made in all, expect "
+        f"{say(solution['remaining_faults'], '')} to remain.",
+        f"Allowing for chance ({format_level(solution.inputs.level)}), the count lies between "
+        f"{low} and {high}.",
     ]
-    if "failure_rate" in study:
-        findings.append(f"They cause {say(study['failure_rate'], 'failures per service')}.")
-    perfect = not study.middle.has("repair_quality")
-    return Story(
+    if "failure_rate" in solution:
+        findings.append(f"They cause {say(solution['failure_rate'], 'failures per service')}.")
+    quality = solution.inputs.options["repair_quality"]
+    perfect = not solution.middle.has("repair_quality")
+    return Answer(
         title="Faults at release",
         headline="remaining_faults",
-        verdict=f"About {say_span(study['remaining_faults'])} faults remain",
+        verdict=f"About {say_span(solution['remaining_faults'])} faults remain",
         findings=findings,
-        make_figures=lambda: _figures(study),
+        make_figures=lambda: _figures(solution),
         notes=[
-            *(["Repairs are taken to add no faults; --repair-quality changes that."] * perfect),
+            *([f"Repairs are taken to add no faults; {quality} changes that."] * perfect),
             "These figures rest on assumptions. Once failures are recorded, fitrel growth "
             "measures k and the rate.",
         ],
     )
 
 
-def _figures(study: Study) -> list[Figure]:
-    lines = study.middle.lines
-    sizes = {lines[key].label: study[key] for key in _STAGES if key in study}
+def _figures(solution: Solution) -> list[Figure]:
+    lines = solution.middle.lines
+    sizes = {lines[key].label: solution[key] for key in _STAGES if key in solution}
     caption = "The expected faults at each stage."
-    stages = figures.bars("stages", "From creation to release", caption, Axis("Faults"), sizes)
-    if "failure_rate" not in study or not study.middle["remaining_faults"]:
+    stages = charts.bars("stages", "From creation to release", caption, Axis("Faults"), sizes)
+    if "failure_rate" not in solution or not solution.middle["remaining_faults"]:
         return [stages]
     return [
-        _against_tests(study, "remaining_faults", "Faults fall slowly with test length"),
-        _against_tests(study, "failure_rate", "The failure rate falls much faster"),
+        _against_tests(solution, "remaining_faults", "Faults fall slowly with test length"),
+        _against_tests(solution, "failure_rate", "The failure rate falls much faster"),
         stages,
     ]
 
 
-def _against_tests(study: Study, key: str, title: str) -> Chart:
-    line, planned = study.middle.lines[key], study.middle["effective_tests"]
-    lengths = figures.spaced(study.inputs.numbers["directed_tests"].high, 100 * planned, log=True)
+def _against_tests(solution: Solution, key: str, title: str) -> Chart:
+    line, planned = solution.middle.lines[key], solution.middle["effective_tests"]
+    lengths = charts.spaced(solution.inputs.numbers["directed_tests"].high, 100 * planned, log=True)
 
-    def height(sheet: Worksheet, tests: float) -> float:
+    def y_at(sheet: Worksheet, tests: float) -> float:
         others = {name: 0.0 for name in _RANDOM_TESTS if sheet.has(name)}
-        return study.what_if(sheet, key, **{**others, "tests": tests})
+        return solution.what_if(sheet, key, **{**others, "tests": tests})
 
     return Chart(
         key=key,
         title=title,
         caption="Both axes are logarithmic. The dot is the planned test length.",
         x=Axis("Effective tests", log=True),
-        y=Axis(figures.axis_label(line.label, line.unit), log=True),
-        layers=[*figures.traced(study, lengths, height), figures.marked(planned, line.side())],
+        y=Axis(charts.axis_label(line.label, line.unit), log=True),
+        layers=[*charts.traced(solution, lengths, y_at), charts.marked(planned, line.side())],
     )

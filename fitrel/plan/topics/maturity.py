@@ -5,13 +5,16 @@ from typing import Annotated
 
 from fitrel.errors import InputError
 from fitrel.inference.rounding import format_number
-from fitrel.plan import charts as figures
-from fitrel.plan.inputs import LENGTH, POSITIVE, RATE, SHARE, Option, Value
-from fitrel.plan.reporting import Story, say, say_length, say_span
+from fitrel.options import Option
+from fitrel.options.kinds import one_of
+from fitrel.plan.options import LENGTH, POSITIVE, RATE, SHARE, Value
+from fitrel.plan.reporting import charts
+from fitrel.plan.reporting.findings import say, say_length, say_span
+from fitrel.plan.reporting.plan_report import Answer
 from fitrel.plan.results import Plan, solve
-from fitrel.plan.solution import Study
-from fitrel.plan.terms import computed_as, larger, ln
-from fitrel.plan.worksheet import Worksheet
+from fitrel.plan.solving.solution import Solution
+from fitrel.plan.solving.terms import computed_as, larger, ln
+from fitrel.plan.solving.worksheet import Worksheet
 from fitrel.report.charts import Axis, Chart, Figure, Rule
 
 _TARGETS = ("target_rate", "improve", "remove")
@@ -43,8 +46,7 @@ def maturity(
         Value | None, Option(SHARE, "Target: this share of the remaining faults gone.")
     ] = None,
     convention: Annotated[
-        str,
-        Option(None, "How faults follow from a rate: derivative or sharp-cutoff.", _CONVENTIONS),
+        str, Option(one_of(_CONVENTIONS), "How faults follow from a rate.")
     ] = "derivative",
 ) -> Plan:
     """How much longer must we test and fix to reach a target, and what is left by then?
@@ -61,9 +63,9 @@ def _work(sheet: Worksheet) -> None:
     sheet.check_exponent()
     if not sheet.has("rate", "to", *_TARGETS):
         raise InputError(
-            "There is nothing to work out yet. Add --rate for the remaining faults, or a target: "
-            "--target-rate, --improve or --remove.",
-            option="--rate",
+            f"There is nothing to work out yet. Add {sheet.options['rate']} for the remaining "
+            f"faults, or a target: {sheet.listed(*_TARGETS, last='or')}.",
+            option=sheet.options["rate"],
         )
     if sheet.has("rate", "to"):
         remaining = _faults(sheet, sheet.rate, sheet.at, k)
@@ -78,12 +80,12 @@ def _work(sheet: Worksheet) -> None:
 
 def _measured_k(sheet: Worksheet) -> float:
     if sheet.earlier_at >= sheet.at:
-        raise sheet.refusal("earlier_at", "must lie before --at")
+        raise sheet.refusal("earlier_at", f"must lie before {sheet.options['at']}")
     if sheet.earlier_rate <= sheet.rate:
         raise sheet.refusal(
             "earlier_rate",
-            "is not above --rate. The rate is not falling, so more of the same testing reaches no "
-            "target",
+            f"is not above {sheet.options['rate']}. The rate is not falling, so more of the same "
+            "testing reaches no target",
         )
     k = -ln(sheet.rate / sheet.earlier_rate) / ln(sheet.at / sheet.earlier_at) - 1
     if abs(k) < 1e-12:
@@ -117,7 +119,9 @@ def _look_back(sheet: Worksheet, k: float) -> None:
 
 def _look_ahead(sheet: Worksheet, k: float) -> None:
     if sheet.to < sheet.at:
-        raise sheet.refusal("to", "lies before --at. It counts from the start, not from now")
+        raise sheet.refusal(
+            "to", f"lies before {sheet.options['at']}. It counts from the start, not from now"
+        )
     rate = sheet.rate * (sheet.to / sheet.at) ** -(k + 1)
     rate = sheet.put("future_rate", "Failure rate at the later length", rate, f"per {sheet.clock}")
     remaining = _faults(sheet, rate, sheet.to, k)
@@ -152,31 +156,31 @@ def _reach_target(sheet: Worksheet, k: float) -> None:
         )
 
 
-def _tell(study: Study) -> Story:
+def _tell(solution: Solution) -> Answer:
     findings, verdict, headline = [], "", "remaining_faults"
-    if "remaining_faults" in study:
-        bounded = math.isfinite(study.middle["remaining_faults"])
-        count = say_span(study["remaining_faults"])
+    if "remaining_faults" in solution:
+        bounded = math.isfinite(solution.middle["remaining_faults"])
+        count = say_span(solution["remaining_faults"])
         verdict = f"About {count} faults remain" if bounded else "No limit on the faults"
-        findings += [f"Expect {say(study['remaining_faults'])} to remain now."] * bounded
-    if "k" in study:
-        findings.insert(0, f"The two rates give k = {say(study['k'])}.")
-    if "future_rate" in study:
+        findings += [f"Expect {say(solution['remaining_faults'])} to remain now."] * bounded
+    if "k" in solution:
+        findings.insert(0, f"The two rates give k = {say(solution['k'])}.")
+    if "future_rate" in solution:
         headline = "future_rate"
         findings.append(
-            f"At {study.inputs.numbers['to']} the failure rate is {say(study['future_rate'])}, "
-            f"with {say(study['future_remaining_faults'])} left."
+            f"At {solution.inputs.numbers['to']} the failure rate is "
+            f"{say(solution['future_rate'])}, with {say(solution['future_remaining_faults'])} left."
         )
-    if "length_needed" in study:
+    if "length_needed" in solution:
         headline = "length_needed"
-        verdict, finding = _target_words(study)
+        verdict, finding = _target_words(solution)
         findings.insert(0, finding)
-    return Story(
+    return Answer(
         title="Maturing by test and repair",
         headline=headline,
         verdict=verdict,
         findings=findings,
-        make_figures=lambda: _figures(study),
+        make_figures=lambda: _figures(solution),
         notes=[
             "The formulas assume that use stays the same, and that failures keep being fixed as "
             "before. With failure records, fitrel growth measures k with an interval."
@@ -184,41 +188,44 @@ def _tell(study: Study) -> Story:
     )
 
 
-def _target_words(study: Study) -> tuple[str, str]:
-    extra, factor = study["extra_length"], study.middle["length_needed"] / study.middle["at"]
+def _target_words(solution: Solution) -> tuple[str, str]:
+    extra, factor = (
+        solution["extra_length"],
+        solution.middle["length_needed"] / solution.middle["at"],
+    )
     if not (extra.high or extra.value):
         return "The target is already met", "No more testing is needed for this target."
     finding = f"The target takes another {say_length(extra)}."
     if factor <= 1:
         return "The target may already be met", finding
-    so_far = study.inputs.numbers["at"]
+    so_far = solution.inputs.numbers["at"]
     if so_far.low < so_far.high:
         return f"Another {say_length(extra)}", finding
-    times = say_span(study["length_needed"], lambda length: format_number(length / so_far.low))
+    times = say_span(solution["length_needed"], lambda length: format_number(length / so_far.low))
     return f"About {times} times the length so far", finding
 
 
-def _figures(study: Study) -> list[Figure]:
-    charts: list[Figure] = [_decline(study, "rate", "The failure rate against length", 1)]
-    if study.middle["k"] > 0:
-        charts.append(_decline(study, "remaining_faults", "Faults against length", 0))
-    return charts
+def _figures(solution: Solution) -> list[Figure]:
+    figures: list[Figure] = [_decline(solution, "rate", "The failure rate against length", 1)]
+    if solution.middle["k"] > 0:
+        figures.append(_decline(solution, "remaining_faults", "Faults against length", 0))
+    return figures
 
 
-def _decline(study: Study, key: str, title: str, steeper: int) -> Chart:
-    middle = study.middle
+def _decline(solution: Solution, key: str, title: str, steeper: int) -> Chart:
+    middle = solution.middle
     absolute = middle.has("rate")
     marks = [middle[name] for name in ("at", "earlier_at", "to") if middle.has(name)]
-    needed = [study["length_needed"]] if "length_needed" in study else []
+    needed = [solution["length_needed"]] if "length_needed" in solution else []
     marks += [end for length in needed for end in (length.value, length.high) if end]
 
-    def height(sheet: Worksheet, length: float) -> float:
+    def y_at(sheet: Worksheet, length: float) -> float:
         fall = -(sheet["k"] + steeper) * math.log(length / sheet["at"])
         return (sheet[key] if absolute else 1) * math.exp(min(max(fall, -600), 600))
 
-    lengths = figures.spaced(min(marks), min(max(marks), 1e30 * min(marks)) * 5, log=True)
-    layers = figures.traced(study, lengths, height)
-    layers.append(figures.marked(middle["at"], height(middle, middle["at"]), "Now"))
+    lengths = charts.spaced(min(marks), min(max(marks), 1e30 * min(marks)) * 5, log=True)
+    layers = charts.traced(solution, lengths, y_at)
+    layers.append(charts.marked(middle["at"], y_at(middle, middle["at"]), "Now"))
     layers += [Rule("x", float(length), "Target reached") for length in needed]
     name, unit = ("Failure rate", f"per {middle.clock}") if steeper else ("Remaining faults", None)
     return Chart(
@@ -226,6 +233,6 @@ def _decline(study: Study, key: str, title: str, steeper: int) -> Chart:
         title=title,
         caption="Both axes are logarithmic, so the power law is a straight line.",
         x=Axis(f"Length ({middle.clocks})", log=True),
-        y=Axis(figures.axis_label(name, unit if absolute else "now = 1"), log=True),
+        y=Axis(charts.axis_label(name, unit if absolute else "now = 1"), log=True),
         layers=layers,
     )

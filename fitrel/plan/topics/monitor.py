@@ -5,13 +5,14 @@ from typing import Annotated
 
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_percent
-from fitrel.options import DEFAULT_LEVEL
-from fitrel.plan import charts as figures
-from fitrel.plan.inputs import COUNT, COUNT_FROM_ONE, Option, Value
-from fitrel.plan.reporting import Story, say, say_percent
+from fitrel.options import DEFAULT_LEVEL, Option
+from fitrel.plan.options import COUNT, COUNT_FROM_ONE, Value
+from fitrel.plan.reporting import charts
+from fitrel.plan.reporting.findings import say, say_percent
+from fitrel.plan.reporting.plan_report import Answer
 from fitrel.plan.results import Plan, solve
-from fitrel.plan.solution import Study
-from fitrel.plan.worksheet import Line, Side, Worksheet
+from fitrel.plan.solving.solution import Solution
+from fitrel.plan.solving.worksheet import Line, Side, Worksheet
 from fitrel.report.charts import Axis, Figure
 
 _PER_FAILURE = "services per failure"
@@ -43,9 +44,15 @@ def _work(sheet: Worksheet) -> None:
             "demonstrate says what a run without failures shows",
         )
     if failures > services:
-        raise sheet.refusal("failures", "exceeds --services, but a service fails at most once")
+        raise sheet.refusal(
+            "failures", f"exceeds {sheet.options['services']}, but a service fails at most once"
+        )
     if detected > failures:
-        raise sheet.refusal("detected", "exceeds --failures. Count the rest as --false-alarms")
+        raise sheet.refusal(
+            "detected",
+            f"exceeds {sheet.options['failures']}. Count the rest as "
+            f"{sheet.options['false_alarms']}",
+        )
     if sheet.false_alarms > services - failures:
         raise sheet.refusal("false_alarms", "exceeds the number of correct services")
     alarms, level = detected + sheet.false_alarms, sheet.inputs.level
@@ -69,7 +76,7 @@ def _ratio(
     term = trials / hits if inverse else hits / trials
 
     def sides(side: Side) -> float:
-        from fitrel.plan.spread import share_bound
+        from fitrel.plan.solving.spread import share_bound
 
         if side == "value":
             return term
@@ -80,29 +87,29 @@ def _ratio(
     return Line(label, term, unit, percent=percent, sides=sides, method="exact binomial")
 
 
-def _tell(study: Study) -> Story:
-    seen = math.isfinite(study.middle["apparent_reliability"])
-    apparent = f"once in {say(study['apparent_reliability'], 'services')}" if seen else "never"
-    return Story(
+def _tell(solution: Solution) -> Answer:
+    seen = math.isfinite(solution.middle["apparent_reliability"])
+    apparent = f"once in {say(solution['apparent_reliability'], 'services')}" if seen else "never"
+    return Answer(
         title="A monitor's coverage",
         headline="coverage",
-        verdict=f"The monitor sees {format_percent(study.middle['coverage'])} of the failures",
+        verdict=f"The monitor sees {format_percent(solution.middle['coverage'])} of the failures",
         findings=[
-            f"It detects {say_percent(study['coverage'])} of the failures.",
+            f"It detects {say_percent(solution['coverage'])} of the failures.",
             f"By its alarms the system seems to fail {apparent}; in truth it fails once in "
-            f"{say(study['reliability'], '')}.",
+            f"{say(solution['reliability'], '')}.",
         ],
-        make_figures=lambda: _figures(study),
+        make_figures=lambda: _figures(solution),
         notes=["The intervals take the services to be independent and typical of real use."],
     )
 
 
-def _figures(study: Study) -> list[Figure]:
-    counts = study.middle.values
+def _figures(solution: Solution) -> list[Figure]:
+    counts = solution.middle.values
     sizes = {
         "Failures detected": Estimate(counts["detected"]),
         "Failures missed": Estimate(counts["failures"] - counts["detected"]),
         "False alarms": Estimate(counts["false_alarms"]),
     }
     caption = "Missed failures make the system look better than it is, false alarms worse."
-    return [figures.bars("alarms", "What the monitor saw", caption, Axis("Services"), sizes)]
+    return [charts.bars("alarms", "What the monitor saw", caption, Axis("Services"), sizes)]

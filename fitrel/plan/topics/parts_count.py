@@ -10,16 +10,18 @@ from typing import Annotated, Any
 from fitrel.errors import InputError
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_percent
-from fitrel.options import ReadOptions
-from fitrel.plan import charts as figures
-from fitrel.plan.data import Part, PartsList, Source
-from fitrel.plan.inputs import LONG_TIME, RATE, SHARE, Input, Option, Value, read_inputs
-from fitrel.plan.part_types import FIT_RANGES
-from fitrel.plan.reporting import Story, say, say_length, say_percent, say_span, summarise
-from fitrel.plan.results import Plan
-from fitrel.plan.solution import Study
-from fitrel.plan.terms import Term, computed_as, exp, over_rows, total
-from fitrel.plan.worksheet import Worksheet
+from fitrel.options import Option, ReadOptions
+from fitrel.plan.data import Input, Part, PartsList, Source
+from fitrel.plan.options import LONG_TIME, RATE, SHARE, Value
+from fitrel.plan.reading.inputs import read_inputs
+from fitrel.plan.reading.part_types import FIT_RANGES
+from fitrel.plan.reporting import charts
+from fitrel.plan.reporting.findings import say, say_length, say_percent, say_span
+from fitrel.plan.reporting.plan_report import Answer, plan_report
+from fitrel.plan.results import Plan, plan_table
+from fitrel.plan.solving.solution import Solution
+from fitrel.plan.solving.terms import Term, computed_as, exp, over_rows, total
+from fitrel.plan.solving.worksheet import Worksheet
 from fitrel.report.charts import Axis
 from fitrel.report.document import Cell, ReportTable
 
@@ -40,6 +42,7 @@ def parts(
     sheet: str | None = None,
     columns: Mapping[str, str] | None = None,
     where: Sequence[str] = (),
+    by: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Plan:
@@ -51,38 +54,43 @@ def parts(
 
     Example: fitrel plan parts board.csv --age 10y --maintenance-coverage 90% --rate-per-fault 1e-3
     """
-    from fitrel.plan.loader import parts_from, read_parts
-
     reading = ReadOptions(
-        sheet=sheet, columns=columns, where=where, encoding=encoding, decimal=decimal
+        sheet=sheet, columns=columns, where=where, by=by, encoding=encoding, decimal=decimal
     )
     wear = dict(zip(_WEAR, (age, maintenance_coverage, rate_per_fault), strict=True))
-    return plan_parts(parts_from(read_parts(source, reading)), wear)
+    return plan_parts(source, reading, wear)
 
 
-def plan_parts(data: PartsList, arguments: Mapping[str, Any]) -> Plan:
+def plan_parts(source: Source, reading: ReadOptions, arguments: Mapping[str, Any]) -> Plan:
+    from fitrel.plan.reading.loader import parts_from, read_parts
+
+    table = read_parts(source, reading)
+    return plan_table(table, reading.by, lambda rows: _plan(parts_from(rows), arguments))
+
+
+def _plan(data: PartsList, arguments: Mapping[str, Any]) -> Plan:
     # The age is in hours, like FIT, while a fault's rate may be per service.
     inputs = read_inputs(parts, {**arguments, "age": None}, "service")
     age = read_inputs(parts, {**arguments, "rate_per_fault": None}, "hour")
     typed: dict[str, float] = defaultdict(float)
     for part in data.parts:
-        if part.kind:
-            typed[part.kind] += part.count
-    published = {kind: Input(kind, *FIT_RANGES[kind], unit="FIT") for kind in typed}
+        if part.published_type:
+            typed[part.published_type] += part.count
+    published = {name: Input(name, *FIT_RANGES[name], unit="FIT") for name in typed}
     numbers = {**age.numbers, **inputs.numbers, **published}
     inputs = replace(inputs, numbers=numbers, warnings=age.warnings + inputs.warnings)
-    study = Study(partial(_work, _sums(data.parts), typed), inputs)
-    return Plan(summarise(study, _tell(data.parts, study), data.provenance))
+    solution = Solution(partial(_work, _sums(data.parts), typed), inputs)
+    return Plan(plan_report(solution, _tell(data.parts, solution), data.provenance))
 
 
 def _term(part: Part, measure: str) -> float:
-    count, size = Term(part.count, "count"), Term(getattr(part, measure), measure)
+    count, size = Term(part.count, "count"), Term(part.measures[measure], measure)
     return count / size if measure == "reliability" else count * size
 
 
-def _sums(listed: Sequence[Part]) -> dict[str, float]:
+def _sums(parts: Sequence[Part]) -> dict[str, float]:
     terms = {
-        measure: [_term(part, measure) for part in listed if getattr(part, measure) is not None]
+        measure: [_term(part, measure) for part in parts if measure in part.measures]
         for measure in _UNITS
     }
     return {measure: over_rows("sum", rows) for measure, rows in terms.items() if rows}
@@ -90,14 +98,16 @@ def _sums(listed: Sequence[Part]) -> dict[str, float]:
 
 def _work(sums: Mapping[str, float], typed: Mapping[str, float], sheet: Worksheet) -> None:
     rates = [sums["fit"]] if "fit" in sums else []
-    rates += [count * getattr(sheet, kind) for kind, count in typed.items()]
+    rates += [count * sheet.input(name) for name, count in typed.items()]
     if rates:
         rate = sheet.put("failure_rate", "Failure rate", total(rates), "FIT")
         sheet.put("mttf", "Mean time to failure", 1e9 / rate, "hours")
         if sheet.has(*_WEAR):
             _wear(sheet, rate)
     elif sheet.has(*_WEAR):
-        raise InputError("Faults from wear need failure rates: add a fit column.", option="--age")
+        raise InputError(
+            "Faults from wear need failure rates: add a fit column.", option=sheet.options["age"]
+        )
     if "dpm" in sums:
         dpm = sheet.put("dpm", "Defects", sums["dpm"], "per million units")
         share = computed_as(1 - exp(-dpm / 1e6), -math.expm1(-dpm / 1e6))
@@ -116,42 +126,48 @@ def _wear(sheet: Worksheet, rate: float) -> None:
 
 
 def _contribution(part: Part, measure: str) -> Estimate:
-    if measure == "fit" and part.kind:
-        low, high = (part.count * end for end in FIT_RANGES[part.kind])
+    if measure == "fit" and part.published_type:
+        low, high = (part.count * end for end in FIT_RANGES[part.published_type])
         return Estimate((low + high) / 2, low, high)
-    size = getattr(part, measure)
+    size = part.measures[measure]
     return Estimate(part.count / size if measure == "reliability" else part.count * size)
 
 
-def _findings(study: Study) -> list[str]:
+def _findings(solution: Solution) -> list[str]:
     findings = []
-    if "failure_rate" in study:
+    if "failure_rate" in solution:
         findings.append(
-            f"The parts add up to {say(study['failure_rate'])}, a mean time to failure of "
-            f"{say_length(study['mttf'])}."
+            f"The parts add up to {say(solution['failure_rate'])}, a mean time to failure of "
+            f"{say_length(solution['mttf'])}."
         )
-    if "dpm" in study:
+    if "dpm" in solution:
         findings.append(
-            f"A million units hold {say(study['dpm'], 'defects')}, and "
-            f"{say_percent(study['defective_share'])} of them have at least one."
+            f"A million units hold {say(solution['dpm'], 'defects')}, and "
+            f"{say_percent(solution['defective_share'])} of them have at least one."
         )
-    if "reliability" in study:
-        findings.append(f"Together the parts fail once in {say(study['reliability'], 'services')}.")
-    if "latent_faults" in study:
-        added = f", adding {say(study['added_rate'])} to the rate" if "added_rate" in study else ""
+    if "reliability" in solution:
         findings.append(
-            f"By that age, maintenance has missed {say(study['latent_faults'])}{added}."
+            f"Together the parts fail once in {say(solution['reliability'], 'services')}."
+        )
+    if "latent_faults" in solution:
+        added = (
+            f", adding {say(solution['added_rate'])} to the rate"
+            if "added_rate" in solution
+            else ""
+        )
+        findings.append(
+            f"By that age, maintenance has missed {say(solution['latent_faults'])}{added}."
         )
     return findings
 
 
-def _tell(listed: Sequence[Part], study: Study) -> Story:
-    headline = next(iter(study.middle.lines))
+def _tell(parts: Sequence[Part], solution: Solution) -> Answer:
+    headline = next(iter(solution.middle.lines))
     measure = "fit" if headline == "failure_rate" else headline
-    sizes = {part.name: _contribution(part, measure) for part in listed}
-    ranked = sorted(listed, key=lambda part: -float(sizes[part.name]))
+    sizes = {part.name: _contribution(part, measure) for part in parts}
+    ranked = sorted(parts, key=lambda part: -float(sizes[part.name]))
     sizes = {part.name: sizes[part.name] for part in ranked}
-    whole, findings = math.fsum(map(float, sizes.values())), _findings(study)
+    whole, findings = math.fsum(map(float, sizes.values())), _findings(solution)
     rows: list[dict[str, Cell]] = [
         {
             "part": part.name,
@@ -174,14 +190,14 @@ def _tell(listed: Sequence[Part], study: Study) -> Story:
         headline=True,
     )
     caption = "Each row's count times its rate. Improving the top rows gains most."
-    first = study[headline]
-    return Story(
+    first = solution[headline]
+    return Answer(
         title="Parts count",
         headline=headline,
         verdict=f"{say_span(first)} {'dpm' if measure == 'dpm' else first.unit}",
         findings=findings,
         tables=[table],
-        make_figures=lambda: [figures.bars("contributors", table.title, caption, axis, sizes)],
+        make_figures=lambda: [charts.bars("contributors", table.title, caption, axis, sizes)],
         notes=[
             "Any part's failure is taken to fail the unit, at a rate that is the same at any age. "
             "A mean time to failure is therefore no service life."

@@ -7,14 +7,16 @@ from typing import Annotated
 from fitrel.errors import InputError
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_number
-from fitrel.plan import charts as figures
-from fitrel.plan.inputs import LONG_TIME, RATE, SHARE, SIL, TIME_OR_ZERO, Option, Value
-from fitrel.plan.ranges import crossing
-from fitrel.plan.reporting import Story, say, say_length, say_span
+from fitrel.options import Option
+from fitrel.plan.options import LONG_TIME, RATE, SHARE, SIL, TIME_OR_ZERO, Value, voting_among
+from fitrel.plan.reporting import charts
+from fitrel.plan.reporting.findings import say, say_length, say_span
+from fitrel.plan.reporting.plan_report import Answer
 from fitrel.plan.results import Plan, solve
-from fitrel.plan.solution import Study
-from fitrel.plan.terms import Term, call, smaller
-from fitrel.plan.worksheet import Worksheet
+from fitrel.plan.solving.ranges import crossing
+from fitrel.plan.solving.solution import Solution
+from fitrel.plan.solving.terms import Term, call, smaller
+from fitrel.plan.solving.worksheet import Worksheet
 from fitrel.report.charts import Axis, Chart, Figure, Rule
 
 # For each voting: the channels that must fail, and the number of orders in which they can.
@@ -48,10 +50,7 @@ def pfd(
         Value | None,
         Option(LONG_TIME, "Time until renewal ends the failures that proof tests miss."),
     ] = None,
-    voting: Annotated[
-        str,
-        Option(None, "Channels needed out of all: 1oo1, 2oo2, 1oo2, 2oo3 or 1oo3.", (*_VOTINGS,)),
-    ] = "1oo1",
+    voting: Annotated[str, Option(voting_among(_VOTINGS), "Channels needed out of all.")] = "1oo1",
     common_cause: Annotated[
         Value | None, Option(SHARE, "Share of hidden failures that strike all channels (beta).")
     ] = None,
@@ -89,7 +88,9 @@ def _work(sheet: Worksheet) -> None:
 def _assess(sheet: Worksheet) -> None:
     partial = sheet.proof_test_coverage < 1
     if partial and sheet.life < sheet.interval:
-        raise sheet.refusal("life", "is shorter than --interval, so no proof test takes place")
+        raise sheet.refusal(
+            "life", f"is shorter than {sheet.options['interval']}, so no proof test takes place"
+        )
     on_demand, hourly = _measures(sheet, sheet.interval, sheet.step)
     missed = sheet.rate * (1 - sheet.proof_test_coverage) * sheet.life if partial else 0
     if max(sheet.rate * sheet.interval, missed) > _VALID_EXPOSURE or on_demand > _VALID_EXPOSURE:
@@ -155,11 +156,12 @@ def _longest_interval(sheet: Worksheet) -> float:
     limit = _PFD_LIMITS[int(sheet.target_sil) - 1] * (1 - 1e-12)
     floor = _measures(sheet, _SHORTEST)[0]
     if floor >= limit:
+        target = sheet.options["target_sil"]
         raise InputError(
-            f"--target-sil {sheet.target_sil:.0f} cannot be reached by testing more often. It "
+            f"{target.set_to(int(sheet.target_sil))} cannot be reached by testing more often. It "
             f"needs a PFD below {format_number(limit)}, but repair times and failures that proof "
             f"tests miss already give {format_number(floor)}.",
-            option="--target-sil",
+            option=target,
         )
     partial = sheet.proof_test_coverage < 1
     top = float(sheet.life) if partial else _LONGEST
@@ -178,41 +180,41 @@ def _bands(sil: Estimate) -> str:
     return f"{_band_name(sil.low)} to {_band_name(sil.high)}"
 
 
-def _interval_advice(study: Study) -> tuple[str, str]:
+def _interval_advice(solution: Solution) -> tuple[str, str]:
     """The advice holds for the worst case in the ranges, not for their middle."""
-    longest = study["longest_interval"]
-    target = _band_name(study.inputs.numbers["target_sil"].high)
+    longest = solution["longest_interval"]
+    target = _band_name(solution.inputs.numbers["target_sil"].high)
     safest = Estimate(longest.low or longest.value, unit=longest.unit)
     if safest.value == math.inf:
         return "Any interval will do", f"Diagnostics detect all, so any interval meets {target}."
     advice = f"the test interval below {say_length(safest)}"
-    reach = " throughout the input ranges" if study.ranged else ""
+    reach = " throughout the input ranges" if solution.ranged else ""
     return f"Keep {advice}", f"To meet {target}{reach}, keep {advice}."
 
 
-def _tell(study: Study) -> Story:
+def _tell(solution: Solution) -> Answer:
     findings, verdict, missed = [], "", False
-    if "pfd" in study:
-        sil = study["sil"]
-        verdict = f"PFD {say_span(study['pfd'])}: {_bands(sil)}"
+    if "pfd" in solution:
+        sil = solution["sil"]
+        verdict = f"PFD {say_span(solution['pfd'])}: {_bands(sil)}"
         findings.append(
-            f"On average the function fails on demand with probability {say(study['pfd'], '')}, "
+            f"On average the function fails on demand with probability {say(solution['pfd'], '')}, "
             f"which gives {_bands(sil)}. Under frequent demands the failures per hour "
-            f"count instead, and give {_bands(study['high_demand_sil'])}."
+            f"count instead, and give {_bands(solution['high_demand_sil'])}."
         )
         least = float(sil) if sil.low is None else sil.low
-        missed = least < study.middle.values.get("target_sil", 1)
-    if "longest_interval" in study:
-        short, sentence = _interval_advice(study)
+        missed = least < solution.middle.values.get("target_sil", 1)
+    if "longest_interval" in solution:
+        short, sentence = _interval_advice(solution)
         verdict = verdict or short
         findings.append(sentence)
-    return Story(
-        title=f"Failure on demand, {study.inputs.words['voting']}",
-        headline="pfd" if "pfd" in study else "longest_interval",
+    return Answer(
+        title=f"Failure on demand, {solution.inputs.words['voting']}",
+        headline="pfd" if "pfd" in solution else "longest_interval",
         verdict=verdict,
         mood="caution" if missed else "neutral",
         findings=[*findings, "A SIL band is a numerical target, and no certification."],
-        make_figures=lambda: _figures(study),
+        make_figures=lambda: _figures(solution),
         notes=[
             "The simplified formulas of IEC 61508-6 assume identical channels with constant rates, "
             "tested together. A SIL also sets demands on the architecture and on development."
@@ -237,15 +239,15 @@ def _unavailability(sheet: Worksheet, age: float) -> float:
     return min(momentary, 1.0)
 
 
-def _figures(study: Study) -> list[Figure]:
-    middle, interval = study.middle, _interval(study.middle)
+def _figures(solution: Solution) -> list[Figure]:
+    middle, interval = solution.middle, _interval(solution.middle)
     partial = middle["proof_test_coverage"] < 1
     span = min(middle["life"], 60 * interval) if partial else _TEETH * interval
     shares = [1e-6, *(step / 12 for step in range(1, 12)), 1 - 1e-6]
     ages = [interval * (tooth + share) for tooth in range(61) for share in shares]
     ages = [age for age in ages if age < span]
     mean = min(_measures(middle, interval)[0], 1.0)
-    teeth = figures.traced(study, ages, lambda sheet, age: 1 - _unavailability(sheet, age))
+    teeth = charts.traced(solution, ages, lambda sheet, age: 1 - _unavailability(sheet, age))
     saw_tooth = Chart(
         key="availability",
         title="Availability between proof tests",
@@ -254,14 +256,16 @@ def _figures(study: Study) -> list[Figure]:
         y=Axis("Chance of working on demand", percent=True, high=1),
         layers=[*teeth, Rule("y", 1 - mean, "Mean", tone="forecast")],
     )
-    return [saw_tooth, _against_interval(study, interval, mean)]
+    return [saw_tooth, _against_interval(solution, interval, mean)]
 
 
-def _against_interval(study: Study, interval: float, mean: float) -> Chart:
-    longest = study.middle["life"] if study.middle["proof_test_coverage"] < 1 else interval * 30
-    intervals = figures.spaced(interval / 30, longest, log=True)
-    layers = figures.traced(
-        study, intervals, lambda sheet, hours: min(_measures(sheet, hours)[0], 1)
+def _against_interval(solution: Solution, interval: float, mean: float) -> Chart:
+    longest = (
+        solution.middle["life"] if solution.middle["proof_test_coverage"] < 1 else interval * 30
+    )
+    intervals = charts.spaced(interval / 30, longest, log=True)
+    layers = charts.traced(
+        solution, intervals, lambda sheet, hours: min(_measures(sheet, hours)[0], 1)
     )
     layers += [
         Rule("y", limit, f"SIL {sil} below {format_number(limit)}", tone=sil + 1)
@@ -274,5 +278,5 @@ def _against_interval(study: Study, interval: float, mean: float) -> Chart:
         caption="Both axes are logarithmic. A SIL band lies below its line.",
         x=Axis("Proof-test interval (hours)", log=True),
         y=Axis("Probability of failure on demand", log=True),
-        layers=[*layers, figures.marked(interval, mean)],
+        layers=[*layers, charts.marked(interval, mean)],
     )

@@ -7,15 +7,17 @@ from typing import Annotated, Any
 
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_number, format_percent
-from fitrel.options import ReadOptions
-from fitrel.plan import charts as figures
+from fitrel.options import Option, ReadOptions
 from fitrel.plan.data import Phase, Process, Source, Step
-from fitrel.plan.inputs import AMOUNT, Option, Value, read_inputs
-from fitrel.plan.reporting import Story, say, say_percent, say_span, summarise
-from fitrel.plan.results import Plan
-from fitrel.plan.solution import Study
-from fitrel.plan.terms import Term, over_rows
-from fitrel.plan.worksheet import Worksheet
+from fitrel.plan.options import AMOUNT, Value
+from fitrel.plan.reading.inputs import read_inputs
+from fitrel.plan.reporting import charts
+from fitrel.plan.reporting.findings import say, say_percent, say_span
+from fitrel.plan.reporting.plan_report import Answer, plan_report
+from fitrel.plan.results import Plan, plan_table
+from fitrel.plan.solving.solution import Solution
+from fitrel.plan.solving.terms import Term, over_rows
+from fitrel.plan.solving.worksheet import Worksheet
 from fitrel.report.charts import Axis, Figure
 from fitrel.report.document import Cell, ReportTable
 from fitrel.text import counted
@@ -30,6 +32,7 @@ def process(
     sheet: str | None = None,
     columns: Mapping[str, str] | None = None,
     where: Sequence[str] = (),
+    by: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Plan:
@@ -40,21 +43,26 @@ def process(
 
     Example: fitrel plan process steps.csv
     """
-    from fitrel.plan.loader import process_from, read_process
-
     reading = ReadOptions(
-        sheet=sheet, columns=columns, where=where, encoding=encoding, decimal=decimal
+        sheet=sheet, columns=columns, where=where, by=by, encoding=encoding, decimal=decimal
     )
-    return plan_process(process_from(read_process(source, reading)), {"rework_scale": rework_scale})
+    return plan_process(source, reading, {"rework_scale": rework_scale})
 
 
-def plan_process(data: Process, arguments: Mapping[str, Any]) -> Plan:
+def plan_process(source: Source, reading: ReadOptions, arguments: Mapping[str, Any]) -> Plan:
+    from fitrel.plan.reading.loader import process_from, read_process
+
+    table = read_process(source, reading)
+    return plan_table(table, reading.by, lambda rows: _plan(process_from(rows), arguments))
+
+
+def _plan(data: Process, arguments: Mapping[str, Any]) -> Plan:
     inputs = read_inputs(process, arguments, "service")
     if data.steps:
-        study = Study(partial(_check, data.steps), inputs)
-        return Plan(summarise(study, _tell_checks(data.steps, study), data.provenance))
-    study = Study(partial(_rework, data.phases), inputs)
-    return Plan(summarise(study, _tell_rework(data.phases, study), data.provenance))
+        solution = Solution(partial(_check, data.steps), inputs)
+        return Plan(plan_report(solution, _tell_checks(data.steps, solution), data.provenance))
+    solution = Solution(partial(_rework, data.phases), inputs)
+    return Plan(plan_report(solution, _tell_rework(data.phases, solution), data.provenance))
 
 
 def _kept(fault: float, detection: float) -> float:
@@ -73,13 +81,13 @@ def _check(steps: Sequence[Step], sheet: Worksheet) -> None:
     sheet.put("escaped_faults", "Faults that escape", escaped, "per accepted item")
 
 
-def _tell_checks(steps: Sequence[Step], study: Study) -> Story:
+def _tell_checks(steps: Sequence[Step], solution: Solution) -> Answer:
     escapes = {step.name: _escaped(step.fault, step.detection) for step in steps}
     ranked = sorted(escapes, key=lambda name: -escapes[name])
-    whole = study.middle["escaped_faults"]
+    whole = solution.middle["escaped_faults"]
     findings = [
-        f"{say_percent(study['yield'])} of the items pass every check.",
-        f"Each of them holds {say(study['escaped_faults'], 'faults')} on average.",
+        f"{say_percent(solution['yield'])} of the items pass every check.",
+        f"Each of them holds {say(solution['escaped_faults'], 'faults')} on average.",
     ]
     if whole and len(steps) > 1:
         share = format_percent(escapes[ranked[0]] / whole)
@@ -95,17 +103,17 @@ def _tell_checks(steps: Sequence[Step], study: Study) -> Story:
     sizes = {name: Estimate(escapes[name]) for name in ranked}
     caption = "Faults that a step makes and its check misses."
     axis = Axis("Escaped faults per accepted item")
-    return Story(
+    return Answer(
         title=f"Checks in {counted(len(steps), 'step')}",
         headline="yield",
-        verdict=f"A yield of {say_percent(study['yield'])}",
+        verdict=f"A yield of {say_percent(solution['yield'])}",
         findings=findings,
         tables=[
             ReportTable(
                 key="steps", title="By step", rows=rows, percent=["scrapped"], headline=True
             )
         ],
-        make_figures=lambda: [figures.bars("steps", "Where faults escape", caption, axis, sizes)],
+        make_figures=lambda: [charts.bars("steps", "Where faults escape", caption, axis, sizes)],
         notes=["Each check sees only its own step's faults, and items that fail it are scrapped."],
     )
 
@@ -142,9 +150,11 @@ def _rework(phases: Sequence[Phase], sheet: Worksheet) -> None:
     sheet.put("created", "Faults created", over_rows("sum", created), "faults")
 
 
-def _tell_rework(phases: Sequence[Phase], study: Study) -> Story:
+def _tell_rework(phases: Sequence[Phase], solution: Solution) -> Answer:
     once = math.fsum(phase.faults for phase in phases)
-    added = once and say_span(study["created"], lambda created: format_percent(created / once - 1))
+    added = once and say_span(
+        solution["created"], lambda created: format_percent(created / once - 1)
+    )
     rows: list[dict[str, Cell]] = [
         {
             "phase": phase.name,
@@ -152,35 +162,38 @@ def _tell_rework(phases: Sequence[Phase], study: Study) -> Story:
             "faults_per_visit": phase.faults,
             "created": visits * phase.faults,
         }
-        for phase, visits in zip(phases, _visits(phases, study.middle["rework_scale"]), strict=True)
+        for phase, visits in zip(
+            phases, _visits(phases, solution.middle["rework_scale"]), strict=True
+        )
     ]
     findings = [
-        f"The phases create {say(study['created'])}, against {format_number(once)} without rework."
+        f"The phases create {say(solution['created'])}, against {format_number(once)} without "
+        "rework."
     ]
     if (endless := _endless_scale(phases)) < math.inf:
         findings.append(
             f"At {format_number(endless)} times the table's rework, the work would never end."
         )
-    return Story(
+    return Answer(
         title=f"Rework in {counted(len(phases), 'phase')}",
         headline="created",
         verdict=f"Rework adds {added} to the faults" if once else "No faults",
         findings=findings,
         tables=[ReportTable(key="phases", title="By phase", rows=rows, headline=True)],
-        make_figures=lambda: [_explosion(phases, study)],
+        make_figures=lambda: [_explosion(phases, solution)],
         notes=[
             "Work that is sent back passes all later phases again, making as many faults each time."
         ],
     )
 
 
-def _explosion(phases: Sequence[Phase], study: Study) -> Figure:
+def _explosion(phases: Sequence[Phase], solution: Solution) -> Figure:
     endless = _endless_scale(phases)
-    top = max(0.9 * endless if endless < math.inf else 2, study.middle["rework_scale"])
+    top = max(0.9 * endless if endless < math.inf else 2, solution.middle["rework_scale"])
     axis, title = (
         Axis("Rework probabilities, as a multiple of the table's"),
         "Faults against rework",
     )
-    return figures.sweep(
-        study, "created", "rework_scale", figures.spaced(0, top), axis, title=title
+    return charts.sweep(
+        solution, "created", "rework_scale", charts.spaced(0, top), axis, title=title
     )

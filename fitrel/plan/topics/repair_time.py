@@ -4,12 +4,14 @@ from typing import Annotated
 
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_probability
-from fitrel.plan import charts as figures
-from fitrel.plan.inputs import SHARE, TIME, TIME_OR_ZERO, Option, Value
-from fitrel.plan.reporting import Story, say_length
+from fitrel.options import Option
+from fitrel.plan.options import SHARE, TIME, TIME_OR_ZERO, Value
+from fitrel.plan.reporting import charts
+from fitrel.plan.reporting.findings import say_length
+from fitrel.plan.reporting.plan_report import Answer
 from fitrel.plan.results import Plan, solve
-from fitrel.plan.solution import Study
-from fitrel.plan.worksheet import Worksheet
+from fitrel.plan.solving.solution import Solution
+from fitrel.plan.solving.worksheet import Worksheet
 from fitrel.report.charts import Axis, Chart, Figure, Rule
 
 
@@ -55,27 +57,27 @@ def _spoken(seconds: float) -> str:
     return say_length(Estimate(seconds, unit="seconds"))
 
 
-def _tell(study: Study) -> Story:
-    findings = [f"The target allows {say_length(study['mttr'])} per repair on average."]
-    if "swap_time" in study and study.middle["swapped"]:
+def _tell(solution: Solution) -> Answer:
+    findings = [f"The target allows {say_length(solution['mttr'])} per repair on average."]
+    if "swap_time" in solution and solution.middle["swapped"]:
         findings.append(
-            f"After the restarts, that leaves {say_length(study['swap_time'])} for a swap."
+            f"After the restarts, that leaves {say_length(solution['swap_time'])} for a swap."
         )
-    return Story(
+    return Answer(
         title="Repair time",
-        headline="swap_time" if "swap_time" in study else "mttr",
-        verdict=f"Repair within {say_length(study['mttr'])} on average",
+        headline="swap_time" if "swap_time" in solution else "mttr",
+        verdict=f"Repair within {say_length(solution['mttr'])} on average",
         findings=findings,
-        make_figures=lambda: _figures(study),
+        make_figures=lambda: _figures(solution),
         notes=["The repair time runs from the failure, so it includes noticing it and waiting."],
     )
 
 
-def _figures(study: Study) -> list[Figure]:
-    allowed = study.middle["mttr"]
-    times = figures.spaced(allowed / 10, allowed * 10, log=True)
-    layers = figures.traced(study, times, lambda sheet, time: time / (sheet["mttf"] + time))
-    downtime = 1 - study.middle["availability"]
+def _figures(solution: Solution) -> list[Figure]:
+    allowed = solution.middle["mttr"]
+    times = charts.spaced(allowed / 10, allowed * 10, log=True)
+    layers = charts.traced(solution, times, lambda sheet, time: time / (sheet["mttf"] + time))
+    downtime = 1 - solution.middle["availability"]
     chart = Chart(
         key="downtime",
         title="Downtime against repair time",
@@ -85,7 +87,7 @@ def _figures(study: Study) -> list[Figure]:
         layers=[
             *layers,
             Rule("y", downtime, "Target"),
-            figures.marked(allowed, downtime, "Allowed"),
+            charts.marked(allowed, downtime, "Allowed"),
         ],
     )
     return [chart]

@@ -3,13 +3,15 @@
 from typing import Annotated
 
 from fitrel.inference.rounding import format_number, format_percent
-from fitrel.plan import charts as figures
-from fitrel.plan.inputs import POSITIVE, SHARE, TIME, Option, Value
-from fitrel.plan.reporting import Story, say, say_length, say_percent, say_span
+from fitrel.options import Option
+from fitrel.plan.options import POSITIVE, SHARE, TIME, Value
+from fitrel.plan.reporting import charts
+from fitrel.plan.reporting.findings import say, say_length, say_percent, say_span
+from fitrel.plan.reporting.plan_report import Answer
 from fitrel.plan.results import Plan, solve
-from fitrel.plan.solution import Study
-from fitrel.plan.terms import larger
-from fitrel.plan.worksheet import Worksheet
+from fitrel.plan.solving.solution import Solution
+from fitrel.plan.solving.terms import larger
+from fitrel.plan.solving.worksheet import Worksheet
 from fitrel.report.charts import Axis, Chart, Figure, Rule
 
 _UNIT = "services per dangerous failure"
@@ -37,7 +39,9 @@ def safety(
 
 def _work(sheet: Worksheet) -> None:
     if sheet.service_time > sheet.mtbf:
-        raise sheet.refusal("service_time", "exceeds --mtbf, but a service fails at most once")
+        raise sheet.refusal(
+            "service_time", f"exceeds {sheet.options['mtbf']}, but a service fails at most once"
+        )
     reliability = sheet.mtbf / sheet.service_time
     reliability = sheet.put("reliability", "Reliability", reliability, "services per failure")
     safe = sheet.put("safety", "Safety without a monitor", reliability / sheet.dangerous, _UNIT)
@@ -70,14 +74,14 @@ def _coverage_needed(sheet: Worksheet, safe: float) -> float:
     return needed if needed <= 1 else 1.0
 
 
-def _tell(study: Study) -> Story:
-    dangerous = study.middle["dangerous"]
-    verdict = f"One dangerous failure in {say_span(study['safety'])} services"
-    findings = [f"Unmonitored, one in {say(study['safety'], 'services')} fails dangerously."]
+def _tell(solution: Solution) -> Answer:
+    dangerous = solution.middle["dangerous"]
+    verdict = f"One dangerous failure in {say_span(solution['safety'])} services"
+    findings = [f"Unmonitored, one in {say(solution['safety'], 'services')} fails dangerously."]
     if not dangerous:
         verdict, findings = "No dangerous failures", ["No failure is taken to be dangerous."]
-    if "coverage_needed" in study:
-        needed = study["coverage_needed"]
+    if "coverage_needed" in solution:
+        needed = solution["coverage_needed"]
         verdict = "The target is met without a monitor"
         if needed.high or needed.value:
             verdict = f"A monitor must catch {say_percent(needed)} of dangerous failures"
@@ -85,24 +89,24 @@ def _tell(study: Study) -> Story:
     if dangerous < 1:
         findings.append(
             "A monitor that shuts down at every failure does so needlessly every "
-            f"{say_length(study['needless_shutdown_interval'])}."
+            f"{say_length(solution['needless_shutdown_interval'])}."
         )
-    return Story(
+    return Answer(
         title="Safety by shutdown",
-        headline="coverage_needed" if "coverage_needed" in study else "safety",
+        headline="coverage_needed" if "coverage_needed" in solution else "safety",
         verdict=verdict,
         findings=findings,
-        make_figures=lambda: _figures(study),
+        make_figures=lambda: _figures(solution),
     )
 
 
-def _figures(study: Study) -> list[Figure]:
+def _figures(solution: Solution) -> list[Figure]:
     def dangerous_share(sheet: Worksheet, coverage: float) -> float:
         return (1 - coverage * (1 - sheet["shutdown_fails"])) / sheet["safety"]
 
-    layers = figures.traced(study, figures.spaced(0, 1), dangerous_share)
-    if study.middle.has("target"):
-        layers.append(Rule("y", 1 / study.middle["target"], "Target"))
+    layers = charts.traced(solution, charts.spaced(0, 1), dangerous_share)
+    if solution.middle.has("target"):
+        layers.append(Rule("y", 1 / solution.middle["target"], "Target"))
     chart = Chart(
         key="safety",
         title="Dangerous failures against the monitor's coverage",

@@ -3,12 +3,14 @@
 from typing import Annotated
 
 from fitrel.inference.rounding import format_number
-from fitrel.plan import charts as figures
-from fitrel.plan.inputs import RATE, RATE_OR_ZERO, SHARE, Option, Value
-from fitrel.plan.reporting import Story, say, say_span
+from fitrel.options import Option
+from fitrel.plan.options import RATE, RATE_OR_ZERO, SHARE, Value
+from fitrel.plan.reporting import charts
+from fitrel.plan.reporting.findings import say, say_span
+from fitrel.plan.reporting.plan_report import Answer
 from fitrel.plan.results import Plan, solve
-from fitrel.plan.solution import Study
-from fitrel.plan.worksheet import Worksheet
+from fitrel.plan.solving.solution import Solution
+from fitrel.plan.solving.worksheet import Worksheet
 from fitrel.report.charts import Axis, Figure
 
 
@@ -44,33 +46,33 @@ def _work(sheet: Worksheet) -> None:
     sheet.put("reliability", "Reliability", 1 / rate, f"{sheet.clocks} per failure")
 
 
-def _tell(study: Study) -> Story:
-    before, after = study.middle["rate"], study.middle["failure_rate"]
+def _tell(solution: Solution) -> Answer:
+    before, after = solution.middle["rate"], solution.middle["failure_rate"]
     if after > before:
         verdict = "The correction does harm"
-    elif study.ranged:
-        verdict = f"{say_span(study['failure_rate'])} failures per {study.middle.clock}"
+    elif solution.ranged:
+        verdict = f"{say_span(solution['failure_rate'])} failures per {solution.middle.clock}"
     else:
         verdict = (
             f"{format_number(before / after)} times as reliable" if after else "No failure left"
         )
-    return Story(
+    return Answer(
         title="Fault tolerance",
         headline="failure_rate",
         verdict=verdict,
         mood="caution" if after >= before else "neutral",
         findings=[
             f"Correction takes the failure rate from {format_number(before)} to "
-            f"{say(study['failure_rate'])}.",
-            f"That is one failure in {say(study['reliability'], study.middle.clocks)}."
+            f"{say(solution['failure_rate'])}.",
+            f"That is one failure in {say(solution['reliability'], solution.middle.clocks)}."
             * (after > 0),
         ],
-        make_figures=lambda: _figures(study),
+        make_figures=lambda: _figures(solution),
     )
 
 
-def _figures(study: Study) -> list[Figure]:
+def _figures(solution: Solution) -> list[Figure]:
     axis, title = Axis("Failures corrected", percent=True), "What more correction would gain"
     return [
-        figures.sweep(study, "failure_rate", "corrected", figures.spaced(0, 1), axis, title=title)
+        charts.sweep(solution, "failure_rate", "corrected", charts.spaced(0, 1), axis, title=title)
     ]

@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 
 from fitrel.inference.estimate import Estimate
-from fitrel.plan.solution import Influence, Study
-from fitrel.plan.worksheet import Line, Worksheet
+from fitrel.plan.solving.solution import Influence, Solution
+from fitrel.plan.solving.worksheet import Line, Worksheet
 from fitrel.report.charts import Axis, Band, BarChart, Chart, Figure, Rule, Series
 
 _POINTS = 80
@@ -24,12 +24,15 @@ def spaced(low: float, high: float, *, log: bool = False) -> list[float]:
 
 
 def traced(
-    study: Study, xs: Sequence[float], height: Callable[[Worksheet, float], float], label: str = ""
+    solution: Solution,
+    xs: Sequence[float],
+    y_at: Callable[[Worksheet, float], float],
+    label: str = "",
 ) -> list[Series | Band | Rule]:
     """A curve at the middle of the input ranges, in a band that reaches their edges."""
-    centre = [float(height(study.middle, x)) for x in xs]
-    outer = [[float(height(sheet, x)) for x in xs] for sheet in study.outer_sheets()]
-    if not study.ranged or all(curve == centre for curve in outer):
+    centre = [float(y_at(solution.middle, x)) for x in xs]
+    outer = [[float(y_at(sheet, x)) for x in xs] for sheet in solution.outer_sheets()]
+    if not solution.ranged or all(curve == centre for curve in outer):
         return [Series(xs, centre, label)]
     columns = [[y for y in ys if not math.isnan(y)] for ys in zip(centre, *outer, strict=True)]
     low = [min(column, default=math.nan) for column in columns]
@@ -43,7 +46,7 @@ def marked(x: float, y: float, label: str = "Your plan") -> Series:
 
 
 def sweep(
-    study: Study,
+    solution: Solution,
     key: str,
     name: str,
     xs: Sequence[float],
@@ -53,8 +56,10 @@ def sweep(
     log: bool = False,
 ) -> Chart:
     """The figure `key` as the input `name` runs through `xs`."""
-    line = study.middle.lines[key]
-    layers = traced(study, xs, lambda sheet, value: study.what_if(sheet, key, **{name: value}))
+    line = solution.middle.lines[key]
+    layers = traced(
+        solution, xs, lambda sheet, value: solution.what_if(sheet, key, **{name: value})
+    )
     label = axis_label(line.label, line.unit)
     return Chart(
         key=f"{key}_by_{name.rstrip('_')}",
@@ -62,7 +67,7 @@ def sweep(
         caption=f"{line.label} as one input changes and the others stay. The dot is your plan.",
         x=x,
         y=Axis(label, log=log, percent=line.percent, low=None if log else 0),
-        layers=[*layers, marked(study.middle[name], line.side())],
+        layers=[*layers, marked(solution.middle[name], line.side())],
     )
 
 
@@ -89,7 +94,7 @@ def bars(key: str, title: str, caption: str, axis: Axis, sizes: Mapping[str, Est
 def swings(line: Line, influences: Sequence[Influence]) -> list[Figure]:
     if len(influences) < 2 or not 0 < influences[0].swing < math.inf:
         return []
-    sizes = {f"{each.input.label} {each.input}": Estimate(each.swing) for each in influences}
+    sizes = {f"{each.input.key} {each.input}": Estimate(each.swing) for each in influences}
     axis = Axis(axis_label(f"Change in “{line.label}”", line.unit), percent=line.percent)
     caption = (
         "How far the result moves when one input crosses its range. Pin down the top one first."

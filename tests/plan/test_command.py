@@ -10,9 +10,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fitrel import Estimate, InputError, plan
-from fitrel.plan.command import FILE_TOPICS, TOPICS
-from fitrel.plan.inputs import SHARE, flag, keywords_of
+from fitrel.options.spelling import FrontEnd, speaking_to
+from fitrel.plan.command import COMMANDS
+from fitrel.plan.options import SHARE, Quantity, options_of
+from fitrel.report.charts import BarChart, Series
 
+TOPICS = {name: command.function for name, command in COMMANDS.items()}
 EXAMPLES = Path(__file__).parents[2] / "docs" / "examples"
 WITHOUT_UNIT = {"k", "sil", "high_demand_sil"}
 FUNCTIONS = {"ln": math.log, "exp": math.exp, "log2": math.log2, "ceil": math.ceil}
@@ -25,9 +28,9 @@ def _beside_the_examples(monkeypatch):
 
 def example_of(name):
     """The example in the topic's docstring, as positional and keyword arguments."""
-    words = TOPICS[name].__doc__.partition("Example:")[2].split()[3:]
-    files = [words.pop(0)] if name in FILE_TOPICS else []
-    names = {flag(keyword): keyword for keyword in keywords_of(TOPICS[name])}
+    words = COMMANDS[name].example.split()[3:]
+    files = [words.pop(0)] if COMMANDS[name].argument else []
+    names = {option.flag: keyword for keyword, option in options_of(TOPICS[name]).items()}
     return files, {
         names[option]: text for option, text in zip(words[::2], words[1::2], strict=True)
     }
@@ -40,7 +43,9 @@ def test_help_asks_a_question_and_its_example_runs_as_the_function_does(cli, nam
     program, *arguments = text.strip().splitlines()[-1].split()
     assert [program, *arguments[:2]] == ["fitrel", "plan", name]
     files, keywords = example_of(name)
-    assert cli(*arguments, "--json").json == TOPICS[name](*files, **keywords).report().to_dict()
+    with speaking_to(FrontEnd.COMMAND_LINE):
+        expected = TOPICS[name](*files, **keywords).report().to_dict()
+    assert cli(*arguments, "--json").json == expected
 
 
 @pytest.mark.parametrize("name", TOPICS)
@@ -49,9 +54,15 @@ def test_every_result_has_units_a_frame_a_plot_and_outputs(name, tmp_path):
     result = TOPICS[name](*files, **keywords)
     assert all(estimate.unit or key in WITHOUT_UNIT for key, estimate in result.items())
     assert result.to_frame()["value"].to_dict() == {key: float(e) for key, e in result.items()}
-    assert result.plot().has_data()
+    chart, axes = result.report().figures[0], result.plot()
+    if isinstance(chart, BarChart):
+        assert [bar.get_width() for bar in axes.patches] == pytest.approx(chart.values)
+    else:
+        assert (axes.get_xlabel(), axes.get_ylabel()) == (chart.x.label, chart.y.label)
+        curve = next(layer for layer in chart.layers if isinstance(layer, Series))
+        assert any(list(line.get_xdata()) == list(curve.x) for line in axes.lines)
     assert all(key in repr(result) for key in result)
-    result.report().save(tmp_path / "plan.md")
+    result.save(tmp_path / "plan.md")
     assert "with your numbers" in (tmp_path / "plan.md").read_text("utf-8")
 
 
@@ -159,9 +170,17 @@ def test_usual_spellings_are_read():
     assert not result.report().warnings
 
 
+def test_messages_spell_options_as_the_asker_does(cli):
+    with pytest.raises(InputError, match=r"^earlier_at=9 tests must lie before at=") as raised:
+        plan.maturity(at=9, rate=1, earlier_at=9, earlier_rate=2)
+    assert raised.value.option == "--earlier-at"
+    typed = "plan maturity --at 9 --rate 1 --earlier-at 9 --earlier-rate 2"
+    assert "--earlier-at 9 tests must lie before --at" in cli(*typed.split()).err
+
+
 def test_python_arguments_of_the_wrong_kind_are_refused():
     for value in (Estimate(0.123456), (1, 2, 3), math.nan, True, None):
-        with pytest.raises(InputError, match="--rate"):
+        with pytest.raises(InputError, match="rate="):
             plan.tolerance(rate=value, corrected=0.5)
     with pytest.raises(KeyError, match="Did you mean 'failure_rate'"):
         plan.tolerance(rate=0.1, corrected=0.5)["failure rate"]
@@ -176,7 +195,8 @@ SIZES = st.sampled_from(["0", "1e-30", "0.01", "1", "3", "1e4", "1e30", "1..4", 
 @given(data=st.data())
 def test_extreme_values_give_ordered_bounds_or_a_refusal(name, data):
     files, keywords = example_of(name)
-    numeric = {key: k.option.kind for key, k in keywords_of(TOPICS[name]).items() if k.option.kind}
+    kinds = {key: option.kind for key, option in options_of(TOPICS[name]).items()}
+    numeric = {key: kind for key, kind in kinds.items() if isinstance(kind, Quantity)}
     for key in data.draw(st.lists(st.sampled_from(sorted(numeric)), min_size=1, max_size=3)):
         keywords[key] = data.draw(SHARES if numeric[key] is SHARE else SIZES, label=key)
     try:
@@ -190,6 +210,7 @@ def test_extreme_values_give_ordered_bounds_or_a_refusal(name, data):
 def test_help_and_formula_topics_start_without_the_numeric_stack():
     script = (
         "import sys; from fitrel.cli.app import run\n"
+        "run(['--help']); assert 'fitrel.plan.topics' not in sys.modules\n"
         "run(['plan', '--help']); run('plan pfd --rate 1e-6 --interval 1y'.split())\n"
         "assert 'numpy' not in sys.modules\n"
         "run('plan faults --size 1e4 --density 20 --directed-tests 100 --k 0.3'.split())\n"

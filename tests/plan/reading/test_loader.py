@@ -61,6 +61,18 @@ def test_groups_are_compared(cli, table):
     assert plan.parts(path, where=["board=A"])["failure_rate"].value == 210
 
 
+def test_python_compares_groups_too(table):
+    boards = plan.parts(table("board,count,fit\nA,2,100\nB,5,100\nA,10,1\n"), by="board")
+    rates = boards.to_frame()["value"].xs("failure_rate", level="result")
+    assert rates.to_dict() == {"A": 210, "B": 500}
+    assert "highest for 'B'" in repr(boards)
+    with pytest.raises(KeyError, match="to_frame"):
+        boards["failure_rate"]
+    steps = table("line,fault_probability,detection\nA,0.1,0.5\nB,0.2,0.5\n")
+    yields = plan.process(steps, by="line").to_frame()["value"].xs("yield", level="result")
+    assert yields.to_dict() == pytest.approx({"A": 0.95, "B": 0.9})
+
+
 def test_a_misspelt_rework_column_is_not_ignored_silently(table):
     report = plan.process(table("phase,faults,bak_to_a\na,10,\nb,20,0.1\n")).report()
     assert "not used: 'bak_to_a'" in report.input.warnings[-1]

@@ -9,9 +9,11 @@ from numpy.typing import NDArray
 from fitrel.errors import InputError, suggest
 from fitrel.inference.arrays import Floats
 from fitrel.options import ReadOptions
+from fitrel.options.common import column_advice
 from fitrel.plan.data import Part, PartsList, Phase, Process, Source, Step
-from fitrel.plan.part_rates import RATE_WORDS, in_fit
-from fitrel.plan.part_types import FIT_RANGES, part_type
+from fitrel.plan.reading.columns import PARTS_ROLES, PROCESS_ROLES
+from fitrel.plan.reading.part_rates import in_fit
+from fitrel.plan.reading.part_types import FIT_RANGES, part_type
 from fitrel.tables.names import key_of, listed, split_brackets, words_of
 from fitrel.tables.reader import Table, Usable, read_table
 from fitrel.tables.roles import Role, unique_headers
@@ -21,47 +23,20 @@ MOST_ROWS = 100_000
 _LARGEST = 1e30
 _MEASURES = ("fit", "dpm", "reliability")
 _BACK_TO = re.compile(r"(?:back to|return to|zur(?:u|ue)ck (?:zu[mr]?|nach)) (.+?)(?: %)?")
-_PROCESS_ROLES = (
-    Role("step", ("process step", "schritt", "arbeitsschritt", "station")),
-    Role("phase", ("stage", "name")),
-    Role("fault_probability", ("defect probability", "fehlerwahrscheinlichkeit", "f"), "number"),
-    Role(
-        "detection_probability",
-        ("detection", "coverage", "erkennungswahrscheinlichkeit", "fehlerüberdeckung", "d"),
-        "number",
-    ),
-    Role("faults", ("faults per visit", "defects", "fehler", "fehleranzahl"), "number"),
-)
-_PARTS_ROLES = (
-    Role(
-        "part", ("part", "component", "name", "bauteil", "komponente", "bezeichnung", "description")
-    ),
-    Role("type", ("type", "part type", "category", "typ", "bauteiltyp"), "text"),
-    Role(
-        "count",
-        ("count", "quantity", "qty", "anzahl", "menge", "stück", "stückzahl", "pcs", "n"),
-        "number",
-        words=("quantity", "qty", "count"),
-        whole=True,
-    ),
-    Role("fit", ("fits",), "number", words=RATE_WORDS, avoid=("total", "sum", "gesamt", "summe")),
-    Role("dpm", ("dpm", "ppm", "dppm"), "number", words=("dpm",), avoid=("total", "sum")),
-    Role("reliability", ("services per failure", "zuverlässigkeit"), "number"),
-)
 
 
 def read_process(source: Source, reading: ReadOptions) -> Table:
     def usable(table: Table) -> bool:
         return table.has("fault_probability") or table.has("faults")
 
-    return _read(source, _PROCESS_ROLES, reading, usable)
+    return _read(source, PROCESS_ROLES, reading, usable)
 
 
 def read_parts(source: Source, reading: ReadOptions) -> Table:
     def usable(table: Table) -> bool:
         return any(map(table.has, (*_MEASURES, "count")))
 
-    return _read(source, _PARTS_ROLES, reading, usable)
+    return _read(source, PARTS_ROLES, reading, usable)
 
 
 def process_from(table: Table) -> Process:
@@ -89,18 +64,18 @@ def parts_from(table: Table) -> PartsList:
             "For a chance R that a service succeeds, write 1 / (1 - R)",
         )
     unrated = np.isnan(columns["fit"]) if "fit" in columns else np.full(len(table), not columns)
-    kinds = _kinds(table, unrated)
+    types = _published_types(table, unrated)
     parts = []
     for row, name in enumerate(names):
         known = {role: float(sizes[row]) for role, sizes in columns.items() if sizes[row] >= 0}
-        parts.append(Part(name, float(counts[row]), kind=kinds[row], **known))
+        parts.append(Part(name, float(counts[row]), known, types[row]))
     return PartsList(table.provenance(), tuple(parts))
 
 
 def _read(source: Source, roles: Sequence[Role], reading: ReadOptions, usable: Usable) -> Table:
     table = _limited(read_table(source, roles, reading, usable=usable), MOST_ROWS)
     if reading.date_format:
-        table.warn("--date-format is not used: a plan reads no dates.")
+        table.warn(f"{ReadOptions.date_format} is not used: a plan reads no dates.")
     return table
 
 
@@ -108,7 +83,7 @@ def _limited(table: Table, most: int) -> Table:
     if len(table) > most:
         raise InputError(
             f"{table.source} has {len(table):,} rows, and the limit for such a table is {most:,}. "
-            "Merge rows, or select some with --where."
+            f"Merge rows, or select some with {ReadOptions.where}."
         )
     return table
 
@@ -197,7 +172,8 @@ def _place_of(table: Table, header: str, name: str) -> int:
     places = [row for row, keys in enumerate(spellings) if key_of(name) in keys]
     if len(places) == 1:
         return places[0]
-    remedy = "Rename one, or use --by or --where." if places else suggest(name, labels)
+    apart = f"Rename one, or use {ReadOptions.by} or {ReadOptions.where}."
+    remedy = apart if places else suggest(name, labels)
     problem = "several phases" if places else "no phase"
     raise InputError(f"{table.source}: column '{header}' names {problem} of the table. {remedy}")
 
@@ -205,7 +181,7 @@ def _place_of(table: Table, header: str, name: str) -> int:
 def _counts(table: Table) -> Floats:
     if not table.has("count"):
         table.warn(
-            "No column gives a count, so each row is one part. --column count=NAME names one."
+            f"No column gives a count, so each row is one part. {column_advice('count')} names one."
         )
         return np.ones(len(table))
     counts = _sizes(table, "count")
@@ -213,20 +189,20 @@ def _counts(table: Table) -> Floats:
     return counts
 
 
-def _kinds(table: Table, unrated: NDArray[np.bool_]) -> list[str | None]:
+def _published_types(table: Table, unrated: NDArray[np.bool_]) -> list[str | None]:
     """The published type of each part that has no rate of its own."""
-    kinds: list[str | None] = [None] * len(table)
+    types: list[str | None] = [None] * len(table)
     if not unrated.any():
-        return kinds
+        return types
     roles = [role for role in ("type", "part") if table.has(role)]
     for role in roles:
         labels = table.text(role)
         for row in np.flatnonzero(unrated):
-            kinds[row] = kinds[row] or part_type(labels[row])
-    if not table.has("fit") and not any(kinds):
+            types[row] = types[row] or part_type(labels[row])
+    if not table.has("fit") and not any(types):
         raise table.missing("fit", "a rate (fit, dpm or reliability) or a known type of part")
     table.refuse(
-        unrated & np.array([kind is None for kind in kinds]),
+        unrated & np.array([found is None for found in types]),
         roles[0] if roles else "fit",
         "has no rate in FIT, and no type with a published one",
         f"Give its rate, or one of these in a column 'type': {', '.join(FIT_RANGES)}",
@@ -237,4 +213,4 @@ def _kinds(table: Table, unrated: NDArray[np.bool_]) -> list[str | None]:
         f"For {unrated.sum():,} of the rows, the rate is the range that Kärger published for the "
         "type in 1996. Parts have changed much since: prefer the manufacturer's figures."
     )
-    return kinds
+    return types

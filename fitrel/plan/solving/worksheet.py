@@ -6,8 +6,8 @@ from typing import Literal
 
 from fitrel.errors import InputError
 from fitrel.inference.rounding import format_probability
-from fitrel.plan.inputs import Inputs, flag
-from fitrel.plan.terms import Term
+from fitrel.plan.data import Inputs
+from fitrel.plan.solving.terms import Term
 from fitrel.text import listed
 from fitrel.units import plural
 
@@ -38,6 +38,7 @@ class Worksheet:
 
     def __init__(self, inputs: Inputs, values: Mapping[str, float]) -> None:
         self.inputs = inputs
+        self.options = inputs.options
         self.values = values
         self.clock = inputs.clock
         self.clocks = plural(inputs.clock)
@@ -46,11 +47,14 @@ class Worksheet:
         self.used: set[str] = set()
 
     def __getattr__(self, name: str) -> float:
-        if name.startswith("_") or not (name in self.values or name in self.inputs.keywords):
+        if name.startswith("_") or not (name in self.values or name in self.options):
             raise AttributeError(name)
+        return self.input(name)
+
+    def input(self, name: str) -> float:
         if name not in self.values:
-            meaning = self.inputs.keywords[name].option.help
-            raise InputError(f"{flag(name)} is needed as well. {meaning}", option=flag(name))
+            option = self.options[name]
+            raise InputError(f"{option} is needed as well. {option.help}", option=option)
         self.used.add(name)
         return Term(self.values[name], name.rstrip("_"))
 
@@ -66,19 +70,23 @@ class Worksheet:
         self.used.add(name)
         return self.inputs.words[name]
 
+    def listed(self, *names: str, last: str = "and") -> str:
+        """These options, for a sentence."""
+        return listed([str(self.options[name]) for name in names], last)
+
     def one_of(self, *names: str, purpose: str) -> str:
         """The name of the one input that was given among alternatives."""
         given = [name for name in names if self.has(name)]
         if len(given) != 1:
-            options = listed([flag(name) for name in given or names], "or")
+            options = self.listed(*(given or names), last="or")
             problem = f"Give {'only one of ' if given else ''}{options} {purpose}."
-            raise InputError(problem, option=flag((given or names)[-1]))
+            raise InputError(problem, option=self.options[(given or names)[-1]])
         return given[0]
 
     def refusal(self, name: str, problem: str) -> InputError:
         given = self.inputs.numbers[name]
         value = f"{format_probability(self.values[name], 6)} {given.unit}".strip()
-        return InputError(f"{given.label} {value} {problem}.", option=flag(name))
+        return InputError(f"{given.with_value(value)} {problem}.", option=given.option)
 
     def check_per_service(self, *names: str) -> None:
         """Refuse rates above 1, unless they are rates in time."""
@@ -89,7 +97,9 @@ class Worksheet:
 
     def check_exponent(self) -> None:
         if self.values.get("k", 0) > _STEEPEST_USUAL:
-            self.warnings.append("--k is far above the usual 0.2 to 0.8, so the result is hopeful.")
+            self.warnings.append(
+                f"{self.options['k']} is far above the usual 0.2 to 0.8, so the result is hopeful."
+            )
 
     def put(
         self, key: str, label: str, term: float, unit: str | None, *, percent: bool = False

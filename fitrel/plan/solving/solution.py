@@ -8,10 +8,10 @@ from functools import cache
 from fitrel.errors import InputError
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_probability
-from fitrel.plan import ranges
-from fitrel.plan.inputs import Input, Inputs, flag
-from fitrel.plan.ranges import Position
-from fitrel.plan.worksheet import Side, Worksheet
+from fitrel.plan.data import Input, Inputs
+from fitrel.plan.solving import ranges
+from fitrel.plan.solving.ranges import Position
+from fitrel.plan.solving.worksheet import Side, Worksheet
 from fitrel.text import listed
 
 _MOST_AXES_IN_A_PICTURE = 4
@@ -30,8 +30,8 @@ class Influence:
         return 0.0 if self.low == self.high else self.high - self.low
 
 
-class Study:
-    """`study[key]` is the figure on a line of the worksheet, with its span over the ranges."""
+class Solution:
+    """`solution[key]` is the figure on a line of the worksheet, with its span over the ranges."""
 
     def __init__(self, work: Callable[[Worksheet], None], inputs: Inputs) -> None:
         self.inputs = inputs
@@ -72,12 +72,12 @@ class Study:
         ]
         used = {name for sheet in sheets for name in sheet.used}
         given = [name for name, number in self.inputs.numbers.items() if not number.default]
-        keywords = self.inputs.keywords
-        given += [
-            name for name, word in self.inputs.words.items() if word != keywords[name].default
-        ]
-        if idle := [flag(name) for name in given if name not in used]:
-            warnings.append(f"Not used, since no formula here needs it: {listed(idle)}.")
+        options = self.inputs.options
+        given += [name for name, word in self.inputs.words.items() if word != options[name].default]
+        if idle := [name for name in given if name not in used]:
+            warnings.append(
+                f"Not used, since no formula here needs it: {self.middle.listed(*idle)}."
+            )
         return [*self.inputs.warnings, *warnings]
 
     def outer_sheets(self) -> Sequence[Worksheet]:
@@ -141,7 +141,7 @@ class Study:
         if not self._sheets:
             return error
         place = [
-            f"{self.inputs.numbers[name].label} {format_probability(values[name], 6)}"
+            self.inputs.numbers[name].with_value(format_probability(values[name], 6))
             for name in self.ranged
         ]
         message = f"{error} This happens within the ranges given, at {listed(place)}."

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from fitrel.plan.ranges import crossing
+from fitrel.plan.solving.ranges import crossing
 
 POISSON_BELOW = 10
 # Beyond this many faults the first three cumulants fix the quantiles to about four digits.

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fitrel import InputError, plan
-from fitrel.plan import ranges
+from fitrel.plan.solving import ranges
 
 SHARES = st.lists(st.floats(0.01, 0.99), min_size=2, max_size=2, unique=True).map(sorted).map(tuple)
 
@@ -72,11 +72,11 @@ def test_inputs_are_ranked_by_their_swing():
     rows = report.to_dict()["tables"]["influence"]
     assert [row["input"] for row in rows] == ["--repair", "--recovery"]
     assert [row["swing"] for row in rows] == pytest.approx([80e-4, 10e-4])
-    assert "--repair matters most" in report.findings[-1]
+    assert "repair= matters most" in report.findings[-1]
 
 
 def test_an_impossible_corner_is_refused_with_its_place():
-    with pytest.raises(InputError, match=r"exceeds --failures.*at --failures 500"):
+    with pytest.raises(InputError, match=r"exceeds failures=.*at failures=500"):
         plan.monitor(services=1e5, failures=(500, 1500), detected=600)
 
 
@@ -87,6 +87,12 @@ def test_a_warning_from_the_edge_of_a_range_is_shown():
 
 def test_the_advised_proof_test_interval_holds_for_the_worst_case():
     assert "below 41.67 days" in plan.pfd(rate=(1e-6, 2e-6), target_sil=3).report().verdict
+
+
+@pytest.mark.parametrize("interval", [(8760, 17520), [1, "2y"], ("1y", 17520), "1..2y"])
+def test_a_pair_is_read_as_the_typed_range_is(interval):
+    pfd = plan.pfd(rate=1e-6, interval=interval)["pfd"]
+    assert (pfd.low, pfd.high) == pytest.approx((1e-6 * 8760 / 2, 1e-6 * 17520 / 2))
 
 
 def test_units_are_shared_by_both_ends_and_may_differ():

@@ -6,11 +6,11 @@ import numpy as np
 
 from fitrel.errors import InputError
 from fitrel.inference.arrays import Floats
+from fitrel.options import ReadOptions
 from fitrel.tables.names import words_of
 from fitrel.tables.reader import Table
 from fitrel.units import SECONDS, convert
 
-RATE_WORDS = ("fit", "failure rate", "ausfallrate", "fpmh", "mtbf", "mttf")
 _FIT_HOURS = 1e9
 _NAME = re.compile(r"failure[ _]?rate|ausfallrate|failures|\bin\b|[\s_()\[\],]", re.IGNORECASE)
 _HOURS = "(?:h|hr|hrs|hours?|std|stunden?)"
@@ -54,5 +54,5 @@ def _unknown_unit(table: Table, remedy: str) -> InputError:
     return InputError(
         f"{table.source}: the unit of column '{table.header('fit')}' is not known. In its header, "
         f"{remedy}.",
-        option="--column",
+        option=ReadOptions.columns,
     )

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from fitrel.errors import InputError
-from fitrel.plan import charts as figures
-from fitrel.plan.reporting import say, say_percent
-from fitrel.plan.results import Plan
+from fitrel.options import ReadOptions
+from fitrel.plan.reporting import charts
+from fitrel.plan.reporting.findings import say, say_percent
 from fitrel.provenance import Provenance
 from fitrel.report.charts import Axis
 from fitrel.report.document import ReportTable
@@ -14,23 +14,24 @@ from fitrel.report.report import Report
 from fitrel.text import counted
 
 
-def compare(plans: Mapping[str, Plan], by: str, provenance: Provenance) -> Report:
+def groups_report(by_group: Mapping[str, Report], by: str, provenance: Provenance) -> Report:
     """The groups are ranked by their first result."""
-    reports = [plan.report() for plan in plans.values()]
+    reports = list(by_group.values())
+    plans = {group: report.estimates for group, report in by_group.items()}
     first = reports[0]
     shared = [key for key in first.estimates if all(key in plan for plan in plans.values())]
     if not shared:
         raise InputError(
             f"The groups by '{by}' have no result in common, since they fill different columns. "
-            "Select one with --where.",
-            option="--by",
+            f"Select one with {ReadOptions.where}.",
+            option=ReadOptions.by,
         )
     key, accounts = shared[0], [report.input for report in reports if report.input]
     ranked = sorted(plans, key=lambda group: -float(plans[group][key]))
     sizes = {group: plans[group][key] for group in ranked}
     spoken = say_percent if key in first.percent else say
     labels = {
-        name: figures.axis_label(first.labels[name], estimate.unit)
+        name: charts.axis_label(first.labels[name], estimate.unit)
         for name, estimate in first.estimates.items()
     }
     table = ReportTable(
@@ -50,11 +51,11 @@ def compare(plans: Mapping[str, Plan], by: str, provenance: Provenance) -> Repor
         findings=[
             f"It runs from {spoken(sizes[ranked[-1]])} for '{ranked[-1]}' to "
             f"{spoken(sizes[ranked[0]])} for '{ranked[0]}'.",
-            "For one group's formulas and pictures, select it with --where.",
+            f"For one group's formulas and pictures, select it with {ReadOptions.where}.",
         ],
         estimates={},
         tables=[table],
-        make_figures=lambda: [figures.bars("groups", table.title, caption, axis, sizes)],
+        make_figures=lambda: [charts.bars("groups", table.title, caption, axis, sizes)],
         warnings=list(dict.fromkeys(text for report in reports for text in report.warnings)),
         notes=list(dict.fromkeys(text for report in reports for text in report.notes)),
         input=replace(provenance, columns=accounts[0].columns).with_warnings(

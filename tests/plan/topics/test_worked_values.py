@@ -11,9 +11,9 @@ import pytest
 from scipy import integrate, stats
 
 from fitrel import plan
-from fitrel.plan.spread import rate_quantile
+from fitrel.plan.solving.spread import rate_quantile
 
-EXAMPLES = Path(__file__).parents[2] / "docs" / "examples"
+EXAMPLES = Path(__file__).parents[3] / "docs" / "examples"
 IEC = list(
     csv.DictReader(
         (Path(__file__).parent / "data" / "iec61508.csv").read_text("utf-8").splitlines()

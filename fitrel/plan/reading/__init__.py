@@ -1,0 +1,1 @@
+"""From what the user gave, options and tables, to numbers."""

@@ -1,0 +1,1 @@
+"""A topic's formulas, worked out and carried through the ranges of its inputs."""
