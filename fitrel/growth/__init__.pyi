@@ -1,9 +1,7 @@
 from .command import report
 from .data import History, ObservedRates
-from .fitting.fit import Fit, compare, fit
-from .fitting.observed_rates import RateFit
-from .forecasting.forecast import Forecast, forecast
 from .reading.loader import load
+from .results import Fit, Forecast, RateFit, compare, fit, forecast
 
 __all__ = [
     "Fit",

@@ -7,18 +7,17 @@ from functools import partial
 
 from fitrel.errors import InputError
 from fitrel.growth.data import History, ObservedRates, require_failures
-from fitrel.growth.decisions.gate import Target, parse_target
 from fitrel.growth.decisions.ranking import Group, rank_groups
-from fitrel.growth.decisions.readiness import Study
+from fitrel.growth.decisions.readiness import Readiness
 from fitrel.growth.fitting.change_point import Change, change_at, find_change
-from fitrel.growth.fitting.fit import fit
-from fitrel.growth.forecasting.forecast import forecast
+from fitrel.growth.fitting.observed_rates import fit_rates
+from fitrel.growth.forecasting.forecast import predict, require_foreseeable
 from fitrel.growth.options import COMMAND, Options
 from fitrel.growth.reading.columns import ROLES
 from fitrel.growth.reading.loader import find_sources, read_groups, read_history
 from fitrel.growth.reading.window import clock_value
 from fitrel.growth.reporting.caveats import calendar_cautions
-from fitrel.growth.reporting.forecast_report import study_report
+from fitrel.growth.reporting.forecast_report import forecast_report
 from fitrel.growth.reporting.rates_report import rates_report
 from fitrel.report.report import Report
 from fitrel.tables.reader import Source
@@ -43,16 +42,16 @@ def run(source: Source, options: Options) -> Report:
             f"{Options.until} adds. Add rows for those periods to the file instead.",
             option=Options.covariates,
         )
-    return study_report(_readiness(sources, data, options.on_clock(data.unit)))
+    return forecast_report(_readiness(sources, data, options.on_clock(data.unit)))
 
 
 report = COMMAND.as_function(run)
 
 
-def _readiness(sources: Source, history: History, options: Options) -> Study:
+def _readiness(sources: Source, history: History, options: Options) -> Readiness:
     change = _change(history, options)
     predict_as_assumed = partial(
-        forecast,
+        predict,
         k=options.k,
         fix_probability=options.fix_probability,
         prior_tests=options.prior_tests,
@@ -60,7 +59,7 @@ def _readiness(sources: Source, history: History, options: Options) -> Study:
     )
     prediction = predict_as_assumed(change.after if change else history)
     horizon = options.horizon or prediction.default_horizon
-    prediction.failures(options.given(Options.horizon))
+    require_foreseeable(prediction, horizon, Options.horizon, options.given(Options.horizon))
     groups: Sequence[Group] = ()
     if options.by:
         histories = read_groups(sources, options, start=options.start, until=options.until)
@@ -70,16 +69,16 @@ def _readiness(sources: Source, history: History, options: Options) -> Study:
             histories,
             predict_as_assumed,
             horizon=horizon,
-            target=_target(options, history.unit),
+            target=options.target,
             level=options.level,
             progress=options.progress,
         )
-    return Study(
-        outlook=prediction,
+    return Readiness(
+        prediction=prediction,
         horizon=horizon,
         level=options.level,
         model=options.model,
-        target=_target(options, history.unit),
+        target=options.target,
         costs=options.costs,
         change=change,
         groups=groups,
@@ -97,13 +96,13 @@ def _rates_report(rates: ObservedRates, options: Options) -> Report:
                 option=option,
             )
     options = options.on_clock(rates.unit)
-    curve = fit(
+    curve = fit_rates(
         rates, options.model, k=options.k, prior_tests=options.prior_tests, level=options.level
     )
     return rates_report(
         curve,
         horizon=options.horizon,
-        target=_target(options, rates.unit),
+        target=options.target,
         fix_probability=options.fix_probability,
     )
 
@@ -119,8 +118,3 @@ def _change(history: History, options: Options) -> Change | None:
 def _after(change: Change, group: History) -> History:
     start = change.after.offset - group.offset
     return group.since(start) if 0 < start < group.end else group
-
-
-def _target(options: Options, unit: str | None) -> Target | None:
-    rate, mtbf, faults = options.target_rate, options.target_mtbf, options.target_faults
-    return parse_target(rate, mtbf, faults, options.given(Options.gate), unit)

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fitrel.errors import InputError
+from fitrel.growth.options import Options
 from fitrel.inference.arrays import Floats, as_floats, require
 from fitrel.inference.rounding import format_number
 from fitrel.provenance import Provenance
@@ -80,7 +81,7 @@ class History:
             raise InputError(
                 f"The end of observation, {stop:.12g}, lies before the last failure, at "
                 f"{last:.12g}. Give an end at or after that failure.",
-                option="--until",
+                option=Options.until,
             )
         if stop <= 0:
             raise InputError("Every failure is at time 0, so no time was observed.")
@@ -149,10 +150,12 @@ class History:
 
         Counts cannot be split, so they stop with the last period that is complete by then.
         """
-        end = parse_number(end, "--until") * (1 if self.exact else 1 + 1e-12)
+        end = parse_number(end, Options.until.called("end")) * (1 if self.exact else 1 + 1e-12)
         kept = int(np.searchsorted(self.times, end, side="right"))
         if not 0 < end < math.inf or not (self.exact or kept):
-            raise InputError("The end of observation leaves nothing observed.", option="--until")
+            raise InputError(
+                "The end of observation leaves nothing observed.", option=Options.until
+            )
         if self.exact:
             return self._part(slice(kept), end=float(end), end_given=True)
         if end <= self.end * (1 + 1e-9):
@@ -165,7 +168,7 @@ class History:
         Counts begin with the first period that starts at or after it. A negative `start` adds
         quiet time before the records.
         """
-        if (start := parse_number(start, "--start")) == 0:
+        if (start := parse_number(start, Options.start)) == 0:
             return self
         if self.exact:
             first = int(np.searchsorted(self.times, start, side="left"))
@@ -175,24 +178,10 @@ class History:
             first = int(np.searchsorted(self.times, start * (1 - 1e-12), side="left")) + 1
             start = float(self.times[min(first, self.times.size) - 1])
         if not start < self.end:
-            raise InputError("The start of observation leaves nothing observed.", option="--start")
-        return self._part(slice(first, None))._shifted(start)
-
-    def _merged(self, periods: int) -> History:
-        """Counts in at most `periods` periods of nearly equal length. Covariates are left out."""
-        wanted = self.end * np.arange(1, periods + 1) / periods
-        wanted[-1] = self.end
-        if self.exact:
-            ends = wanted
-            totals = self.failures_by(wanted * (1 + 1e-12))
-        else:
-            # The tolerance makes a tie fall the same way in every unit of time.
-            middles = (self.times[:-1] + self.times[1:]) / 2
-            nearest = np.unique(np.searchsorted(middles, wanted * (1 - 1e-12)))
-            ends = self.times if self.times.size <= periods else self.times[nearest]
-            totals = self.failures_by(ends)
-        counts = np.diff(totals, prepend=0.0)
-        return replace(self, times=ends, counts=counts, exact=False, covariates={})
+            raise InputError(
+                "The start of observation leaves nothing observed.", option=Options.start
+            )
+        return _shifted(self._part(slice(first, None)), start)
 
     def dates(self, time: ArrayLike) -> NDArray[np.datetime64]:
         """The instants at which a calendar clock reads `time`; NaT past the year 9999."""
@@ -209,15 +198,6 @@ class History:
         times, counts = self.times[rows], self.counts[rows]
         return replace(self, times=times, counts=counts, covariates=covariates, **changes)
 
-    def _shifted(self, start: float) -> History:
-        return replace(
-            self,
-            times=self.times - start,
-            end=self.end - start,
-            offset=self.offset + start,
-            origin=None if self.origin is None else self.dates([start])[0],
-        )
-
     def _quiet_periods(self, length: float) -> Floats:
         """The ends of periods that fill `length`, each about as long as those recorded."""
         number = int(np.clip(round(length * self.times.size / self.end), 1, 10_000))
@@ -232,7 +212,7 @@ class History:
     def _with_quiet_since(self, start: float) -> History:
         added = start + self._quiet_periods(-start)
         times, counts = np.append(added, self.times), np.pad(self.counts, (added.size, 0))
-        return replace(self, times=times, counts=counts, covariates={})._shifted(start)
+        return _shifted(replace(self, times=times, counts=counts, covariates={}), start)
 
     def __repr__(self) -> str:
         span = f"{format_number(self.end)} {plural(self.unit or 'time unit')}"
@@ -268,13 +248,32 @@ class ObservedRates:
         object.__setattr__(self, "unit", time_unit(unit) or unit)
         object.__setattr__(self, "provenance", Provenance(rows_used=tested.size))
 
-    def _read_from(self, provenance: Provenance) -> ObservedRates:
-        rates = ObservedRates(self.lengths, self.rates, unit=self.unit)
-        object.__setattr__(rates, "provenance", provenance)
-        return rates
-
     def __repr__(self) -> str:
         return f"<ObservedRates at {self.lengths.size} test lengths>"
+
+
+def merge_periods(history: History, periods: int) -> History:
+    """Counts in at most `periods` periods of nearly equal length. Covariates are left out."""
+    wanted = history.end * np.arange(1, periods + 1) / periods
+    wanted[-1] = history.end
+    if history.exact:
+        ends = wanted
+        totals = history.failures_by(wanted * (1 + 1e-12))
+    else:
+        # The tolerance makes a tie fall the same way in every unit of time.
+        middles = (history.times[:-1] + history.times[1:]) / 2
+        nearest = np.unique(np.searchsorted(middles, wanted * (1 - 1e-12)))
+        ends = history.times if history.times.size <= periods else history.times[nearest]
+        totals = history.failures_by(ends)
+    counts = np.diff(totals, prepend=0.0)
+    return replace(history, times=ends, counts=counts, exact=False, covariates={})
+
+
+def with_provenance(rates: ObservedRates, provenance: Provenance) -> ObservedRates:
+    """The same rates, with the account of the file that they were read from."""
+    copy = ObservedRates(rates.lengths, rates.rates, unit=rates.unit)
+    object.__setattr__(copy, "provenance", provenance)
+    return copy
 
 
 def require_failures(history: History | ObservedRates) -> History:
@@ -303,6 +302,16 @@ def require_failures(history: History | ObservedRates) -> History:
             "counts for two or more periods, or the time of each failure."
         )
     return history
+
+
+def _shifted(history: History, start: float) -> History:
+    return replace(
+        history,
+        times=history.times - start,
+        end=history.end - start,
+        offset=history.offset + start,
+        origin=None if history.origin is None else history.dates([start])[0],
+    )
 
 
 def _clock(unit: str | None, origin: str | date | np.datetime64 | None) -> dict[str, Any]:

@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from fitrel.growth.data import History
+from fitrel.growth.options import Target
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_interval, format_number, format_percent
 from fitrel.units import SECONDS, convert, plural
@@ -107,6 +108,15 @@ def count_text(count: Estimate, noun: str) -> str:
 
 def whole(count: Estimate) -> int:
     return math.floor(float(count) + 0.5)
+
+
+def target_text(target: Target, unit: str | None) -> str:
+    """The target in the terms in which it was given."""
+    if target.mtbf is not None:
+        return f"{length_text(target.mtbf, unit, with_clock=True)} between failures"
+    if target.rate is not None:
+        return rate_text(target.rate, unit)
+    return f"at most {format_number(target.faults)} remaining fault{'s' * (target.faults != 1)}"
 
 
 def chance_text(probability: float, gate: float | None = None) -> str:

@@ -7,6 +7,7 @@ import pytest
 
 from fitrel import InputError, growth
 from fitrel.growth import History, ObservedRates
+from fitrel.growth.data import merge_periods
 
 WEEK = History.from_counts([5, 4, 0, 3, 1, 0, 1], origin="2025-01-06", covariates={"x": range(7)})
 
@@ -69,8 +70,8 @@ def test_quiet_time_is_added_at_either_end():
 
 
 def test_merging_keeps_every_failure():
-    assert History.from_times([0, 1, 2, 5, 8], 8)._merged(4).counts.tolist() == [3, 0, 1, 1]
-    assert WEEK._merged(3).counts.tolist() == [9, 4, 1]
+    assert merge_periods(History.from_times([0, 1, 2, 5, 8], 8), 4).counts.tolist() == [3, 0, 1, 1]
+    assert merge_periods(WEEK, 3).counts.tolist() == [9, 4, 1]
 
 
 def test_dates_past_the_calendar_are_missing():

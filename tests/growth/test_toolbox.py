@@ -9,9 +9,11 @@ import pytest
 from benchmarks.growth_simulation import Scenario, simulate
 from fitrel import FitError, growth
 from fitrel.growth import History
-from fitrel.growth.decisions.release_cost import Costs, best_release
+from fitrel.growth.decisions.release_cost import best_release
 from fitrel.growth.fitting.change_point import find_change
 from fitrel.growth.fitting.covariates import regress
+from fitrel.growth.forecasting.forecast import predict
+from fitrel.growth.options import Costs
 
 DAYS = np.arange(1, 61)
 
@@ -92,7 +94,7 @@ def test_groups_are_ranked_by_what_is_to_come_not_by_what_was_found(cli, tmp_pat
 def test_the_cheapest_release_is_near_the_closed_form():
     """For a long service life, testing pays until failure cost × rate = testing cost."""
     history = History.from_counts(decline(5000))
-    outlook = growth.forecast(history, k=0.5, prior_tests=10)
+    outlook = predict(history, k=(0.5, 0.5), prior_tests=10)
     rate_then = 5000 * (1 + 120 / 10) ** -1.5
     costs = Costs(testing=rate_then, failure=1, life=1e5)
     time = best_release(outlook, costs, 0.95).time

@@ -4,19 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fitrel.errors import FitrelError, InputError
 from fitrel.growth.data import LEAST_FAILURES, History
-from fitrel.growth.decisions.gate import Target
-from fitrel.growth.fitting.fit import fit
+from fitrel.growth.fitting.fit import fit_model
+from fitrel.growth.forecasting.forecast import Prediction
+from fitrel.growth.options import Options, Target
 from fitrel.inference.estimate import Estimate
 from fitrel.options import Progress
-
-if TYPE_CHECKING:
-    from fitrel.growth.forecasting.forecast import Forecast
 
 _MOST_GROUPS = 300
 
@@ -37,7 +34,7 @@ class Group:
 
 def rank_groups(
     histories: Mapping[str, History],
-    forecast: Callable[[History], Forecast],
+    predict: Callable[[History], Prediction],
     *,
     horizon: float,
     target: Target | None,
@@ -48,15 +45,15 @@ def rank_groups(
     enough = sum(history.failures >= LEAST_FAILURES for history in histories.values())
     if enough > _MOST_GROUPS:
         raise InputError(
-            f"--by gives {enough:,} groups to forecast, and the limit is {_MOST_GROUPS}. Choose a "
-            "coarser column, or some of the groups with --where.",
-            option="--by",
+            f"{Options.by} gives {enough:,} groups to forecast, and the limit is {_MOST_GROUPS}. "
+            f"Choose a coarser column, or some of the groups with {Options.where}.",
+            option=Options.by,
         )
     groups = []
     for done, (name, history) in enumerate(histories.items()):
         progress("Forecasting groups", done, len(histories))
         try:
-            groups.append(_assess(name, forecast(_from_its_start(history)), horizon, target, level))
+            groups.append(_assess(name, predict(_from_its_start(history)), horizon, target, level))
         except FitrelError:
             short = history.failures < LEAST_FAILURES
             reason = "too few failures" if short else "all at one time"
@@ -73,12 +70,12 @@ def _from_its_start(history: History) -> History:
 
 
 def _assess(
-    name: str, outlook: Forecast, horizon: float, target: Target | None, level: float
+    name: str, prediction: Prediction, horizon: float, target: Target | None, level: float
 ) -> Group:
-    met = outlook.target_probability(rate=target.rate, faults=target.faults) if target else None
-    assumed = outlook._assumed
-    fitted = fit(
-        outlook.history,
+    met = prediction.target_probability(target) if target else None
+    assumed = prediction.assumed
+    fitted = fit_model(
+        prediction.history,
         "maturity",
         assumed.dispersion,
         k=assumed.k,
@@ -87,11 +84,11 @@ def _assess(
     )
     return Group(
         name=name,
-        failures=outlook.history.failures,
-        trend=outlook.trend,
-        next_faults=outlook.faults(horizon, level=level),
-        remaining_faults=outlook.remaining_faults(level=level),
-        current_rate=outlook.rate(level=level),
+        failures=prediction.history.failures,
+        trend=prediction.trend.direction,
+        next_faults=prediction.faults(horizon, level=level),
+        remaining_faults=prediction.remaining_faults(level=level),
+        current_rate=prediction.rate(0, level),
         k=fitted.params["k"],
         target_probability=met.value if met else None,
     )

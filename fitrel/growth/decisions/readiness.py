@@ -1,4 +1,4 @@
-"""Everything that one report on a history draws on, each part computed once."""
+"""Everything that one report on a history draws on, each figure computed once."""
 
 from __future__ import annotations
 
@@ -9,25 +9,25 @@ from typing import Any
 
 from fitrel.errors import FitError
 from fitrel.growth.data import History
-from fitrel.growth.decisions.gate import Target
 from fitrel.growth.decisions.ranking import Group
-from fitrel.growth.decisions.release_cost import Costs, Release, best_release
+from fitrel.growth.decisions.release_cost import Release, best_release
 from fitrel.growth.fitting.change_point import Change
 from fitrel.growth.fitting.covariates import Regression, regress
-from fitrel.growth.fitting.fit import Fit, comparison_rows, fit
+from fitrel.growth.fitting.fit import ModelFit, comparison_rows, fit_model
 from fitrel.growth.fitting.trend import Trend
 from fitrel.growth.forecasting.backtest import Check, backtest
-from fitrel.growth.forecasting.forecast import Forecast
+from fitrel.growth.forecasting.forecast import Prediction
 from fitrel.growth.forecasting.posterior import Assumptions
+from fitrel.growth.options import Costs, Target
 from fitrel.inference.estimate import Estimate
 from fitrel.units import plural
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Study:
+class Readiness:
     """A forecast and the questions put to it."""
 
-    outlook: Forecast
+    prediction: Prediction
     horizon: float
     level: float
     model: str = "maturity"
@@ -40,33 +40,33 @@ class Study:
 
     @property
     def history(self) -> History:
-        return self.outlook.history
+        return self.prediction.history
 
     @property
     def assumed(self) -> Assumptions:
-        return self.outlook._assumed
+        return self.prediction.assumed
 
     @property
     def trend(self) -> Trend:
-        return self.outlook._trend
+        return self.prediction.trend
 
     @property
     def fix_probability(self) -> float:
-        return self.outlook._fix_probability
+        return self.prediction.fix_probability
 
     @cached_property
-    def free_maturity(self) -> Fit:
+    def free_maturity(self) -> ModelFit:
         """The maturity model with k left to the data."""
         return self._fit("maturity", prior_tests=self.assumed.prior_tests)
 
     @cached_property
-    def maturity(self) -> Fit:
+    def maturity(self) -> ModelFit:
         if self.assumed.k is None:
             return self.free_maturity
         return self._fit("maturity", k=self.assumed.k, prior_tests=self.assumed.prior_tests)
 
     @cached_property
-    def chosen(self) -> Fit:
+    def chosen(self) -> ModelFit:
         return self.maturity if self.model == "maturity" else self._fit(self.model)
 
     @cached_property
@@ -85,9 +85,9 @@ class Study:
 
     @cached_property
     def release(self) -> Release | None:
-        if self.costs is None or not self.outlook.maturing:
+        if self.costs is None or not self.prediction.maturing:
             return None
-        return best_release(self.outlook, self.costs, self.level)
+        return best_release(self.prediction, self.costs, self.level)
 
     @cached_property
     def regression(self) -> Regression | FitError | None:
@@ -103,18 +103,17 @@ class Study:
 
     @cached_property
     def estimates(self) -> dict[str, Estimate]:
-        outlook, level = self.outlook, self.level
+        prediction, level = self.prediction, self.level
         estimates = {
-            "current_rate": outlook.rate(level=level),
-            "next_failures": outlook.failures(self.horizon, level=level),
-            "next_faults": outlook.faults(self.horizon, level=level),
-            "future_rate": outlook.rate(self.horizon, level=level),
-            "remaining_faults": outlook.remaining_faults(level=level),
+            "current_rate": prediction.rate(0, level),
+            "next_failures": prediction.failures(self.horizon, level=level),
+            "next_faults": prediction.faults(self.horizon, level=level),
+            "future_rate": prediction.rate(self.horizon, level=level),
+            "remaining_faults": prediction.remaining_faults(level=level),
         }
         if self.target:
-            rate, faults = self.target.rate, self.target.faults
-            estimates["target_probability"] = outlook.target_probability(rate=rate, faults=faults)
-            estimates["time_to_target"] = outlook.time_to(rate=rate, faults=faults, level=level)
+            estimates["target_probability"] = prediction.target_probability(self.target)
+            estimates["time_to_target"] = prediction.time_to(self.target, level=level)
         if self.release:
             estimates["release_time"] = self.release.time
             estimates["release_cost"] = self.release.cost
@@ -125,5 +124,5 @@ class Study:
         estimates |= {name: self.maturity.params[name] for name in ("k", "n0")}
         return estimates if self.chosen is self.maturity else estimates | dict(self.chosen.params)
 
-    def _fit(self, model: str, **assumed: Any) -> Fit:
-        return fit(self.history, model, self.assumed.dispersion, level=self.level, **assumed)
+    def _fit(self, model: str, **assumed: Any) -> ModelFit:
+        return fit_model(self.history, model, self.assumed.dispersion, level=self.level, **assumed)

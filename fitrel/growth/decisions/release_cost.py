@@ -4,32 +4,20 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fitrel.errors import InputError
+from fitrel.growth.forecasting.forecast import Prediction
+from fitrel.growth.options import Costs, Options
 from fitrel.inference.arrays import Floats
 from fitrel.inference.estimate import Estimate
-from fitrel.text import listed
-from fitrel.units import parse_duration, parse_positive, parse_rate, plural
-
-if TYPE_CHECKING:
-    from fitrel.growth.forecasting.forecast import Forecast
+from fitrel.units import plural
 
 _TIMES = 120
 _LONGEST_SPANS = 1000
 # The draws have so heavy a tail that the wildest few would decide a plain mean.
 _CAP = 0.99
-
-
-@dataclass(frozen=True, kw_only=True)
-class Costs:
-    """The cost of testing per unit of the clock, and of each failure within the service `life`."""
-
-    testing: float
-    failure: float
-    life: float
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -45,47 +33,30 @@ class Release:
     cost_now: Estimate
 
 
-def parse_costs(
-    testing: str | None, failure: str | None, life: str | None, unit: str | None
-) -> Costs | None:
-    options = {"--test-cost": testing, "--failure-cost": failure, "--service-life": life}
-    missing = [option for option, text in options.items() if text is None]
-    if len(missing) == len(options):
-        return None
-    if testing is None or failure is None or life is None:
-        message = f"The release time of least cost also needs {listed(missing)}."
-        raise InputError(message, option=missing[0])
-    return Costs(
-        testing=parse_rate(testing, "--test-cost", unit=unit),
-        failure=parse_positive(failure, "--failure-cost"),
-        life=parse_duration(life, "--service-life", unit=unit),
-    )
-
-
-def best_release(outlook: Forecast, costs: Costs, level: float) -> Release:
+def best_release(prediction: Prediction, costs: Costs, level: float) -> Release:
     """Minimise testing × t + failure × (failures expected from t to t + life) over t.
 
     The interval of the time spans the best times of the single futures.
     """
-    span = outlook.history.end
+    span = prediction.history.end
     if costs.life > _LONGEST_SPANS * 100 * span:
         raise InputError(
-            "--service-life is over 100,000 times as long as the history, which says nothing about "
-            "so distant a future.",
-            option="--service-life",
+            f"{Options.service_life} is over 100,000 times as long as the history, which says "
+            "nothing about so distant a future.",
+            option=Options.service_life,
         )
     # Testing that alone costs more than releasing now cannot pay.
-    at_once = _service_costs(outlook, costs, np.zeros(1)).max()
+    at_once = _service_costs(prediction, costs, np.zeros(1)).max()
     longest = float(np.clip(at_once / costs.testing, span / 4, _LONGEST_SPANS * span))
     times = np.append(0, np.geomspace(span / 500, longest, _TIMES))
-    totals = _service_costs(outlook, costs, times) + costs.testing * times
+    totals = _service_costs(prediction, costs, times) + costs.testing * times
     means = totals.mean(axis=0)
     best = int(means.argmin())
     tails = ((1 - level) / 2, (1 + level) / 2)
     # A best time at the end of the search is no time at all.
     candidates = np.append(times[:-1], math.inf)
     low, high = np.quantile(candidates[totals.argmin(axis=1)], tails, method="inverted_cdf")
-    time, unit = candidates[best], plural(outlook.history.unit or "time unit")
+    time, unit = candidates[best], plural(prediction.history.unit or "time unit")
 
     def cost_at(index: int) -> Estimate:
         low, high = np.quantile(totals[:, index], tails)
@@ -103,8 +74,8 @@ def best_release(outlook: Forecast, costs: Costs, level: float) -> Release:
     )
 
 
-def _service_costs(outlook: Forecast, costs: Costs, times: Floats) -> Floats:
+def _service_costs(prediction: Prediction, costs: Costs, times: Floats) -> Floats:
     """Per future and release time. Like remaining faults, this assumes that maturing goes on."""
-    course, span = outlook._paths.maturing, outlook.history.end
+    course, span = prediction.futures.maturing, prediction.history.end
     failures = (course.after(times / span) - course.after((times + costs.life) / span)).T.clip(0)
     return costs.failure * np.minimum(failures, np.quantile(failures, _CAP, axis=0))

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from fitrel.errors import InputError
-from fitrel.growth.data import LEAST_FAILURES, History
+from fitrel.growth.data import LEAST_FAILURES, History, merge_periods
 from fitrel.growth.fitting.dispersion import Scatter
-from fitrel.growth.fitting.fit import comparison_rows, fit
+from fitrel.growth.fitting.fit import comparison_rows, fit_model
 from fitrel.growth.formats import moment_text
+from fitrel.growth.options import Options
 from fitrel.text import counted
 
 _PERIODS = 400
@@ -39,25 +40,25 @@ def change_at(history: History, time: float) -> Change:
     if not 0 < time < history.end:
         start, end = moment_text(history, 0), moment_text(history, history.end, closing=True)
         raise InputError(
-            f"--change {moment_text(history, time)} must lie inside the history, which runs from "
-            f"{start} to {end}.",
-            option="--change",
+            f"{Options.change} {moment_text(history, time)} must lie inside the history, which "
+            f"runs from {start} to {end}.",
+            option=Options.change,
         )
     too_late = not history.exact and time > history.times[max(history.times.size - 3, 0)]
     after = None if too_late else history.since(time)
     if after is None or after.failures < LEAST_FAILURES:
         left = counted(after.failures, "failure") if after else "less than two periods"
         raise InputError(
-            f"--change {moment_text(history, time)} leaves {left} after it, and at least "
+            f"{Options.change} {moment_text(history, time)} leaves {left} after it, and at least "
             f"{LEAST_FAILURES} failures in two periods are needed. Record more, or leave it out.",
-            option="--change",
+            option=Options.change,
         )
     return Change(whole=history, after=after, at=history.end - after.end, searched=False)
 
 
 def find_change(history: History) -> Change:
     """The moment where two maturity curves, with a jump up between them, beat every smooth one."""
-    periods = history._merged(_PERIODS)
+    periods = merge_periods(history, _PERIODS)
     found = np.cumsum(periods.counts)
     allowed = np.flatnonzero(np.minimum(found, found[-1] - found) >= _LEAST_ON_A_SIDE)
     allowed = allowed[(allowed >= _LEAST_PERIODS - 1) & (allowed < found.size - _LEAST_PERIODS)]
@@ -78,12 +79,15 @@ class _Split:
 
     def __init__(self, periods: History, index: int) -> None:
         self.at = float(periods.times[index])
-        self._before, self._after = fit(periods.until(self.at)), fit(periods.since(self.at))
+        self._before, self._after = (
+            fit_model(periods.until(self.at)),
+            fit_model(periods.since(self.at)),
+        )
         self.loglik = self._before.loglik + self._after.loglik if self._jumps() else -math.inf
 
     def needed_gain(self) -> float:
         """Clustering, and doubt about how much there is, raise the bar."""
-        sides = [side._scatter for side in (self._before, self._after)]
+        sides = [side.scatter for side in (self._before, self._after)]
         sides = [side for side in sides if side.freedom < math.inf] or [Scatter(1.0)]
         freedom = sum(side.freedom for side in sides)
         squares = sum(side.ratio * side.freedom for side in sides)

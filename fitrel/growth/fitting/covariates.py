@@ -12,6 +12,7 @@ from scipy import special
 
 from fitrel.errors import FitError
 from fitrel.growth.data import History
+from fitrel.growth.options import Options
 from fitrel.inference.arrays import Floats
 from fitrel.inference.estimate import Estimate
 from fitrel.text import listed
@@ -57,7 +58,7 @@ def regress(history: History, level: float) -> Regression:
         raise FitError(
             f"The effects of {listed(names)} cannot be told from each other or from the passing of "
             "time. Leave one out.",
-            option="--covariate",
+            option=Options.covariates,
         )
     plain, full = _best_fit(history, standard[:, :0]), _best_fit(history, standard)
     freedom = full.df_resid - 1
@@ -101,7 +102,7 @@ def _best_fit(history: History, covariates: Floats) -> Any:
         raise FitError(
             "The regression has no finite answer: the covariates, or time, separate the periods "
             "with failures from those without. Use fewer covariates or longer periods.",
-            option="--covariate",
+            option=Options.covariates,
         )
     return result
 
@@ -112,14 +113,14 @@ def _require_spread(names: list[str], values: Floats) -> None:
         raise FitError(
             f"A regression on {listed(names)} needs at least {needed} periods, but there are "
             f"{len(values)}.",
-            option="--covariate",
+            option=Options.covariates,
         )
     for name, column in zip(names, values.T, strict=True):
         if column.min() == column.max():
             raise FitError(
                 f"The covariate '{name}' is {column[0]:g} in every period, so it has no effect to "
                 "measure. Leave it out.",
-                option="--covariate",
+                option=Options.covariates,
             )
 
 

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from fitrel.errors import InputError
-from fitrel.growth.data import History
+from fitrel.growth.data import History, merge_periods
 from fitrel.inference.arrays import Floats
 
 _FEWEST_PERIODS = 5
@@ -20,7 +19,7 @@ _FAILURES_PER_PERIOD = 4
 def dispersion_periods(history: History) -> History:
     """The history in 5 to 30 periods, few enough for each to hold several failures."""
     wanted = history.failures // _FAILURES_PER_PERIOD
-    return history._merged(min(max(wanted, _FEWEST_PERIODS), _MOST_PERIODS))
+    return merge_periods(history, min(max(wanted, _FEWEST_PERIODS), _MOST_PERIODS))
 
 
 @dataclass(frozen=True)
@@ -69,13 +68,3 @@ def measure_scatter(
         return Scatter(1.0)
     # The floor keeps one stray failure, where the curve has died away, from deciding the result.
     return Scatter(float(np.sum((counts - means) ** 2 / np.maximum(means, 0.5))) / freedom, freedom)
-
-
-def check_dispersion(dispersion: float) -> float:
-    """A dispersion that the caller has fixed."""
-    if not (isinstance(dispersion, int | float | np.number) and 1 <= dispersion < math.inf):
-        raise InputError(
-            f"The dispersion {dispersion!r} must be a number of at least 1, which is pure Poisson.",
-            option="--dispersion",
-        )
-    return float(dispersion)

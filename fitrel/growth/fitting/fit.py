@@ -5,47 +5,37 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, overload
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
 from fitrel.errors import FitError, InputError, suggest
-from fitrel.growth.assumed import AssumedK, parse_k, parse_prior_tests
-from fitrel.growth.data import History, ObservedRates, require_failures
+from fitrel.growth.data import History, require_failures
 from fitrel.growth.fitting.dispersion import (
     Scatter,
-    check_dispersion,
     dispersion_periods,
     measure_scatter,
 )
-from fitrel.growth.fitting.models import FAR, MODELS, Model, Parameter, find_model
-from fitrel.growth.fitting.profile import LogFactor, Power, Surface, quietly
+from fitrel.growth.fitting.models import FAR, MODELS, Model, Parameter
+from fitrel.growth.fitting.profile import LogFactor, Power, ProfileLikelihood, quietly
+from fitrel.growth.options import Options, Range, require_k_within
 from fitrel.inference.arrays import Floats
 from fitrel.inference.estimate import Estimate
-from fitrel.inference.parameters import Parameters, estimates_frame
+from fitrel.inference.parameters import Parameters
 from fitrel.inference.rounding import format_number
 from fitrel.options import DEFAULT_LEVEL
-from fitrel.units import parse_level, parse_number, plural
+from fitrel.units import plural
 
-if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.axes import Axes
-
-    from fitrel.growth.fitting.observed_rates import RateFit
-    from fitrel.report.report import Report
-
-_LARGEST_K = 1000.0
+LARGEST_K = 1000.0
 _ORDER = ("total", "k", "n0", "shape", "mu", "sigma", "scale", "rate", "inflection", "initial_rate")
 
 
-class Fit:
-    """One model fitted to a history. `growth.fit` makes it.
+class ModelFit:
+    """One model fitted to a history, with profile intervals that allow for its `scatter`.
 
-    Intervals come from the profile likelihood, widened by `dispersion`. They hold if the model
-    does; `growth.forecast` also allows for a model that stops holding. A best fit that lies at a
-    limit of the model has parameters of 0 or infinity, and the limit's log-likelihood.
+    `assumed` confines parameters to ranges. Methods use the fit's own `level` unless given one.
     """
 
     def __init__(
@@ -56,23 +46,15 @@ class Fit:
         assumed: Mapping[str, tuple[float, float]],
         level: float = DEFAULT_LEVEL,
     ) -> None:
-        self._model, self._dispersion, self._assumed = model, dispersion, assumed
-        self._level = level
+        self.history, self.model, self.assumed, self.level = history, model, assumed, level
+        self._dispersion = dispersion
         self._parameters = {parameter.name: parameter for parameter in (model.level, *model.shapes)}
         bounds = {name: _coordinates(name, ends, history.end) for name, ends in assumed.items()}
-        self._surface = Surface(history, model, bounds)
-
-    @property
-    def history(self) -> History:
-        return self._surface.history
-
-    @property
-    def model(self) -> str:
-        return self._model.name
+        self._likelihood = ProfileLikelihood(history, model, bounds)
 
     @property
     def loglik(self) -> float:
-        return self._surface.loglik
+        return self._likelihood.loglik
 
     @property
     def aic(self) -> float:
@@ -80,47 +62,41 @@ class Fit:
 
     @property
     def dispersion(self) -> float:
-        """The variance of counts as a multiple of Poisson's, estimated unless it was fixed."""
-        return self._scatter.dispersion
+        return self.scatter.dispersion
 
     @cached_property
     def params(self) -> Mapping[str, Estimate]:
-        return Parameters(self._values, self.parameter)
+        return Parameters(self.values, self.parameter)
 
-    def parameter(self, name: str, *, level: float | None = None) -> Estimate:
-        """A parameter with its interval at another level than that of `params`."""
+    def parameter(self, name: str, level: float | None = None) -> Estimate:
         if name not in self._parameters:
             raise InputError(
-                f"{self.model} has no parameter '{name}'. {suggest(name, self.params)}"
+                f"{self.model.name} has no parameter '{name}'. {suggest(name, self.params)}"
             )
         parameter, unit = self._parameters[name], unit_of(self._parameters[name], self.history.unit)
-        if parameter is self._model.level:
-            model = self._model
+        if parameter is self.model.level:
+            model = self.model
             return self._quantity(model.log_level, parameter, level, model.level_power)
         if self._is_fixed(name):
-            return Estimate(self._assumed[name][0], method="assumed", unit=unit)
+            return Estimate(self.assumed[name][0], method="assumed", unit=unit)
         level = self._chosen(level)
-        axis = self._model.shapes.index(parameter)
-        ends = self._surface.for_profiles.coordinate_interval(axis, self._scatter.drop(level))
+        axis = self.model.shapes.index(parameter)
+        ends = self._likelihood.for_profiles.coordinate_interval(axis, self.scatter.drop(level))
         low, high = (self._shape_value(parameter, end) for end in ends)
-        value = self._values[name]
-        method = "profile, within the assumed range" if name in self._assumed else "profile"
+        value = self.values[name]
+        method = "profile, within the assumed range" if name in self.assumed else "profile"
         return Estimate(value, min(low, value), max(high, value), level, method, unit)
 
-    def rate(self, time: float | None = None, *, level: float | None = None) -> Estimate:
-        """The fitted failure rate at a clock value, by default the end of observation."""
-        time = self.history.end if time is None else parse_number(time, "time")
-        if time <= 0:
-            raise InputError(f"The time {time:g} must be above zero.")
+    def rate(self, time: float, level: float | None = None) -> Estimate:
         scaled = np.array(time / self.history.end)
         return self._quantity(
-            lambda x, y: self._model.log_density(scaled, x, y), Parameter("rate", "rate"), level
+            lambda x, y: self.model.log_density(scaled, x, y), Parameter("rate", "rate"), level
         )
 
-    def remaining_faults(self, *, level: float | None = None) -> Estimate:
+    def remaining_faults(self, level: float | None = None) -> Estimate:
         """All the failures that the fitted curve has still to come; infinite if it has no end."""
         return self._quantity(
-            lambda x, y: np.log(np.expm1(self._model.log_total(x, y))),
+            lambda x, y: np.log(np.expm1(self.model.log_total(x, y))),
             Parameter("remaining", "faults"),
             level,
         )
@@ -131,71 +107,58 @@ class Fit:
         scaled = np.asarray(times, dtype=float) / self.history.end
         if not (np.isfinite(scaled) & (scaled >= 0)).all():
             raise InputError("Times must be finite and not negative.")
-        share = np.exp(self._model.log_share(scaled, *self._surface.peak))
+        share = np.exp(self.model.log_share(scaled, *self._likelihood.peak))
         return self.history.failures * np.where(scaled > 0, share, 0.0)
 
-    def residuals(self) -> pd.DataFrame:
-        """Per merged period: its `end`, `observed` and `expected` failures, deviance `residual`."""
-        import pandas as pd
-
+    def residuals(self) -> dict[str, Floats]:
+        """Deviance residuals in merged periods, with the counts that they compare."""
         periods = dispersion_periods(self.history)
         seen = periods.counts
         expected = np.maximum(np.diff(self.expected(periods.times), prepend=0.0), 0)
         deviance = 2 * special.kl_div(seen, np.maximum(expected, 1e-300))
         residual = np.sign(seen - expected) * np.sqrt(np.maximum(deviance, 0))
-        return pd.DataFrame(
-            {"end": periods.times, "observed": seen, "expected": expected, "residual": residual}
-        )
+        return {"end": periods.times, "observed": seen, "expected": expected, "residual": residual}
 
-    def to_frame(self) -> pd.DataFrame:
-        """One row per parameter."""
-        return estimates_frame(self.params)
+    @property
+    def total(self) -> float:
+        """The faults in all, which are infinitely many for a curve without an end."""
+        return math.exp(self._likelihood.log_quantity(self.model.log_total, lambda x, y: 1.0))
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """Cumulative failures with the fitted curve."""
-        from fitrel.growth.reporting.fit_charts import fit_chart
-        from fitrel.report.drawing.axes import draw
-
-        return draw(fit_chart(self), ax)
-
-    def report(self) -> Report:
-        from fitrel.growth.reporting.fit_report import fit_report
-
-        return fit_report(self)
-
-    def __repr__(self) -> str:
-        values = ", ".join(f"{name} {estimate}" for name, estimate in self.params.items())
-        return f"<Fit of {self.model}: {values}; log-likelihood {self.loglik:.2f}>"
+    def profile_of_k(self, values: Floats) -> tuple[Floats, float]:
+        """The likelihood of each k relative to the best, and the interval's cut."""
+        drops = self._likelihood.for_profiles.drops(1, np.arcsinh(values))
+        cut = math.exp(-self.scatter.drop(self.level) / self.dispersion)
+        return np.exp(-drops / self.dispersion), cut
 
     @cached_property
-    def _values(self) -> dict[str, float]:
-        model, surface = self._model, self._surface
+    def values(self) -> dict[str, float]:
+        model, likelihood = self.model, self._likelihood
         values = {
             shape.name: self._shape_value(shape, coordinate)
-            for shape, coordinate in zip(model.shapes, surface.peak, strict=False)
+            for shape, coordinate in zip(model.shapes, likelihood.peak, strict=False)
         }
-        log_level = surface.log_quantity(model.log_level, model.level_power)
+        log_level = likelihood.log_quantity(model.log_level, model.level_power)
         values[model.level.name] = model.level.value(log_level, self.history.end)
         return {name: values[name] for name in _ORDER if name in values}
+
+    @cached_property
+    def scatter(self) -> Scatter:
+        if self._dispersion is not None:
+            return Scatter(self._dispersion)
+        return measure_scatter(self.history, self.expected, self._free)
 
     @property
     def _free(self) -> int:
         return sum(not self._is_fixed(name) for name in self._parameters)
 
     def _is_fixed(self, name: str) -> bool:
-        return name in self._assumed and self._assumed[name][0] == self._assumed[name][1]
+        return name in self.assumed and self.assumed[name][0] == self.assumed[name][1]
 
     def _chosen(self, level: float | None) -> float:
-        return self._level if level is None else parse_level(level, "level")
-
-    @cached_property
-    def _scatter(self) -> Scatter:
-        if self._dispersion is not None:
-            return Scatter(self._dispersion)
-        return measure_scatter(self.history, self.expected, self._free)
+        return self.level if level is None else level
 
     def _shape_value(self, shape: Parameter, coordinate: float) -> float:
-        if ends := self._assumed.get(shape.name):
+        if ends := self.assumed.get(shape.name):
             bounds = _coordinates(shape.name, ends, self.history.end)
             if coordinate in bounds:
                 return ends[bounds.index(coordinate)]
@@ -209,73 +172,36 @@ class Fit:
         power: Power = lambda x, y: 1.0,
     ) -> Estimate:
         level = self._chosen(level)
-        best = self._surface.log_quantity(factor, power)
-        ends = self._surface.for_profiles.quantity_interval(
-            factor, power, self._scatter.drop(level)
+        best = self._likelihood.log_quantity(factor, power)
+        ends = self._likelihood.for_profiles.quantity_interval(
+            factor, power, self.scatter.drop(level)
         )
         value, low, high = (kind.value(log, self.history.end) for log in (best, *ends))
         unit = unit_of(kind, self.history.unit)
         return Estimate(value, min(low, value), max(high, value), level, "profile", unit)
 
 
-@overload
-def fit(
+def fit_model(
     history: History,
-    model: str = ...,
-    dispersion: float | None = ...,
-    *,
-    k: AssumedK = ...,
-    prior_tests: float | str | None = ...,
-    level: float = ...,
-) -> Fit: ...
-@overload
-def fit(
-    history: ObservedRates,
-    model: str = ...,
-    dispersion: float | None = ...,
-    *,
-    k: AssumedK = ...,
-    prior_tests: float | str | None = ...,
-    level: float = ...,
-) -> RateFit: ...
-def fit(
-    history: History | ObservedRates,
     model: str = "maturity",
     dispersion: float | None = None,
     *,
-    k: AssumedK = None,
-    prior_tests: float | str | None = None,
+    k: Range | None = None,
+    prior_tests: float | None = None,
     level: float = DEFAULT_LEVEL,
-) -> Fit | RateFit:
-    """Fit one model by maximum likelihood, or the maturity curve to observed rates.
-
-    `dispersion=1` gives pure Poisson intervals; by default clustering is estimated and widens
-    them. For the maturity model, `k` assumes a value or a range such as `(0.3, 0.5)`, and
-    `prior_tests` fixes n0. `level` is that of the intervals in `params`.
-    """
-    chosen, level = find_model(model), parse_level(level, "level")
-    if not isinstance(history, ObservedRates):
-        require_failures(history)
-    assumed = _assumptions(k, prior_tests, history.unit)
-    if assumed and chosen.name != "maturity":
-        raise InputError(f"k and prior_tests belong to the maturity model, not to {chosen.name}.")
-    if isinstance(history, ObservedRates):
-        return _fit_rates(history, chosen, dispersion, assumed, level)
-    _require_estimate(history, chosen, assumed)
-    fixed = None if dispersion is None else check_dispersion(dispersion)
-    return Fit(history, chosen, fixed, assumed, level)
-
-
-def compare(history: History | ObservedRates) -> pd.DataFrame:
-    """All eleven models, best AIC first, one row each.
-
-    The columns are `model`, `loglik`, `aic`, `delta_aic`, `parameters` (how many), `total`
-    (faults in all, infinite for a curve without an end) and `note`, which names a limit at which
-    the best fit lies or the reason why there is no fit.
-    """
-    import pandas as pd
-
-    return pd.DataFrame(comparison_rows(require_failures(history)))
+) -> ModelFit:
+    """The fit of a model by its name, with k and n0 assumed if they are given."""
+    require_failures(history)
+    require_k_within(k, -LARGEST_K, LARGEST_K)
+    assumed = {} if k is None else {"k": k}
+    if prior_tests is not None:
+        assumed["n0"] = (prior_tests, prior_tests)
+    if assumed and model != "maturity":
+        raise InputError(
+            f"{Options.k} and {Options.prior_tests} belong to the maturity model, not to {model}."
+        )
+    _require_estimate(history, MODELS[model], assumed)
+    return ModelFit(history, MODELS[model], dispersion, assumed, level)
 
 
 def comparison_rows(history: History) -> list[dict[str, Any]]:
@@ -294,36 +220,27 @@ def _comparison_row(history: History, model: Model) -> dict[str, Any]:
     row: dict[str, Any] = dict.fromkeys(("loglik", "aic", "delta_aic", "parameters", "total"))
     row = {"model": model.name, **row, "parameters": 1 + len(model.shapes)}
     try:
-        fitted = fit(history, model.name)
+        fitted = fit_model(history, model.name)
     except FitError as error:
         return {**row, "note": str(error)}
-    log_total = fitted._surface.log_quantity(model.log_total, lambda x, y: 1.0)
     return {
         **row,
         "loglik": fitted.loglik,
         "aic": fitted.aic,
-        "total": math.exp(log_total),
+        "total": fitted.total,
         "note": limit_note(fitted),
     }
 
 
-def limit_note(fitted: Fit) -> str:
+def limit_note(fitted: ModelFit) -> str:
     """Which parameters of the curve lie at a limit, or nothing if none does."""
-    names = {shape.name for shape in fitted._model.shapes} - set(fitted._assumed)
+    names = {shape.name for shape in fitted.model.shapes} - set(fitted.assumed)
     at_limit = [
         f"{name} → {format_number(value)}"
-        for name, value in fitted._values.items()
+        for name, value in fitted.values.items()
         if name in names and (math.isinf(value) or (value == 0 and name not in ("k", "mu")))
     ]
     return f"best at the limit {', '.join(at_limit)}" if at_limit else ""
-
-
-def profile_of_k(fitted: Fit, values: Floats) -> tuple[Floats, float]:
-    """The maturity model's likelihood of each k relative to the best, and its interval's cut."""
-    drops = fitted._surface.for_profiles.drops(1, np.arcsinh(values))
-    return np.exp(-drops / fitted.dispersion), math.exp(
-        -fitted._scatter.drop(fitted._level) / fitted.dispersion
-    )
 
 
 def unit_of(parameter: Parameter, clock: str | None) -> str | None:
@@ -331,17 +248,6 @@ def unit_of(parameter: Parameter, clock: str | None) -> str | None:
         return "faults"
     units = {"time": plural(clock or "time unit"), "rate": f"per {clock or 'time unit'}"}
     return units.get(parameter.measure)
-
-
-def _assumptions(
-    k: AssumedK, prior_tests: float | str | None, unit: str | None
-) -> dict[str, tuple[float, float]]:
-    assumed = {}
-    if ks := parse_k(k, -_LARGEST_K, _LARGEST_K):
-        assumed["k"] = ks
-    if (n0 := parse_prior_tests(prior_tests, unit)) is not None:
-        assumed["n0"] = (n0, n0)
-    return assumed
 
 
 def _coordinates(name: str, ends: tuple[float, float], span: float) -> tuple[float, float]:
@@ -362,24 +268,6 @@ def _require_estimate(
     if assumed.get("n0") == (0, 0) and assumed.get("k", (-1, -1))[0] >= 0:
         raise FitError(
             "With no prior testing, a k of 0 or more means infinitely many failures at the start. "
-            "Give --prior-tests above zero, or leave it out.",
-            option="--prior-tests",
+            f"Give {Options.prior_tests} above zero, or leave it out.",
+            option=Options.prior_tests,
         )
-
-
-def _fit_rates(
-    rates: ObservedRates,
-    model: Model,
-    dispersion: float | None,
-    assumed: Mapping[str, tuple[float, float]],
-    level: float,
-) -> RateFit:
-    from fitrel.growth.fitting.observed_rates import RateFit
-
-    if model.name != "maturity" or dispersion is not None:
-        raise InputError(
-            "Observed rates have no counts behind them, so only the maturity model applies, and "
-            "no dispersion.",
-            option="--model" if dispersion is None else "--dispersion",
-        )
-    return RateFit(rates, assumed.get("k"), assumed.get("n0", (0.0, 0.0))[0], level)

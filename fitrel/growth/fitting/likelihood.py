@@ -18,7 +18,7 @@ IMPOSSIBLE = -1e30
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
+class ScaledHistory:
     """The `shares` of all failures at `times`, or in the periods that end at them."""
 
     times: Floats
@@ -26,12 +26,15 @@ class Sample:
     exact: bool
 
     @classmethod
-    def of(cls, history: History) -> Sample:
+    def of(cls, history: History) -> ScaledHistory:
         times = history.times / history.end
         if history.exact and times[0] == 0:
             # At time 0 itself most curves can make the rate, and so the likelihood, infinite.
             times[0] = (times[1] if times.size > 1 else 1.0) / 2
-        return cls(times, history.counts / history.failures, history.exact)._without_quiet_runs()
+        shares = history.counts / history.failures
+        # Only the ends of periods with failures, and their starts, enter the likelihood.
+        needed = (shares > 0) | (np.append(shares[1:], 0) > 0)
+        return cls(times[needed], shares[needed], history.exact)
 
     def mean_loglik(self, model: Model, points: Floats) -> Floats:
         """The log-likelihood per failure, less a constant, at each pair of coordinates."""
@@ -46,8 +49,8 @@ class Sample:
             mean = within @ self.shares[self._busy]
         return np.fmax(mean, IMPOSSIBLE)
 
-    def reduced(self, size: int) -> Sample:
-        """A sample of about `size` points whose likelihood is nearly the same.
+    def reduced(self, size: int) -> ScaledHistory:
+        """A history of about `size` points whose likelihood is nearly the same.
 
         Neighbouring periods are merged. Neighbouring times are replaced by two that have their
         mean and variance. A group is narrow in time, in log time and in its share of failures.
@@ -60,20 +63,17 @@ class Sample:
         firsts = np.flatnonzero(np.diff(group, prepend=-1))
         shares = np.add.reduceat(self.shares, firsts)
         if not self.exact:
-            return Sample(self.times[np.append(firsts[1:], 0) - 1], shares, exact=False)
+            return ScaledHistory(self.times[np.append(firsts[1:], 0) - 1], shares, exact=False)
         mean = np.add.reduceat(self.shares * self.times, firsts) / shares
         square = np.add.reduceat(self.shares * self.times**2, firsts) / shares
         spread = np.minimum(np.sqrt(np.maximum(square - mean**2, 0)), mean - self.times[firsts])
-        return Sample(np.append(mean - spread, mean + spread), np.tile(shares / 2, 2), exact=True)
+        return ScaledHistory(
+            np.append(mean - spread, mean + spread), np.tile(shares / 2, 2), exact=True
+        )
 
     @cached_property
     def _busy(self) -> NDArray[np.intp]:
         return np.flatnonzero(self.shares)
-
-    def _without_quiet_runs(self) -> Sample:
-        """Only the ends of periods with failures, and their starts, enter the likelihood."""
-        needed = (self.shares > 0) | (np.append(self.shares[1:], 0) > 0)
-        return Sample(self.times[needed], self.shares[needed], self.exact)
 
 
 def full_loglik(history: History, mean_loglik: float) -> float:

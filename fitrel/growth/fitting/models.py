@@ -15,7 +15,6 @@ from typing import Literal
 import numpy as np
 from scipy import special
 
-from fitrel.errors import choose
 from fitrel.inference.arrays import Floats
 
 FAR = 690.0  # exp(±690) is still a normal number
@@ -306,11 +305,6 @@ MODELS: dict[str, Model] = {
         *(InflectionS(), Weibull(), Gamma(), Lognormal(), Loglogistic()),
     )
 }
-
-
-def find_model(name: str) -> Model:
-    spelling = str(name).strip().replace("_", "-").replace(" ", "-")
-    return MODELS[choose(spelling, MODELS, option="--model")]
 
 
 def log1mexp(x: Floats) -> Floats:

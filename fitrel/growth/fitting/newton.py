@@ -32,7 +32,7 @@ _LONGEST = 3.0
 _MOST_STEPS = 100
 
 
-def climb(
+def maximise(
     objective: Objective,
     starts: Floats,
     low: Floats,
@@ -41,11 +41,11 @@ def climb(
     tolerance: float,
     race: bool = False,
 ) -> tuple[Floats, Floats]:
-    """The peak that each start leads to within its bounds, and its height.
+    """The peak that each start leads to within its bounds, and the objective there.
 
     In a `race` only the highest peak matters, so a search that cannot catch up is given up.
     """
-    points, heights = starts.copy(), np.full(len(starts), -np.inf)
+    points, maxima = starts.copy(), np.full(len(starts), -np.inf)
     low, high = np.broadcast_to(low, points.shape), np.broadcast_to(high, points.shape)
     rows = np.arange(len(points))
     for steps in range(_MOST_STEPS):
@@ -58,10 +58,10 @@ def climb(
         gain = reached.max(axis=1) - around[:, 0]
         best = trials[np.arange(rows.size), reached.argmax(axis=1)]
         points[rows] = np.where(gain[:, None] > 0, best, here)
-        heights[rows] = around[:, 0] + np.maximum(gain, 0)
+        maxima[rows] = around[:, 0] + np.maximum(gain, 0)
         going = gain > tolerance
         if race and steps >= 2:
-            going &= heights[rows] + 100 * gain > heights.max()
+            going &= maxima[rows] + 100 * gain > maxima.max()
         rows = rows[going]
         if not rows.size:
             break

@@ -10,15 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fitrel.growth.data import History
-from fitrel.growth.fitting.likelihood import IMPOSSIBLE, Sample, full_loglik
+from fitrel.growth.fitting.likelihood import IMPOSSIBLE, ScaledHistory, full_loglik
 from fitrel.growth.fitting.models import FAR, Model
-from fitrel.growth.fitting.newton import climb
+from fitrel.growth.fitting.newton import maximise
 from fitrel.inference.arrays import Floats
 
 # ln of a quantity, given the coordinates, if one failure is expected by the end.
 LogFactor = Callable[[Floats, Floats], Floats]
 Power = Callable[[Floats, Floats], Floats | float]
-# The best points, and their heights, with a quantity held at each value; starts may be offered.
+# The best points and their log-likelihoods with a quantity held at each value, from given starts.
 Profile = Callable[[Floats, Floats], tuple[Floats, Floats]]
 
 _SKETCH_POINTS = 16
@@ -34,8 +34,8 @@ _UNBOUNDED = 28.0
 quietly = np.errstate(all="ignore")
 
 
-class Surface:
-    """Heights are log-likelihoods per failure. `bounds` confine coordinates by name."""
+class ProfileLikelihood:
+    """The log-likelihood, per failure except in `loglik`. `bounds` confine coordinates by name."""
 
     def __init__(
         self,
@@ -45,15 +45,15 @@ class Surface:
         points: int = _SEARCH_POINTS,
     ) -> None:
         self.history, self.model, self._bounds = history, model, bounds
-        self._whole = Sample.of(history)
-        self._sample = self._whole.reduced(points)
+        self._whole = ScaledHistory.of(history)
+        self._reduced = self._whole.reduced(points)
         self._sketch = self._whole.reduced(_SKETCH_POINTS)
         self._confined = set(bounds or ())
         box = [(bounds or {}).get(shape.name, (shape.low, shape.high)) for shape in model.shapes]
         self.low, self.high = np.array([*box, (0.0, 0.0), (0.0, 0.0)][:2]).T
         self._tolerance = max(1e-7 / history.failures, 1e-13)
         self._scans: dict[int, tuple[Floats, Floats, Floats]] = {}
-        self.peak, self.height, self._summits = self._find_peak()
+        self.peak, self.peak_loglik, self._local_peaks = self._find_peak()
 
     @cached_property
     @quietly
@@ -61,17 +61,17 @@ class Surface:
         return full_loglik(self.history, float(self._whole.mean_loglik(self.model, self.peak)))
 
     @cached_property
-    def for_profiles(self) -> Surface:
+    def for_profiles(self) -> ProfileLikelihood:
         """Profiles take hundreds of searches, so those of a long history use a coarser copy."""
-        if self._sample is self._whole:
+        if self._reduced is self._whole:
             return self
-        return Surface(self.history, self.model, self._bounds, _PROFILE_POINTS)
+        return ProfileLikelihood(self.history, self.model, self._bounds, _PROFILE_POINTS)
 
     @quietly
     def drops(self, axis: int, values: Floats) -> Floats:
         """How far the profile log-likelihood lies below its top at values of one coordinate."""
-        heights = self._profile_afresh(axis, values)[1]
-        return self.history.failures * np.maximum(self.height - heights, 0)
+        logliks = self._profile_afresh(axis, values)[1]
+        return self.history.failures * np.maximum(self.peak_loglik - logliks, 0)
 
     @quietly
     def coordinate_interval(self, axis: int, drop: float) -> tuple[float, float]:
@@ -91,18 +91,18 @@ class Surface:
         """The profile interval of that logarithm."""
         log_failures = math.log(self.history.failures)
 
-        def height(points: Floats, values: Floats) -> Floats:
+        def mean_loglik(points: Floats, values: Floats) -> Floats:
             x, y = points[..., 0], points[..., 1]
             excess = values / power(x, y) - factor(x, y) - log_failures
-            return np.fmax(self._height(points) + excess - np.expm1(excess), IMPOSSIBLE)
+            return np.fmax(self._mean_loglik(points) + excess - np.expm1(excess), IMPOSSIBLE)
 
         def profile(values: Floats, starts: Floats) -> tuple[Floats, Floats]:
-            best = height(starts, values[:, None]).argmax(axis=1)
+            best = mean_loglik(starts, values[:, None]).argmax(axis=1)
             chosen = np.broadcast_to(starts, (values.size, *starts.shape[1:]))[
                 np.arange(values.size), best
             ]
-            return climb(
-                lambda points, rows: height(points, values[rows, None]),
+            return maximise(
+                lambda points, rows: mean_loglik(points, values[rows, None]),
                 chosen,
                 self.low,
                 self.high,
@@ -121,8 +121,8 @@ class Surface:
         vanishing = low == values[0] or limits.min() < -_UNBOUNDED
         return -math.inf if vanishing else low, math.inf if unbounded else high
 
-    def _height(self, points: Floats, rows: NDArray[np.intp] | None = None) -> Floats:
-        return self._sample.mean_loglik(self.model, points)
+    def _mean_loglik(self, points: Floats, rows: NDArray[np.intp] | None = None) -> Floats:
+        return self._reduced.mean_loglik(self.model, points)
 
     def _grid(self, axis: int, size: int) -> Floats:
         """Values of a coordinate, dense near 0, that include both of its ends."""
@@ -161,12 +161,12 @@ class Surface:
             lows.append(self.low)
             highs.append(self.high)
         bounds = np.array(lows), np.array(highs)
-        summits, heights = climb(
-            self._height, np.array(starts), *bounds, tolerance=_PEAK_TOLERANCE, race=True
+        local_peaks, logliks = maximise(
+            self._mean_loglik, np.array(starts), *bounds, tolerance=_PEAK_TOLERANCE, race=True
         )
-        tied = np.flatnonzero(heights[:limits] >= heights.max() - _LIMIT_TOLERANCE)
-        best = tied[0] if tied.size else heights.argmax()
-        return summits[best], float(heights[best]), summits
+        tied = np.flatnonzero(logliks[:limits] >= logliks.max() - _LIMIT_TOLERANCE)
+        best = tied[0] if tied.size else logliks.argmax()
+        return local_peaks[best], float(logliks[best]), local_peaks
 
     def _inner_starts(self) -> Floats:
         """The best point of a grid in each of three bands of the first coordinate."""
@@ -176,27 +176,27 @@ class Surface:
         bands = np.array_split(lines, min(len(lines), 3 if lines.shape[1] > 1 else 1))
         return np.array([self._best_of(band.reshape(1, -1, 2))[0] for band in bands])
 
-    def _climb_across(self, axis: int, starts: Floats) -> tuple[Floats, Floats]:
+    def _maximise_across(self, axis: int, starts: Floats) -> tuple[Floats, Floats]:
         held = np.arange(2) == axis
         low, high = np.where(held, starts, self.low), np.where(held, starts, self.high)
-        return climb(self._height, starts, low, high, tolerance=self._tolerance)
+        return maximise(self._mean_loglik, starts, low, high, tolerance=self._tolerance)
 
     def _profile_afresh(self, axis: int, values: Floats) -> tuple[Floats, Floats]:
-        return self._climb_across(axis, self._best_of(self._lines(axis, values, 100)))
+        return self._maximise_across(axis, self._best_of(self._lines(axis, values, 100)))
 
     def _profile_from(self, axis: int, values: Floats, starts: Floats) -> tuple[Floats, Floats]:
         starts = np.broadcast_to(starts, (values.size, *starts.shape[1:])).copy()
         starts[..., axis] = values[:, None]
         afresh = self._best_of(self._lines(axis, values, 60))
         starts = np.concatenate((starts, afresh[:, None]), axis=1)
-        best = self._height(starts).argmax(axis=1)
-        return self._climb_across(axis, starts[np.arange(values.size), best])
+        best = self._mean_loglik(starts).argmax(axis=1)
+        return self._maximise_across(axis, starts[np.arange(values.size), best])
 
     def _scan(self, axis: int) -> tuple[Floats, Floats, Floats]:
         """The profile over the whole range of a coordinate, so that no second peak is missed."""
         if axis not in self._scans:
-            values = np.union1d(self._grid(axis, 31), self._summits[:, axis])
-            self._scans[axis] = (values, *self._profile_from(axis, values, self._summits[None]))
+            values = np.union1d(self._grid(axis, 31), self._local_peaks[:, axis])
+            self._scans[axis] = (values, *self._profile_from(axis, values, self._local_peaks[None]))
         return self._scans[axis]
 
     def _coordinate_span(self, axis: int, drop: float) -> tuple[tuple[float, float], Floats]:
@@ -210,45 +210,45 @@ class Surface:
         axes = [axis for axis in (0, 1) if self.low[axis] < self.high[axis]]
         ridges = [self._coordinate_span(axis, drop)[1] for axis in axes]
         edge = self._lines(0, self.low[:1], 200)[0]
-        on_edge = edge[self._height(edge) >= self.height - drop / self.history.failures]
+        on_edge = edge[self._mean_loglik(edge) >= self.peak_loglik - drop / self.history.failures]
         return np.vstack([self.peak, *ridges, on_edge[:1], on_edge[-1:]])
 
     def _span(
-        self, profile: Profile, values: Floats, points: Floats, heights: Floats, drop: float
+        self, profile: Profile, values: Floats, points: Floats, logliks: Floats, drop: float
     ) -> tuple[tuple[float, float], Floats]:
         """The outermost crossings of a scanned profile, and the points found inside them."""
-        cut = min(self.height - drop / self.history.failures, heights.max())
-        inside = np.flatnonzero(heights >= cut)
+        cut = min(self.peak_loglik - drop / self.history.failures, logliks.max())
+        inside = np.flatnonzero(logliks >= cut)
         ends, found = [], [points[inside]]
         for inner, outer in ((inside[0], inside[0] - 1), (inside[-1], inside[-1] + 1)):
             if not 0 <= outer < values.size:
                 ends.append(float(values[inner]))
                 continue
             pair = [inner, outer]
-            end, point = self._crossing(profile, values[pair], points[pair], heights[pair], cut)
+            end, point = self._crossing(profile, values[pair], points[pair], logliks[pair], cut)
             ends.append(end)
             found.append(point[None])
         return (ends[0], ends[1]), np.vstack(found)
 
     def _crossing(
-        self, profile: Profile, values: Floats, points: Floats, heights: Floats, cut: float
+        self, profile: Profile, values: Floats, points: Floats, logliks: Floats, cut: float
     ) -> tuple[float, Floats]:
         """Narrow a bracket, inner end first, then interpolate where the profile falls to `cut`."""
-        allowed = self.height - cut
+        allowed = self.peak_loglik - cut
         for _ in range(8):
             tried = values[0] + _SECTIONS * (values[1] - values[0])
             between = points[0] + _SECTIONS[1:-1, None] * (points[1] - points[0])
             starts = np.stack(np.broadcast_arrays(between, points[0], points[1]), axis=1)
-            new_points, new_heights = profile(tried[1:-1], starts)
+            new_points, new_logliks = profile(tried[1:-1], starts)
             all_points = np.vstack((points[0], new_points, points[1]))
-            all_heights = np.concatenate((heights[:1], new_heights, heights[1:]))
-            last = np.flatnonzero(all_heights >= cut)[-1]
+            all_logliks = np.concatenate((logliks[:1], new_logliks, logliks[1:]))
+            last = np.flatnonzero(all_logliks >= cut)[-1]
             pair = slice(last, last + 2)
-            values, points, heights = tried[pair], all_points[pair], all_heights[pair]
-            if heights[0] - heights[1] < 0.01 * allowed and abs(values[1] - values[0]) < 0.004:
+            values, points, logliks = tried[pair], all_points[pair], all_logliks[pair]
+            if logliks[0] - logliks[1] < 0.01 * allowed and abs(values[1] - values[0]) < 0.004:
                 break
         # The root of the drop is nearly linear in the value.
-        inner, outer = np.sqrt(np.maximum(self.height - heights, 0))
+        inner, outer = np.sqrt(np.maximum(self.peak_loglik - logliks, 0))
         share = (math.sqrt(max(allowed, 0)) - inner) / (outer - inner) if outer > inner else 0.0
         return float(values[0] + share * (values[1] - values[0])), points[0]
 

@@ -6,7 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from fitrel.growth.data import LEAST_FAILURES, History
-from fitrel.growth.forecasting.forecast import forecast
+from fitrel.growth.forecasting.forecast import predict
+from fitrel.growth.options import Range
 from fitrel.inference.estimate import DEFAULT_SEED, Estimate
 from fitrel.options import DEFAULT_LEVEL
 
@@ -36,7 +37,7 @@ def backtest(
     history: History,
     *,
     level: float = DEFAULT_LEVEL,
-    k: float | tuple[float, float] | None = None,
+    k: Range | None = None,
     prior_tests: float | None = None,
     dispersion: float | None = None,
     rng: int | np.random.Generator | None = DEFAULT_SEED,
@@ -47,13 +48,13 @@ def backtest(
         known = history.until(cut)
         if known.failures < LEAST_FAILURES or until > _FURTHEST * cut:
             continue
-        outlook = forecast(known, k=k, prior_tests=prior_tests, dispersion=dispersion, rng=rng)
+        prediction = predict(known, k=k, prior_tests=prior_tests, dispersion=dispersion, rng=rng)
         checks.append(
             Check(
                 cut=cut,
                 until=until,
                 seen=known.failures,
-                forecast=outlook.failures(until - cut, level=level),
+                forecast=prediction.failures(until - cut, level=level),
                 actual=int(history.failures_by(until)) - known.failures,
             )
         )

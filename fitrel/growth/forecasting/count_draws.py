@@ -1,7 +1,7 @@
 """Negative binomial counts that never fall as their mean grows.
 
-Each draw keeps the same luck whatever the mean, so that counts for different horizons agree with
-each other. scipy's quantile functions would do that too, but far more slowly.
+Each draw keeps the same random numbers whatever the mean, so that counts for different horizons
+agree. scipy's quantile functions would do that too, but far more slowly.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ _LOOKED_UP = 12
 
 
 @dataclass(frozen=True, eq=False)
-class Luck:
+class CommonRandomNumbers:
     """What turns each draw's mean into its count. Draws run along the last axis."""
 
     excess: Floats
@@ -28,7 +28,7 @@ class Luck:
     thresholds: Floats
 
     @classmethod
-    def from_uniforms(cls, dispersions: Floats, uniforms: Floats) -> Luck:
+    def from_uniforms(cls, dispersions: Floats, uniforms: Floats) -> CommonRandomNumbers:
         """`uniforms` has three rows."""
         cluster_normal, poisson_normal = ndtri(uniforms[:2])
         # A Poisson count reaches j when its mean passes a quantile of the gamma with shape j.

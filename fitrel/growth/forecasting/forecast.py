@@ -4,30 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fitrel.errors import InputError
-from fitrel.growth.assumed import AssumedK, parse_fix_probability, parse_k, parse_prior_tests
-from fitrel.growth.data import History, ObservedRates, require_failures
-from fitrel.growth.decisions.gate import parse_target, single_target
-from fitrel.growth.fitting.dispersion import check_dispersion
-from fitrel.growth.fitting.trend import Direction, assess_trend
-from fitrel.growth.forecasting.futures import NODES, Paths
-from fitrel.growth.forecasting.posterior import SETTINGS, Assumptions, draw_paths
+from fitrel.errors import Blamed, bad_value
+from fitrel.growth.data import History, require_failures
+from fitrel.growth.fitting.trend import assess_trend
+from fitrel.growth.forecasting.futures import NODES, Futures
+from fitrel.growth.forecasting.posterior import SETTINGS, Assumptions, draw_futures
+from fitrel.growth.options import Range, Target, require_k_within
 from fitrel.inference.arrays import Floats
 from fitrel.inference.estimate import DEFAULT_SEED, Estimate
-from fitrel.inference.rounding import format_number
-from fitrel.options import DEFAULT_LEVEL
-from fitrel.units import parse_duration, parse_level, plural
-
-if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.axes import Axes
-
-    from fitrel.report.report import Report
+from fitrel.units import plural
 
 LEAST_K = 0.2
 _K_LIMITS = (-10, 100)
@@ -37,228 +26,123 @@ _HALVINGS = 12
 # Unless k is given, a target further off than this many spans counts as out of reach.
 _REACH = 1024
 
-# A number on the history's clock, or text with a unit such as "30d" or "1/week".
-Quantity = float | str
 _Chance = Callable[[ArrayLike], Floats]
 
 
-class Forecast:
-    """What a history says about the future. `growth.forecast` makes it.
+class Prediction:
+    """The figures that one set of simulated `futures` gives. Each value is their median.
 
-    Every figure comes from one set of simulated futures, and its value is their median. Times are
-    counted from the end of the history, on its clock, or given as text such as "30d".
+    Times are counted from the end of the history, on its clock.
     """
 
     def __init__(
-        self, history: History, assumed: Assumptions, fix_probability: float, paths: Paths
+        self, history: History, assumed: Assumptions, fix_probability: float, futures: Futures
     ) -> None:
-        self._history, self._assumed, self._paths = history, assumed, paths
-        self._fix_probability = fix_probability
-        self._trend = assess_trend(history, assumed.dispersion)
+        self.history, self.assumed, self.futures = history, assumed, futures
+        self.fix_probability, self.unit = fix_probability, history.unit or "time unit"
+        self.trend = assess_trend(history, assumed.dispersion)
+        self.maturing = self.trend.falling if assumed.k is None else assumed.k[1] > -1
+        self.default_horizon = history.end / 4
 
-    @property
-    def history(self) -> History:
-        return self._history
-
-    @property
-    def trend(self) -> Direction:
-        """What the trend test finds the failure rate to be: "falling", "rising" or "unclear"."""
-        return self._trend.direction
-
-    @property
-    def maturing(self) -> bool:
-        """Whether a falling rate is shown or assumed, as remaining faults and dates require."""
-        k = self._assumed.k
-        return self._trend.falling if k is None else k[1] > -1
-
-    @property
-    def default_horizon(self) -> float:
-        """A quarter of the observed span."""
-        return self.history.end / 4
-
-    def failures(
-        self, horizon: Quantity | None = None, *, level: float = DEFAULT_LEVEL
-    ) -> Estimate:
-        """The failures within the next `horizon`."""
+    def failures(self, horizon: float, level: float) -> Estimate:
         return _count_estimate(self.failure_draws(horizon), level, _METHOD, "failures")
 
-    def faults(self, horizon: Quantity | None = None, *, level: float = DEFAULT_LEVEL) -> Estimate:
-        """The faults that will surface and be fixed within the next `horizon`."""
+    def faults(self, horizon: float, level: float) -> Estimate:
         return _count_estimate(self._fixed(self.failure_draws(horizon)), level, _METHOD, "faults")
 
-    def failure_draws(self, horizon: Quantity | None = None) -> Floats:
-        """The failures within the next `horizon` in each simulated future, all equally likely."""
-        return self._paths.counts(self._horizon(horizon))[:, 0]
+    def failure_draws(self, horizon: float) -> Floats:
+        return self.futures.counts(horizon)[:, 0]
 
-    def rate(self, ahead: Quantity = 0, *, level: float = DEFAULT_LEVEL) -> Estimate:
-        """The failure rate now, or after a further time `ahead`."""
-        level = parse_level(level)
-        value, low, high = self._rate_fan(self._ahead(ahead, "ahead"), _probabilities(level))[:, 0]
-        return Estimate(value, low, high, level, _METHOD, f"per {self._unit}")
+    def rate(self, ahead: float, level: float) -> Estimate:
+        value, low, high = self.rate_fan(ahead, _probabilities(level))[:, 0]
+        return Estimate(value, low, high, level, _METHOD, f"per {self.unit}")
 
-    def remaining_faults(self, *, level: float = DEFAULT_LEVEL) -> Estimate:
-        """The faults that endless testing would still find. No value unless `maturing`.
-
-        They are counted as if from now on k is at least 0.2, or a smaller k that was assumed.
-        """
+    def remaining_faults(self, level: float) -> Estimate:
         if not self.maturing:
             return Estimate(None, method=self._no_growth, unit="faults")
-        method = f"{_METHOD}, with k at least {self._assumed.least_k:g} from now on"
-        return _count_estimate(self._fixed(self._paths.remaining()), level, method, "faults")
+        method = f"{_METHOD}, with k at least {self.assumed.least_k:g} from now on"
+        return _count_estimate(self._fixed(self.futures.remaining()), level, method, "faults")
 
-    def time_to(
-        self,
-        *,
-        rate: Quantity | None = None,
-        mtbf: Quantity | None = None,
-        faults: float | None = None,
-        level: float = DEFAULT_LEVEL,
-    ) -> Estimate:
-        """The further time until one target is met. No value unless `maturing`.
-
-        The value is the time at which `target_probability` reaches 50%, and the bounds are those
-        at which it reaches 2.5% and 97.5% (at the default level). Infinity means that it does not.
-        """
-        level, unit = parse_level(level), plural(self._unit)
-        chance = self._chance_of(rate, mtbf, faults)
+    def time_to(self, target: Target, level: float) -> Estimate:
+        """When the probability of the target reaches 50%, and the two tails of `level`."""
+        unit, chance = plural(self.unit), self._chance_of(target)
         if not self.maturing:
             return Estimate(None, method=self._no_growth, unit=unit)
-        aheads = (NODES if self._assumed.k else NODES[NODES <= _REACH]) * self.history.end
+        aheads = (NODES if self.assumed.k else NODES[NODES <= _REACH]) * self.history.end
         chances = chance(aheads)
         value, low, high = (_first_time(chance, aheads, chances, p) for p in _probabilities(level))
         return Estimate(value, min(low, value), max(high, value), level, _METHOD, unit)
 
-    def target_probability(
-        self,
-        *,
-        rate: Quantity | None = None,
-        mtbf: Quantity | None = None,
-        faults: float | None = None,
-        ahead: Quantity = 0,
-    ) -> Estimate:
-        """The probability that one target is met now, or after a further time `ahead`."""
-        chance = self._chance_of(rate, mtbf, faults)
-        if faults is not None and not self.maturing:
+    def target_probability(self, target: Target, ahead: float = 0.0) -> Estimate:
+        if target.faults is not None and not self.maturing:
             return Estimate(None, method=self._no_growth)
-        return Estimate(chance(self._ahead(ahead, "ahead"))[0], method=_METHOD)
+        return Estimate(self._chance_of(target)(ahead)[0], method=_METHOD)
 
-    def to_frame(
-        self, horizon: Quantity | None = None, *, level: float = DEFAULT_LEVEL
-    ) -> pd.DataFrame:
-        """The further failures and the rate, with their bounds, at ten steps up to `horizon`."""
-        import pandas as pd
-
-        aheads = np.linspace(0, self._horizon(horizon), 11)
-        probabilities = _probabilities(parse_level(level))
+    def steps(self, horizon: float, level: float) -> dict[str, ArrayLike]:
+        """Columns of failures and rates, with their bounds, at ten steps up to `horizon`."""
+        aheads = np.linspace(0, horizon, 11)
         columns: dict[str, ArrayLike] = {"ahead": aheads}
         if self.history.origin is not None:
             columns["date"] = self.history.dates(self.history.end + aheads)
-        for name, fan in (("failures", self._failure_fan), ("rate", self._rate_fan)):
+        for name, fan in (("failures", self.failure_fan), ("rate", self.rate_fan)):
             names = (name, f"{name}_low", f"{name}_high")
-            columns.update(zip(names, fan(aheads, probabilities), strict=True))
-        return pd.DataFrame(columns)
+            columns.update(zip(names, fan(aheads, _probabilities(level)), strict=True))
+        return columns
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the failures so far, and the fan of those to come."""
-        from fitrel.growth.reporting.forecast_charts import cumulative_chart
-        from fitrel.report.drawing.axes import draw
-
-        return draw(cumulative_chart(self), ax)
-
-    def report(
-        self,
-        *,
-        horizon: Quantity | None = None,
-        target_rate: Quantity | None = None,
-        target_mtbf: Quantity | None = None,
-        target_faults: float | None = None,
-        level: float = DEFAULT_LEVEL,
-    ) -> Report:
-        """The forecast in sentences, pictures and tables, with at most one release target."""
-        from fitrel.growth.decisions.readiness import Study
-        from fitrel.growth.reporting.forecast_report import study_report
-
-        target = parse_target(target_rate, target_mtbf, target_faults, None, self.history.unit)
-        length = self._horizon(horizon) or self.default_horizon
-        return study_report(
-            Study(outlook=self, horizon=length, level=parse_level(level), target=target)
-        )
-
-    def __repr__(self) -> str:
-        trend = self.trend.replace("unclear", "no clear trend")
-        horizon = f"{format_number(self.default_horizon)} {plural(self._unit)}"
-        return f"<Forecast: {trend}; now {self.rate()}; {self.failures()} in the next {horizon}>"
-
-    def _failure_fan(self, horizons: ArrayLike, probabilities: ArrayLike) -> Floats:
+    def failure_fan(self, horizons: ArrayLike, probabilities: ArrayLike) -> Floats:
         """Quantiles of the further failures: a row per probability, a column per horizon."""
-        return count_quantiles(self._paths.counts(horizons), probabilities)
+        return count_quantiles(self.futures.counts(horizons), probabilities)
 
-    def _rate_fan(self, aheads: ArrayLike, probabilities: ArrayLike) -> Floats:
+    def rate_fan(self, aheads: ArrayLike, probabilities: ArrayLike) -> Floats:
         """Quantiles of the rate, likewise. Negative times lie within the history."""
-        return _quantiles(self._paths.rates(aheads), probabilities)
+        return _quantiles(self.futures.rates(aheads), probabilities)
 
     @property
     def _no_growth(self) -> str:
-        if self._assumed.k is None:
+        if self.assumed.k is None:
             return "the history does not show a falling failure rate"
         return "with k at or below -1 the failure rate does not fall"
 
-    @property
-    def _unit(self) -> str:
-        return self.history.unit or "time unit"
-
     def _fixed(self, failures: Floats) -> Floats:
-        return np.floor(self._fix_probability * failures + 0.5)
+        return np.floor(self.fix_probability * failures + 0.5)
 
-    def _horizon(self, horizon: Quantity | None) -> float:
-        return self.default_horizon if horizon is None else self._ahead(horizon, "--horizon")
-
-    def _ahead(self, time: Quantity, option: str) -> float:
-        length = parse_duration(time, option, unit=self.history.unit, allow_zero=True)
-        if length > 1e6 * self.history.end:
-            raise InputError(
-                f"{option} '{time}' is over a million times as long as the history, which says "
-                "nothing about so distant a future. Give a shorter time.",
-                option=option,
-            )
-        return length
-
-    def _chance_of(
-        self, rate: Quantity | None, mtbf: Quantity | None, faults: float | None
-    ) -> _Chance:
-        """The probability that the one given target is met, as a function of the time ahead."""
-        target = single_target(rate, mtbf, faults, self.history.unit)
+    def _chance_of(self, target: Target) -> _Chance:
+        """The probability that the target is met, as a function of the time ahead."""
         if (highest := target.rate) is not None:
-            return lambda ahead: (self._paths.rates(ahead) <= highest).mean(0)
+            return lambda ahead: (self.futures.rates(ahead) <= highest).mean(0)
         most = target.faults or 0.0
-        return lambda ahead: (self._fixed(self._paths.remaining_after(ahead)) <= most).mean(0)
+        return lambda ahead: (self._fixed(self.futures.remaining_after(ahead)) <= most).mean(0)
 
 
-def forecast(
-    history: History | ObservedRates,
+def predict(
+    history: History,
     *,
-    k: AssumedK = None,
+    k: Range | None = None,
     fix_probability: float = 1.0,
-    prior_tests: Quantity | None = None,
+    prior_tests: float | None = None,
     dispersion: float | None = None,
     rng: int | np.random.Generator | None = DEFAULT_SEED,
-) -> Forecast:
-    """Forecast a history by averaging over curves, swings of the rate and degrees of clustering.
+) -> Prediction:
+    """Simulate the futures of a history, under whatever is assumed."""
+    require_failures(history)
+    require_k_within(k, *_K_LIMITS)
+    least_k = min(k[0], LEAST_K) if k and k[0] >= _SMALLEST_POSITIVE_K else LEAST_K
+    assumed = Assumptions(k=k, prior_tests=prior_tests, dispersion=dispersion, least_k=least_k)
+    futures = draw_futures(history, assumed, np.random.default_rng(rng), SETTINGS)
+    return Prediction(history, assumed, fix_probability, futures)
 
-    `k` assumes the maturity exponent, or its range. `prior_tests` fixes n0, the testing done
-    before the record starts. `fix_probability` is the share of failures that lead to a fix.
-    `dispersion` fixes the variance of counts as a multiple of their mean.
-    """
-    history = require_failures(history)
-    ks = parse_k(k, *_K_LIMITS)
-    fix_probability = parse_fix_probability(fix_probability)
-    n0 = parse_prior_tests(prior_tests, history.unit)
-    if dispersion is not None:
-        dispersion = check_dispersion(dispersion)
-    least_k = min(ks[0], LEAST_K) if ks and ks[0] >= _SMALLEST_POSITIVE_K else LEAST_K
-    assumed = Assumptions(k=ks, prior_tests=n0, dispersion=dispersion, least_k=least_k)
-    paths = draw_paths(history, assumed, np.random.default_rng(rng), SETTINGS)
-    return Forecast(history, assumed, fix_probability, paths)
+
+def require_foreseeable(
+    prediction: Prediction, length: float, option: Blamed, given: object
+) -> None:
+    """Refuse a time that lies past the end of the futures, quoting it as it was `given`."""
+    if length > 1e6 * prediction.history.end:
+        raise bad_value(
+            given,
+            option,
+            "is over a million times as long as the history, which says nothing about so distant "
+            "a future. Give a shorter time",
+        )
 
 
 def count_quantiles(counts: Floats, probabilities: ArrayLike) -> Floats:
@@ -289,7 +173,6 @@ def _probabilities(level: float) -> tuple[float, float, float]:
 
 
 def _count_estimate(counts: Floats, level: float, method: str, unit: str) -> Estimate:
-    level = parse_level(level)
     value, low, high = count_quantiles(counts[:, None], _probabilities(level))[:, 0]
     return Estimate(min(max(value, low), high), low, high, level, method, unit)
 

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fitrel.growth.forecasting.count_draws import Luck
+from fitrel.growth.forecasting.count_draws import CommonRandomNumbers
 from fitrel.inference.arrays import Floats
 
 # Spans ahead at which the rate is drawn. Between them it is a power of the time since the start.
@@ -53,19 +53,19 @@ class Course:
 
     def _areas(self, number: int) -> Floats:
         """The failures expected between each of the first nodes and the next."""
-        heights = self.log_rates[: number + 1] + _AGES[: number + 1, None]
-        return _mean_of_exponential(heights[:-1], heights[1:]) * _STEPS[:number, None]
+        log_integrands = self.log_rates[: number + 1] + _AGES[: number + 1, None]
+        return _mean_of_exponential(log_integrands[:-1], log_integrands[1:]) * _STEPS[:number, None]
 
     def _area(self, node: NDArray[np.intp], start: Floats | float, stop: Floats | float) -> Floats:
         """Between two parts of the way from each node to the next."""
-        height = self.log_rates[node] + _AGES[node, None]
-        rise = self.log_rates[node + 1] + _AGES[node + 1, None] - height
-        mean = _mean_of_exponential(height + rise * start, height + rise * stop)
+        first = self.log_rates[node] + _AGES[node, None]
+        rise = self.log_rates[node + 1] + _AGES[node + 1, None] - first
+        mean = _mean_of_exponential(first + rise * start, first + rise * stop)
         return mean * _STEPS[node, None] * (stop - start)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Paths:
+class Futures:
     """The draws of a forecast. Methods take times ahead of the history's end, on its clock.
 
     They give a row for each draw and a column for each time. `maturing` is the `future` made to
@@ -78,7 +78,7 @@ class Paths:
     maturing: Course
     overridden: float
     past: Callable[[Floats], Floats]
-    luck: Luck
+    random_numbers: CommonRandomNumbers
 
     def rates(self, aheads: ArrayLike) -> Floats:
         """The failure rates. A negative time lies within the history."""
@@ -94,7 +94,7 @@ class Paths:
 
     def counts(self, horizons: ArrayLike) -> Floats:
         """Whole numbers of failures within each horizon. A row never falls as horizons grow."""
-        return self.luck.counts(self.expected(horizons).T).T
+        return self.random_numbers.counts(self.expected(horizons).T).T
 
     def remaining(self) -> Floats:
         """Each draw's whole number of failures still to come, if the rate keeps maturing."""
@@ -102,7 +102,7 @@ class Paths:
 
     def remaining_after(self, aheads: ArrayLike) -> Floats:
         """Whole numbers of failures that come after each time, if the rate keeps maturing."""
-        return self.luck.counts(self.maturing.after(self._spans(aheads))).T
+        return self.random_numbers.counts(self.maturing.after(self._spans(aheads))).T
 
     def _spans(self, aheads: ArrayLike) -> Floats:
         return np.atleast_1d(aheads) / self.span

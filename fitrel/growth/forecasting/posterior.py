@@ -13,11 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import logit, ndtri
 
-from fitrel.growth.data import History
+from fitrel.growth.data import History, merge_periods
 from fitrel.growth.fitting.trend import neighbour_dispersion
-from fitrel.growth.forecasting.count_draws import Luck
+from fitrel.growth.forecasting.count_draws import CommonRandomNumbers
 from fitrel.growth.forecasting.filter import Belief, Noise, score, smooth, track
-from fitrel.growth.forecasting.futures import NODES, Course, Paths
+from fitrel.growth.forecasting.futures import NODES, Course, Futures
 from fitrel.growth.forecasting.prior import Shapes, candidate_shapes
 from fitrel.inference.arrays import Floats
 
@@ -94,15 +94,15 @@ class _Present:
         return knots, smooth(beliefs, knots, self.noise, self.level, self.swing, rng)
 
 
-def draw_paths(
+def draw_futures(
     history: History, assumed: Assumptions, rng: np.random.Generator, settings: Settings
-) -> Paths:
+) -> Futures:
     """Futures of the history, in proportion to how probable it makes them."""
     # Shifted multiples of irrational numbers fill the cube more evenly than random numbers do.
     uniforms = _ROOTS * np.arange(_DRAWS) + rng.random(_ROOTS.shape)
     uniforms = np.clip(uniforms - np.floor(uniforms), 0.25 / _DRAWS, 1 - 0.25 / _DRAWS)
     n0 = None if assumed.prior_tests is None else assumed.prior_tests / history.end
-    periods = history._merged(_PERIODS)
+    periods = merge_periods(history, _PERIODS)
     edges = _edges(periods)
     shapes = candidate_shapes(periods.counts, edges, assumed.k, n0, settings.maturity_weight)
     dispersions = _dispersions(history, assumed.dispersion)
@@ -114,13 +114,13 @@ def draw_paths(
     future, held = around + free[:, columns], around + maturing[:, columns]
     if assumed.k is None:
         _add_surges([future, held], present.periods, settings.surges, uniforms[3:5])
-    return Paths(
+    return Futures(
         span=history.end,
         future=Course(future),
         maturing=Course(held, _tails(maturing, np.tile(shapes.n0, 2))[columns]),
         overridden=float(np.mean((maturing[-1] < free[-1] - 1e-6)[columns])),
         past=present.past,
-        luck=Luck.from_uniforms(present.noise.dispersion, uniforms[5:]),
+        random_numbers=CommonRandomNumbers.from_uniforms(present.noise.dispersion, uniforms[5:]),
     )
 
 

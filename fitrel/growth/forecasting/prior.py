@@ -61,8 +61,8 @@ class Shapes:
         times = np.maximum(times, _N0_LIMITS[0])
         maturity = -(k + 1) * np.log1p(times / n0) - np.log(n0 * self._maturity_area())
         logit = self._wave_logit(times)
-        height = self.steepness[:, None] / times / expit(self._wave_logit(np.ones(1)))
-        waves = np.log(height) + logit - 2 * np.logaddexp(0, logit)
+        factor = self.steepness[:, None] / times / expit(self._wave_logit(np.ones(1)))
+        waves = np.log(factor) + logit - 2 * np.logaddexp(0, logit)
         with np.errstate(divide="ignore"):
             return np.logaddexp(np.log1p(-wave) + maturity, np.log(wave) + waves)
 

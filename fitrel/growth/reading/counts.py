@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fitrel.growth.data import History
+from fitrel.growth.options import Options
 from fitrel.growth.reading.column_checks import is_period
 from fitrel.growth.reading.columns import VALUES
 from fitrel.growth.reading.dated import row_dates
@@ -15,6 +16,7 @@ from fitrel.growth.reading.times import amounts
 from fitrel.growth.reading.trackers import keep_bugs
 from fitrel.growth.reading.window import Window
 from fitrel.inference.arrays import Floats
+from fitrel.options.common import column_advice
 from fitrel.tables.names import key_of, quoted, words_of
 from fitrel.tables.table import Table
 
@@ -74,7 +76,7 @@ def _settle_exposure(table: Table) -> None:
         table.assign("time", header)
         table.note(
             f"{quoted(header)} only rises, so it was read as the clock at each period's end; "
-            f'--column "exposure={header}" reads it as each period\'s length.'
+            f"{column_advice('exposure', header)} reads it as each period's length."
         )
 
 
@@ -120,24 +122,27 @@ def _counts(table: Table, role: str, periods: Periods) -> Floats:
         values % 1 != 0,
         role,
         "is not a whole number of failures",
-        "Correct it; for failure rates give --column rate=NAME",
+        f"Correct it; for failure rates give {column_advice('rate')}",
     )
     table.refuse(values > _MOST, role, "is above the limit of 1e12 failures", "Correct it")
     header = table.header(role)
     repeated = _repeats(periods.index)
     if periods.key and repeated.any():
         if role == "cumulative" or not (_has_breakdown(table) or periods.key == "date"):
-            remedy = "Give one row for each period, or separate the series with --where or --by"
+            remedy = (
+                f"Give one row for each period, or separate the series with {Options.where} or "
+                f"{Options.by}"
+            )
             table.refuse(repeated, periods.key, "names a period for the second time", remedy)
         table.note("Rows of the same period were added up.")
     totals = periods.totals(values)
-    listed = np.bincount(periods.index, minlength=len(periods.ends)) > 0
+    has_row = np.bincount(periods.index, minlength=len(periods.ends)) > 0
     if role == "cumulative":
-        return _differences(table, totals, listed, periods)
+        return _differences(table, totals, has_row, periods)
     table.note(f"{quoted(header)} holds the failures of each period.")
-    if not listed.all() and not table.has("exposure"):
-        table.note(f"Periods with no row count as free of failures: {(~listed).sum():,} in all.")
-    steps = np.diff(totals[listed])
+    if not has_row.all() and not table.has("exposure"):
+        table.note(f"Periods with no row count as free of failures: {(~has_row).sum():,} in all.")
+    steps = np.diff(totals[has_row])
     if table.has("cumulative") and table.kind("cumulative") == "number":
         _compare_totals(table, totals)
     elif (
@@ -147,7 +152,7 @@ def _counts(table: Table, role: str, periods: Periods) -> Floats:
     ):
         table.warn(
             f"{quoted(header)} never falls. If it is a running total, give "
-            f'--column "cumulative={header}".'
+            f"{column_advice('cumulative', header)}."
         )
     return totals
 
@@ -170,21 +175,21 @@ def _compare_totals(table: Table, counts: Floats) -> None:
         table.warn(
             f"The counts in {quoted(table.header('count'))} add up to {counts.sum():,.0f}, but "
             f"{quoted(table.header('cumulative'))} reaches {np.nanmax(totals, initial=0):,.0f}. "
-            "The counts were used; --column cumulative=NAME uses the totals."
+            f"The counts were used; {column_advice('cumulative')} uses the totals."
         )
 
 
 def _differences(
-    table: Table, totals: Floats, listed: NDArray[np.bool_], periods: Periods
+    table: Table, totals: Floats, has_row: NDArray[np.bool_], periods: Periods
 ) -> Floats:
     header = table.header("cumulative")
     counts = np.zeros(len(totals))
-    counts[listed] = np.diff(totals[listed], prepend=0.0)
+    counts[has_row] = np.diff(totals[has_row], prepend=0.0)
     table.refuse(
         counts[periods.index] < 0,
         "cumulative",
         "is below the total before it, but a running total cannot fall",
-        f'Correct it, or give --column "count={header}" if these are failures per period',
+        f"Correct it, or give {column_advice('count', header)} if these are failures per period",
     )
     table.note(f"{quoted(header)} holds running totals.")
     return counts
@@ -197,7 +202,7 @@ def _exposures(table: Table, periods: Periods, counts: Floats) -> Floats:
         np.isnan(values),
         "exposure",
         "gives no exposure",
-        "Fill it in, or ignore the column with --column exposure=",
+        f"Fill it in, or ignore the column with {column_advice('exposure', '')}",
     )
     lengths = periods.totals(values)
     rows = np.bincount(periods.index, minlength=len(counts))
@@ -211,13 +216,17 @@ def _exposures(table: Table, periods: Periods, counts: Floats) -> Floats:
         lengths[rows > 0] = np.diff(lengths[rows > 0], prepend=0.0)
         (table.note if says_total else table.warn)(
             f"{quoted(header)} only rises, so it was read as the exposure so far"
-            + ("." if says_total else f'; --column "exposure={header}" reads it as per period.')
+            + (
+                "."
+                if says_total
+                else f"; {column_advice('exposure', header)} reads it as per period."
+            )
         )
     table.refuse(
         ((lengths == 0) & (counts > 0))[periods.index],
         "exposure",
         "gives no exposure to a period with failures",
-        "Correct it, or ignore the column with --column exposure=",
+        f"Correct it, or ignore the column with {column_advice('exposure', '')}",
     )
     return lengths
 

@@ -6,10 +6,12 @@ import numpy as np
 
 from fitrel.errors import InputError
 from fitrel.growth.data import LEAST_FAILURES, History
+from fitrel.growth.options import Options
 from fitrel.growth.reading.columns import HEADERS
 from fitrel.growth.reading.merged import warn_of_merged_dates
 from fitrel.growth.reading.trackers import keep_bugs, show_kept
 from fitrel.growth.reading.window import DAY, Window
+from fitrel.options.common import column_advice
 from fitrel.tables.cells import Cells
 from fitrel.tables.dates import Dates, parse_dates
 from fitrel.tables.names import quoted
@@ -43,7 +45,10 @@ def read_dated(table: Table, window: Window, *, grouped: bool) -> dict[str, Hist
     dates = row_dates(table)
     undated = np.isnat(dates)
     table.refuse(
-        undated & undated.all(), "date", "has no date", "Name the column with --column date=NAME"
+        undated & undated.all(),
+        "date",
+        "has no date",
+        f"Name the column with {column_advice('date')}",
     )
     if undated.mean() > 0.05:
         table.warn(f"{undated.sum():,} of {len(dates):,} records have no date, and were left out.")
@@ -97,8 +102,8 @@ def _check_spread(table: Table, dates: Dates) -> None:
         raise InputError(
             f"{table.source}: all {len(dates):,} records have the date {stamps} in "
             f"{quoted(table.header('date'))}, as after a bulk import. At least three distinct "
-            "times are needed. Name the column with the original dates: --column date=NAME.",
-            option="--column",
+            f"times are needed. Name the column with the original dates: {column_advice('date')}.",
+            option=Options.columns,
         )
     minutes = ordered.astype("datetime64[m]")
     starts = np.flatnonzero(np.diff(minutes.view(np.int64), prepend=-(2**62)))
@@ -109,11 +114,11 @@ def _check_spread(table: Table, dates: Dates) -> None:
         table.warn(
             f"{most:,} of {len(dates):,} records share the time "
             f"{_stamp(minutes[starts[sizes.argmax()]])}, as after a bulk import. If those failures "
-            "were found earlier, the trend is distorted; --start can begin after them."
+            f"were found earlier, the trend is distorted; {Options.start} can begin after them."
         )
     if len(dates) >= 10:
         inner = max(ordered[-3] - ordered[2], 30 * DAY)
-        for stray, near, option in ((0, 2, "--start"), (-1, -3, "--until")):
+        for stray, near, option in ((0, 2, Options.start), (-1, -3, Options.until)):
             if abs(ordered[stray] - ordered[near]) > (2 if stray == 0 else 10) * inner:
                 table.warn(
                     f"{table.place(int(np.argmax(dates == ordered[stray])))} is dated "

@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from fitrel.errors import InputError
+from fitrel.growth.options import Options
 from fitrel.growth.reading.columns import ROLES
 from fitrel.options import ReadOptions
 from fitrel.tables.cells import Cells
@@ -41,7 +42,9 @@ def is_junit(file: File) -> bool:
 def read_junit(files: Sequence[File], options: ReadOptions) -> Table:
     """One row for each testcase element; those that are only attempts at a test are left out."""
     if options.sheet is not None:
-        raise InputError("--sheet applies to workbooks, and these are XML files.", option="--sheet")
+        raise InputError(
+            f"{Options.sheet} applies to workbooks, and these are XML files.", option=Options.sheet
+        )
     reports = []
     for done, file in enumerate(files, 1):
         reports.append(list(_rows(read_xml(file, options.encoding, options.progress), file.name)))

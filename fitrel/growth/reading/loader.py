@@ -16,16 +16,14 @@ from fitrel.growth.reading.counts import read_counts
 from fitrel.growth.reading.dated import read_dated
 from fitrel.growth.reading.junit import is_junit, read_junit
 from fitrel.growth.reading.logs import read_log
-from fitrel.growth.reading.record_kind import Kind, find_kind, is_usable
+from fitrel.growth.reading.record_kind import RecordKind, find_kind, is_usable
 from fitrel.growth.reading.times import read_rates, read_times
-from fitrel.growth.reading.window import Window, clock_value
+from fitrel.growth.reading.window import Window
 from fitrel.options import ReadOptions
 from fitrel.provenance import Detail
 from fitrel.tables.reader import Source, Table, find_files, read_table
 from fitrel.tables.roles import find_header
 from fitrel.tables.sources import TABLE_SUFFIXES
-
-__all__ = ["ROLES", "clock_value", "find_sources", "load", "read_groups", "read_history"]
 
 
 def load(
@@ -77,7 +75,7 @@ def read_history(
     table, kind, extras = _open(sources, options, covariates)
     if kind != "rates":
         return _read(table, kind, Window(start, until, options.date_format), extras, False)[""]
-    for option, value in (("--start", start), ("--until", until)):
+    for option, value in ((Options.start, start), (Options.until, until)):
         if value is not None:
             raise InputError(f"{option} does not apply to observed rates.", option=option)
     return read_rates(table)
@@ -94,13 +92,16 @@ def read_groups(
     """A history for each value of the `options.by` column, all on the clock of the whole source."""
     table, kind, extras = _open(sources, options, covariates)
     if kind == "rates":
-        raise InputError("--by does not apply to observed rates. Use --where.", option="--by")
+        raise InputError(
+            f"{Options.by} does not apply to observed rates. Use {Options.where}.",
+            option=Options.by,
+        )
     return _read(table, kind, Window(start, until, options.date_format), extras, True)
 
 
 def _open(
     sources: Source, options: ReadOptions, covariates: Sequence[str]
-) -> tuple[Table, Kind, dict[str, str]]:
+) -> tuple[Table, RecordKind, dict[str, str]]:
     table = _table(sources, options)
     extras: dict[str, str] = {
         header[len(COVARIATE_PREFIX) :]: header
@@ -109,7 +110,7 @@ def _open(
     }
     for name in covariates:
         known = find_header(
-            name, [*extras, *table.headers], option="--covariate", source=table.source
+            name, [*extras, *table.headers], option=Options.covariates, source=table.source
         )
         header = extras.get(known, known)
         if header not in extras.values():
@@ -119,8 +120,9 @@ def _open(
     kind = find_kind(table)
     if covariates and kind != "counts":
         raise InputError(
-            f"--covariate needs counts of failures per period, which {table.source} does not hold.",
-            option="--covariate",
+            f"{Options.covariates} needs counts of failures per period, which {table.source} does "
+            "not hold.",
+            option=Options.covariates,
         )
     return table, kind, extras
 
@@ -156,7 +158,7 @@ def _table(sources: Source, options: ReadOptions) -> Table:
 
 
 def _read(
-    table: Table, kind: Kind, window: Window, covariates: Mapping[str, str], grouped: bool
+    table: Table, kind: RecordKind, window: Window, covariates: Mapping[str, str], grouped: bool
 ) -> dict[str, History]:
     if kind == "counts":
         histories = read_counts(table, window, covariates, grouped=grouped)

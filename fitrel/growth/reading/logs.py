@@ -9,12 +9,14 @@ from numpy.typing import NDArray
 
 from fitrel.errors import InputError
 from fitrel.growth.data import History
+from fitrel.growth.options import Options
 from fitrel.growth.reading.column_checks import sample
 from fitrel.growth.reading.columns import HEADERS, RESULTS
 from fitrel.growth.reading.dated import row_dates
 from fitrel.growth.reading.record_kind import is_binary
 from fitrel.growth.reading.times import oldest_first
 from fitrel.growth.reading.window import Window
+from fitrel.options.common import column_advice
 from fitrel.tables.cells import MISSING, Mask
 from fitrel.tables.names import quoted
 from fitrel.tables.table import Table
@@ -82,16 +84,24 @@ def _outcomes(table: Table) -> NDArray[np.int8]:
         )
         if not is_clear and not any(label.isalpha() for label in filled):
             remedy = (
-                f'Write passed and failed, or give --column "failed={header}" if 1 is a failure'
+                f"Write passed and failed, or give {column_advice('failed', header)} if 1 is a "
+                "failure"
             )
             table.refuse(
-                ~table.blank(key), key, "could mean passed or failed", remedy, option="--column"
+                ~table.blank(key),
+                key,
+                "could mean passed or failed",
+                remedy,
+                option=Options.columns,
             )
         flags = table.flags(key)
         means_failure = key == "failed" or header in RESULTS["failed"]
         return np.where(np.isnan(flags), NO_RESULT, flags == means_failure).astype(np.int8)
     outcomes = np.array([_outcome(label) for label in labels], dtype=np.int8)[codes]
-    remedy = f'Write passed, failed or skipped, or leave such rows out with --where "{header}!=..."'
+    remedy = (
+        "Write passed, failed or skipped, or leave such rows out with "
+        f"{Options.where.set_to(header + '!=...')}"
+    )
     table.refuse(outcomes == UNKNOWN, key, "is not a known result", remedy)
     return outcomes
 
@@ -115,7 +125,10 @@ def _fill_forward(table: Table, dates: np.ndarray) -> np.ndarray:
     if not undated.any():
         return dates
     table.refuse(
-        undated & undated.all(), "date", "has no date", "Ignore the column with --column date="
+        undated & undated.all(),
+        "date",
+        "has no date",
+        f"Ignore the column with {column_advice('date', '')}",
     )
     table.note(f"{undated.sum():,} runs have no date, and follow the row before them.")
     return pd.Series(dates).ffill().bfill().to_numpy()
@@ -196,7 +209,7 @@ def _faults(table: Table, failures: Table, times: NDArray[np.int32]) -> NDArray[
     if not any(map(table.has, ("signature", "test", "error"))):
         table.warn(
             "No column tells one fault from another, so every failure counts as a new fault. "
-            "Name one with --column signature=NAME."
+            f"Name one with {column_advice('signature')}."
         )
         return np.arange(len(failures))
     tests = _test_codes(failures)

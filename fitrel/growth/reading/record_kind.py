@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from fitrel.errors import InputError
+from fitrel.growth.options import Options
 from fitrel.growth.reading.column_checks import (
     NUMERIC_ROLES,
     TIME_ROLE,
@@ -18,11 +19,12 @@ from fitrel.growth.reading.column_checks import (
 )
 from fitrel.growth.reading.columns import HEADERS, RESULTS, VALUES
 from fitrel.growth.reading.merged import settle_merged
+from fitrel.options.common import column_advice
 from fitrel.tables.names import listed, quoted
 from fitrel.tables.table import Table
 
-Kind = Literal["log", "counts", "rates", "times", "dated"]
-_DECIDING: dict[str, Kind] = {
+RecordKind = Literal["log", "counts", "rates", "times", "dated"]
+_DECIDING: dict[str, RecordKind] = {
     "result": "log",
     "count": "counts",
     "cumulative": "counts",
@@ -38,10 +40,10 @@ def is_usable(table: Table) -> bool:
             find_kind(table, guessing=False) != "counts" or not is_tally(table)
         )
     except InputError as error:
-        return error.option in ("--decimal", "--date-format") or error.option is None
+        return error.option in (Options.decimal.flag, Options.date_format.flag, None)
 
 
-def find_kind(table: Table, *, guessing: bool = True) -> Kind:
+def find_kind(table: Table, *, guessing: bool = True) -> RecordKind:
     """The kind of record. Roles that turn out to be something else are taken from their columns."""
     settle_merged(table)
     prefer_finer_period(table)
@@ -89,7 +91,7 @@ def _warn_of_weights(table: Table) -> None:
         if "custom" not in header.casefold():
             table.warn(
                 f"Each record counts once. If {quoted(header)} says how many failures it stands "
-                f'for, give --column "count={header}".'
+                f"for, give {column_advice('count', header)}."
             )
 
 
@@ -163,7 +165,10 @@ def _guess_date(table: Table) -> None:
             or (table.headerless and table.spare("text"))
             else table.note
         )
-        say(f"Took {quoted(dates[0])} as the date of each record; --column date=NAME sets another.")
+        say(
+            f"Took {quoted(dates[0])} as the date of each record; {column_advice('date')} sets "
+            "another."
+        )
 
 
 def _release_numbering(table: Table) -> None:
@@ -199,7 +204,7 @@ def _failed_is_count(table: Table) -> bool:
     return is_daily or bool((table.numbers("failed") > 1).any())
 
 
-def _kind_without_counts(table: Table, guessing: bool) -> Kind:
+def _kind_without_counts(table: Table, guessing: bool) -> RecordKind:
     if not table.has("time") and table.has("exposure") and not table.has("gap"):
         table.assign("time", table.header("exposure"))
     if table.has("rate"):
@@ -219,7 +224,7 @@ def _kind_without_counts(table: Table, guessing: bool) -> Kind:
         if only_numbers:
             table.warn(
                 f"Each row counts as one failure. If {quoted(spare[0])} holds numbers of "
-                f'failures, give --column "count={spare[0]}".'
+                f"failures, give {column_advice('count', spare[0])}."
             )
         return "dated"
     if guessing and len(_spare_numbers(table)) == 1 and not table.spare("date"):
@@ -268,12 +273,14 @@ def _is_series(table: Table) -> bool:
     return len(steps) > 1 and steps.min() >= 1 and np.mean(steps <= 1.15 * steps.min()) > 0.6
 
 
-def _guess_count(table: Table) -> Kind:
+def _guess_count(table: Table) -> RecordKind:
     spare = _spare_numbers(table)
     if len(spare) != 1 or table.was_named("count"):
         raise table.missing("count", "the number of failures in each period")
     table.assign("count", spare[0])
-    table.warn(f"Took {quoted(spare[0])} as the failures per period; --column names another role.")
+    table.warn(
+        f"Took {quoted(spare[0])} as the failures per period; {Options.columns} names another role."
+    )
     return "counts"
 
 
@@ -289,7 +296,7 @@ def _clock_beats_calendar(table: Table) -> bool:
     return bool(len(ordered) > 1 and (np.diff(ordered) >= 0).all() and np.ptp(ordered) > 0)
 
 
-def _guess_clock(table: Table) -> Kind:
+def _guess_clock(table: Table) -> RecordKind:
     header = _spare_numbers(table)[0]
     values = table.numbers(header)
     steps = np.diff(values[~np.isnan(values)])
@@ -297,15 +304,19 @@ def _guess_clock(table: Table) -> Kind:
         name = header.removeprefix("column ")
         raise InputError(
             f"{table.source}: the numbers in {quoted(header)} rise and fall, so they are not "
-            f'plainly failure times. Give --column "gap={name}" for times between failures, '
-            f'"count={name}" for failures per period, or "time={name}" for times since the start.',
-            option="--column",
+            f"plainly failure times. Give {column_advice('gap', name)} for times between "
+            f"failures, {column_advice('count', name)} for failures per period, or "
+            f"{column_advice('time', name)} for times since the start.",
+            option=Options.columns,
         )
     if table.was_named("time"):
         raise _nothing_found(table)
     table.assign("time", header)
     say = table.note if (steps >= 0).all() else table.warn
-    say(f"Took {quoted(header)} as failure times; --column gap=NAME or count=NAME says otherwise.")
+    say(
+        f"Took {quoted(header)} as failure times; {column_advice('gap')} or "
+        f"{column_advice('count')} says otherwise."
+    )
     return "times"
 
 
@@ -320,11 +331,11 @@ def _nothing_found(table: Table) -> InputError:
         )
         return InputError(
             f"{table.source} has no creation date: {problem}. Export the creation date too, or "
-            f'name a column, as in --column "date={(others or dates)[0]}".',
-            option="--column",
+            f"name a column, as in {column_advice('date', (others or dates)[0])}.",
+            option=Options.columns,
         )
     if is_tracker(table):
         return table.missing("date", "the creation date of each record")
     error = table.missing("time", "failure dates, times, gaps, counts or test results")
     roles = "Other roles are date, gap, count, cumulative, rate and result."
-    return InputError(f"{error} {roles}", option="--column")
+    return InputError(f"{error} {roles}", option=Options.columns)

@@ -5,10 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from fitrel.errors import InputError
-from fitrel.growth.data import History, ObservedRates
+from fitrel.growth.data import History, ObservedRates, with_provenance
+from fitrel.growth.options import Options
 from fitrel.growth.reading.columns import HEADERS
 from fitrel.growth.reading.window import Window, clock_value
 from fitrel.inference.arrays import Floats
+from fitrel.options.common import column_advice
 from fitrel.tables.cells import Mask
 from fitrel.tables.measures import unit_of
 from fitrel.tables.names import quoted, split_brackets, words_of
@@ -34,7 +36,9 @@ def read_times(table: Table, window: Window, *, grouped: bool) -> dict[str, Hist
     if role == "gap":
         inner = empty & (np.cumsum(~empty) > 0) & (np.cumsum(~empty[::-1])[::-1] > 0)
         table.refuse(inner, role, "leaves all later times unknown", "Fill in the gap")
-    table.refuse(empty & empty.all(), role, "has no time", "Name the column with --column")
+    table.refuse(
+        empty & empty.all(), role, "has no time", f"Name the column with {Options.columns}"
+    )
     if empty.any():
         table.warn(f"Rows with no time were left out, first {table.place(int(empty.argmax()))}.")
     table.drop(empty, "no time")
@@ -68,19 +72,20 @@ def _times(table: Table, role: str) -> Floats:
     if len(times) >= 10 and times.min() > 2 * np.ptp(times) > 0:
         table.warn(
             f"The first time in {header} is late, and all time before it counts as testing without "
-            "a failure. If testing began later, give --start; for dates, --column date=NAME."
+            f"a failure. If testing began later, give {Options.start}; for dates, "
+            f"{column_advice('date')}."
         )
     if table.has("gap") and table.kind("gap") == "number":
         total = np.nansum(table.numbers("gap"))
         if not np.isclose(total, [times.max(), np.ptp(times)], rtol=0.01).any():
             table.warn(
                 f"The gaps in {quoted(table.header('gap'))} do not add up to the times in "
-                f"{header}. The times were used; --column gap=NAME uses the gaps."
+                f"{header}. The times were used; {column_advice('gap')} uses the gaps."
             )
     elif min((steps < 0).sum(), (steps > 0).sum()) > len(steps) / 5 and not table.was_named(role):
         table.warn(
             f"The times in {header} are not in order, and were sorted. If they are times between "
-            f'failures, give --column "gap={table.header(role)}".'
+            f"failures, give {column_advice('gap', table.header(role))}."
         )
     return times
 
@@ -145,13 +150,13 @@ def _history(
     )
     history = replace(history, end_given=not failed.all(), provenance=table.provenance())
     if window.until is not None:
-        end = clock_value(history, window.until, "--until", window.date_format)
+        end = clock_value(history, window.until, Options.until, window.date_format)
         table.refuse(
             failed & (times > end * (1 + 1e-12)),
             role,
-            f"is a failure after the end of observation, --until {window.until}",
+            f"is a failure after the end of observation, {Options.until.set_to(window.until)}",
             f"Give an end at or after the last failure, at {last:.12g}, or remove the later rows",
-            option="--until",
+            option=Options.until,
         )
         if end < last:
             window = replace(window, until=repr(float(last)))
@@ -180,7 +185,7 @@ def read_rates(table: Table) -> ObservedRates:
         rates = rates * SECONDS[unit] / SECONDS[per]
         table.note(f"The rates were converted from per {per} to per {unit}.")
     table.note("Each row is a failure rate observed after a length of testing.")
-    return ObservedRates(lengths, rates, unit=unit or per)._read_from(table.provenance())
+    return with_provenance(ObservedRates(lengths, rates, unit=unit or per), table.provenance())
 
 
 def _rate_unit(header: str) -> str | None:

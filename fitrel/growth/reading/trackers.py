@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 
 from fitrel.errors import InputError
+from fitrel.growth.options import Options
 from fitrel.growth.reading.column_checks import sample
 from fitrel.growth.reading.columns import HEADERS, VALUES, Words
 from fitrel.growth.reading.record_kind import is_tracker
+from fitrel.options.common import column_advice
 from fitrel.tables.cells import MISSING, Mask
 from fitrel.tables.names import key_of, listed, quoted, words_of
 from fitrel.tables.table import Table
@@ -39,8 +41,8 @@ def keep_bugs(table: Table) -> None:
         reasons = ", ".join(f"{n} {reason}" for reason, n in table.provenance().dropped.items())
         raise InputError(
             f"{table.source} holds no bugs (left out: {reasons}). To count other records, choose "
-            'them with --where, as in --where "Issue Type=Task".',
-            option="--where",
+            f"them with {Options.where}, as in {Options.where.set_to('Issue Type=Task')}.",
+            option=Options.where,
         )
 
 
@@ -70,7 +72,7 @@ def _take_column(table: Table, role: str, *tests: Callable[[str], bool]) -> None
             table.assign(role, header, *table.headers_of(role))
             table.warn(
                 f"Took {quoted(header)} as the {role} of each record, from its values; "
-                f"--column {role}= prevents that."
+                f"{column_advice(role, '')} prevents that."
             )
             return
 
@@ -195,7 +197,7 @@ def _drop_other_types(table: Table) -> None:
         undecided, marked = _drop_by_type(table, table.headers_of("type")[0])
     if table.filtered & set(table.headers_of("labels")):
         if undecided.any():
-            table.note("--where on the labels replaces the filter that keeps only bugs.")
+            table.note(f"{Options.where} on the labels replaces the filter that keeps only bugs.")
         return
     if undecided.any():
         marked = _drop_by_label(table, undecided, marked)
@@ -207,7 +209,10 @@ def _drop_other_types(table: Table) -> None:
             marked = True
     if not marked:
         say = table.warn if table.has("type") or table.has("labels") else table.note
-        say("Nothing marks a type as a bug, so every row of unknown type is kept; see --where.")
+        say(
+            "Nothing marks a type as a bug, so every row of unknown type is kept; see "
+            f"{Options.where}."
+        )
 
 
 def _drop_by_type(table: Table, header: str) -> tuple[Mask, bool]:
@@ -227,7 +232,7 @@ def _drop_by_type(table: Table, header: str) -> tuple[Mask, bool]:
         return np.ones(len(table), dtype=bool), False
     unwanted = {*others, *(unknown if bugs else ())}
     table.drop(table.matches(header, unwanted.__contains__), NOT_A_BUG)
-    remedy = f'--where "{header}=..." chooses others'
+    remedy = f"{Options.where.set_to(header + '=...')} chooses others"
     if bugs and unwanted:
         table.note(f"Counted as bugs in {quoted(header)}: {listed(bugs)}; {remedy}.")
     if unknown:
@@ -247,7 +252,7 @@ def _drop_by_label(table: Table, undecided: Mask, typed: bool) -> bool:
         if bare.sum() > max(2, 0.2 * len(table)):
             table.warn(
                 f"{bare.sum():,} records have no label and were left out. If bugs are among them, "
-                "label them, or count every record with --column labels=."
+                f"label them, or count every record with {column_advice('labels', '')}."
             )
         table.drop(undecided & ~bugs, NOT_A_BUG)
         return True
@@ -274,7 +279,9 @@ def _drop_closed_as(table: Table, reason: str) -> None:
         unwanted |= table.matches(header, says_so)
     table.drop(unwanted, reason)
     if seen and reason == "rejected":
-        table.note(f"Left out as rejected: {listed(seen)}; --where on that column replaces this.")
+        table.note(
+            f"Left out as rejected: {listed(seen)}; {Options.where} on that column replaces this."
+        )
 
 
 def show_kept(table: Table) -> None:
@@ -292,7 +299,8 @@ def show_kept(table: Table) -> None:
         if unknown and header not in HEADERS["state"]:
             table.warn(
                 f"Unknown values in {quoted(header)} were counted as bugs: {listed(unknown, 6)}. "
-                f'If one means duplicate or rejected, list all such in --where "{header}!=...".'
+                "If one means duplicate or rejected, list all such in "
+                f"{Options.where.set_to(header + '!=...')}."
             )
 
 

@@ -1,4 +1,4 @@
-"""The stretch of a record between --start and --until, given as dates or clock values."""
+"""The stretch of a record between the two ends of observation, given as dates or clock values."""
 
 import re
 from dataclasses import dataclass, replace
@@ -6,14 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from fitrel.errors import InputError
+from fitrel.errors import InputError, Setting
 from fitrel.growth.data import History
 from fitrel.growth.options import Moment, Options
 from fitrel.tables.dates import Dates, parse_date
 from fitrel.tables.table import Table
 from fitrel.units import SECONDS, parse_duration
 
-BEFORE, AFTER = "before --start", "after --until"
+# Keys of the JSON, which are the same for every front end.
+BEFORE, AFTER = f"before {Options.start.flag}", f"after {Options.until.flag}"
 DAY = np.timedelta64(1, "D")
 _CLOCK_VALUE = re.compile(r"[+-]?[\d_.]+([eE][+-]?\d+)?\s*[^\W\d]*")
 _MOST_DAYS = 400 * 365
@@ -25,7 +26,7 @@ def is_date(moment: Moment | None) -> bool:
     return not _CLOCK_VALUE.fullmatch(moment.strip()) or moment.count(".") > 1
 
 
-def instant(text: str, option: str, date_format: str | None, *, closing: bool) -> np.datetime64:
+def instant(text: str, option: Setting, date_format: str | None, *, closing: bool) -> np.datetime64:
     """The instant that a date means: a `closing` day, week or month is included to its end."""
     moment = parse_date(text, option, date_format)
     if not closing or re.search(r"\d:\d", text):
@@ -40,8 +41,8 @@ def instant(text: str, option: str, date_format: str | None, *, closing: bool) -
 
 def clock_value(
     history: History,
-    text: str,
-    option: str,
+    text: Moment,
+    option: Setting,
     date_format: str | None = None,
     *,
     closing: bool = False,
@@ -49,10 +50,10 @@ def clock_value(
     """Where a date, or a value on the source's own clock, lies on the clock of a history."""
     if not is_date(text):
         return parse_duration(text, option, unit=history.unit, allow_zero=True) - history.offset
-    moment = instant(text, option, date_format, closing=closing)
+    moment = instant(str(text), option, date_format, closing=closing)
     if history.origin is None or history.unit is None:
         raise InputError(
-            f"{option} '{text}' is a date, but the clock of these data is not the calendar. "
+            f"{option.as_given(text)} is a date, but the clock of these data is not the calendar. "
             f"Give a value on their clock, which runs to {history.end + history.offset:.10g}.",
             option=option,
         )
@@ -63,21 +64,22 @@ def clock_value(
 class Window:
     """The two options as typed. One that has been applied is None."""
 
-    start: str | None = None
-    until: str | None = None
+    start: Moment | None = None
+    until: Moment | None = None
     date_format: str | None = None
 
     def instants(self, origin: np.datetime64 | None) -> list[np.datetime64 | None]:
         """Both ends as instants. A number counts days from `origin`, or is None without one."""
         ends: list[np.datetime64 | None] = []
-        for text, option in ((self.start, "--start"), (self.until, "--until")):
-            if text is not None and is_date(text):
-                ends.append(instant(text, option, self.date_format, closing=option == "--until"))
+        for text, option in ((self.start, Options.start), (self.until, Options.until)):
+            if isinstance(text, str) and is_date(text):
+                closing = option is Options.until
+                ends.append(instant(text, option, self.date_format, closing=closing))
             elif text is not None and origin is not None:
                 days = parse_duration(text, option, unit="day", allow_zero=True)
                 if days > _MOST_DAYS:
                     raise InputError(
-                        f"{option} '{text}' counts as days, which is too far ahead. "
+                        f"{option.as_given(text)} counts as days, which is too far ahead. "
                         "Write a date like 2025-07-31.",
                         option=option,
                     )
@@ -96,11 +98,13 @@ class Window:
         early = dates < start if start is not None else np.zeros(len(dates), dtype=bool)
         late = dates >= until if until is not None else np.zeros(len(dates), dtype=bool)
         if (early | late).all():
-            option, text = ("--start", self.start) if early.any() else ("--until", self.until)
+            option, text = (
+                (Options.start, self.start) if early.any() else (Options.until, self.until)
+            )
             first, last = (day.astype("datetime64[D]") for day in (dates.min(), dates.max()))
             raise InputError(
-                f"{option} '{text}' leaves no record: those of {table.source} run from {first} "
-                f"to {last}.",
+                f"{option.as_given(text)} leaves no record: those of {table.source} run from "
+                f"{first} to {last}.",
                 option=option,
             )
         table.drop(early, BEFORE)
@@ -108,18 +112,16 @@ class Window:
         return ~(early | late)
 
     def without_dates(self) -> "Window":
-        start, until = (
-            None if text and is_date(text) else text for text in (self.start, self.until)
-        )
+        start, until = (None if is_date(text) else text for text in (self.start, self.until))
         return replace(self, start=start, until=until)
 
     def cut(self, history: History, rows_at: NDArray[np.number]) -> History:
         """The history within the window. `rows_at` is where each used row lies on its clock."""
         start = until = None
         if self.start is not None:
-            start = clock_value(history, self.start, "--start", self.date_format)
+            start = clock_value(history, self.start, Options.start, self.date_format)
         if self.until is not None:
-            until = clock_value(history, self.until, "--until", self.date_format, closing=True)
+            until = clock_value(history, self.until, Options.until, self.date_format, closing=True)
         if start is not None and until is not None and start >= until:
             raise self._reversed()
         account, offset = history.provenance, history.offset
@@ -134,5 +136,7 @@ class Window:
 
     def _reversed(self) -> InputError:
         return InputError(
-            f"--start '{self.start}' must lie before --until '{self.until}'.", option="--start"
+            f"{Options.start.as_given(self.start)} must lie before "
+            f"{Options.until.as_given(self.until)}.",
+            option=Options.start,
         )

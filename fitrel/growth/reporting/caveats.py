@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from fitrel.errors import FitError
 from fitrel.growth.data import History
-from fitrel.growth.decisions.readiness import Study
+from fitrel.growth.decisions.readiness import Readiness
 from fitrel.growth.formats import chance_text, k_text
 from fitrel.growth.options import Options
 from fitrel.inference.rounding import format_level, format_number, format_percent
@@ -20,43 +20,50 @@ _FAR_SPANS = 2
 _CLEARLY_BETTER = 10
 _CLEAR_RISE = 1.25
 _SUREST = 0.99
+_TIMED = (
+    Options.target_rate,
+    Options.target_mtbf,
+    Options.horizon,
+    Options.test_cost,
+    Options.service_life,
+)
 
 
-def warnings(study: Study) -> Iterator[str]:
-    history, estimates = study.history, study.estimates
+def warnings(readiness: Readiness) -> Iterator[str]:
+    history, estimates = readiness.history, readiness.estimates
     if history.failures < _FEW_FAILURES:
         yield (
             f"With only {history.failures} failures the forecast leans on what is usual for other "
             "projects. Trust its intervals more than its middle values."
         )
-    if study.trend.spike:
+    if readiness.trend.spike:
         yield (
-            f"{study.trend.spike:,.0f} failures were recorded at one time. If that was a "
-            "bulk import, give --start after it."
+            f"{readiness.trend.spike:,.0f} failures were recorded at one time. If that was a "
+            f"bulk import, give {Options.start} after it."
         )
-    missed = sum(not check.held for check in study.checks)
-    if missed >= max(2, 3 * (1 - study.level) * len(study.checks)):
+    missed = sum(not check.held for check in readiness.checks)
+    if missed >= max(2, 3 * (1 - readiness.level) * len(readiness.checks)):
         yield (
-            f"{missed} of {len(study.checks)} earlier forecasts of this history would have missed. "
-            "If testing or the product changed, try --change."
+            f"{missed} of {len(readiness.checks)} earlier forecasts of this history would have "
+            f"missed. If testing or the product changed, try {Options.change}."
         )
-    if (assumed := study.assumed.k) is not None:
-        seen = study.free_maturity.params["k"]
+    if (assumed := readiness.assumed.k) is not None:
+        seen = readiness.free_maturity.params["k"]
         if not (float(seen.low or 0) <= assumed[1] and assumed[0] <= float(seen.high or 0)):
             yield f"The data contradict the assumed k. {k_text(seen)}"
-    if (dispersion := study.assumed.dispersion or 1) > history.failures:
+    if (dispersion := readiness.assumed.dispersion or 1) > history.failures:
         yield (
             f"A dispersion of {format_number(dispersion)} means bursts larger than this whole "
-            "history, so the forecast says little. Leave --dispersion out to estimate it."
+            f"history, so the forecast says little. Leave {Options.dispersion} out to estimate it."
         )
-    if max(study.level, (study.target and study.target.gate) or 0) > _SUREST:
+    if max(readiness.level, (readiness.target and readiness.target.gate) or 0) > _SUREST:
         yield "A level or gate above 99% rests on a handful of simulated futures, so it is rough."
-    yield from study.cautions
-    lengths = {"The horizon": study.horizon}
+    yield from readiness.cautions
+    lengths = {"The horizon": readiness.horizon}
     if "time_to_target" in estimates:
         lengths["The time to the target"] = estimates["time_to_target"].value or 0.0
-    if study.release:
-        lengths["The time to the cheapest release"] = float(study.release.time)
+    if readiness.release:
+        lengths["The time to the cheapest release"] = float(readiness.release.time)
     for name, length in lengths.items():
         yield from extrapolation(name, length, history.end)
 
@@ -66,9 +73,9 @@ def calendar_cautions(history: History, options: Options) -> Iterator[str]:
     header, unit = history.provenance.columns.get("exposure"), history.unit
     if header is None or unit not in SECONDS:
         return
-    for option in Options.declared.values():
+    for option in _TIMED:
         text = options.given(option)
-        if not (option.kind.on_clock and isinstance(text, str)):
+        if not isinstance(text, str):
             continue
         typed = time_unit(word[0]) if (word := re.search(r"[^\W\d]+$", text.strip())) else None
         if typed and SECONDS[typed] >= SECONDS["day"] and SECONDS[typed] > SECONDS[unit]:
@@ -87,23 +94,27 @@ def extrapolation(name: str, length: float, span: float) -> Iterator[str]:
         yield f"{name} is {times} times as long as the history, so it is a far extrapolation."
 
 
-def notes(study: Study) -> Iterator[str]:
+def notes(readiness: Readiness) -> Iterator[str]:
     """The terminal shows as many as fit, so the weightiest come first."""
-    yield from _record_notes(study)
-    yield _backtest_note(study)
-    yield from _assumption_notes(study)
-    yield str(study.trend)
-    yield from _model_notes(study)
-    if not study.history.end_given:
-        yield "Quiet time after the last record is evidence of a lower rate; only --until adds it."
+    yield from _record_notes(readiness)
+    yield _backtest_note(readiness)
+    yield from _assumption_notes(readiness)
+    yield str(readiness.trend)
+    yield from _model_notes(readiness)
+    if not readiness.history.end_given:
+        yield (
+            "Quiet time after the last record is evidence of a lower rate; "
+            f"only {Options.until} adds it."
+        )
     yield (
-        f"Ranges in brackets are {format_level(study.level)} intervals. The forecast assumes that "
-        "testing goes on as hard as lately and that faults are fixed; its values are medians."
+        f"Ranges in brackets are {format_level(readiness.level)} intervals. The forecast assumes "
+        "that testing goes on as hard as lately and that faults are fixed; its values are "
+        "medians."
     )
 
 
-def _record_notes(study: Study) -> Iterator[str]:
-    history, change = study.history, study.change
+def _record_notes(readiness: Readiness) -> Iterator[str]:
+    history, change = readiness.history, readiness.change
     if change and change.at is not None:
         earlier = counted(change.whole.failures - history.failures, "failure")
         found = " It was found by search, which the intervals do not allow for." * change.searched
@@ -112,52 +123,53 @@ def _record_notes(study: Study) -> Iterator[str]:
         yield f"{counted(len(history.flaky), 'test')} passed on a rerun; each counts as a fault."
     if history.exact and history.times[0] == 0:
         yield "The fits place failures at time 0 halfway to the first later one."
-    if isinstance(study.regression, FitError):
-        yield f"The covariates are not used. {study.regression}"
+    if isinstance(readiness.regression, FitError):
+        yield f"The covariates are not used. {readiness.regression}"
 
 
-def _backtest_note(study: Study) -> str:
-    if not study.checks:
+def _backtest_note(readiness: Readiness) -> str:
+    if not readiness.checks:
         return "The history is too short to check earlier forecasts against what happened."
-    held = sum(check.held for check in study.checks)
+    held = sum(check.held for check in readiness.checks)
     return (
-        f"Checked on this history: {held} of {counted(len(study.checks), 'earlier forecast')} "
-        f"held the outcome in the {format_level(study.level)} interval."
+        f"Checked on this history: {held} of {counted(len(readiness.checks), 'earlier forecast')} "
+        f"held the outcome in the {format_level(readiness.level)} interval."
     )
 
 
-def _assumption_notes(study: Study) -> Iterator[str]:
-    outlook, estimates = study.outlook, study.estimates
+def _assumption_notes(readiness: Readiness) -> Iterator[str]:
+    prediction, estimates = readiness.prediction, readiness.estimates
     later, now = (float(estimates[key]) for key in ("future_rate", "current_rate"))
-    if study.trend.falling and later > _CLEAR_RISE * now:
+    if readiness.trend.falling and later > _CLEAR_RISE * now:
         yield (
             "The forecast rate rises although the trend falls: on real projects a lull, or a "
             "record of few failures, is often followed by a new wave."
         )
-    if outlook.maturing:
+    if prediction.maturing:
         yield (
-            f"Remaining faults assume that from now on k is at least {study.assumed.least_k:g}, "
-            f"which overrides {chance_text(outlook._paths.overridden)} of the forecast's weight. "
-            "The faults within the horizon need no such assumption."
+            "Remaining faults assume that from now on k is at least "
+            f"{readiness.assumed.least_k:g}, which overrides "
+            f"{chance_text(prediction.futures.overridden)} of the forecast's weight. The faults "
+            "within the horizon need no such assumption."
         )
-    if study.fix_probability < 1:
-        yield f"{format_percent(study.fix_probability, 3)} of failures are assumed to be fixed."
-    if study.release:
+    if readiness.fix_probability < 1:
+        yield f"{format_percent(readiness.fix_probability, 3)} of failures are assumed to be fixed."
+    if readiness.release:
         yield (
             "The costs count the failures within the service life, on the same clock, with faults "
             "still being fixed and maturing going on as for remaining faults."
         )
 
 
-def _model_notes(study: Study) -> Iterator[str]:
-    dispersion = study.maturity.dispersion
+def _model_notes(readiness: Readiness) -> Iterator[str]:
+    dispersion = readiness.maturity.dispersion
     if dispersion > 1.05:
         yield (
             f"Counts scatter about the maturity curve {format_number(dispersion, 2)} times as much "
             "as chance alone would make them (in variance), which widens the interval of k."
         )
-    best = study.comparison[0]
-    behind = next(row["delta_aic"] for row in study.comparison if row["model"] == "maturity")
+    best = readiness.comparison[0]
+    behind = next(row["delta_aic"] for row in readiness.comparison if row["model"] == "maturity")
     if behind > _CLEARLY_BETTER * dispersion:
         yield (
             f"The {best['model']} model follows this history much better than the maturity model, "
@@ -165,5 +177,5 @@ def _model_notes(study: Study) -> Iterator[str]:
         )
     yield (
         "k and the other parameters describe the whole history. The forecast weighs recent "
-        "failures more and averages over many curves, so --model does not change it."
+        f"failures more and averages over many curves, so {Options.model} does not change it."
     )

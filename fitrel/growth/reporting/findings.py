@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from typing import Literal
 
-from fitrel.growth.decisions.gate import Target
-from fitrel.growth.decisions.readiness import Study
+from fitrel.growth.decisions.gate import gate_passed
+from fitrel.growth.decisions.readiness import Readiness
 from fitrel.growth.fitting.covariates import Regression
 from fitrel.growth.formats import (
     chance_text,
@@ -17,8 +17,10 @@ from fitrel.growth.formats import (
     length_text,
     moment_text,
     rate_estimate_text,
+    target_text,
     whole,
 )
+from fitrel.growth.options import Options, Target
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_level, format_number
 from fitrel.text import listed
@@ -35,7 +37,7 @@ def verdict(maturing: str, target: Target | None, probability: float | None) -> 
     if target is None:
         return maturing, mood
     if target.gate is not None:
-        passed = target.passed(probability)
+        passed = gate_passed(target, probability)
         return (
             f"Gate {'passed' if passed else 'not passed'}. {maturing}",
             mood if passed else "caution",
@@ -48,55 +50,56 @@ def verdict(maturing: str, target: Target | None, probability: float | None) -> 
     return f"{maturing}; the target {state}", "neutral" if mood == "good" else mood
 
 
-def trend_words(study: Study) -> str:
-    outlook = study.outlook
-    if not outlook.maturing:
+def trend_words(readiness: Readiness) -> str:
+    prediction = readiness.prediction
+    if not prediction.maturing:
         return "Not maturing yet"
-    return "Maturing" if study.trend.falling else "Maturing by assumption only"
+    return "Maturing" if readiness.trend.falling else "Maturing by assumption only"
 
 
-def findings(study: Study) -> list[str]:
-    sentences = [_rate_finding(study), _coming_finding(study)]
-    if study.target:
-        sentences.append(_target_finding(study, study.target))
-    if study.costs:
-        sentences.append(_cost_finding(study))
-    if study.change and study.change.at is None:
+def findings(readiness: Readiness) -> list[str]:
+    sentences = [_rate_finding(readiness), _coming_finding(readiness)]
+    if readiness.target:
+        sentences.append(_target_finding(readiness, readiness.target))
+    if readiness.costs:
+        sentences.append(_cost_finding(readiness))
+    if readiness.change and readiness.change.at is None:
         sentences.append("No change point stands out, so the whole history is used.")
-    if study.groups:
-        sentences.append(_group_finding(study))
-    if isinstance(study.regression, Regression):
-        sentences.append(_covariate_finding(study.regression, study.level))
-    return [*sentences, k_text(study.estimates["k"])]
+    if readiness.groups:
+        sentences.append(_group_finding(readiness))
+    if isinstance(readiness.regression, Regression):
+        sentences.append(_covariate_finding(readiness.regression, readiness.level))
+    return [*sentences, k_text(readiness.estimates["k"])]
 
 
-def gate_text(target: Target, probability: float | None) -> str:
+def gate_text(target: Target, probability: float | None, unit: str | None) -> str:
     """The sentence on whether the target is met now, without its full stop."""
+    goal = target_text(target, unit)
     if probability is None:
-        return f"The target of {target.text} cannot be shown to be met"
+        return f"The target of {goal} cannot be shown to be met"
     needed = f", and the gate needs {format_level(target.gate)}" if target.gate else ""
     chance = chance_text(probability, target.gate)
-    return f"The chance that the target of {target.text} is met now is {chance}{needed}"
+    return f"The chance that the target of {goal} is met now is {chance}{needed}"
 
 
-def _rate_finding(study: Study) -> str:
-    rate = rate_estimate_text(study.estimates["current_rate"], study.history.unit)
+def _rate_finding(readiness: Readiness) -> str:
+    rate = rate_estimate_text(readiness.estimates["current_rate"], readiness.history.unit)
     subject = "The failure rate"
-    if study.change and study.change.at is not None:
-        moment = moment_text(study.change.whole, study.change.at)
+    if readiness.change and readiness.change.at is not None:
+        moment = moment_text(readiness.change.whole, readiness.change.at)
         subject = f"Since the change at {moment} the failure rate"
-    sentence = f"{subject} {_trend_phrase(study)}; it now stands at {rate}."
-    if (history := study.history).end_given:
+    sentence = f"{subject} {_trend_phrase(readiness)}; it now stands at {rate}."
+    if (history := readiness.history).end_given:
         return sentence
     last = iso_date(history, history.end, closing=True)
     now = f"the last record, {last}" if last else "the last failure"
-    return f"{sentence} Now means {now}; --until would add any quiet time since."
+    return f"{sentence} Now means {now}; {Options.until} would add any quiet time since."
 
 
-def _trend_phrase(study: Study) -> str:
-    trend, maturing = study.trend, study.outlook.maturing
+def _trend_phrase(readiness: Readiness) -> str:
+    trend, maturing = readiness.trend, readiness.prediction.maturing
     if maturing and trend.falling:
-        history = study.history
+        history = readiness.history
         if history.failures_by(history.end / 2) == history.failures:
             return "has fallen, with no failure in the later half of the history"
         lately = trend.later_score < -1
@@ -110,51 +113,52 @@ def _trend_phrase(study: Study) -> str:
     return f"{seen}, so the product is not maturing yet"
 
 
-def _coming_finding(study: Study) -> str:
-    estimates = study.estimates
+def _coming_finding(readiness: Readiness) -> str:
+    estimates = readiness.estimates
     coming = count_text(estimates["next_failures"], "more failure")
-    sentence = f"Expect about {coming} in the next {length_text(study.horizon, study.history.unit)}"
-    if study.fix_probability < 1:
+    horizon = length_text(readiness.horizon, readiness.history.unit)
+    sentence = f"Expect about {coming} in the next {horizon}"
+    if readiness.fix_probability < 1:
         sentence += f", which will uncover {count_text(estimates['next_faults'], 'fault')}"
-    if not study.outlook.maturing:
+    if not readiness.prediction.maturing:
         return f"{sentence}; the remaining faults cannot be counted until the rate falls."
     remaining = count_text(estimates["remaining_faults"], "fault")
     verb = "remains" if whole(estimates["remaining_faults"]) == 1 else "remain"
     return f"{sentence}; if maturing goes on, about {remaining} {verb} in all."
 
 
-def _target_finding(study: Study, target: Target) -> str:
-    now = gate_text(target, study.estimates["target_probability"].value)
-    time = study.estimates["time_to_target"]
+def _target_finding(readiness: Readiness, target: Target) -> str:
+    now = gate_text(target, readiness.estimates["target_probability"].value, readiness.history.unit)
+    time = readiness.estimates["time_to_target"]
     if time.value is None:
-        met = (study.estimates["target_probability"].value or 0) >= 0.5
+        met = (readiness.estimates["target_probability"].value or 0) >= 0.5
         return f"{now}." if met else f"{now}; without a falling rate there is no release date."
     if time.value == math.inf:
         return f"{now}; at this pace it is out of reach."
     sure = target.gate if target.gate and target.gate > 0.5 else _LIKELY
-    surely = study.outlook.time_to(rate=target.rate, faults=target.faults, level=2 * sure - 1).high
+    surely = readiness.prediction.time_to(target, level=2 * sure - 1).high
     if not surely:
         return f"{now}."
     chance = format_level(sure)
     if surely == math.inf:
         later = f"the data so far give no time by which it reaches {chance}"
     else:
-        later = f"it reaches {chance} after {_further_testing(study, Estimate(surely))}"
+        later = f"it reaches {chance} after {_further_testing(readiness, Estimate(surely))}"
     if time.value == 0:
         return f"{now}; {later}."
-    even = _further_testing(study, Estimate(time.value))
+    even = _further_testing(readiness, Estimate(time.value))
     return f"{now}. That chance reaches 50% after {even}; {later}."
 
 
-def _further_testing(study: Study, time: Estimate) -> str:
-    history = study.history
+def _further_testing(readiness: Readiness, time: Estimate) -> str:
+    history = readiness.history
     text = f"about another {length_estimate_text(time, history.unit)}"
     date = iso_date(history, history.end + float(time), closing=True)
     return f"{text}, on {date}" if date else text
 
 
-def _cost_finding(study: Study) -> str:
-    if (release := study.release) is None:
+def _cost_finding(readiness: Readiness) -> str:
+    if (release := readiness.release) is None:
         return "Without a falling rate there is no release time of least cost."
     now, least = (format_number(float(cost), 2) for cost in (release.cost_now, release.cost))
     if release.time.value == 0:
@@ -164,12 +168,12 @@ def _cost_finding(study: Study) -> str:
     saving = "but it saves little over releasing now"
     if least != now:
         saving = f"at an expected cost of {least} against {now} now"
-    return f"The cheapest release is after {_further_testing(study, release.time)}, {saving}."
+    return f"The cheapest release is after {_further_testing(readiness, release.time)}, {saving}."
 
 
-def _group_finding(study: Study) -> str:
-    horizon = length_text(study.horizon, study.history.unit)
-    first = study.groups[0]
+def _group_finding(readiness: Readiness) -> str:
+    horizon = length_text(readiness.horizon, readiness.history.unit)
+    first = readiness.groups[0]
     if first.next_faults is None:
         return "No group has enough failures for a forecast of its own."
     coming = count_text(first.next_faults, "fault")

@@ -3,27 +3,24 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fitrel.growth.fitting.fit import Fit, profile_of_k
+from fitrel.growth.fitting.covariates import Regression
+from fitrel.growth.fitting.fit import ModelFit
 from fitrel.growth.reporting.time_axis import Clock
 from fitrel.inference.rounding import format_level
 from fitrel.report.charts import Axis, Band, Chart, Rule, Series
-
-if TYPE_CHECKING:
-    from fitrel.growth.fitting.covariates import Regression
 
 _K_TICKS = (-20, -5, -2, -1, 0, 1, 2, 5, 20)
 _WIDEST_K = 30.0
 
 
-def fit_chart(fit: Fit) -> Chart:
+def fit_chart(fit: ModelFit) -> Chart:
     clock, times = Clock.of(fit.history), fit.history.end * np.linspace(0, 1, 200) ** 2
     return Chart(
         key="fit",
-        title=f"The {fit.model} model",
+        title=f"The {fit.model.name} model",
         caption="The running total of failures, and the fitted curve.",
         x=clock.axis,
         y=Axis("Failures in all", low=0),
@@ -31,7 +28,7 @@ def fit_chart(fit: Fit) -> Chart:
     )
 
 
-def profile_chart(fit: Fit, assumed: tuple[float, float] | None = None) -> Chart:
+def profile_chart(fit: ModelFit, assumed: tuple[float, float] | None = None) -> Chart:
     """k runs on an asinh scale if its interval is too wide for a plain one."""
     k = fit.params["k"]
     marks = np.arcsinh(np.clip([k.low or 0, k.high or 0, *(assumed or ())], -_WIDEST_K, _WIDEST_K))
@@ -40,7 +37,7 @@ def profile_chart(fit: Fit, assumed: tuple[float, float] | None = None) -> Chart
         [marks.min() - margin, marks.max() + margin], *np.arcsinh([-_WIDEST_K, _WIDEST_K])
     )
     stretched = np.linspace(ends[0], ends[1], 81)
-    support, cut = profile_of_k(fit, np.sinh(stretched))
+    support, cut = fit.profile_of_k(np.sinh(stretched))
     wide = np.ptp(ends) > 2.5
     x = stretched if wide else np.sinh(stretched)
     ticks = [
@@ -65,14 +62,14 @@ def profile_chart(fit: Fit, assumed: tuple[float, float] | None = None) -> Chart
     )
 
 
-def residual_chart(fit: Fit) -> Chart:
+def residual_chart(fit: ModelFit) -> Chart:
     clock, residuals = Clock.of(fit.history), fit.residuals()
-    ends = residuals["end"].to_numpy()
+    ends = residuals["end"]
     middles = ends - np.diff(ends, prepend=0.0) / 2
     across = clock.x([0, fit.history.end])
     return Chart(
         key="residuals",
-        title=f"Where the {fit.model} model misses",
+        title=f"Where the {fit.model.name} model misses",
         caption=(
             "Above zero a period had more failures than the curve expects. Points outside the band "
             "show clustering, and a long run on one side shows a change that the curve misses."
@@ -82,12 +79,12 @@ def residual_chart(fit: Fit) -> Chart:
         layers=[
             Band(across, [-2, -2], [2, 2], "Chance alone", tone="muted"),
             Rule("y", 0, tone="muted"),
-            Series(clock.x(middles), residuals["residual"].to_numpy(), "Period", style="points"),
+            Series(clock.x(middles), residuals["residual"], "Period", style="points"),
         ],
     )
 
 
-def covariate_chart(fit: Fit, regression: Regression) -> Chart:
+def covariate_chart(fit: ModelFit, regression: Regression) -> Chart:
     history, clock = fit.history, Clock.of(fit.history)
     x, trend = clock.x(history.times), np.diff(fit.expected(history.times), prepend=0.0)
     return Chart(

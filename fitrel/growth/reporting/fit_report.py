@@ -1,4 +1,4 @@
-"""A fitted model as a Report, and the parts that every growth report shares."""
+"""A fitted model as a Report, and what every growth report shares."""
 
 from __future__ import annotations
 
@@ -7,9 +7,9 @@ from dataclasses import replace
 from typing import Any
 
 from fitrel.growth.data import History
-from fitrel.growth.fitting.fit import Fit, comparison_rows, limit_note
+from fitrel.growth.fitting.fit import ModelFit, comparison_rows, limit_note
 from fitrel.growth.formats import iso_date, k_text, length_text, rate_estimate_text
-from fitrel.growth.reporting import fit_charts as fit_figures
+from fitrel.growth.reporting import fit_charts
 from fitrel.growth.reporting.estimate_rows import worded_rows
 from fitrel.inference.rounding import format_number
 from fitrel.provenance import Detail, Provenance
@@ -20,22 +20,22 @@ from fitrel.report.report import Report
 PARAMETER_LABELS = {"k": "Maturity exponent k", "n0": "Testing before the record, n0"}
 
 
-def fit_report(fit: Fit) -> Report:
-    history, rate = fit.history, fit.rate()
+def fit_report(fit: ModelFit) -> Report:
+    history, rate = fit.history, fit.rate(fit.history.end)
     estimates = {**fit.params, "current_rate": rate}
     span = length_text(history.end, history.unit)
     findings = [
-        f"The {fit.model} model, fitted to {history.failures:,} failures in {span}, ends at "
+        f"The {fit.model.name} model, fitted to {history.failures:,} failures in {span}, ends at "
         f"{rate_estimate_text(rate, history.unit)}."
     ]
-    if fit.model == "maturity":
+    if fit.model.name == "maturity":
         findings.append(k_text(fit.params["k"]))
     elif limit := limit_note(fit):
         findings.append(f"Its fit is {limit}.")
 
     def figures() -> list[Figure]:
-        profile = [fit_figures.profile_chart(fit)] if "k" in fit.params and not fit._assumed else []
-        return [fit_figures.fit_chart(fit), *profile, fit_figures.residual_chart(fit)]
+        profile = [fit_charts.profile_chart(fit)] if "k" in fit.params and not fit.assumed else []
+        return [fit_charts.fit_chart(fit), *profile, fit_charts.residual_chart(fit)]
 
     return Report(
         command="growth",
@@ -70,7 +70,7 @@ def account(history: History) -> Provenance:
     return replace(history.provenance, details={**details, **history.provenance.details})
 
 
-def parameters_table(fit: Fit) -> ReportTable:
+def parameters_table(fit: ModelFit) -> ReportTable:
     rows: list[dict[str, Cell]] = [
         {"parameter": name, "value": estimate, "unit": estimate.unit}
         for name, estimate in fit.params.items()
@@ -78,7 +78,7 @@ def parameters_table(fit: Fit) -> ReportTable:
     limit = limit_note(fit)
     return ReportTable(
         key="parameters",
-        title=f"Parameters of the {fit.model} model",
+        title=f"Parameters of the {fit.model.name} model",
         rows=rows,
         caption=(
             "Maximum likelihood, with profile intervals that allow for a dispersion of "

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fitrel.growth.data import History
+from fitrel.growth.data import History, merge_periods
+from fitrel.growth.decisions.readiness import Readiness
+from fitrel.growth.decisions.release_cost import Release
+from fitrel.growth.fitting.change_point import Change
+from fitrel.growth.forecasting.forecast import Prediction
 from fitrel.growth.formats import length_text, readable_unit
 from fitrel.growth.reporting.time_axis import Clock
 from fitrel.inference.arrays import Floats
@@ -18,12 +21,6 @@ from fitrel.options import DEFAULT_LEVEL
 from fitrel.report.charts import Axis, Band, BarChart, Chart, Rule, Series
 from fitrel.units import plural
 
-if TYPE_CHECKING:
-    from fitrel.growth.decisions.readiness import Study
-    from fitrel.growth.decisions.release_cost import Release
-    from fitrel.growth.fitting.change_point import Change
-    from fitrel.growth.forecasting.forecast import Forecast
-
 Layer = Series | Band | Rule
 _FAN_POINTS = 25
 _RATE_STEPS = 16
@@ -31,19 +28,19 @@ _MOST_BARS = 20
 
 
 def cumulative_chart(
-    outlook: Forecast,
+    prediction: Prediction,
     horizon: float | None = None,
     level: float = DEFAULT_LEVEL,
     change: Change | None = None,
 ) -> Chart:
-    whole = change.whole if change else outlook.history
-    aheads = np.linspace(0, horizon or outlook.default_horizon, _FAN_POINTS)
+    whole = change.whole if change else prediction.history
+    aheads = np.linspace(0, horizon or prediction.default_horizon, _FAN_POINTS)
     clock = Clock.of(whole, whole.end + aheads[-1])
     layers = [
         clock.record(),
         *_fan(
             clock.x(whole.end + aheads),
-            lambda probabilities: whole.failures + outlook._failure_fan(aheads, probabilities),
+            lambda probabilities: whole.failures + prediction.failure_fan(aheads, probabilities),
             level,
         ),
     ]
@@ -62,10 +59,10 @@ def cumulative_chart(
     )
 
 
-def rate_chart(study: Study) -> Chart:
-    history, target = study.history, study.target
-    reach = study.horizon
-    if target and (time := study.estimates["time_to_target"].value) and time < 2 * history.end:
+def rate_chart(readiness: Readiness) -> Chart:
+    history, target = readiness.history, readiness.target
+    reach = readiness.horizon
+    if target and (time := readiness.estimates["time_to_target"].value) and time < 2 * history.end:
         reach = max(reach, 1.15 * time)
     clock = Clock.of(history, history.end + reach)
     # The band starts halfway, to show how the estimate of the present comes about.
@@ -77,11 +74,13 @@ def rate_chart(study: Study) -> Chart:
         Series(clock.x(edges), recorded, "Recorded", style="steps", tone="data"),
         *_fan(
             clock.x(history.end + aheads),
-            lambda probabilities: study.outlook._rate_fan(aheads, probabilities) / clock.scale,
-            study.level,
+            lambda probabilities: (
+                readiness.prediction.rate_fan(aheads, probabilities) / clock.scale
+            ),
+            readiness.level,
         ),
     ]
-    lowest = min(recorded.min(), float(study.estimates["current_rate"]) / clock.scale)
+    lowest = min(recorded.min(), float(readiness.estimates["current_rate"]) / clock.scale)
     if target and target.rate:
         layers.append(Rule("y", target.rate / clock.scale, "Target"))
         lowest = min(lowest, target.rate / clock.scale)
@@ -103,21 +102,19 @@ def rate_chart(study: Study) -> Chart:
     )
 
 
-def backtest_chart(study: Study) -> Chart:
-    clock = Clock.of(study.history)
+def backtest_chart(readiness: Readiness) -> Chart:
+    clock = Clock.of(readiness.history)
     # Each check starts where the last one ended, so that one band draws all the wedges.
-    x = clock.x([time for check in study.checks for time in (check.cut, check.until)])
-    median, low, high = (
-        [
-            check.seen + further
-            for check in study.checks
-            for further in (0, getattr(check.forecast, side))
-        ]
-        for side in ("value", "low", "high")
-    )
+    x = clock.x([time for check in readiness.checks for time in (check.cut, check.until)])
+    wedges = [
+        [check.seen + (further or 0) for further in furthers]
+        for check in readiness.checks
+        for furthers in ((0, 0, 0), (check.forecast.value, check.forecast.low, check.forecast.high))
+    ]
+    median, low, high = zip(*wedges, strict=True)
     layers: list[Layer] = [
         clock.record(),
-        Band(x, low, high, f"{format_level(study.level)} interval", tone="forecast"),
+        Band(x, low, high, f"{format_level(readiness.level)} interval", tone="forecast"),
         Series(x[1::2], median[1::2], "Forecast", style="points", tone="forecast"),
     ]
     return Chart(
@@ -133,14 +130,14 @@ def backtest_chart(study: Study) -> Chart:
     )
 
 
-def groups_chart(study: Study) -> BarChart:
-    coming = {group.name: group.next_faults for group in study.groups if group.next_faults}
+def groups_chart(readiness: Readiness) -> BarChart:
+    coming = {group.name: group.next_faults for group in readiness.groups if group.next_faults}
     shown = list(coming.values())[:_MOST_BARS]
-    horizon = length_text(study.horizon, study.history.unit)
+    horizon = length_text(readiness.horizon, readiness.history.unit)
     return BarChart(
         key="groups",
         title="Where the next faults will be",
-        caption=f"The median for each group, with its {format_level(study.level)} interval.",
+        caption=f"The median for each group, with its {format_level(readiness.level)} interval.",
         axis=Axis(f"Faults in the next {horizon}"),
         names=list(coming)[:_MOST_BARS],
         values=[float(faults) for faults in shown],
@@ -185,7 +182,7 @@ def _fan(x: ArrayLike, quantiles: Callable[[list[float]], Floats], level: float)
 
 def _recorded_rates(history: History) -> tuple[Floats, Floats]:
     """Stretches that each hold failures, since a rate of zero has no place on a log scale."""
-    periods = history._merged(_RATE_STEPS)
+    periods = merge_periods(history, _RATE_STEPS)
     ends, totals = [0.0], [0.0]
     for end, total in zip(periods.times, np.cumsum(periods.counts), strict=True):
         if (total - totals[-1] >= 3 and total < history.failures) or end == history.end:

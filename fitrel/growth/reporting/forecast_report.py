@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from fitrel.growth.decisions.readiness import Study
+from fitrel.growth.decisions.gate import gate_passed
+from fitrel.growth.decisions.readiness import Readiness
 from fitrel.growth.fitting.covariates import Regression
 from fitrel.growth.formats import iso_date, length_text
-from fitrel.growth.reporting import caveats, findings
-from fitrel.growth.reporting import fit_charts as fit_figures
-from fitrel.growth.reporting import forecast_charts as figures
+from fitrel.growth.reporting import caveats, findings, fit_charts, forecast_charts
 from fitrel.growth.reporting.estimate_rows import worded_rows
 from fitrel.growth.reporting.fit_report import (
     PARAMETER_LABELS,
@@ -27,15 +26,15 @@ from fitrel.units import plural
 _FORECAST_STEPS = 4
 
 
-def study_report(study: Study) -> Report:
-    whole = study.change.whole if study.change else study.history
-    target = study.target
+def forecast_report(readiness: Readiness) -> Report:
+    whole = readiness.change.whole if readiness.change else readiness.history
+    target = readiness.target
     gate = target.gate if target else None
-    probability = study.estimates["target_probability"].value if target else None
-    verdict, mood = findings.verdict(findings.trend_words(study), target, probability)
-    read = account(whole).with_details(horizon=study.horizon)
-    if study.change:
-        at = study.change.at
+    probability = readiness.estimates["target_probability"].value if target else None
+    verdict, mood = findings.verdict(findings.trend_words(readiness), target, probability)
+    read = account(whole).with_details(horizon=readiness.horizon)
+    if readiness.change:
+        at = readiness.change.at
         moment = None if at is None else iso_date(whole, at) or at + whole.offset
         read = read.with_details(change=moment)
     return Report(
@@ -43,17 +42,17 @@ def study_report(study: Study) -> Report:
         title=title(whole.provenance),
         verdict=verdict,
         mood=mood,
-        findings=findings.findings(study),
-        estimates=study.estimates,
-        labels=_labels(study),
-        wording=worded_rows(study.estimates, study.history.end, whole.unit, gate),
+        findings=findings.findings(readiness),
+        estimates=readiness.estimates,
+        labels=_labels(readiness),
+        wording=worded_rows(readiness.estimates, readiness.history.end, whole.unit, gate),
         percent=("target_probability",),
-        tables=[table for table in _tables(study) if table.rows or table.key == "backtest"],
-        make_figures=lambda: list(_figures(study)),
-        warnings=list(caveats.warnings(study)),
-        notes=list(caveats.notes(study)),
+        tables=[table for table in _tables(readiness) if table.rows or table.key == "backtest"],
+        make_figures=lambda: list(_figures(readiness)),
+        warnings=list(caveats.warnings(readiness)),
+        notes=list(caveats.notes(readiness)),
         input=read,
-        passed=target.passed(probability) if target else None,
+        passed=gate_passed(target, probability),
     )
 
 
@@ -69,60 +68,62 @@ def forecast_labels(horizon: str) -> dict[str, str]:
     }
 
 
-def _labels(study: Study) -> dict[str, str]:
-    labels = forecast_labels(length_text(study.horizon, study.history.unit))
+def _labels(readiness: Readiness) -> dict[str, str]:
+    labels = forecast_labels(length_text(readiness.horizon, readiness.history.unit))
     labels |= {
         "time_to_target": "Further testing until that is 50%",
-        "next_faults": "Faults that they uncover" if study.fix_probability < 1 else "",
+        "next_faults": "Faults that they uncover" if readiness.fix_probability < 1 else "",
         "release_time": "Further testing of least cost",
         "release_cost": "Expected cost then",
         "release_now_cost": "Expected cost of releasing now",
     }
-    if study.chosen is not study.maturity:
-        labels |= {name: f"{study.model}: {name.replace('_', ' ')}" for name in study.chosen.params}
+    if readiness.chosen is not readiness.maturity:
+        labels |= {
+            name: f"{readiness.model}: {name.replace('_', ' ')}" for name in readiness.chosen.params
+        }
     return labels
 
 
-def _figures(study: Study) -> Iterator[Figure]:
-    outlook, horizon, level = study.outlook, study.horizon, study.level
-    yield figures.cumulative_chart(outlook, horizon, level, study.change)
-    yield figures.rate_chart(study)
-    if any(group.next_faults for group in study.groups):
-        yield figures.groups_chart(study)
-    if study.release:
-        yield figures.cost_chart(study.history, study.release)
-    yield fit_figures.profile_chart(study.free_maturity, study.assumed.k)
-    if study.checks:
-        yield figures.backtest_chart(study)
-    if study.chosen is not study.maturity:
-        yield fit_figures.fit_chart(study.chosen)
-    yield fit_figures.residual_chart(study.chosen)
-    if isinstance(study.regression, Regression):
-        yield fit_figures.covariate_chart(study.maturity, study.regression)
+def _figures(readiness: Readiness) -> Iterator[Figure]:
+    prediction, horizon, level = readiness.prediction, readiness.horizon, readiness.level
+    yield forecast_charts.cumulative_chart(prediction, horizon, level, readiness.change)
+    yield forecast_charts.rate_chart(readiness)
+    if any(group.next_faults for group in readiness.groups):
+        yield forecast_charts.groups_chart(readiness)
+    if readiness.release:
+        yield forecast_charts.cost_chart(readiness.history, readiness.release)
+    yield fit_charts.profile_chart(readiness.free_maturity, readiness.assumed.k)
+    if readiness.checks:
+        yield forecast_charts.backtest_chart(readiness)
+    if readiness.chosen is not readiness.maturity:
+        yield fit_charts.fit_chart(readiness.chosen)
+    yield fit_charts.residual_chart(readiness.chosen)
+    if isinstance(readiness.regression, Regression):
+        yield fit_charts.covariate_chart(readiness.maturity, readiness.regression)
 
 
-def _tables(study: Study) -> Iterator[ReportTable]:
-    yield _groups_table(study)
-    if study.target and study.history.origin is not None:
-        yield _dates_table(study, "time_to_target", "target_dates", "When the target is met")
-    if study.release and study.history.origin is not None:
-        yield _dates_table(study, "release_time", "release_dates", "Release date of least cost")
-    if isinstance(study.regression, Regression):
-        yield _covariates_table(study.regression)
-    yield _forecast_table(study)
-    yield _backtest_table(study)
-    yield parameters_table(study.chosen)
-    yield models_table(study.comparison)
-    flaky = [{"test": name} for name in study.history.flaky]
+def _tables(readiness: Readiness) -> Iterator[ReportTable]:
+    yield _groups_table(readiness)
+    if readiness.target and readiness.history.origin is not None:
+        yield _dates_table(readiness, "time_to_target", "target_dates", "When the target is met")
+    if readiness.release and readiness.history.origin is not None:
+        yield _dates_table(readiness, "release_time", "release_dates", "Release date of least cost")
+    if isinstance(readiness.regression, Regression):
+        yield _covariates_table(readiness.regression)
+    yield _forecast_table(readiness)
+    yield _backtest_table(readiness)
+    yield parameters_table(readiness.chosen)
+    yield models_table(readiness.comparison)
+    flaky = [{"test": name} for name in readiness.history.flaky]
     yield ReportTable(key="flaky", title="Tests that passed on a rerun", rows=flaky)
 
 
-def _moment(study: Study, time: float) -> str | float:
-    return iso_date(study.history, time, closing=True) or time + study.history.offset
+def _moment(readiness: Readiness, time: float) -> str | float:
+    return iso_date(readiness.history, time, closing=True) or time + readiness.history.offset
 
 
-def _dates_table(study: Study, estimate: str, key: str, heading: str) -> ReportTable:
-    time, history, level = study.estimates[estimate], study.history, study.level
+def _dates_table(readiness: Readiness, estimate: str, key: str, heading: str) -> ReportTable:
+    time, history, level = readiness.estimates[estimate], readiness.history, readiness.level
     points = (
         ("earliest", (1 - level) / 2, time.low),
         ("median", 0.5, time.value),
@@ -135,7 +136,7 @@ def _dates_table(study: Study, estimate: str, key: str, heading: str) -> ReportT
             row: dict[str, Cell] = {"case": name, "date": date, "time": ahead}
             if estimate == "time_to_target":
                 # A time of 0 is reached with all the chance that there is already.
-                now = float(study.estimates["target_probability"])
+                now = float(readiness.estimates["target_probability"])
                 row["probability"] = round(probability if ahead else now, 12)
             elif name == "median":
                 row["case"] = "best"
@@ -153,19 +154,19 @@ def _dates_table(study: Study, estimate: str, key: str, heading: str) -> ReportT
     )
 
 
-def _forecast_table(study: Study) -> ReportTable:
-    outlook, history, target = study.outlook, study.history, study.target
+def _forecast_table(readiness: Readiness) -> ReportTable:
+    prediction, history, target = readiness.prediction, readiness.history, readiness.target
     rows: list[dict[str, Cell]] = []
     for step in range(1, _FORECAST_STEPS + 1):
-        ahead = study.horizon * step / _FORECAST_STEPS
+        ahead = readiness.horizon * step / _FORECAST_STEPS
         row: dict[str, Cell] = {
             "ahead": ahead,
-            "until": _moment(study, history.end + ahead),
-            "failures": outlook.failures(ahead, level=study.level),
-            "rate": outlook.rate(ahead, level=study.level),
+            "until": _moment(readiness, history.end + ahead),
+            "failures": prediction.failures(ahead, level=readiness.level),
+            "rate": prediction.rate(ahead, level=readiness.level),
         }
         if target:
-            met = outlook.target_probability(rate=target.rate, faults=target.faults, ahead=ahead)
+            met = prediction.target_probability(target, ahead=ahead)
             row["target_probability"] = met.value
         rows.append(row)
     unit = history.unit or "time unit"
@@ -184,17 +185,17 @@ def _forecast_table(study: Study) -> ReportTable:
     )
 
 
-def _backtest_table(study: Study) -> ReportTable:
+def _backtest_table(readiness: Readiness) -> ReportTable:
     rows: list[dict[str, Cell]] = [
         {
-            "cut": _moment(study, check.cut),
-            "until": _moment(study, check.until),
+            "cut": _moment(readiness, check.cut),
+            "until": _moment(readiness, check.until),
             "seen": check.seen,
             "forecast": check.forecast,
             "actual": check.actual,
             "held": check.held,
         }
-        for check in study.checks
+        for check in readiness.checks
     ]
     return ReportTable(
         key="backtest",
@@ -203,20 +204,22 @@ def _backtest_table(study: Study) -> ReportTable:
         labels={
             "cut": "Made at",
             "seen": "Failures known",
-            "forecast": f"Forecast ({format_level(study.level)} interval)",
+            "forecast": f"Forecast ({format_level(readiness.level)} interval)",
             "actual": "Happened",
         },
         caption="Each forecast of further failures uses only the records before it.",
     )
 
 
-def _groups_table(study: Study) -> ReportTable:
+def _groups_table(readiness: Readiness) -> ReportTable:
     rows = [
         {"group": group.name, **{key: cell for key, cell in vars(group).items() if key != "name"}}
-        for group in study.groups
+        for group in readiness.groups
     ]
-    horizon = length_text(study.horizon, study.history.unit)
-    start = " Each starts with its own first record." if study.history.origin is not None else ""
+    horizon = length_text(readiness.horizon, readiness.history.unit)
+    start = (
+        " Each starts with its own first record." if readiness.history.origin is not None else ""
+    )
     return ReportTable(
         key="groups",
         title="Groups, by the faults to come",

@@ -8,9 +8,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from fitrel.growth.decisions.gate import Target
-from fitrel.growth.fitting.observed_rates import RateFit
-from fitrel.growth.formats import k_text, length_estimate_text, length_text, rate_estimate_text
+from fitrel.growth.decisions.gate import gate_passed
+from fitrel.growth.fitting.observed_rates import RateCurve
+from fitrel.growth.formats import (
+    k_text,
+    length_estimate_text,
+    length_text,
+    rate_estimate_text,
+    target_text,
+)
+from fitrel.growth.options import Options, Target
 from fitrel.growth.reporting.caveats import extrapolation
 from fitrel.growth.reporting.estimate_rows import worded_rows
 from fitrel.growth.reporting.findings import gate_text, verdict
@@ -27,7 +34,7 @@ _NO_GROWTH = "the rates are not shown to fall"
 
 
 def rates_report(
-    fit: RateFit,
+    fit: RateCurve,
     *,
     horizon: float | None = None,
     target: Target | None = None,
@@ -74,25 +81,25 @@ def rates_report(
         notes=[
             "The curve is fitted to the logarithms of the rates, each with the same weight. Its "
             "intervals show the scatter about the curve, and hold only while the curve does.",
-            "Testing before length 0 is taken as none unless --prior-tests gives it.",
+            f"Testing before length 0 is taken as none unless {Options.prior_tests} gives it.",
         ],
         input=data.provenance,
-        passed=target.passed(probability) if target else None,
+        passed=gate_passed(target, probability),
     )
 
 
-def rates_chart(fit: RateFit, target: Target | None = None, ahead: float | None = None) -> Chart:
+def rates_chart(fit: RateCurve, target: Target | None = None, ahead: float | None = None) -> Chart:
     data, unit = fit.data, fit.data.unit or "time unit"
     last = data.lengths[-1]
     reach = 1.5 * (last + ahead) if ahead and ahead < 1e9 * last else 3 * last
     lengths = np.geomspace(data.lengths[data.lengths > 0][0], reach, 100)
     layers: list[Series | Band | Rule] = [
         Series(data.lengths, data.rates, "Observed", style="points", tone="data"),
-        Series(lengths, np.exp(np.minimum(fit._curve.predict(lengths), 700)), "Fitted"),
+        Series(lengths, np.exp(np.minimum(fit.log_fit.predict(lengths), 700)), "Fitted"),
     ]
-    if band := fit._curve.band(lengths, fit._level):
+    if band := fit.log_fit.band(lengths, fit.level):
         low, high = np.exp(np.minimum(band, 700))
-        layers.append(Band(lengths, low, high, f"{format_level(fit._level)} interval"))
+        layers.append(Band(lengths, low, high, f"{format_level(fit.level)} interval"))
     if target and target.rate:
         layers.append(Rule("y", target.rate, "Target"))
     return Chart(
@@ -105,14 +112,14 @@ def rates_chart(fit: RateFit, target: Target | None = None, ahead: float | None 
     )
 
 
-def _warnings(fit: RateFit, time_to_target: float | None) -> Iterator[str]:
-    if not fit._curve.spare_points:
+def _warnings(fit: RateCurve, time_to_target: float | None) -> Iterator[str]:
+    if not fit.log_fit.spare_points:
         yield "Two points fix the line but cannot test it. A third would give intervals."
     yield from extrapolation("The time to the target", time_to_target or 0.0, fit.data.lengths[-1])
 
 
 def _estimates(
-    fit: RateFit, horizon: float, target: Target | None, fix_probability: float
+    fit: RateCurve, horizon: float, target: Target | None, fix_probability: float
 ) -> dict[str, Estimate]:
     estimates = {
         "current_rate": fit.rate(),
@@ -121,9 +128,10 @@ def _estimates(
         "remaining_faults": _rescaled(fit.remaining_faults(), fix_probability, 0),
     }
     if target:
-        faults = None if target.faults is None else target.faults / fix_probability
-        further = fit.time_to(rate=target.rate, faults=faults)
-        estimates["target_probability"] = fit.target_probability(rate=target.rate, faults=faults)
+        if target.faults is not None:
+            target = replace(target, faults=target.faults / fix_probability)
+        further = fit.time_to(target)
+        estimates["target_probability"] = fit.target_probability(target)
         estimates["time_to_target"] = further
         estimates["total_to_target"] = _rescaled(further, 1, fit.data.lengths[-1])
     return {**estimates, **fit.params}
@@ -140,9 +148,10 @@ def _rescaled(estimate: Estimate, factor: float, shift: float) -> Estimate:
 def _target_finding(target: Target, estimates: dict[str, Estimate], unit: str | None) -> str:
     probability, time = estimates["target_probability"].value, estimates["time_to_target"]
     if probability is None and target.gate is None and time.value is not None:
-        now = f"On this line the target of {target.text} is {'not ' * (time.value > 0)}met"
+        goal = target_text(target, unit)
+        now = f"On this line the target of {goal} is {'not ' * (time.value > 0)}met"
     else:
-        now = gate_text(target, probability)
+        now = gate_text(target, probability, unit)
     if not time.value:
         return f"{now}."
     if time.value == math.inf:
@@ -151,9 +160,9 @@ def _target_finding(target: Target, estimates: dict[str, Estimate], unit: str | 
     return f"{now}; reaching it takes {total} in all."
 
 
-def _points_table(fit: RateFit) -> ReportTable:
+def _points_table(fit: RateCurve) -> ReportTable:
     data, unit = fit.data, fit.data.unit or "time unit"
-    fitted = np.exp(fit._curve.predict(data.lengths))
+    fitted = np.exp(fit.log_fit.predict(data.lengths))
     return ReportTable(
         key="rates",
         title="Observed and fitted rates",

@@ -43,7 +43,7 @@ def test_remaining_faults_are_finite_only_for_a_positive_k():
 
 
 def test_a_narrow_peak_beats_the_exponential_limit():
-    """musa-sys5g has a lower peak at k = -∞. mpmath gives the heights of both."""
+    """musa-sys5g has a lower peak at k = -∞. mpmath gives the log-likelihoods of both."""
     history = growth.load("musa-sys5g")
 
     def loglik(curve):

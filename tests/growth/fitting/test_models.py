@@ -10,7 +10,9 @@ from scipy import optimize, stats
 
 from fitrel import FitError, InputError, growth
 from fitrel.growth import History
+from fitrel.growth.fitting.fit import fit_model
 from fitrel.growth.fitting.models import MODELS
+from fitrel.growth.options import MODEL_NAMES
 
 MEANS = {
     "maturity": lambda t, k, n0, initial_rate: initial_rate * n0 / k * (1 - (1 + t / n0) ** -k),
@@ -40,7 +42,7 @@ def counts_for(model):
 
 
 def values(fit):
-    return {name: fit._values[name] for name in fit.params}
+    return fit_model(fit.history, fit.model).values
 
 
 def textbook_loglik(model, counts, parameters):
@@ -215,3 +217,7 @@ def test_a_fit_has_a_frame_a_plot_and_a_report(model):
     assert fit.plot().lines[1].get_ydata()[-1] == pytest.approx(sum(FALLING))
     assert fit.residuals()["observed"].tolist() == FALLING
     assert model in repr(fit.report())
+
+
+def test_the_option_offers_every_model():
+    assert tuple(MODELS) == MODEL_NAMES

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, special, stats
 
-from fitrel.growth.forecasting.count_draws import Luck
+from fitrel.growth.forecasting.count_draws import CommonRandomNumbers
 from fitrel.growth.forecasting.filter import Noise, score, track
 from fitrel.growth.forecasting.futures import NODES, Course
 from fitrel.growth.forecasting.prior import candidate_shapes
@@ -32,7 +32,9 @@ def test_without_swings_the_filter_is_the_conjugate_gamma_update():
 @pytest.mark.parametrize("mean", [0.05, 1.4, 11.0, 300.0])
 def test_counts_follow_scipys_distribution(mean, dispersion):
     uniforms = stats.qmc.Sobol(3, seed=1).random(2**14).T
-    counts = Luck.from_uniforms(np.array(dispersion), uniforms).counts(np.full(2**14, mean))
+    counts = CommonRandomNumbers.from_uniforms(np.array(dispersion), uniforms).counts(
+        np.full(2**14, mean)
+    )
     law = stats.poisson(mean)
     if dispersion > 1:
         law = stats.nbinom(mean / (dispersion - 1), 1 / dispersion)
@@ -42,8 +44,10 @@ def test_counts_follow_scipys_distribution(mean, dispersion):
 
 def test_counts_never_fall_as_the_mean_grows():
     rng = np.random.default_rng(0)
-    luck = Luck.from_uniforms(rng.choice([1.0, 2.0, 30.0], 500), rng.uniform(1e-4, 1, (3, 500)))
-    counts = luck.counts(np.append(0, np.geomspace(1e-4, 1e6, 300))[:, None])
+    common = CommonRandomNumbers.from_uniforms(
+        rng.choice([1.0, 2.0, 30.0], 500), rng.uniform(1e-4, 1, (3, 500))
+    )
+    counts = common.counts(np.append(0, np.geomspace(1e-4, 1e6, 300))[:, None])
     assert not counts[0].any()
     assert (np.diff(counts, axis=0) >= 0).all()
 

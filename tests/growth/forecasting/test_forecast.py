@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from benchmarks.growth_simulation import Scenario, simulate
 from fitrel import InputError, growth
 from fitrel.growth import History
-from fitrel.growth.forecasting.forecast import count_quantiles
+from fitrel.growth.forecasting.forecast import count_quantiles, predict
 
 
 def bounds(estimate):
@@ -65,7 +65,7 @@ def test_a_given_k_reaches_the_closed_forms():
     # The rate falls as (t + n0)^-1.5, and remaining faults as (t + n0)^-0.5.
     assert found.time_to(rate=truth.rate / 1000).value == pytest.approx(1.05 * 99, rel=0.03)
     assert found.time_to(faults=truth.remaining / 10).value == pytest.approx(1.05 * 99, rel=0.06)
-    assert found._paths.overridden == 0
+    assert predict(truth.history, k=(0.5, 0.5), prior_tests=0.05).futures.overridden == 0
 
 
 @pytest.mark.parametrize(
@@ -76,13 +76,13 @@ def test_long_histories_hold_the_truth(scenario):
     found = growth.forecast(truth.history)
     assert found.rate().value == pytest.approx(truth.rate, rel=0.15)
     assert found.remaining_faults().low < truth.remaining < found.remaining_faults().high
-    past = found._rate_fan([-0.9, -0.5], [0.5])[0]
+    past = predict(truth.history).rate_fan([-0.9, -0.5], [0.5])[0]
     assert past == pytest.approx([scenario.rate(0.1), scenario.rate(0.5)], rel=0.15)
 
 
 def test_the_past_rate_follows_a_swing():
     counts = [100] * 9 + [400] * 6 + [100] * 9
-    past = growth.forecast(History.from_counts(counts))._rate_fan([-20, -12, -4], [0.5])[0]
+    past = predict(History.from_counts(counts)).rate_fan([-20, -12, -4], [0.5])[0]
     assert past == pytest.approx([100, 400, 100], rel=0.15)
 
 
@@ -154,8 +154,8 @@ def test_any_history_gives_ordered_figures(history, k):
     figures = [found.rate(), found.rate(history.end), found.failures(), found.remaining_faults()]
     for figure in figures:
         assert figure.value is None or 0 <= figure.low <= figure.value <= figure.high < math.inf
-    fan = found._failure_fan(history.end * np.geomspace(1e-3, 1e3, 12), [0.025, 0.975])
-    assert (np.diff(fan) >= 0).all()
+    counts = [found.failures(history.end * spans) for spans in np.geomspace(1e-3, 1e3, 12)]
+    assert (np.diff([(count.low, count.high) for count in counts], axis=0) >= 0).all()
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 from fitrel import datasets
 from fitrel.errors import InputError
-from fitrel.growth.reading.loader import clock_value, load, read_groups
+from fitrel.growth.reading.loader import load, read_groups
+from fitrel.growth.reading.window import clock_value
 from fitrel.options import ReadOptions
 from fitrel.tables.reader import File
 from tests.growth.reading.samples import EXPORTS, file_of, history_of

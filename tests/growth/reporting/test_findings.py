@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 
 from fitrel import InputError, growth
-from fitrel.growth.decisions.gate import Target
 from fitrel.growth.formats import (
     chance_text,
     count_text,
@@ -16,6 +15,7 @@ from fitrel.growth.formats import (
     length_text,
     rate_text,
 )
+from fitrel.growth.options import Target
 from fitrel.growth.reporting.findings import verdict
 from fitrel.inference.estimate import Estimate
 
@@ -68,7 +68,7 @@ def test_limits_of_k_are_put_into_words(k, words):
     ],
 )
 def test_the_verdict_follows_the_chance(probability, words):
-    headline, _ = verdict("Maturing", Target(text="", rate=1), probability)
+    headline, _ = verdict("Maturing", Target(rate=1), probability)
     assert headline == f"Maturing; the target is {words}"
 
 
@@ -129,6 +129,20 @@ def test_python_reports_what_the_command_does():
         ours
         == growth.report("musa-sys3", dispersion="1", horizon="2h", target_mtbf="10h").to_dict()
     )
+
+
+@pytest.mark.parametrize(("mtbf", "passed"), [("1h", True), ("1y", False)])
+def test_python_gates_as_the_command_does(cli, mtbf, passed):
+    report = growth.forecast(growth.load("musa-sys40")).report(target_mtbf=mtbf, gate=0.9)
+    assert report.passed is passed
+    command = cli("growth", "musa-sys40", "--target-mtbf", mtbf, "--gate", "90%", "--json")
+    assert report.to_dict()["findings"] == command.json["findings"]
+
+
+def test_python_hears_of_keywords_not_flags():
+    assert "until= would add any quiet time" in growth.report(JIRA).findings[0]
+    with pytest.raises(InputError, match="gate= needs a target: target_rate="):
+        growth.forecast(growth.load(JIRA)).report(gate=0.9)
 
 
 @pytest.mark.parametrize("function", [growth.forecast, growth.compare])
