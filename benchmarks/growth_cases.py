@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from fitrel.growth.forecasting.forecast import predict
 from fitrel import datasets, growth
 from fitrel.growth.data import History
 from fitrel.inference.arrays import Floats
@@ -94,7 +95,7 @@ def cuts_of(records: Iterable[Record], shares: Sequence[float] = STANDARD_CUTS) 
 
 def fitrel_quantiles(cut: Cut, seed: int = 0) -> Floats:
     """A row of PROBABILITIES for each horizon, as `Forecast.failures` gives them."""
-    return growth.forecast(cut.known, rng=seed)._failure_fan(cut.horizons, PROBABILITIES).T
+    return predict(cut.known, rng=seed).failure_fan(cut.horizons, PROBABILITIES).T
 
 
 def score(cuts: Sequence[Cut], quantiles_of: Callable[[Cut], Floats]) -> Floats:

@@ -18,7 +18,7 @@ from benchmarks.growth_cases import (
 )
 from benchmarks.harness import print_table, reference_data, size
 from fitrel.growth.forecasting.forecast import LEAST_K, count_quantiles
-from fitrel.growth.forecasting.posterior import SETTINGS, Assumptions, Settings, draw_paths
+from fitrel.growth.forecasting.posterior import SETTINGS, Assumptions, Settings, draw_futures
 from fitrel.inference.arrays import Floats
 
 _CHOICES = [
@@ -29,8 +29,8 @@ _NOTHING_FIXED = Assumptions(k=None, prior_tests=None, dispersion=None, least_k=
 
 
 def _quantiles(cut: Cut, settings: Settings) -> Floats:
-    paths = draw_paths(cut.known, _NOTHING_FIXED, np.random.default_rng(0), settings)
-    return count_quantiles(paths.counts(cut.horizons), PROBABILITIES).T
+    futures = draw_futures(cut.known, _NOTHING_FIXED, np.random.default_rng(0), settings)
+    return count_quantiles(futures.counts(cut.horizons), PROBABILITIES).T
 
 
 def main() -> None:

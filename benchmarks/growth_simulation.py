@@ -29,8 +29,8 @@ class Scenario:
         return self.failures * self._area(time) / self._area(1.0)
 
     def rate(self, time: float) -> float:
-        height = (1 + time / self.n0) ** -(self.k + 1) / self.n0
-        return float(self.failures * height / self._area(1.0))
+        density = (1 + time / self.n0) ** -(self.k + 1) / self.n0
+        return float(self.failures * density / self._area(1.0))
 
     def _area(self, time: ArrayLike) -> Floats:
         age = np.log1p(np.asarray(time) / self.n0)

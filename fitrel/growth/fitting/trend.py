@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from fitrel.growth.data import History
-from fitrel.growth.fitting.dispersion import check_dispersion, dispersion_periods
+from fitrel.growth.fitting.dispersion import dispersion_periods
 
 Direction = Literal["falling", "rising", "unclear"]
 # One-sided, at 2.5%.
@@ -78,7 +78,7 @@ def assess_trend(history: History, dispersion: float | None = None) -> Trend:
 
 
 def _test(history: History, dispersion: float | None) -> Trend:
-    factor = neighbour_dispersion(history) if dispersion is None else check_dispersion(dispersion)
+    factor = neighbour_dispersion(history) if dispersion is None else dispersion
     return Trend(
         score=_laplace_score(history, 0.0) / math.sqrt(factor),
         later_score=_laplace_score(history, 0.5) / math.sqrt(factor),
