@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from fitrel.growth.forecasting.forecast import predict
 from fitrel import datasets, growth
 from fitrel.growth.data import History
+from fitrel.growth.forecasting.forecast import predict
 from fitrel.inference.arrays import Floats
 
 PROBABILITIES = np.array([0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975])

@@ -3,9 +3,9 @@
 from fitrel.claims.command import Failures, Request, analyse, check
 from fitrel.errors import InputError
 from fitrel.growth.data import History
-from fitrel.growth.forecasting.forecast import forecast
 from fitrel.growth.formats import count_text, length_text
 from fitrel.growth.reading.loader import read_history
+from fitrel.growth.results import forecast
 from fitrel.options import ReadOptions
 from fitrel.report.report import Report
 from fitrel.units import parse_duration, parse_level

@@ -82,7 +82,7 @@ def test_no_prior_testing_is_crows_closed_form():
     shape = history.failures / (history.counts @ np.log(history.end / history.times))
     fit = growth.fit(history, prior_tests=0)
     assert fit.params["k"].value == pytest.approx(-shape, rel=1e-6)
-    with pytest.raises(FitError, match="--prior-tests"):
+    with pytest.raises(FitError, match="prior_tests="):
         growth.fit(history, prior_tests=0, k=0.5)
 
 

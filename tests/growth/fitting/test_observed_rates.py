@@ -44,7 +44,7 @@ def test_prior_testing_shifts_the_lengths():
     lengths = np.array([0, 100, 1000, 5000])
     rates = ObservedRates(lengths, 0.2 * (1 + lengths / 50) ** -1.4)
     assert growth.fit(rates, prior_tests=50).params["k"].value == pytest.approx(0.4)
-    with pytest.raises(InputError, match="--prior-tests"):
+    with pytest.raises(InputError, match="prior_tests="):
         growth.fit(rates)
 
 

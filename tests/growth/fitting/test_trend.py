@@ -68,4 +68,4 @@ def test_a_constant_rate_seldom_passes(scenario):
 
 def test_a_dispersion_below_one_is_refused():
     with pytest.raises(InputError, match="at least 1"):
-        assess_trend(History.from_counts(STEADY), dispersion=0.5)
+        growth.forecast(History.from_counts(STEADY), dispersion=0.5)

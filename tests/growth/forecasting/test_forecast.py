@@ -194,9 +194,9 @@ def test_bad_questions_are_refused(outlook, ask, words):
 
 def test_it_can_be_shown(outlook):
     assert "falling" in repr(outlook)
-    drawn = {line.get_label(): line.get_ydata()[-1] for line in outlook.plot().lines}
+    ends = [line.get_ydata()[-1] for line in outlook.plot().lines]
     seen = outlook.history.failures
-    assert drawn == {"Recorded": seen, "Forecast": seen + outlook.failures().value}
+    assert ends == [seen, seen + outlook.failures().value]
     assert outlook.report().estimates["next_failures"] == outlook.failures()
 
 
