@@ -1,4 +1,4 @@
-"""Writes datasets/system/system-template.xlsx, the workbook that system-format.md describes."""
+"""Writes datasets/system/system-template.xlsx, the workbook that system-models.md describes."""
 
 from pathlib import Path
 

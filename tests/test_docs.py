@@ -1,7 +1,8 @@
-"""The README and the manual: their examples run, and their links lead somewhere."""
+"""The README and the manual: examples run, links lead somewhere, and the reference is current."""
 
 import os
 import re
+import runpy
 import shlex
 import shutil
 from pathlib import Path
@@ -45,8 +46,29 @@ def test_examples_run(manual_page, cli, tmp_path, monkeypatch):
         exec(compile(code, page_name(manual_page), "exec"), namespace)
 
 
+def without_code_blocks(page):
+    return re.sub(r"```.*?```", "", page.read_text("utf-8"), flags=re.S)
+
+
+def anchors(page):
+    """As a Git host spells them. `mkdocs build --strict` checks those of the built site."""
+    headings = re.findall(r"^#+ (.+)", without_code_blocks(page), re.M)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 @pytest.mark.parametrize("manual_page", PAGES, ids=page_name)
-def test_links_lead_to_files(manual_page):
-    prose = re.sub(r"```.*?```|`[^`\n]*`", "", manual_page.read_text("utf-8"), flags=re.S)
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)[^)]*\)", prose)
-    assert [target for target in targets if not (manual_page.parent / target).exists()] == []
+def test_links_lead_to_files_and_headings(manual_page):
+    prose = re.sub(r"`[^`\n]*`", "", without_code_blocks(manual_page))
+    broken = []
+    for link in re.findall(r"\]\((?!https?:)([^)]+)\)", prose):
+        path, _, anchor = link.partition("#")
+        target = manual_page.parent / path if path else manual_page
+        if not target.is_file() or (anchor and anchor not in anchors(target)):
+            broken.append(link)
+    assert broken == []
+
+
+def test_command_reference_is_current():
+    script = runpy.run_path(str(ROOT / "docs" / "make_command_reference.py"))
+    stored = script["PAGE"].read_text("utf-8")
+    assert stored == script["render"](), "Run python docs/make_command_reference.py"
