@@ -29,7 +29,7 @@ SHARED = [*ReadOptions.declared.values(), *OutputOptions.declared.values()]
 def render() -> str:
     program: Any = typer.main.get_command(build_app())
     declared = {f"fitrel {subject}": command_of(subject) for subject in SUBJECTS}
-    declared |= {f"fitrel plan {command.name}": command for command in PLAN_COMMANDS}
+    declared |= {f"fitrel plan {topic}": command for topic, command in PLAN_COMMANDS.items()}
     blocks = [INTRODUCTION, "## Shared options", _option_table(SHARED, on_page=True)]
     for name, built in program.commands.items():
         blocks += _section(f"fitrel {name}", built, declared)
