@@ -21,8 +21,8 @@ INTRODUCTION = """\
 # Commands
 
 `fitrel COMMAND --help` prints the same options, and `fitrel --version` the version. *Python* is an
-option's keyword in [`report`](python/index.md), or in a topic's function of `plan`. *Page* is its
-field in [the browser](../guides/page.md)."""
+option's keyword in [`report`](python/index.md). For `plan`, [each topic's function](python/plan.md)
+shows which keywords it takes. *Page* is the option's field in [the browser](../guides/page.md)."""
 SHARED = [*ReadOptions.declared.values(), *OutputOptions.declared.values()]
 
 
@@ -36,16 +36,20 @@ def render() -> str:
     return "\n\n".join(blocks) + "\n"
 
 
-def _section(name: str, built: Any, declared: Mapping[str, Command]) -> Iterator[str]:
+def _section(
+    name: str, built: Any, declared: Mapping[str, Command], said: Sequence[str] = ()
+) -> Iterator[str]:
+    """A command and its topics, which do not repeat the paragraphs that it has `said`."""
+    paragraphs = built.help.split("\n\n")
     yield f"{'#' * len(name.split())} {name}"
-    yield from (_prose(paragraph) for paragraph in built.help.split("\n\n"))
+    yield from (_prose(paragraph) for paragraph in paragraphs if paragraph not in said)
     if name in declared:
         yield from _declared_options(declared[name])
     elif built.params:
         rows = [[f"`{_built_usage(it)}`", _prose(it.help)] for it in built.params]
         yield _table(["Option", "Meaning"], rows)
     for topic, below in getattr(built, "commands", {}).items():
-        yield from _section(f"{name} {topic}", below, declared)
+        yield from _section(f"{name} {topic}", below, declared, paragraphs)
 
 
 def _declared_options(command: Command) -> Iterator[str]:
