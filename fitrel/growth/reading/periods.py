@@ -10,12 +10,6 @@ from fitrel.errors import InputError
 from fitrel.growth.reading.column_checks import is_period
 from fitrel.growth.reading.columns import HEADERS
 from fitrel.growth.reading.dated import row_dates
-from fitrel.growth.reading.period_labels import (
-    counted_on,
-    days_without_year,
-    in_order,
-    label_numbers,
-)
 from fitrel.growth.reading.record_kind import is_tally
 from fitrel.growth.reading.times import amounts
 from fitrel.growth.reading.window import DAY
@@ -24,6 +18,7 @@ from fitrel.tables.date_shapes import months_and_days
 from fitrel.tables.dates import Dates
 from fitrel.tables.measures import header_unit
 from fitrel.tables.names import quoted, words_of
+from fitrel.tables.periods import counted_on, days_without_year, in_order, label_numbers
 from fitrel.tables.table import Table
 
 _MOST_PERIODS = 1_000_000
@@ -82,7 +77,7 @@ def _numbered(table: Table, running: bool) -> Periods:
         ends, index = np.unique(values, return_inverse=True)
         return Periods(index, ends, unit, "time")
     unit = unit or _period_name(header)
-    return _evenly_spaced(table, counted_on(table, values, unit), unit)
+    return _evenly_spaced(table, counted_on(table, values, unit, HEADERS["year"]), unit)
 
 
 def _evenly_spaced(table: Table, values: Floats, unit: str) -> Periods:
@@ -115,7 +110,7 @@ def _labelled(table: Table, running: bool) -> Periods:
     header = table.header("time")
     unit = header_unit(header) or _period_name(header)
     if (numbers := label_numbers(labels)) is not None:
-        values = counted_on(table, numbers[pd.factorize(texts)[0]], unit)
+        values = counted_on(table, numbers[pd.factorize(texts)[0]], unit, HEADERS["year"])
         if running and values.min() == 0:
             ends, index = np.unique(values, return_inverse=True)
             return Periods(index, ends, unit, "time")

@@ -13,7 +13,6 @@ from fitrel.life.options import Options, dates_advice
 from fitrel.life.reading import ages
 from fitrel.life.reading.columns import ROLES, WORDS
 from fitrel.life.reading.dated import doubt_about_times, read_dated
-from fitrel.life.reading.periods import return_columns
 from fitrel.life.reading.records import UNIT_HOURS, Records, is_missing
 from fitrel.life.reading.returns import join_sheets, warn_of_missing_survivors
 from fitrel.life.reading.roles import find_time, settle_roles
@@ -21,6 +20,7 @@ from fitrel.life.reading.shipments import read_shipments
 from fitrel.options.common import column_advice
 from fitrel.tables.measures import unit_of
 from fitrel.tables.names import quoted, words_of
+from fitrel.tables.periods import period_headers
 from fitrel.tables.reader import Source, Table, find_files, read_table
 from fitrel.tables.selection import split_groups
 
@@ -138,12 +138,12 @@ def _settle_unit(found: str | None, asked: str | None) -> str | None:
 
 def _is_usable(table: Table) -> bool:
     roles = ("time", "right", "installed", "exposure", "failures")
-    return any(map(table.has, roles)) or bool(return_columns(table)) or table.guess("time")
+    return any(map(table.has, roles)) or bool(period_headers(table)) or table.guess("time")
 
 
 def _read(table: Table, until: str | None) -> Records:
     periods = (
-        [] if any(map(table.was_named, ("time", "left", "exposure"))) else return_columns(table)
+        [] if any(map(table.was_named, ("time", "left", "exposure"))) else period_headers(table)
     )
     if not periods:
         settle_roles(table)

@@ -10,11 +10,11 @@ import numpy as np
 from fitrel.errors import InputError
 from fitrel.life.options import Options
 from fitrel.life.reading.columns import ROLES, SERIAL, WORDS
-from fitrel.life.reading.periods import return_columns
 from fitrel.life.reading.records import UNIT_HOURS, Records
 from fitrel.options import ReadOptions
 from fitrel.tables.grids import grid_from_rows
 from fitrel.tables.names import quoted
+from fitrel.tables.periods import period_headers
 from fitrel.tables.reader import File, Table, build_table, is_workbook, preview, read_table
 from fitrel.text import counted
 
@@ -88,7 +88,7 @@ def _sheets(file: File, reading: ReadOptions) -> dict[str, Table]:
 
 def _lists_units(table: Table) -> bool:
     has_lives = table.has("time") and (table.has("status") or table.has("censored"))
-    has_outcomes = has_lives or table.has("failures") or bool(return_columns(table))
+    has_outcomes = has_lives or table.has("failures") or bool(period_headers(table))
     return table.has("installed") and not has_outcomes
 
 

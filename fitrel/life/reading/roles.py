@@ -1,15 +1,18 @@
 """The parts that columns play, where their headers alone do not settle it."""
 
+import re
+
 import numpy as np
 
 from fitrel.errors import InputError
 from fitrel.life.options import Options, dates_advice
 from fitrel.life.reading.columns import WORDS
-from fitrel.life.reading.periods import refuse_unknown_periods
 from fitrel.life.reading.records import state_of
 from fitrel.options.common import column_advice
 from fitrel.tables.names import listed, quoted, words_of
 from fitrel.tables.reader import Table
+
+_FEWEST_UNKNOWN_PERIODS = 4
 
 
 def settle_roles(table: Table) -> None:
@@ -126,7 +129,7 @@ def find_time(table: Table) -> None:
     if table.has("exposure"):
         raise table.missing("failures", "the number of failures")
     if table.has("installed") and table.kind("installed") == "date":
-        refuse_unknown_periods(table)
+        _refuse_unknown_periods(table)
     if table.has("installed"):
         raise table.missing("failed", "the date of failure")
     if table.has("failed") and not table.spare("number"):
@@ -140,7 +143,7 @@ def find_time(table: Table) -> None:
                 "The file has no header. Took its second number as the status, 1 for a failure."
             )
     if not table.guess("time"):
-        refuse_unknown_periods(table)
+        _refuse_unknown_periods(table)
         if len(dates := table.spare("date")) > 1:
             raise InputError(
                 f"{table.source} has dates in {listed(dates)}, but the headers do not say which is "
@@ -152,4 +155,18 @@ def find_time(table: Table) -> None:
         table.warn(
             f"Took {quoted(table.header('time'))} as the age at failure. If it is not, add the "
             "date on which each unit went into service."
+        )
+
+
+def _refuse_unknown_periods(table: Table) -> None:
+    """Name the cause if many columns of numbers, with digits in their headers, have no role."""
+    headers = [header for header in table.spare("number") if re.search(r"\d", header)]
+    fewest = max(_FEWEST_UNKNOWN_PERIODS, len(table.headers) / 2)
+    if not table.headerless and len(headers) >= fewest:
+        raise InputError(
+            f"{table.source} looks like a ship-and-return table, but its headers "
+            f"{listed(headers, 3)} are not known as periods. Write them like 2025-02, Feb 2025 or "
+            "2025-W07, or as 1, 2, 3 for periods in service. If it is another kind of table, name "
+            f"the ages with {column_advice('time')}.",
+            option=Options.columns,
         )

@@ -5,7 +5,11 @@ from numpy.typing import NDArray
 
 from fitrel.errors import InputError
 from fitrel.inference.arrays import Floats
-from fitrel.life.reading.periods import (
+from fitrel.life.reading.records import Records, is_missing, read_counts
+from fitrel.tables.dates import Dates
+from fitrel.tables.measures import header_unit
+from fitrel.tables.names import key_of, listed, quoted
+from fitrel.tables.periods import (
     MONTH,
     NUMBERED,
     is_bare,
@@ -13,10 +17,6 @@ from fitrel.life.reading.periods import (
     number_in,
     period_starts,
 )
-from fitrel.life.reading.records import Records, is_missing, read_counts
-from fitrel.tables.dates import Dates
-from fitrel.tables.measures import header_unit
-from fitrel.tables.names import key_of, listed, quoted
 from fitrel.tables.reader import Table
 
 Periods = NDArray[np.intp]

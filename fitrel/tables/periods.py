@@ -1,23 +1,84 @@
-"""Labels such as 51, "CW 2", "March" or "Q3" as numbers that count on through the years."""
+"""Labels of periods, such as 51, "CW 2", "March" or 202502, in a column or as headers.
+
+They are read as dates where they name a year, and otherwise as numbers that count on through the
+years.
+"""
 
 import re
+from collections.abc import Sequence
 from datetime import date
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
 
-from fitrel.growth.reading.columns import HEADERS
-from fitrel.growth.reading.window import DAY
 from fitrel.inference.arrays import Floats
 from fitrel.tables.cells import Cells
 from fitrel.tables.date_shapes import month_number
 from fitrel.tables.dates import Dates, parse_dates
 from fitrel.tables.names import quoted, words_of
+from fitrel.tables.roles import cell_kind
 from fitrel.tables.table import Table
 
+NUMBERED = re.compile(
+    r"(?i)(?:m|w|q|p|wk|cw|kw|mis|month|week|quarter|year|period|monat|woche)?[ _]?(\d{1,3})"
+)
+MONTH = re.compile(r"(?i)(jan|feb|m[aä]r|apr|ma[iy]|ju[nl]|aug|sep|o[ck]t|nov|de[cz])[a-z]{0,6}\.?")
+# Dates only as labels of periods: 2025, 202502, 2025.02, 2025 02, 2025M02 and 02 2025.
+_YEAR_FIRST = re.compile(
+    r"(?i)(?P<year>(?:19|20)\d\d)(?:(?:[ _]?m|[ _]|\.?(?=\d\d))(?P<part>\d\d?))?"
+)
+_YEAR_LAST = re.compile(r"(?P<part>\d\d?)[ _](?P<year>(?:19|20)\d\d)")
+_DAY = np.timedelta64(1, "D")
 _PER_YEAR = {"week": 52, "month": 12, "quarter": 4}
 _HALF_YEAR = 6 * 32
 _RANGE = re.compile(r"\s(?:-|to|bis|au|al)\s|[–—~]")
+
+
+class YearWords(Protocol):
+    """The headers by which a subject knows a column of years."""
+
+    def column(self, table: Table) -> str | None: ...
+
+    def occur_in(self, text: str) -> bool: ...
+
+
+def period_headers(table: Table) -> list[str]:
+    """The headers that name periods, if about half of all headers do, or more."""
+    if table.headerless:
+        return []
+    headers = [header for header in table.headers if table.kind(header) in ("number", "empty")]
+    for names_period in (names_date, NUMBERED.fullmatch, MONTH.fullmatch):
+        found = [header for header in headers if names_period(header)]
+        if len(found) > 1 and len(found) >= len(table.headers) / 2 - 1:
+            return found
+    return []
+
+
+def names_date(label: str) -> bool:
+    return cell_kind(label) == "date" or bool(_bare(label))
+
+
+def is_bare(labels: Sequence[str]) -> bool:
+    """Whether all labels are periods in a spelling that is no date by itself."""
+    return all(map(_bare, labels))
+
+
+def period_starts(labels: Sequence[str], date_format: str | None) -> list[Dates]:
+    """Each way of reading the labels as dates. Beside a year, numbers above 12 make all weeks."""
+    found = [_bare(label) for label in labels]
+    weekly = any(match and int(match["part"] or 0) > 12 for match in found)
+    texts = [
+        f"{match['year']}-{'W' * weekly}{int(match['part'] or 1):02}" if match else str(label)
+        for label, match in zip(labels, found, strict=True)
+    ]
+    cells = Cells.of(texts)
+    parsed = parse_dates(cells, None if all(found) else date_format)
+    return [cells.spread(dates) for dates in (parsed.values, *parsed.rivals.values())]
+
+
+def number_in(header: str) -> int:
+    return int(re.sub(r"\D", "", header))
 
 
 def label_numbers(labels: list[str]) -> Floats | None:
@@ -51,13 +112,13 @@ def days_without_year(parts: list[tuple[int, int]]) -> Dates:
     direction = 1 if (steps > 0).sum() >= (steps < 0).sum() else -1
     months = months - 1 + 12 * direction * np.cumsum([0, *(steps * direction < -_HALF_YEAR)])
     readings = [
-        np.datetime64(year, "M") + months.astype("timedelta64[M]") + (days - 1) * DAY
+        np.datetime64(year, "M") + months.astype("timedelta64[M]") + (days - 1) * _DAY
         for year in ("2022", "2023", "2024", "2025")
     ]
-    return max(readings, key=lambda dates: int(np.gcd.reduce(np.diff(dates) // DAY)))
+    return max(readings, key=lambda dates: int(np.gcd.reduce(np.diff(dates) // _DAY)))
 
 
-def counted_on(table: Table, labels: Floats, unit: str | None) -> Floats:
+def counted_on(table: Table, labels: Floats, unit: str | None, year_words: YearWords) -> Floats:
     """The years come from the labels (202501), a column of years, or the order of the rows."""
     per_year = _PER_YEAR.get(unit or "")
     years, within = np.divmod(np.minimum(labels, 1e9).astype(np.int64), 100)
@@ -65,8 +126,8 @@ def counted_on(table: Table, labels: Floats, unit: str | None) -> Floats:
         return _with_years(years, within, per_year)
     if per_year and labels.max() > per_year + (unit == "week"):
         return labels
-    unwrapped = _unwrapped(table, labels, per_year)
-    if per_year and (column := _year_column(table)) is not None:
+    unwrapped = _unwrapped(table, labels, per_year, year_words)
+    if per_year and (column := _year_column(table, year_words)) is not None:
         counted = _with_years(column, labels, per_year)
         # The last days of December may lie in week 1, beside the old year.
         return counted if unwrapped is None or _is_monotonic(counted) else unwrapped
@@ -84,6 +145,10 @@ def counted_on(table: Table, labels: Floats, unit: str | None) -> Floats:
     return labels
 
 
+def _bare(label: str) -> re.Match[str] | None:
+    return _YEAR_FIRST.fullmatch(label) or _YEAR_LAST.fullmatch(label)
+
+
 def _are_years(values: np.ndarray) -> bool:
     return bool(((values >= 1950) & (values <= 2100)).all())
 
@@ -92,9 +157,9 @@ def _is_monotonic(values: Floats) -> bool:
     return bool((np.diff(values) >= 0).all() or (np.diff(values) <= 0).all())
 
 
-def _year_column(table: Table) -> np.ndarray | None:
+def _year_column(table: Table, year_words: YearWords) -> np.ndarray | None:
     """A year is often written only beside its first period."""
-    header = HEADERS["year"].column(table)
+    header = year_words.column(table)
     if header is None or table.kind(header) != "number":
         return None
     years = pd.Series(table.numbers(header)).ffill().to_numpy()
@@ -111,9 +176,11 @@ def _with_years(years: np.ndarray, within: np.ndarray, per_year: int) -> Floats:
     return (np.cumsum([0, *lengths])[years - years.min()] + within).astype(float)
 
 
-def _unwrapped(table: Table, labels: Floats, per_year: int | None) -> Floats | None:
+def _unwrapped(
+    table: Table, labels: Floats, per_year: int | None, year_words: YearWords
+) -> Floats | None:
     """The labels counted on, if they run in order but for a short step into each new year."""
-    if _is_monotonic(labels) or _restarts_by_series(table, labels):
+    if _is_monotonic(labels) or _restarts_by_series(table, labels, year_words):
         return None
     for direction in (1, -1):
         run = labels[::direction]
@@ -129,13 +196,11 @@ def _unwrapped(table: Table, labels: Floats, per_year: int | None) -> Floats | N
     return None
 
 
-def _restarts_by_series(table: Table, labels: Floats) -> bool:
+def _restarts_by_series(table: Table, labels: Floats, year_words: YearWords) -> bool:
     """Whether the labels start again exactly where the rows of another component begin."""
     steps = np.diff(labels)
     restarts = steps < 0 if (steps < 0).sum() <= (steps > 0).sum() else steps > 0
-    series = [
-        h for h in table.headers if table.kind(h) == "text" and not HEADERS["year"].occur_in(h)
-    ]
+    series = [h for h in table.headers if table.kind(h) == "text" and not year_words.occur_in(h)]
     return len(np.unique(labels)) <= len(labels) / 2 and any(
         np.array_equal(np.diff(table.categories(header)[0]) != 0, restarts) for header in series
     )
