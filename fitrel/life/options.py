@@ -116,9 +116,9 @@ class Options(ReadOptions):
 
 
 def dates_advice(installed: str = "NAME", failed: str = "NAME") -> str:
-    """How the asker names both columns of dates. Python takes them in one mapping."""
+    """How the asker names both columns of dates. In code they share one mapping."""
     headers = {"installed": installed, "failed": failed}
-    if front_end() is FrontEnd.PYTHON:
+    if front_end() not in (FrontEnd.COMMAND_LINE, FrontEnd.PAGE):
         return Options.columns.set_to(headers)
     joint = " and " if front_end() is FrontEnd.PAGE else " "
     return joint.join(column_advice(role, header) for role, header in headers.items())

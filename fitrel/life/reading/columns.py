@@ -11,7 +11,8 @@ _DATA = tomllib.loads(files(__package__).joinpath("vocabulary.toml").read_text(e
 
 def _role(name: str, entry: dict[str, Any]) -> Role:
     lists = {key: phrases(entry[key]) for key in ("headers", "words", "avoid") if key in entry}
-    return Role(name, **(entry | lists))
+    fields: dict[str, Any] = {**entry, **lists}
+    return Role(name, **fields)
 
 
 ROLES = tuple(_role(name, entry) for name, entry in _DATA["roles"].items())
