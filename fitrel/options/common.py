@@ -96,5 +96,5 @@ def column_advice(role: str, header: str = "NAME") -> str:
         if not header:
             return f"“do not use” under the heading that has the role “{words}”"
         return f"the role “{words}” under " + ("its heading" if header == "NAME" else f"'{header}'")
-    is_python = front_end() is FrontEnd.PYTHON
-    return ReadOptions.columns.set_to({role: header} if is_python else f"{role}={header}")
+    is_mapping = front_end() in (FrontEnd.PYTHON, FrontEnd.MODEL_FILE)
+    return ReadOptions.columns.set_to({role: header} if is_mapping else f"{role}={header}")

@@ -119,17 +119,23 @@ class Option(Generic[T, V]):
         if front_end() is FrontEnd.PYTHON:
             text = json.dumps(value, ensure_ascii=False) if isinstance(value, str) else repr(value)
             return f"{self.name}={text}"
+        if front_end() is FrontEnd.MODEL_FILE:
+            return f"{self.name} = {_toml(value)} in the component"
         if self._is_on_page:
             return f"{self} set to {value}"
         return f"{self.flag} {shell_word(str(value))}{self._elsewhere}"
 
     def as_given(self, value: object) -> str:
         """The start of a message about a value: `--level '95'`."""
+        if front_end() is FrontEnd.MODEL_FILE:
+            return f"{self.name} = '{value}'"
         return f"{self}{'' if front_end() is FrontEnd.PYTHON else ' '}'{value}'"
 
     def __str__(self) -> str:
         if front_end() is FrontEnd.PYTHON:
             return f"{self.name}="
+        if front_end() is FrontEnd.MODEL_FILE:
+            return f"the component's '{self.name}'"
         return f"“{self.label}”" if self._is_on_page else self.flag + self._elsewhere
 
     def __repr__(self) -> str:
@@ -213,6 +219,12 @@ class OptionSet:
         """Refuse `option` without its `partner`, which is described by `meaning`."""
         if self.has(option) and not self.has(partner):
             raise InputError(f"{option} needs {partner}, {meaning}.", option=partner)
+
+
+def _toml(value: object) -> str:
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{key} = {_toml(each)}" for key, each in value.items()) + " }"
+    return json.dumps(value, ensure_ascii=False, default=str)
 
 
 def _is_a_value(value: object, option: Option[Any, Any]) -> bool:

@@ -1,4 +1,4 @@
-"""Who is asking: the command line, the page or Python. Each has its own name for an option."""
+"""Who is asking: the command line, the page, Python or a model. Each spells options its way."""
 
 import re
 from collections.abc import Iterator
@@ -11,6 +11,8 @@ class FrontEnd(Enum):
     PYTHON = "python"
     COMMAND_LINE = "command line"
     PAGE = "page"
+    # A system's model, whose components say how their data are read and fitted.
+    MODEL_FILE = "model file"
 
 
 _front_end = ContextVar("front_end", default=FrontEnd.PYTHON)

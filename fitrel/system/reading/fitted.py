@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -10,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from fitrel import datasets, units
 from fitrel.errors import FitError, FitrelError, InputError, choose, suggest
+from fitrel.options.spelling import FrontEnd, speaking_to
 from fitrel.provenance import Provenance
 from fitrel.system.definition.components import Ageing, Constant, Law, Origin, at_pace
 from fitrel.system.reading.entries import ModelTable
@@ -43,7 +43,10 @@ def bundled(name: object, place: str) -> File:
 
 
 class DataReader:
-    """Loads and fits what `data =` names: a sheet of the model, a file beside it, or a data set."""
+    """Loads and fits what `data =` names: a sheet of the model, a file beside it, or a data set.
+
+    Messages about the data spell each option as the key that a component has for it.
+    """
 
     def __init__(self, model: File | None, sheets: Sequence[str], follow_paths: bool) -> None:
         self._model, self._sheets, self._follow_paths = model, sheets, follow_paths
@@ -53,9 +56,11 @@ class DataReader:
         self.fits: dict[str, FittedModel] = {}
         self.sheets_read: set[str] = set()
 
+    @speaking_to(FrontEnd.MODEL_FILE)
     def unit(self, table: ModelTable) -> str | None:
         return None if "usage" in table else self._load(table)[1].unit
 
+    @speaking_to(FrontEnd.MODEL_FILE)
     def fit(self, table: ModelTable, unit: str, *, constant: bool) -> tuple[Law, Origin]:
         """Components with the same data and model share one fit."""
         from fitrel.life.data import observations_of
@@ -97,7 +102,7 @@ class DataReader:
             account = f"{own.rows_used:,} of {counted(own.rows_read, 'row')} used"
             notes = (f"{account} ({reasons})." if reasons else f"{account}.", *own.notes)
             read = read.with_notes(*(f"{own.source}: {note}" for note in notes))
-            warnings = (f"{own.source}: {text}{_as_key(_option_in(text))}" for text in own.warnings)
+            warnings = (f"{own.source}: {text}" for text in own.warnings)
             read = read.with_warnings(*warnings)
             read = replace(read, paths=(*read.paths, *own.paths))
         return read.with_notes(*self._notes).with_warnings(*self._warnings)
@@ -129,7 +134,7 @@ class DataReader:
             try:
                 data = known.get(identity) or life.load(file, **options)
             except FitrelError as error:
-                raise InputError(f"{table.at('data')}: {error}{_as_key(error.option)}") from None
+                raise InputError(f"{table.at('data')}: {error}") from None
             self._loaded[table.place] = identity, data
         return self._loaded[table.place]
 
@@ -178,16 +183,3 @@ def _reading(table: ModelTable) -> dict[str, Any]:
             columns = {role.strip(): name.strip() for role, _, name in pairs}
         options["columns"] = {role: str(name) for role, name in sorted(columns.items())}
     return options
-
-
-def _option_in(text: str) -> str | None:
-    found = re.search(r"--[a-z-]+", text)
-    return found[0] if found else None
-
-
-def _as_key(option: str | None) -> str:
-    key = (option or "").lstrip("-").replace("-", "_")
-    if key == "column":
-        return ' In a model, write columns = { ROLE = "NAME" } in the component.'
-    known = key in (*_TEXT_OPTIONS, "where")
-    return f' In a model, write {key} = "..." in the component.' if known else ""

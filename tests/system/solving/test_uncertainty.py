@@ -10,6 +10,8 @@ from pytest import approx
 from scipy import stats
 
 from fitrel import FitError, InputError, life, system
+from fitrel.options.common import column_advice
+from fitrel.options.spelling import FrontEnd, speaking_to
 from tests.system.building import model, table
 
 
@@ -110,11 +112,19 @@ def test_until_and_mode_reach_the_data(tmp_path):
     def unit(**keys):
         return model({"a": part | keys}, works="a", time_unit="d")
 
-    assert "write until =" in unit().provenance.warnings[0]
+    assert "with the component's 'until'" in unit().provenance.warnings[0]
     assert float(unit(until=date(2024, 1, 31)).mttf()) == approx(60 / 2)
     assert float(unit(until="2024-01-31", mode="Seal").mttf()) == approx(60)
     with pytest.raises(InputError, match=r"components\.a: mode 'seel'.*'seal'"):
         unit(mode="seel")
+
+
+def test_advice_on_data_names_the_key_of_the_component(cli, tmp_path):
+    path = tmp_path / "model.toml"
+    path.write_text('components.a = { data = "bearings", model = "weibul" }\nsystem.works = "a"')
+    assert "components.a: model 'weibul' is not known" in cli("system", path).err
+    with speaking_to(FrontEnd.MODEL_FILE):
+        assert column_advice("time", "Age") == 'columns = { time = "Age" } in the component'
 
 
 def test_a_model_whose_best_fit_is_a_limit_is_refused():
