@@ -9,7 +9,6 @@ import traceback
 from collections.abc import Sequence
 from functools import partial
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -22,8 +21,8 @@ from fitrel.errors import FitrelError
 from fitrel.options.spelling import FrontEnd, speaking_to
 from fitrel.text import printable
 
-# Each names a module of this package that defines `command`: a function, or a Typer of topics.
-COMMANDS = ("growth", "claims", "life", "coverage", "system", "plan", "datasets", "serve")
+# Each of the others names a module of this package that defines `add_to(app)`.
+COMMANDS = (*subjects.SUBJECTS, "plan", "datasets", "serve")
 BAD_INPUT = 2
 OWN_FAULT = 70
 
@@ -37,14 +36,10 @@ def build_app(commands: Sequence[str] = COMMANDS) -> typer.Typer:
     )
     app.callback()(_program)
     for name in commands:
-        if find_spec(f"fitrel.cli.{name}") is None:
+        if name in subjects.SUBJECTS:
             add_report_command(app, subjects.command_of(name), partial(subjects.run, name))
-            continue
-        command = import_module(f"fitrel.cli.{name}").command
-        if isinstance(command, typer.Typer):
-            app.add_typer(command, name=name)
         else:
-            app.command(name)(command)
+            import_module(f"fitrel.cli.{name}").add_to(app)
     return app
 
 

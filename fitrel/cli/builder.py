@@ -9,7 +9,7 @@ from typer.core import TyperCommand
 
 from fitrel.cli.output import OutputOptions, deliver
 from fitrel.cli.progress import show_progress
-from fitrel.options import Command, Option
+from fitrel.options import Argument, Command, Option
 from fitrel.options.command import described
 
 if TYPE_CHECKING:
@@ -32,9 +32,7 @@ def add_command(
     """`invoke` takes `source` and each option by its name, as typed."""
     parameters = [_option(option) for option in (*command.options.declared.values(), *more)]
     if argument := command.argument:
-        metavar, typed = ("FILE...", list[str]) if argument.several else ("FILE", str)
-        declared = typer.Argument(metavar=metavar, help=argument.help)
-        parameters.insert(0, _parameter("source", Annotated[typed, declared]))
+        parameters.insert(0, _argument(argument))
     invoke.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     invoke.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
 
@@ -47,6 +45,15 @@ def add_command(
 
     summary = command.help.partition("\n\n")[0]
     app.command(command.name, cls=WithExample, help=command.help, short_help=summary)(invoke)
+
+
+def _argument(argument: Argument) -> inspect.Parameter:
+    metavar = argument.placeholder + "..." * argument.several
+    declared = typer.Argument(metavar=metavar, help=argument.help)
+    typed: Any = list[str] if argument.several else str
+    if argument.required:
+        return _parameter("source", Annotated[typed, declared])
+    return _parameter("source", Annotated[typed | None, declared], None)
 
 
 def _option(option: Option[Any, Any]) -> inspect.Parameter:

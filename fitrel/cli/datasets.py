@@ -1,30 +1,39 @@
 """`fitrel datasets`: list the bundled data, or export one set."""
 
 import sys
-from typing import Annotated
 
 import typer
 
 from fitrel import datasets
+from fitrel.cli.builder import add_command
 from fitrel.errors import InputError, suggest
+from fitrel.options import Argument, Command, Option, OptionSet
+from fitrel.options.kinds import TEXT
 
 
-def command(
-    name: Annotated[
-        str | None, typer.Argument(metavar="[NAME]", help="The data set to export.")
-    ] = None,
-    output: Annotated[
-        str | None,
-        typer.Option("--output", "-o", metavar="PATH", help="Write the set to this file."),
-    ] = None,
-) -> None:
-    """List the bundled data, or write one set to standard output.
+class Options(OptionSet):
+    output = Option(TEXT, "Write the set to this file.", short="-o", placeholder="PATH")
 
-    Example: fitrel datasets musa-sys40 -o failures.csv
-    """
+
+COMMAND = Command(
+    name="datasets",
+    help="List the bundled data, or write one set to standard output.",
+    example="fitrel datasets musa-sys40 -o failures.csv",
+    options=Options,
+    argument=Argument("The data set to export.", placeholder="[NAME]", required=False),
+)
+
+
+def add_to(app: typer.Typer) -> None:
+    add_command(app, COMMAND, lambda source, **given: _run(source, Options(**given).output))
+
+
+def _run(name: str | None, output: str | None) -> None:
     if name is None:
         if output is not None:
-            raise InputError("--output needs the name of a data set. List them without it.")
+            raise InputError(
+                f"{Options.output} needs the name of a data set. List them without it."
+            )
         _list()
         return
     dataset = datasets.find(name)

@@ -1,31 +1,40 @@
 """`fitrel serve`: the local page."""
 
 import threading
-from typing import Annotated
 
 import typer
 
+from fitrel.cli.builder import add_command
+from fitrel.options import Command, Option, OptionSet
+from fitrel.options.kinds import SWITCH, count
 
-def command(
-    port: Annotated[
-        int | None,
-        typer.Option(min=0, max=65535, metavar="N", help="By default 8765, or any free port."),
-    ] = None,
-    no_browser: Annotated[
-        bool, typer.Option("--no-browser", help="Only print the address.")
-    ] = False,
-) -> None:
-    """Open a page in your browser where you can drop in a file.
 
-    It runs on this computer only, and holds uploads in memory until you stop it.
-    """
+class Options(OptionSet):
+    port = Option(count(most=65535), "By default 8765, or any free port.")
+    no_browser = Option(SWITCH, "Only print the address.", default=False)
+
+
+COMMAND = Command(
+    name="serve",
+    help="Open a page in your browser where you can drop in a file.\n\n"
+    "It runs on this computer only, and holds uploads in memory until you stop it.",
+    example="fitrel serve",
+    options=Options,
+)
+
+
+def add_to(app: typer.Typer) -> None:
+    add_command(app, COMMAND, lambda **given: _run(Options(**given)))
+
+
+def _run(options: Options) -> None:
     import webbrowser
 
     from fitrel.web.server import HOST, open_server
 
-    server = open_server(port)
+    server = open_server(options.port)
     address = f"http://{HOST}:{server.port}/"
     typer.echo(f"fitrel is at {address}\nLeave this window open, and press Ctrl+C here to stop.")
-    if not no_browser:
+    if not options.no_browser:
         threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
     server.serve_forever()

@@ -17,6 +17,8 @@ class Argument:
 
     help: str
     several: bool = False
+    placeholder: str = "FILE"
+    required: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -86,4 +86,4 @@ def write_atomically(path: str | PathLike[str], content: bytes) -> None:
 
 
 def _refusal(path: str | PathLike[str], problem: str) -> InputError:
-    return InputError(f"Cannot write '{os.fspath(path)}': {problem}.", option="--output")
+    return InputError(f"Cannot write '{os.fspath(path)}': {problem}.")

@@ -108,7 +108,7 @@ class Cells:
         kinds = {part.values.dtype.kind for part in parts}
         if kinds in ({"S"}, {"f"}):
             return cls(np.concatenate([part.spread(part.values) for part in parts]))
-        merged, values = pd.factorize(np.concatenate([part._objects() for part in parts]))
+        merged, values = pd.factorize(np.concatenate([part.objects() for part in parts]))
         starts = np.cumsum([len(part.values) for part in parts])[:-1]
         recoded = np.split(merged.astype(np.min_scalar_type(-len(values) - 1)), starts)
         codes = [part.spread(new) for part, new in zip(parts, recoded, strict=True)]
@@ -189,7 +189,7 @@ class Cells:
             for shape, members in _group_shapes(block):
                 yield shape, members + start, matrix[members]
 
-    def _objects(self) -> NDArray[np.object_]:
+    def objects(self) -> NDArray[np.object_]:
         if self.values.dtype.kind == "O":
             return self.values
         convert = as_text if self.values.dtype.kind == "S" else to_cell

@@ -10,7 +10,7 @@ from fitrel.tables.cells import Cell, Cells, Mask
 from fitrel.tables.grids import Grid, is_prose
 from fitrel.tables.layout import TOTAL, names_total
 from fitrel.tables.numbers import gather_evidence, parse_numbers
-from fitrel.tables.roles import Kind, cell_kind, column_kind, original_header
+from fitrel.tables.roles import CellKind, cell_kind, column_kind, original_header
 
 EMPTY = "empty row"
 _LAST_ROWS = 30
@@ -51,14 +51,16 @@ def find_clutter(grid: Grid, columns: Mapping[int, Cells]) -> dict[str, Mask]:
     return found
 
 
-def _data_kind(sample: Sequence[Cell]) -> Kind:
+def _data_kind(sample: Sequence[Cell]) -> CellKind:
     """In a short table, the words of totals and footers can outnumber the data."""
     filled = [cell for cell in sample if cell != ""]
     values = [cell for cell in filled if cell_kind(cell) in ("number", "date")]
     return column_kind(values if len(values) > len(filled) / 3 else filled)
 
 
-def _labelled_rows(columns: Sequence[Cells], kinds: Sequence[Kind], is_large: bool) -> list[int]:
+def _labelled_rows(
+    columns: Sequence[Cells], kinds: Sequence[CellKind], is_large: bool
+) -> list[int]:
     """The rows that might be a subtotal or a comment, found without looking at each row."""
     rows: set[int] = set()
     for cells, kind in zip(columns, kinds, strict=True):
@@ -82,7 +84,7 @@ def _labelled_rows(columns: Sequence[Cells], kinds: Sequence[Kind], is_large: bo
     return sorted(rows)
 
 
-def _is_total(row: Sequence[Cell], kinds: Sequence[Kind], *, is_last: bool) -> bool:
+def _is_total(row: Sequence[Cell], kinds: Sequence[CellKind], *, is_last: bool) -> bool:
     """A label such as "Total", and otherwise only numbers."""
     labels = [at for at, cell in enumerate(row) if cell_kind(cell) in ("text", "date")]
     if (
@@ -101,14 +103,14 @@ def _is_total(row: Sequence[Cell], kinds: Sequence[Kind], *, is_last: bool) -> b
     return names_total(str(row[at]), loosely=loosely)
 
 
-def _is_comment(row: Sequence[Cell], kinds: Sequence[Kind]) -> bool:
+def _is_comment(row: Sequence[Cell], kinds: Sequence[CellKind]) -> bool:
     first = str(row[0])
     if not re.match(r"#(\s|#|$|[A-Za-z][a-z])", first):
         return False
     return kinds[0] != "text" or all(cell == "" for cell in row[1:])
 
 
-def _is_footer(row: Sequence[Cell], kinds: Sequence[Kind]) -> bool:
+def _is_footer(row: Sequence[Cell], kinds: Sequence[CellKind]) -> bool:
     """Words where the data have numbers or dates, or a lone remark below several columns."""
     filled = [at for at, cell in enumerate(row) if cell != ""]
     first = str(row[filled[0]])

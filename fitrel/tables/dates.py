@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from fitrel.errors import InputError
+from fitrel.errors import Blamed, bad_value
+from fitrel.options import ReadOptions
 from fitrel.tables.cells import MISSING, Cells, Mask, as_text
 from fitrel.tables.date_shapes import DateShape, date_shape
 
@@ -67,10 +68,8 @@ def check_date_format(asked: str | None) -> str | None:
         r"(?i)[^dmyjthsap\W]", asked
     ):
         return order
-    raise InputError(
-        f"--date-format '{asked}' is not known. Use dmy, mdy, ymd, or a pattern such as %d/%m/%Y.",
-        option="--date-format",
-    )
+    problem = "is not known. Use dmy, mdy, ymd, or a pattern such as %d/%m/%Y"
+    raise bad_value(asked, ReadOptions.date_format, problem)
 
 
 def _order_in(pattern: str) -> str | None:
@@ -278,10 +277,10 @@ def _apply_pattern(parsed: ParsedDates, cells: Cells, pattern: str) -> None:
     parsed.invalid[found] = False
 
 
-def parse_date(text: str, option: str, date_format: str | None = None) -> np.datetime64:
+def parse_date(text: str, option: Blamed, date_format: str | None = None) -> np.datetime64:
     """One date as typed in an option."""
     parsed = parse_dates(Cells.of([text]), check_date_format(date_format))
     if parsed.rivals or np.isnat(parsed.values[0]):
         problem = "could be day first or month first" if parsed.rivals else "is not a date"
-        raise InputError(f"{option} '{text}' {problem}. Write it like 2025-07-31.", option=option)
+        raise bad_value(text, option, f"{problem}. Write it like 2025-07-31")
     return parsed.values[0]

@@ -4,7 +4,8 @@ import codecs
 import re
 from collections.abc import Callable
 
-from fitrel.errors import InputError
+from fitrel.errors import InputError, bad_value
+from fitrel.options import ReadOptions
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -58,26 +59,25 @@ def decode(content: bytes, name: str, encoding: str, *, whole: bool = True) -> s
 
 def undecodable(place: str, encoding: str) -> InputError:
     return InputError(
-        f"{place}: the text is not valid {encoding}. Name the file's encoding with --encoding, "
-        "such as cp1252, or save it as UTF-8.",
-        option="--encoding",
+        f"{place}: the text is not valid {encoding}. Name the file's encoding, as in "
+        f"{ReadOptions.encoding.set_to('cp1252')}, or save it as UTF-8.",
+        option=ReadOptions.encoding,
     )
 
 
 def encoding_notes(encoding: str, asked: str | None) -> list[str]:
     if asked or encoding.startswith("utf"):
         return []
-    return [f"The text is not UTF-8 and was read as {encoding}; --encoding names another."]
+    option = ReadOptions.encoding
+    return [f"The text is not UTF-8 and was read as {encoding}; {option} names another."]
 
 
 def _known_codec(asked: str) -> str:
     try:
         "a".encode(asked)
     except (LookupError, ValueError):
-        raise InputError(
-            f"--encoding '{asked}' is not known. Use a name such as utf-8, cp1252 or shift_jis.",
-            option="--encoding",
-        ) from None
+        problem = "is not known. Use a name such as utf-8, cp1252 or shift_jis"
+        raise bad_value(asked, ReadOptions.encoding, problem) from None
     return codecs.lookup(asked).name
 
 

@@ -7,7 +7,7 @@ from itertools import zip_longest
 from fitrel.tables.cells import Cell
 from fitrel.tables.measures import is_measure
 from fitrel.tables.names import words_of
-from fitrel.tables.roles import Kind, Role, cell_kind, column_kind, count_known
+from fitrel.tables.roles import CellKind, Role, cell_kind, column_kind, count_known
 
 TOTAL = re.compile(
     r"(grand |sub ?|sous |overall )?(totals?|totale[sn]?|totaux|totaal|sum|summe|somme|suma|soma)"
@@ -56,7 +56,7 @@ def find_header_row(
 
 
 def _beats(
-    score: tuple[int, int, int], best: tuple[int, int, int], kinds: list[Kind], after_data: bool
+    score: tuple[int, int, int], best: tuple[int, int, int], kinds: list[CellKind], after_data: bool
 ) -> bool:
     if {"number", "date"} & set(kinds) and (after_data or score[1] <= best[1]):
         return False
@@ -64,14 +64,14 @@ def _beats(
     return score > best or (score[:2] == best[:2] and score[1] == 1 and not after_data)
 
 
-def _is_caption(row: Sequence[Cell], kinds: list[Kind], below: list[list[Kind]]) -> bool:
+def _is_caption(row: Sequence[Cell], kinds: list[CellKind], below: list[list[CellKind]]) -> bool:
     """Whether a row such as "Exported on, 2025-01-31" is unlike the data at the end."""
     return bool(below) and kinds[0] == "text" and (below[-1][0] != "text" or len(row) == 2)
 
 
 def _is_header(
     row: Sequence[Cell],
-    kinds: list[Kind],
+    kinds: list[CellKind],
     below: list[Sequence[Cell]],
     known: int,
     roles: Sequence[Role],

@@ -4,6 +4,7 @@ import re
 import unicodedata
 
 from fitrel.errors import InputError
+from fitrel.options import ReadOptions
 from fitrel.tables.names import listed, split_brackets, words_of
 from fitrel.units import time_unit
 
@@ -95,7 +96,7 @@ def stated_unit(labels: list[str], in_header: str | None, column: str) -> str | 
     if len(units) > 1 and None not in units:
         raise InputError(
             f"{column} mixes the units {listed(labels)}. "
-            "Convert them to one, or choose one with --where."
+            f"Convert them to one, or choose one with {ReadOptions.where}."
         )
     if len(units) == 1 and None not in units:
         return units.pop()

@@ -10,7 +10,7 @@ from fitrel.tables.cells import Cell, as_text, to_cell
 from fitrel.tables.layout import names_total
 from fitrel.tables.measures import is_measure
 from fitrel.tables.names import split_brackets
-from fitrel.tables.roles import Kind, Role, cell_kind, column_kind
+from fitrel.tables.roles import CellKind, Role, cell_kind, column_kind
 
 _MOST_HEADER_ROWS = 3
 
@@ -118,7 +118,7 @@ def stacked_headers(
     return names
 
 
-def _suggested(header: str, kind: Kind, roles: Sequence[Role]) -> list[Role]:
+def _suggested(header: str, kind: CellKind, roles: Sequence[Role]) -> list[Role]:
     return [r for r in roles if r.kind in (kind, "any") and r.rank(header) is not None]
 
 

@@ -8,7 +8,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from fitrel.errors import InputError
+from fitrel.errors import bad_value
+from fitrel.options import ReadOptions
 from fitrel.tables.cells import MISSING, Cells, Mask, byte_span
 from fitrel.tables.measures import currency_of, unit_of
 
@@ -150,7 +151,7 @@ def check_decimal(asked: str | None) -> str | None:
         return None
     mark = {"point": ".", "dot": ".", "comma": ","}.get(asked.strip().casefold(), asked.strip())
     if mark not in _OTHER:
-        raise InputError(f"--decimal '{asked}' must be '.' or ','.", option="--decimal")
+        raise bad_value(asked, ReadOptions.decimal, "must be '.' or ','")
     return mark
 
 

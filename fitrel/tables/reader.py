@@ -198,7 +198,7 @@ def _sheets(
         asked = str(options.sheet)
         if asked not in sheets and asked in map(str, range(1, len(sheets) + 1)):
             asked = list(sheets)[int(asked) - 1]
-        names = [choose(asked, sheets, option="--sheet")]
+        names = [choose(asked, sheets, option=ReadOptions.sheet)]
     grids = []
     for name in names or sheets:
         label = f"{file.name}, sheet {quoted(name)}" if len(sheets) > 1 else file.name
@@ -209,7 +209,8 @@ def _sheets(
 
 def _refuse_sheet(options: ReadOptions, name: str) -> None:
     if options.sheet is not None:
-        raise InputError(f"--sheet applies to workbooks, and {name} is none.", option="--sheet")
+        option = ReadOptions.sheet
+        raise InputError(f"{option} applies to workbooks, and {name} is none.", option=option)
 
 
 def _trial(grid: Grid, roles: Sequence[Role], options: ReadOptions) -> Table | None:
@@ -244,8 +245,9 @@ def _choose_grid(
     problem = "several sheets hold usable data" if fitting else "no sheet has the columns needed"
     names = [grid.sheet for grid in fitting or filled]
     raise InputError(
-        f'{file.name}: {problem}: {listed(names, 30)}. Choose one, as in --sheet "{names[0]}".',
-        option="--sheet",
+        f"{file.name}: {problem}: {listed(names, 30)}. "
+        f"Choose one, as in {ReadOptions.sheet.set_to(names[0])}.",
+        option=ReadOptions.sheet,
     )
 
 
@@ -256,7 +258,9 @@ def _prepare(table: Table, roles: Sequence[Role], options: ReadOptions, keep_emp
     wanted = [header for role in roles for header in table.headers_of(role.name)]
     wanted += [header for condition in conditions for header in condition.headers]
     if options.by:
-        wanted.append(find_header(options.by, table.headers, option="--by", source=table.source))
+        wanted.append(
+            find_header(options.by, table.headers, option=ReadOptions.by, source=table.source)
+        )
     _check_alike(table, roles)
     store.load(wanted if len(table.headers) > 3 else table.headers)
     _drop_clutter(table, keep_empty)

@@ -6,14 +6,15 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Literal
 
-from fitrel.errors import InputError, choose, suggest
+from fitrel.errors import Blamed, InputError, choose, suggest
+from fitrel.options import ReadOptions
 from fitrel.tables.cells import MISSING, PACKED_WIDTH, Cell, shape_of
 from fitrel.tables.date_shapes import date_shape
 from fitrel.tables.measures import currency_of, unit_of
 from fitrel.tables.names import key_of, split_brackets, words_of
 from fitrel.tables.numbers import is_number_shape
 
-Kind = Literal["number", "date", "text", "empty"]
+CellKind = Literal["number", "date", "text", "empty"]
 # What flattening JSON adds to a field's name, as in fields.issuetype.name or labels/0/name.
 _JSON_PATH = re.compile(r"^fields[./]|([./]\d+|\[\d+\])?[./]name$|(?<=^labels)[./]\d+$")
 _LOOSE = 10_000  # added to the rank of a header that only contains a telling word
@@ -94,14 +95,14 @@ def _header_keys(header: str) -> tuple[str, ...]:
     return key_of(header), key_of(" ".join(words)), key_of(" ".join(bare))
 
 
-def cell_kind(cell: Cell) -> Kind:
+def cell_kind(cell: Cell) -> CellKind:
     if not isinstance(cell, str):
         return "number"
     return _shape_kind(shape_of(cell)) if len(cell) <= PACKED_WIDTH else "text"
 
 
 @lru_cache(maxsize=8192)
-def _shape_kind(shape: str) -> Kind:
+def _shape_kind(shape: str) -> CellKind:
     if shape.casefold() in MISSING:
         return "empty"
     if "0" not in shape:
@@ -111,9 +112,9 @@ def _shape_kind(shape: str) -> Kind:
     return "date" if date_shape(shape) else "text"
 
 
-def column_kind(cells: Iterable[Cell]) -> Kind:
+def column_kind(cells: Iterable[Cell]) -> CellKind:
     """What most of the filled cells are."""
-    kinds: list[Kind] = [kind for kind in map(cell_kind, cells) if kind != "empty"]
+    kinds: list[CellKind] = [kind for kind in map(cell_kind, cells) if kind != "empty"]
     return max(sorted(set(kinds)), key=kinds.count) if kinds else "empty"
 
 
@@ -123,7 +124,7 @@ def count_known(cells: Iterable[Cell], roles: Sequence[Role]) -> int:
     return sum(any(role.is_named_by(text) for role in roles) for text in texts)
 
 
-def find_header(name: str, headers: Sequence[str], *, option: str, source: str) -> str:
+def find_header(name: str, headers: Sequence[str], *, option: Blamed, source: str) -> str:
     """The header that a user means: in any spelling, or by its position counted from 1."""
     name = str(name)
     for same in (str, str.casefold, key_of, lambda text: key_of(split_brackets(text)[0])):
@@ -138,15 +139,17 @@ def find_header(name: str, headers: Sequence[str], *, option: str, source: str) 
 
 
 def assign_roles(
-    roles: Sequence[Role], kinds: Mapping[str, Kind], asked: Mapping[str, str], source: str
+    roles: Sequence[Role], kinds: Mapping[str, CellKind], asked: Mapping[str, str], source: str
 ) -> dict[str, list[str]]:
     """The headers of each role that has any. Several for a role that is not `many` are a tie."""
     names = [role.name for role in roles]
     assigned: dict[str, list[str]] = {}
     for name, header in asked.items():
-        named = choose(name, names, option="--column")
+        named = choose(name, names, option=ReadOptions.columns)
         chosen = (
-            [find_header(header, list(kinds), option="--column", source=source)] if header else []
+            [find_header(header, list(kinds), option=ReadOptions.columns, source=source)]
+            if header
+            else []
         )
         assigned[named] = chosen
     taken = {header for headers in assigned.values() for header in headers}
@@ -169,7 +172,7 @@ def assign_roles(
     return {name: headers for name, headers in assigned.items() if headers}
 
 
-def _fits(role: Role, kind: Kind) -> bool:
+def _fits(role: Role, kind: CellKind) -> bool:
     return kind == role.kind or (role.kind == "any" and kind != "empty")
 
 

@@ -1,19 +1,17 @@
-"""The rows that --where keeps, and the groups that --by forms."""
+"""The rows that --where keeps."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fitrel.errors import InputError, suggest
-from fitrel.tables.cells import Mask
+from fitrel.errors import InputError, bad_value, suggest
+from fitrel.options import ReadOptions
+from fitrel.options.spelling import FrontEnd, front_end
 from fitrel.tables.names import listed, quoted
 from fitrel.tables.roles import find_header, original_header
-
-if TYPE_CHECKING:
-    from fitrel.tables.table import Table
+from fitrel.tables.table import Table
 
 
 @dataclass(frozen=True)
@@ -29,11 +27,9 @@ class Condition:
 def parse_condition(text: str, headers: Sequence[str], source: str) -> Condition:
     found = re.fullmatch(r"(.+?)(!=|==?)(.*)", text, re.DOTALL)
     if not found or found[1].rstrip().endswith(("<", ">")):
-        raise InputError(
-            f"--where '{text}' must be NAME=VALUE or NAME!=VALUE, such as Priority=High,Highest.",
-            option="--where",
-        )
-    header = find_header(found[1].strip(), headers, option="--where", source=source)
+        problem = "must be NAME=VALUE or NAME!=VALUE, such as Priority=High,Highest"
+        raise bad_value(text, ReadOptions.where, problem)
+    header = find_header(found[1].strip(), headers, option=ReadOptions.where, source=source)
     namesakes = [other for other in headers if header in (other, original_header(other))]
     return Condition(text, namesakes, found[3].strip(), found[2] == "!=")
 
@@ -44,7 +40,7 @@ def items_of(text: str) -> set[str]:
     return {whole} | {item.strip() for item in re.split("[,;]", whole) if item.strip()}
 
 
-def apply_condition(table: "Table", condition: Condition) -> None:
+def apply_condition(table: Table, condition: Condition) -> None:
     wanted = {item.strip() for item in condition.values.casefold().split(",")}
     accepted = wanted | {condition.values.casefold()}
     matched, empty = np.zeros(len(table), dtype=bool), np.ones(len(table), dtype=bool)
@@ -58,32 +54,15 @@ def apply_condition(table: "Table", condition: Condition) -> None:
         matched |= empty
     unknown = [] if condition.values.casefold() in present else sorted(wanted - {"", *present})
     hint = suggest(unknown[0], filter(None, list(present.values())[:5000])) if unknown else ""
+    option = ReadOptions.where
     if matched.all() if condition.negated else not matched.any():
-        message = f"--where '{condition.text}' leaves no row of {table.source}. {hint}"
-        raise InputError(message.strip(), option="--where")
+        message = f"{option.as_given(condition.text)} leaves no row of {table.source}. {hint}"
+        raise InputError(message.strip(), option=ReadOptions.where)
     if unknown:
         table.warn(
-            f"--where: no row has {listed(unknown)} in {quoted(condition.headers[0])}. {hint}"
+            f"{option}: no row has {listed(unknown)} in {quoted(condition.headers[0])}. {hint}"
         )
-    table.drop(matched == condition.negated, f"--where {condition.text}")
+    # The reason is a key of the JSON, which is the same from Python. The page gives no JSON.
+    name = str(option) if front_end() is FrontEnd.PAGE else option.flag
+    table.drop(matched == condition.negated, f"{name} {condition.text}")
     table.filtered.update(condition.headers)
-
-
-def split_groups(table: "Table", most: int) -> dict[str, Mask]:
-    if not table.options.by:
-        return {}
-    header = find_header(table.options.by, table.headers, option="--by", source=table.source)
-    codes, labels = table.categories(header)
-    members: dict[str, list[int]] = {}
-    for code, label in enumerate(labels):
-        members.setdefault(label.casefold(), []).append(code)
-    if len(members) > most:
-        raise InputError(
-            f"--by {quoted(header)} gives {len(members):,} groups, and at most {most} can be "
-            "compared. Choose another column, or some of its values with --where.",
-            option="--by",
-        )
-    order = sorted(
-        members, key=lambda name: (not name, re.sub(r"\d+", lambda n: n[0].zfill(20), name))
-    )
-    return {labels[members[name][0]] or "(empty)": np.isin(codes, members[name]) for name in order}

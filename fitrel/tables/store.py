@@ -20,7 +20,7 @@ from fitrel.tables.numbers import (
     parse_numbers,
     settle_decimal,
 )
-from fitrel.tables.roles import Header, Kind, column_kind
+from fitrel.tables.roles import CellKind, Header, column_kind
 
 _LABEL_WORDS = frozenset(("version", "versions", "release", "build", "sprint", "milestone", "id"))
 _ROWS_NAMED = 8
@@ -41,7 +41,7 @@ class Store:
         self._joined: dict[str, Cells] = {}
         self._numbers: dict[str, Numbers] = {}
         self._dates: dict[str, ParsedDates] = {}
-        self.kinds: dict[str, Kind] = {h: column_kind(self.sample(h)) for h in self._positions}
+        self.kinds: dict[str, CellKind] = {h: column_kind(self.sample(h)) for h in self._positions}
 
     def sample(self, header: str) -> list[Cell]:
         """The column's cells in the first rows of the first few grids that have it."""
@@ -173,14 +173,15 @@ class Store:
             raise InputError(
                 f"{place}: {quoted(text)} in column {quoted(header)} is ambiguous, as '{mark}' may "
                 f"mark decimals or thousands, and nothing else in the file settles it. Give "
-                f"--decimal '{mark}' for decimals, or --decimal '{other}' for thousands.",
-                option="--decimal",
+                f"{ReadOptions.decimal.set_to(mark)} for decimals, or "
+                f"{ReadOptions.decimal.set_to(other)} for thousands.",
+                option=ReadOptions.decimal,
             )
         if (decimal, mark) != (".", "."):
             meaning = "decimals" if decimal == mark else "thousands"
             self.notes.append(
                 f"In {quoted(header)}, the '{mark}' of {quoted(text)} was taken to mark {meaning}; "
-                "--decimal sets the decimal mark."
+                f"{ReadOptions.decimal} sets the decimal mark."
             )
         return decimal
 
@@ -217,9 +218,9 @@ class Store:
         )
         raise InputError(
             f"{place}: the date {quoted(text)} in column {quoted(header)} is ambiguous, and so is "
-            f"the whole column. Give --date-format {parsed.order} if it is {first}, or "
-            f"--date-format {rival} if it is {second}.",
-            option="--date-format",
+            f"the whole column. Give {ReadOptions.date_format.set_to(parsed.order)} if it is "
+            f"{first}, or {ReadOptions.date_format.set_to(rival)} if it is {second}.",
+            option=ReadOptions.date_format,
         )
 
     def _example(self, header: str, value: int) -> tuple[str, str]:

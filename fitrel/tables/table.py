@@ -7,16 +7,17 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fitrel.errors import InputError
+from fitrel.errors import Blamed, InputError
 from fitrel.options import ReadOptions
+from fitrel.options.common import column_advice
 from fitrel.provenance import Provenance
 from fitrel.tables.cells import MISSING, Mask, Rows
 from fitrel.tables.dates import Dates
+from fitrel.tables.groups import split_groups
 from fitrel.tables.measures import currency_of, header_currency, header_unit, stated_unit, unit_of
 from fitrel.tables.names import key_of, listed, quoted, words_of
 from fitrel.tables.numbers import Numbers
-from fitrel.tables.roles import Header, Kind, Role, assign_roles
-from fitrel.tables.selection import split_groups
+from fitrel.tables.roles import CellKind, Header, Role, assign_roles, find_header
 from fitrel.tables.store import Store
 from fitrel.units import SECONDS
 
@@ -87,8 +88,8 @@ class Table:
         if others and not self._roles[key].many:
             raise InputError(
                 f"{self.source}: the columns {listed([first, *others])} could each be the "
-                f'{key}. Choose one, as in --column "{key}={first}".',
-                option="--column",
+                f"{key}. Choose one, as in {column_advice(key, first)}.",
+                option=ReadOptions.columns,
             )
         return first
 
@@ -96,11 +97,11 @@ class Table:
         """All columns that match a role, the best first."""
         return list(self._assigned.get(role, ()))
 
-    def kind(self, key: str) -> Kind:
+    def kind(self, key: str) -> CellKind:
         """What a column mostly holds in its first rows: number, date, text or empty."""
         return self.store.kinds[self.header(key)]
 
-    def spare(self, kind: Kind | None = None) -> list[str]:
+    def spare(self, kind: CellKind | None = None) -> list[str]:
         """The headers of the filled columns that have no role and serve no option."""
         taken = {header for headers in self._assigned.values() for header in headers}
         taken |= self.filtered | {
@@ -143,11 +144,12 @@ class Table:
         if self.headerless:
             found = f"It has no header, so its columns go by number, 1 to {len(self.headers)}."
             if len(self.headers) == 2 and self.store.grids[0].separator == ",":
-                found += " If it is one column with decimal commas, give --decimal ','."
+                advice = ReadOptions.decimal.set_to(",")
+                found += f" If it is one column with decimal commas, give {advice}."
         return InputError(
             f"{self.source} has no column for {what or f'the {role}'}. {found} "
-            f"Name the right one with --column {role}=NAME.",
-            option="--column",
+            f"Name the right one with {column_advice(role)}.",
+            option=ReadOptions.columns,
         )
 
     # Values
@@ -187,7 +189,7 @@ class Table:
         values = self._spread(key, parsed.values).astype(float)
         allowed = np.array([label in ("", *marks) for label in parsed.labels])
         bad = self._spread(key, parsed.invalid | ~allowed[parsed.marks])
-        remedy = "Correct it or empty the cell; --decimal sets the decimal mark"
+        remedy = f"Correct it or empty the cell; {ReadOptions.decimal} sets the decimal mark"
         self.refuse(bad | (np.isinf(values) & (not infinite)), key, "is not a number", remedy)
         if (shared := self.store.shared(self.header(key))) is not None:
             if self.header(key) not in self.merged:
@@ -248,7 +250,8 @@ class Table:
         at all.
         """
         if self.store.lacks_years(self.header(key)):
-            remedy = "Write it like 2025-07-31; for a month and a year give --date-format %b-%y"
+            advice = ReadOptions.date_format.set_to("%b-%y")
+            remedy = f"Write it like 2025-07-31; for a month and a year give {advice}"
             self.refuse(~self.blank(key), key, "seems to be a date with no year", remedy)
         parsed = self.store.dates(self._use(key))
         order = {"dmy": " with the day first", "mdy": " with the month first"}.get(
@@ -258,13 +261,14 @@ class Table:
             self._spread(key, parsed.invalid),
             key,
             f"is not a date{order or ''}",
-            "Write it like 2025-07-31, or give its pattern with --date-format",
+            f"Write it like 2025-07-31, or give its pattern with {ReadOptions.date_format}",
         )
         if parsed.swapped:
             self.warn(
                 f"In {quoted(self.header(key))}, a spreadsheet seems to have converted only the "
                 "dates up to the 12th, with day and month swapped. They were swapped back. Use the "
-                "original export if you have it; --date-format keeps them as they stand."
+                f"original export if you have it; {ReadOptions.date_format} keeps them as they "
+                "stand."
             )
         if not utc and max(parsed.zones, default=0) - min(parsed.zones, default=0) > 60:
             self.note(
@@ -310,7 +314,7 @@ class Table:
                 (found != distinct[0]) & (found != ""),
                 key,
                 f"is in another currency: the file mixes {', '.join(distinct[:6])}",
-                "Convert the amounts to one currency, or choose one with --where",
+                f"Convert the amounts to one currency, or choose one with {ReadOptions.where}",
             )
         return distinct[0] if distinct else None
 
@@ -324,16 +328,18 @@ class Table:
             if reason:
                 self._dropped[reason] = self._dropped.get(reason, 0) + count
 
+    def _start_account(self, rows: NDArray[np.intp]) -> None:
+        self._rows, self._dropped, self._used = rows, {}, dict(self._used)
+        self._notes, self._warnings = list(self._notes), list(self._warnings)
+
     def select(self, mask: ArrayLike) -> Self:
         """A separate table of the marked rows, with an account of its own."""
         part = copy.copy(self)
-        part._rows = self.positions()[np.asarray(mask)]
-        part._dropped, part._notes, part._warnings = {}, list(self._notes), list(self._warnings)
-        part._used = dict(self._used)
+        part._start_account(self.positions()[np.asarray(mask)])  # noqa: SLF001
         return part
 
     def refuse(
-        self, mask: ArrayLike, key: str, problem: str, remedy: str, *, option: str | None = None
+        self, mask: ArrayLike, key: str, problem: str, remedy: str, *, option: Blamed | None = None
     ) -> None:
         """If any row is marked, raise an error that names the file, the rows and the values.
 
@@ -354,7 +360,13 @@ class Table:
 
         Rows with an empty cell form the group "(empty)". Each table accounts only for its own rows.
         """
-        return {name: self.select(mask) for name, mask in split_groups(self, most).items()}
+        if not self.options.by:
+            return {}
+        header = find_header(
+            self.options.by, self.headers, option=ReadOptions.by, source=self.source
+        )
+        masks = split_groups(header, *self.categories(header), most)
+        return {name: self.select(mask) for name, mask in masks.items()}
 
     # The account
 

@@ -22,6 +22,7 @@ from werkzeug.exceptions import HTTPException, InternalServerError, RequestEntit
 
 from fitrel import datasets
 from fitrel.errors import FitrelError
+from fitrel.options.spelling import FrontEnd, speaking_to
 from fitrel.report import view
 from fitrel.report.report import Report
 from fitrel.report.saving import render
@@ -29,7 +30,7 @@ from fitrel.tables.sources import File, describe
 from fitrel.text import printable
 from fitrel.web import guard
 from fitrel.web.detection import detect
-from fitrel.web.forms import FORMS
+from fitrel.web.form import FORMS
 from fitrel.web.job import Job
 from fitrel.web.preview import glimpse
 from fitrel.web.uploads import LARGEST_UPLOAD, MOST_FILES, Upload, Uploads, bare_name
@@ -65,8 +66,14 @@ class _Reports:
             return self._held[key]
 
 
+class _App(Flask):
+    def wsgi_app(self, environ: Any, start_response: Any) -> Any:
+        with speaking_to(FrontEnd.PAGE):
+            return super().wsgi_app(environ, start_response)
+
+
 def create_app() -> Flask:
-    app = Flask(__name__)
+    app = _App(__name__)
     app.request_class = _MemoryRequest
     app.config.update(MAX_CONTENT_LENGTH=LARGEST_UPLOAD, MAX_FORM_PARTS=MOST_FILES)
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}

@@ -11,7 +11,7 @@ from fitrel.system.reading.workbook import SHEETS
 from fitrel.tables.markup import opening
 from fitrel.tables.reader import File, Preview, is_workbook, preview, read_table
 from fitrel.tables.roles import Role
-from fitrel.web.forms import FORMS
+from fitrel.web.form import FORMS
 
 # Sets of roles that mark a table, the most telling first. Failure histories are the default,
 # since a bare column of dates or times is most often one.

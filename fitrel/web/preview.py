@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 
 from fitrel.errors import FitrelError
+from fitrel.options import ReadOptions
 from fitrel.provenance import Provenance
 from fitrel.tables.reader import preview
 from fitrel.web.detection import kind_of_document
-from fitrel.web.fields import COLUMN
 from fitrel.web.job import Job
 
 _ROWS = 5
@@ -45,7 +45,7 @@ def glimpse(job: Job, read: Provenance | None) -> Glimpse:
         return _as_text(job)
     suggested = {header: role for role, header in top.columns.items()}
     used = {header: role for role, header in read.columns.items()} if read else suggested
-    asked = job.given.get(COLUMN, [])
+    asked = job.given.get(ReadOptions.columns, [])
     columns = []
     for index, header in enumerate(top.headers):
         choices = {f"{role.name}={header}": _words(role.name) for role in job.form.roles}

@@ -28,6 +28,5 @@ def _listen(port: int | None) -> socket.socket:
         if port is None:
             return _listen(0)
         raise InputError(
-            f"--port {port} is in use or not allowed. Choose another, or leave it out.",
-            option="--port",
+            f"Port {port} is in use or not allowed. Choose another, or leave it out."
         ) from None

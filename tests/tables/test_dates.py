@@ -97,5 +97,5 @@ def test_zones():
 
 @pytest.mark.parametrize("date_format", ["banana", "%Q", "%d/%m"])
 def test_unknown_format(date_format):
-    with pytest.raises(InputError, match="--date-format"):
+    with pytest.raises(InputError, match="date_format="):
         read(["2025-01-06"], date_format=date_format)

@@ -215,14 +215,14 @@ def test_sheets():
         ('[{"paid": 1}', {}, "not valid JSON"),
         ('paid,note\n1,"open\n2,x\n3,"y" z\n', {}, "row 2: a quote"),
         ("id,paid\na,1\nb,2,5\nc,3\n", {}, "row 3 has more cells"),
-        (("é," * 9 + "paid\n").encode() + b"\xe9,1", {}, "line 2.*--encoding"),
+        (("é," * 9 + "paid\n").encode() + b"\xe9,1", {}, "line 2.*encoding="),
         (PLAIN, {"columns": {"amont": "paid"}}, "Did you mean 'amount'"),
         (PLAIN, {"columns": {"amount": "payd"}}, "Did you mean 'paid'"),
         (PLAIN, {"where": ["team=aa"]}, "leaves no row.*Did you mean 'a'"),
         (PLAIN, {"where": ["paid>=2"]}, "must be NAME=VALUE"),
         (PLAIN, {"sheet": "x"}, "applies to workbooks"),
-        (PLAIN, {"encoding": "rot13"}, "--encoding 'rot13' is not known"),
-        (PLAIN, {"decimal": ";"}, "--decimal"),
+        (PLAIN, {"encoding": "rot13"}, "encoding='rot13' is not known"),
+        (PLAIN, {"decimal": ";"}, "decimal=';'"),
     ],
 )
 def test_refusals(content, options, message):

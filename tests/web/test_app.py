@@ -1,4 +1,3 @@
-import dataclasses
 import html
 import io
 import re
@@ -11,10 +10,17 @@ from fitrel import datasets
 from fitrel.cli.app import build_app
 from fitrel.tables.sources import File
 from fitrel.web.detection import detect
-from fitrel.web.fields import COLUMN, READING
-from fitrel.web.forms import FORMS
+from fitrel.web.form import FORMS
 from fitrel.web.server import open_server
 
+NOT_ON_THE_PAGE = {
+    "--json",
+    "--output",
+    "--compare",
+    "--failures-from",
+    "--harm-share",
+    "--horizon",
+}
 COUNTS = b"week,failures\n1,9\n2,8\n3,7\n4,4\n5,3\n6,1\n"
 
 
@@ -23,20 +29,20 @@ def text_of(response, element):
 
 
 @pytest.mark.parametrize("form", FORMS.values(), ids=FORMS)
-def test_every_field_is_an_option_of_the_command(form):
-    command = get_command(build_app()).commands[form.command]
-    options = {name: each.multiple for each in command.params for name in each.opts}
-    asked = {field.name for field in dataclasses.fields(form.request)}
-    for field in form.fields:
-        assert options[field.option] == field.repeatable
-        assert field.name in asked or field in (*READING, COLUMN)
+def test_the_form_offers_every_option_but_paths(client, form):
+    page = client.post("/upload", data={"example": form.words.dataset}, follow_redirects=True).text
+    command = get_command(build_app()).commands[form.name]
+    flags = {each.opts[0] for each in command.params if each.opts[0].startswith("--")}
+    fields = {f"--{name.replace('_', '-')}" for name in re.findall(r'name="(\w+)"', page)}
+    # A sheet is offered for workbooks alone, and --column needs a table to stand over.
+    assert flags - fields - {"--sheet", "--column"} <= NOT_ON_THE_PAGE
 
 
 @pytest.mark.parametrize("form", FORMS.values(), ids=FORMS)
 def test_each_example_opens_with_a_report(client, form):
-    response = client.post("/upload", data={"example": form.example}, follow_redirects=True)
+    response = client.post("/upload", data={"example": form.words.dataset}, follow_redirects=True)
     assert response.status_code == 200
-    assert text_of(response, "command") == f"fitrel {form.command} {form.example}"
+    assert text_of(response, "command") == f"fitrel {form.name} {form.words.dataset}"
 
 
 def test_exported_data_sets_are_recognised_without_their_names():
@@ -76,7 +82,19 @@ def test_errors_have_the_words_of_the_command_line(
     response = client.get(upload("weeks.csv", content), query_string={option: value})
     assert response.status_code == 422
     refusal = cli("growth", "weeks.csv", f"--{option}", value).err
+    for field in FORMS["growth"].fields:
+        refusal = refusal.replace(f"{field.flag} ", f"“{field.label}” ")
     assert f"Error: {text_of(response, place)}\n" == refusal
+
+
+def test_the_page_and_its_report_name_fields_and_never_flags(client, upload, examples):
+    address = upload("jira.csv", (examples / "jira.csv").read_bytes())
+    query = {"target_rate": "1/week", "gate": "80%", "where": "Priority!=Low"}
+    page = re.sub(r'<pre id="command".*?</pre>', "", client.get(address, query_string=query).text)
+    report = client.get(f"{address}/report.html", query_string=query).text
+    assert "“Observed until”" in report
+    words = re.sub(r"(?s)<style.*?</style>|<[^>]*>", " ", page + report)
+    assert re.findall(r"--[a-z][\w-]*", words) == []
 
 
 def test_users_text_stays_text(client, upload):
