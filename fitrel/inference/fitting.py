@@ -12,13 +12,13 @@ from scipy import special
 from fitrel.errors import Blamed, FitError
 from fitrel.inference.arrays import Floats
 from fitrel.inference.correction import Correction
+from fitrel.inference.draws import draw_points
 from fitrel.inference.estimate import DEFAULT_SEED, Estimate
 from fitrel.inference.family import POSITIVE, Distribution, Range, quiet
 from fitrel.inference.likelihood import Likelihood
 from fitrel.inference.newton import Maxima
 from fitrel.inference.profile import critical_root
 from fitrel.inference.region import Region
-from fitrel.inference.resampling import draw_points
 from fitrel.inference.sample import NO_POINTS, Sample
 from fitrel.options import DEFAULT_LEVEL
 
