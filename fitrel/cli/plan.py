@@ -28,9 +28,7 @@ class _Topics(TyperGroup):
         return get_group(topics).commands
 
 
-command = typer.Typer(
-    cls=_Topics,
-    no_args_is_help=True,
-    help="Plan before there are data: faults, test length, safety, repair and cost.\n\n"
-    + RANGES_HELP,
-)
+def add_to(app: typer.Typer) -> None:
+    purpose = "Plan before there are data: faults, test length, safety, repair and cost."
+    topics = typer.Typer(cls=_Topics, no_args_is_help=True, help=f"{purpose}\n\n{RANGES_HELP}")
+    app.add_typer(topics, name="plan")
