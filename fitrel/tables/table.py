@@ -360,13 +360,13 @@ class Table:
 
         Rows with an empty cell form the group "(empty)". Each table accounts only for its own rows.
         """
-        if not self.options.by:
+        return {name: self.select(mask) for name, mask in self.group_masks(most).items()}
+
+    def group_masks(self, most: int) -> dict[str, Mask]:
+        if not (asked := self.options.by):
             return {}
-        header = find_header(
-            self.options.by, self.headers, option=ReadOptions.by, source=self.source
-        )
-        masks = split_groups(header, *self.categories(header), most)
-        return {name: self.select(mask) for name, mask in masks.items()}
+        header = find_header(asked, self.headers, option=ReadOptions.by, source=self.source)
+        return split_groups(header, *self.categories(header), most)
 
     # The account
 

@@ -22,7 +22,6 @@ from fitrel.tables.measures import unit_of
 from fitrel.tables.names import quoted, words_of
 from fitrel.tables.periods import period_headers
 from fitrel.tables.reader import Source, Table, find_files, read_table
-from fitrel.tables.selection import split_groups
 
 MOST_GROUPS = 50
 
@@ -77,7 +76,7 @@ def read_lifetimes(
                 "in the chosen way, so the lifetimes come out too short. Without the filter, each "
                 "failure mode gets a fit of its own."
             )
-    masks = split_groups(table, MOST_GROUPS) if options.by else {}
+    masks = table.group_masks(MOST_GROUPS)
     rows = slice(None) if records.rows is None else records.rows
     provenance = table.provenance()
     try:
