@@ -1,9 +1,5 @@
 """Claim sizes, their tail, and the loss of a year."""
 
-from fitrel.claims.data import Claims
-from fitrel.claims.fitting.comparison import compare, fit
-from fitrel.claims.fitting.fit import Fit
-from fitrel.claims.forecasting.forecast import Forecast, forecast
-from fitrel.claims.reading.loader import load
+import lazy_loader
 
-__all__ = ["Claims", "Fit", "Forecast", "compare", "fit", "forecast", "load"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -5,14 +5,16 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fitrel.errors import InputError
+from fitrel.claims.options import Options
+from fitrel.errors import Blamed, InputError, bad_value
 from fitrel.inference.arrays import Floats, as_floats, require
 from fitrel.inference.rounding import format_number
+from fitrel.options.common import column_advice
 from fitrel.provenance import Provenance
 from fitrel.text import counted
 
@@ -70,6 +72,53 @@ class Rows:
         return Rows(low, high, entry, cap, self.count)
 
 
+@dataclass(frozen=True, eq=False)
+class ClaimList:
+    """The usable rows of a list, with their dates. `Claims` is its public face."""
+
+    rows: Rows
+    dates: Days | None
+    currency: str | None
+    threshold: float | None
+    provenance: Provenance
+
+    def __len__(self) -> int:
+        return self.rows.total
+
+    def starting_at(self, threshold: float) -> ClaimList:
+        """With this threshold, which cut the list off if no claim lies below it."""
+        rows = self.rows
+        if rows.low.min() >= threshold:
+            rows = replace(rows, entry=np.maximum(rows.entry, threshold))
+        return replace(self, rows=rows, threshold=float(threshold))
+
+    def indexed(self, inflation: float, to: np.datetime64 | None = None) -> ClaimList:
+        """In the money of the day `to`, or of the last claim."""
+        if not -0.5 <= inflation <= 1:
+            raise InputError(
+                f"{Options.inflation.set_to(f'{inflation:g}')} is outside -50% to 100% a year. "
+                "Write it like 3%.",
+                option=Options.inflation,
+            )
+        if self.dates is None or np.isnat(self.dates).any():
+            raise InputError(
+                f"{Options.inflation} needs a date for every claim. Fill in the dates, or name "
+                f"their column with {column_advice('date')}.",
+                option=Options.inflation,
+            )
+        latest = self.dates.max() if to is None else to
+        age = (latest - self.dates).astype(float) / DAYS_A_YEAR
+        rows = self.rows.scaled((1 + inflation) ** age)
+        threshold = self.threshold
+        if threshold is not None and self.rows.entry.min() >= threshold:
+            threshold = min(threshold, float(rows.entry.min()))
+        note = f"Amounts are indexed at {100 * inflation:g}% a year to the money of {latest}."
+        provenance = self.provenance.with_notes(note).with_details(
+            inflation=inflation, indexed_to=str(latest)
+        )
+        return replace(self, rows=rows, threshold=threshold, provenance=provenance)
+
+
 class Claims:
     """Claim amounts, each the whole loss before any deductible.
 
@@ -78,11 +127,7 @@ class Claims:
     Zero, negative and missing amounts are left out, and counted in `provenance`.
     """
 
-    currency: str | None
-    threshold: float | None
-    provenance: Provenance
-    _rows: Rows
-    _dates: Days | None
+    _list: ClaimList
 
     def __init__(
         self,
@@ -112,7 +157,8 @@ class Claims:
         cap[low > cap] = math.inf
         rows = Rows(low, np.where(capped, math.inf, low), entry, cap, _counts(counts, low.size))
         unusable = {"no amount": np.isnan(low), "zero amount": low == 0, "negative amount": low < 0}
-        self._fill(rows, _days(dates, low.size), currency, threshold, unusable)
+        usable = _usable(rows, _days(dates, low.size), currency, threshold, unusable)
+        object.__setattr__(self, "_list", usable)
 
     @classmethod
     def from_groups(
@@ -124,7 +170,7 @@ class Claims:
         dates: ArrayLike | None = None,
         currency: str | None = None,
         threshold: float | None = None,
-    ) -> Self:
+    ) -> Claims:
         """Claims counted in bands from `left` to `right`. A missing end is open.
 
         Bands that start above zero are taken for a list of the claims above that start.
@@ -139,101 +185,57 @@ class Claims:
             low, high, np.zeros(low.size), np.full(low.size, math.inf), _counts(counts, low.size)
         )
         unusable = {"no amount": (low == 0) & np.isinf(high), "zero amount": high == 0}
-        claims = object.__new__(cls)
-        claims._fill(rows, _days(dates, low.size), currency, threshold, unusable)
-        return claims
+        return as_claims(_usable(rows, _days(dates, low.size), currency, threshold, unusable))
+
+    @property
+    def currency(self) -> str | None:
+        """The unit of the amounts, such as "EUR" or "million DKK"."""
+        return self._list.currency
+
+    @property
+    def threshold(self) -> float | None:
+        """Where the tail starts by default."""
+        return self._list.threshold
+
+    @property
+    def provenance(self) -> Provenance:
+        """Where the claims came from, and the rows that were left out."""
+        return self._list.provenance
 
     def __len__(self) -> int:
-        return self._rows.total
+        return len(self._list)
 
     def __repr__(self) -> str:
-        rows = self._rows
+        rows = self._list.rows
         largest = float(np.where(rows.open, rows.low, rows.high).max())
-        span = f"{format_number(float(rows.low.min()))} to {money(largest, self.currency)}"
+        span = f"{format_number(float(rows.low.min()))} to {format_number(largest, 3)}"
+        span += f" {self.currency}" if self.currency else ""
         return f"<Claims: {counted(len(self), 'claim')} from {span}>"
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("Claims cannot be changed. Make new ones.")
 
-    def indexed(self, inflation: float, *, to: Any = None) -> Self:
+    def indexed(self, inflation: float, *, to: Any = None) -> Claims:
         """The claims at this yearly rate of inflation, in the money of `to` or of the last one.
 
         Deductibles, limits and a threshold that cut the list off rise with their claims.
         """
-        if not -0.5 <= inflation <= 1:
-            raise InputError(
-                f"--inflation {inflation:g} is outside -50% to 100% a year. Write it like 3%.",
-                option="--inflation",
-            )
-        if self._dates is None or np.isnat(self._dates).any():
-            raise InputError(
-                "--inflation needs a date for every claim. Fill in the dates, or name their "
-                "column with --column date=NAME.",
-                option="--inflation",
-            )
-        given = parse_day(to, "to")
-        latest = self._dates.max() if given is None else given
-        age = (latest - self._dates).astype(float) / DAYS_A_YEAR
-        rows = self._rows.scaled((1 + inflation) ** age)
-        threshold = self.threshold
-        if threshold is not None and self._rows.entry.min() >= threshold:
-            threshold = min(threshold, float(rows.entry.min()))
-        note = f"Amounts are indexed at {100 * inflation:g}% a year to the money of {latest}."
-        provenance = self.provenance.with_notes(note).with_details(
-            inflation=inflation, indexed_to=str(latest)
-        )
-        return self._with(_rows=rows, threshold=threshold, provenance=provenance)
-
-    def _with(self, **changes: object) -> Self:
-        changed = object.__new__(type(self))
-        changed.__dict__.update(self.__dict__, **changes)
-        return changed
-
-    def _starting_at(self, threshold: float) -> Self:
-        """With this threshold, which cut the list off if no claim lies below it."""
-        rows = self._rows
-        if rows.low.min() >= threshold:
-            rows = replace(rows, entry=np.maximum(rows.entry, threshold))
-        return self._with(_rows=rows, threshold=float(threshold))
-
-    def _fill(
-        self,
-        rows: Rows,
-        dates: Days | None,
-        currency: str | None,
-        threshold: float | None,
-        unusable: dict[str, Mask],
-    ) -> None:
-        provenance = Provenance(rows_used=rows.low.size)
-        keep = np.ones(rows.low.size, dtype=bool)
-        for reason, mask in {**unusable, "count of zero": rows.count == 0}.items():
-            provenance = provenance.without_rows(int(np.sum(mask & keep)), reason)
-            keep &= ~mask
-        smallest, largest = SIZE_RANGE
-        outside = keep & ((rows.low > largest) | (rows.high < smallest))
-        require(~outside, rows.low, "amounts", f"lie between {smallest:g} and {largest:g}")
-        if not keep.any():
-            raise InputError("There is no claim with an amount above zero.")
-        if threshold is not None and not 0 <= threshold < math.inf:
-            raise InputError(f"The threshold must be zero or more, not {threshold}.")
-        self.__dict__.update(
-            _rows=rows[keep],
-            _dates=None if dates is None else dates[keep],
-            currency=currency,
-            threshold=None,
-            provenance=provenance,
-        )
-        if threshold:
-            self.__dict__.update(self._starting_at(threshold).__dict__)
+        indexed = self._list.indexed(Options.inflation.read(inflation), parse_day(to, "to"))
+        return as_claims(indexed)
 
 
-def money(amount: float, currency: str | None, digits: int = 3) -> str:
-    """`483,000 CHF`."""
-    return " ".join(filter(None, (format_number(amount, digits), currency)))
+def claim_list(claims: Claims) -> ClaimList:
+    return claims._list  # noqa: SLF001
 
 
-def parse_day(day: Any, option: str) -> np.datetime64 | None:
-    """A date, or its ISO text. A year or a month alone is all of it, so `--until` is its end."""
+def as_claims(inner: ClaimList) -> Claims:
+    claims = object.__new__(Claims)
+    object.__setattr__(claims, "_list", inner)
+    return claims
+
+
+def parse_day(day: Any, option: Blamed, *, last: bool = False) -> np.datetime64 | None:
+    """A date, or its ISO text. A year or a month alone gives its first day, or its `last`."""
     if day is None:
         return None
     try:
@@ -241,13 +243,34 @@ def parse_day(day: Any, option: str) -> np.datetime64 | None:
     except ValueError:
         given = np.datetime64("NaT", "D")
     if np.isnat(given) or not 1000 <= given.astype("datetime64[Y]").astype(int) + 1970 <= 9999:
-        raise InputError(
-            f"{option} '{day}' is not a date. Write it like 2024-12-31.", option=option
-        )
-    if option != "--until":
+        raise bad_value(day, option, "is not a date. Write it like 2024-12-31")
+    if not last:
         return given.astype("datetime64[D]")
     following = given + np.ones((), str(given.dtype).replace("datetime", "timedelta"))
     return following.astype("datetime64[D]") - np.timedelta64(1, "D")
+
+
+def _usable(
+    rows: Rows,
+    dates: Days | None,
+    currency: str | None,
+    threshold: float | None,
+    unusable: dict[str, Mask],
+) -> ClaimList:
+    provenance = Provenance(rows_used=rows.low.size)
+    keep = np.ones(rows.low.size, dtype=bool)
+    for reason, mask in {**unusable, "count of zero": rows.count == 0}.items():
+        provenance = provenance.without_rows(int(np.sum(mask & keep)), reason)
+        keep &= ~mask
+    smallest, largest = SIZE_RANGE
+    outside = keep & ((rows.low > largest) | (rows.high < smallest))
+    require(~outside, rows.low, "amounts", f"lie between {smallest:g} and {largest:g}")
+    if not keep.any():
+        raise InputError("There is no claim with an amount above zero.")
+    if threshold is not None and not 0 <= threshold < math.inf:
+        raise InputError(f"The threshold must be zero or more, not {threshold}.")
+    kept = ClaimList(rows[keep], None if dates is None else dates[keep], currency, None, provenance)
+    return kept.starting_at(threshold) if threshold else kept
 
 
 def _same(first: Floats, second: Floats) -> Mask:

@@ -1,12 +1,17 @@
 import math
+import subprocess
+import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 from scipy import stats
 
-from fitrel import claims, growth
-from fitrel.claims.reporting import charts as figures
+from fitrel import InputError, claims, growth
+from fitrel.claims.data import claim_list
+from fitrel.claims.reporting import charts
+from fitrel.claims.results import tail_fit
 
 
 def said(document):
@@ -110,6 +115,46 @@ def test_the_risk_of_a_release(cli):
     )
 
 
+def test_python_makes_the_commands_report_of_a_release(cli):
+    options = ["--failures-from", "musa-sys1g", "--harm-share", "1%", "--layer", "5e5:unlimited"]
+    document = cli("claims", "swiss-liability", *options, "--json").json
+    report = claims.report(
+        "swiss-liability", failures_from="musa-sys1g", harm_share=0.01, layer=(5e5, math.inf)
+    ).to_dict()
+    assert (report["estimates"], report["tables"]) == (document["estimates"], document["tables"])
+
+
+def test_a_release_takes_data_frames_and_dates():
+    days = pd.Timestamp("2024-01-01") + pd.to_timedelta(np.arange(30) ** 2 // 3, unit="D")
+    failures, until = pd.DataFrame({"created": days}), pd.Timestamp("2024-12-31")
+    losses = pd.DataFrame({"amount": [1.0, 2, 3, 6]})
+    report = claims.report(
+        losses, model="exponential", failures_from=failures, until=until, harm_share=1, horizon="4w"
+    )
+    draws = growth.forecast(growth.load(failures, until=until)).failure_draws("4w")
+    assert report.estimates["annual_mean"].value == approx(3 * draws.mean())
+
+
+def test_the_failures_borrow_the_order_of_dates_when_they_need_it(write):
+    months = (1, 1, 1, 2, 2, 2, 3, 3, 4, 5, 7, 9)
+    path = write("created\n" + "".join(f"0{month}/0{month % 3 + 1}/2024\n" for month in months))
+    release = {"failures_from": path, "harm_share": 0.1}
+    with pytest.raises(InputError, match="date_format="):
+        claims.report("swiss-liability", **release)
+    report = claims.report("swiss-liability", date_format="mdy", **release)
+    assert any("12 rows 12 were used" in note for note in report.input.notes)
+
+
+def test_no_history_is_looked_for_where_paths_are_not_followed():
+    with pytest.raises(InputError, match="names a file"):
+        claims.report("swiss-liability", failures_from="x.csv", harm_share=1, follow_paths=False)
+
+
+def test_a_report_without_a_release_does_not_load_growth():
+    code = "import sys, fitrel.claims.command; sys.exit('fitrel.growth.data' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
 def test_neither_input_of_a_release_is_overwritten(cli, write):
     text = "[" + ",".join(f'{{"time": {time**2}}}' for time in range(1, 30)) + "]"
     path = write(text, "bugs.json")
@@ -154,8 +199,8 @@ def test_every_format_and_figure(swiss, tmp_path):
 
 
 def test_the_hill_and_mean_excess_plots_follow_their_definitions(swiss):
-    fit, amounts = claims.fit(swiss), np.sort(swiss._rows.low)
-    hill = figures.hill_chart(fit).layers[1]
+    fit, amounts = tail_fit(claims.fit(swiss)), np.sort(claim_list(swiss).rows.low)
+    hill = charts.hill_chart(fit).layers[1]
     assert hill.y[hill.x == 10] == approx(1 / np.log(amounts[-10:] / amounts[-11]).mean())
-    excess = figures.mean_excess_chart(fit).layers[1]
+    excess = charts.mean_excess_chart(fit).layers[1]
     assert excess.y[excess.x == amounts[-11]] == approx(amounts[-10:].mean() - amounts[-11])

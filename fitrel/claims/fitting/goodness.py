@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fitrel.claims.data import Rows
-from fitrel.claims.fitting.fit import Fit
+from fitrel.claims.fitting.fit import TailFit
 from fitrel.inference.arrays import Floats
 from fitrel.inference.family import Distribution, quiet
 from fitrel.inference.resampling import refit, refit_grouped
@@ -31,10 +31,10 @@ class Goodness:
     p_value: float
 
 
-def goodness_of_fit(fit: Fit, rng: np.random.Generator | int) -> Goodness | None:
+def goodness_of_fit(fit: TailFit, rng: np.random.Generator | int) -> Goodness | None:
     """None where no test applies: bands that overlap, mix with amounts, or are too few."""
     rng = np.random.default_rng(rng)
-    rows = fit._split.tail
+    rows = fit.split.tail
     test = _BandTest.of(fit, rows) if rows.banded.any() else _AmountTest(fit, rows, rng)
     if test is None:
         return None
@@ -56,8 +56,8 @@ class _AmountTest:
     A claim at its limit gets a random one of the probabilities that lie beyond the limit.
     """
 
-    def __init__(self, fit: Fit, rows: Rows, rng: np.random.Generator) -> None:
-        if fit._split.origin == "smallest claim":
+    def __init__(self, fit: TailFit, rows: Rows, rng: np.random.Generator) -> None:
+        if fit.split.origin == "smallest claim":
             # Given the smallest claim, the others are Pareto above it.
             rows = rows[rows.low > fit.threshold]
         if rows.open.any() or np.ptp(rows.entry) or np.isfinite(rows.cap).any():
@@ -67,13 +67,13 @@ class _AmountTest:
         each = rows[np.repeat(np.arange(copies.size), copies)] if copies.max() > 1 else rows
         counts = each.count / np.repeat(copies, copies)
         values, entry = self._excess(each.low, each.entry)
-        hazards = _hazards(fit._tail, values, entry, each.open, rng)
+        hazards = _hazards(fit.tail, values, entry, each.open, rng)
         order = np.argsort(hazards)
         self.statistic = float(_anderson_darling(hazards[order], counts[order]))
 
     @quiet
     def simulate(self, replicates: int, rng: np.random.Generator) -> Floats:
-        rows, tail = self._rows, self._fit._tail
+        rows, tail = self._rows, self._fit.tail
         size = min(rows.total, _MOST_SIMULATED)
         chosen = np.searchsorted(np.cumsum(rows.count), (np.arange(size) + 0.5) * rows.total / size)
         entry, cap = self._excess(rows.entry[chosen], rows.cap[chosen])
@@ -81,7 +81,7 @@ class _AmountTest:
         capped = losses >= cap
         values = np.clip(np.minimum(losses, cap), 1e-300, 1e300)
         observed = ~capped if capped.any() else None
-        refitted = refit(self._fit._best, values, observed, entry if entry.any() else None)
+        refitted = refit(self._fit.best, values, observed, entry if entry.any() else None)
         hazards = np.sort(_hazards(refitted, values, entry, capped, rng))
         return _anderson_darling(hazards, np.ones(size))
 
@@ -113,29 +113,29 @@ def _anderson_darling(hazards: Floats, counts: Floats) -> Floats:
 class _BandTest:
     """The statistic's discrete form, at the ends of the bands (Choulakian and others 1994)."""
 
-    fit: Fit
+    fit: TailFit
     edges: Floats
     counts: Floats
 
     @classmethod
-    def of(cls, fit: Fit, rows: Rows) -> "_BandTest | None":
+    def of(cls, fit: TailFit, rows: Rows) -> "_BandTest | None":
         start = max(fit.threshold, rows.entry.min())
         edges = np.unique(np.concatenate([[start, np.inf], rows.low, rows.high]))
         first = np.searchsorted(edges, rows.low)
         adjoining = np.array_equal(np.searchsorted(edges, rows.high), first + 1)
-        if not adjoining or np.ptp(rows.entry) or edges.size - 2 <= len(fit._tail.params):
+        if not adjoining or np.ptp(rows.entry) or edges.size - 2 <= len(fit.tail.params):
             return None
         counts = np.bincount(first, rows.count, edges.size - 1).astype(float)
         return cls(fit, edges - fit.threshold, counts)
 
     @property
     def statistic(self) -> float:
-        return float(self._statistics(self.fit._tail, self.counts))
+        return float(self._statistics(self.fit.tail, self.counts))
 
     def simulate(self, replicates: int, rng: np.random.Generator) -> Floats:
-        chances = -np.diff(self._survival(self.fit._tail), prepend=1.0, append=0.0)
+        chances = -np.diff(self._survival(self.fit.tail), prepend=1.0, append=0.0)
         counts = rng.multinomial(round(self.counts.sum()), chances, replicates).astype(float)
-        return self._statistics(refit_grouped(self.fit._best, self.edges, counts), counts)
+        return self._statistics(refit_grouped(self.fit.best, self.edges, counts), counts)
 
     def _survival(self, tail: Distribution) -> Floats:
         return np.exp(tail.logsf(self.edges[1:-1]) - tail.logsf(self.edges[0]))

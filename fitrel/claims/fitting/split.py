@@ -7,10 +7,13 @@ from typing import Literal
 import numpy as np
 from scipy import special
 
-from fitrel.claims.data import Claims, Rows, money
+from fitrel.claims.data import ClaimList, Rows
 from fitrel.claims.fitting.empirical import Empirical
-from fitrel.errors import FitError, InputError
+from fitrel.claims.formats import money
+from fitrel.claims.options import Options
+from fitrel.errors import Blamed, FitError, InputError
 from fitrel.inference.sample import Sample
+from fitrel.options.common import column_advice
 from fitrel.text import counted
 
 FEWEST_CLAIMS = 3
@@ -19,6 +22,14 @@ _MOST_ENTRIES = 16
 
 # The last three are where a Pareto starts if it is given no threshold.
 Origin = Literal["given", "zero", "smallest claim", "smallest deductible", "first band"]
+
+
+class TooLittleError(FitError):
+    """The tail cannot support any model. `problem` is the message without its remedy."""
+
+    def __init__(self, problem: str, remedy: str, *, option: Blamed | None = None) -> None:
+        super().__init__(f"{problem}. {remedy}", option=option)
+        self.problem = problem
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,9 +94,9 @@ def sample_of(rows: Rows, threshold: float) -> Sample:
     return Sample.between(rows.low, rows.high, counts, rows.entry, origin=threshold)
 
 
-def split_claims(claims: Claims, threshold: float | None, *, pareto: bool) -> Split:
+def split_claims(claims: ClaimList, threshold: float | None, *, pareto: bool) -> Split:
     """Without a threshold the tail is the whole list, which a Pareto cannot describe from zero."""
-    rows = claims._rows
+    rows = claims.rows
     origin: Origin = "given"
     if threshold:
         above = rows.above(threshold)
@@ -97,8 +108,8 @@ def split_claims(claims: Claims, threshold: float | None, *, pareto: bool) -> Sp
         low, high = rows.low[cut].min(), rows.high[cut].max()
         raise InputError(
             f"The threshold {threshold:.10g} lies inside the band from {low:.10g} to {high:.10g}, "
-            f"so its claims cannot be placed. Set --threshold to the end of a band.",
-            option="--threshold",
+            f"so its claims cannot be placed. Set {Options.threshold} to the end of a band.",
+            option=Options.threshold,
         )
     split = Split(threshold, origin, rows if above.all() else rows[above], rows[~above])
     _refuse_too_little(split, claims)
@@ -113,39 +124,45 @@ def _pareto_start(rows: Rows) -> tuple[float, Origin]:
     return float(rows.high[rows.low == 0].max()), "first band"
 
 
-def _refuse_too_little(split: Split, claims: Claims) -> None:
+def _refuse_too_little(split: Split, claims: ClaimList) -> None:
     tail = split.tail
     place = f" above {money(split.threshold, claims.currency, 7)}" if split.others.total else ""
     remedy = "Add more claims."
     if split.origin == "given" and split.others.total:
         remedy = _lower_threshold(claims)
     if tail.total < FEWEST_CLAIMS:
-        raise FitError(
+        raise TooLittleError(
             f"Too few claims{place}: {tail.total} of {split.total:,}, where a fit needs at least "
-            f"{FEWEST_CLAIMS}. {remedy}",
-            option="--threshold" if split.origin == "given" else None,
+            f"{FEWEST_CLAIMS}",
+            remedy,
+            option=Options.threshold if split.origin == "given" else None,
         )
     if tail.open.all():
-        raise FitError(
+        raise TooLittleError(
             f"All {counted(tail.total, 'claim')}{place} stop at a limit or lie in an open band, "
-            f"so only a lower bound of their size is known. {remedy}"
+            "so only a lower bound of their size is known",
+            remedy,
         )
     if tail.low.min() == tail.low.max() and not tail.open.any() and np.ptp(tail.high) == 0:
         same = "are equal" if tail.exact.all() else "lie in one band"
-        raise FitError(
+        raise TooLittleError(
             f"All {counted(tail.total, 'claim')}{place} {same}, so they say nothing about the "
-            f"spread of claim sizes. {remedy} If the column holds a limit or a rate, name the "
-            "amounts with --column amount=NAME."
+            "spread of claim sizes",
+            f"{remedy} If the column holds a limit or a rate, name the amounts with "
+            f"{column_advice('amount')}.",
         )
 
 
-def _lower_threshold(claims: Claims) -> str:
-    rows = claims._rows
+def _lower_threshold(claims: ClaimList) -> str:
+    rows = claims.rows
     if len(claims) <= _ADVISED_CLAIMS:
-        return f"Lower --threshold below the smallest claim, {rows.low.min():.7g}, or leave it out."
+        return (
+            f"Lower {Options.threshold} below the smallest claim, {rows.low.min():.7g}, "
+            "or leave it out."
+        )
     order = np.argsort(-rows.low)
     enough = rows.low[order][np.searchsorted(np.cumsum(rows.count[order]), _ADVISED_CLAIMS + 1)]
     return (
-        f"Lower --threshold to about {enough:.7g}, which leaves some {_ADVISED_CLAIMS} claims "
-        "above it, or use --threshold auto."
+        f"Lower {Options.threshold} to about {enough:.7g}, which leaves some {_ADVISED_CLAIMS} "
+        f"claims above it, or use {Options.threshold.set_to('auto')}."
     )

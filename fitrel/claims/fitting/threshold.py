@@ -1,13 +1,12 @@
 """Choosing where the tail starts."""
 
 from contextlib import suppress
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
-from fitrel.claims.data import Claims
-from fitrel.claims.fitting.fit import Fit, fit_above
+from fitrel.claims.data import ClaimList
+from fitrel.claims.fitting.fit import Candidate, TailFit, fit_above
 from fitrel.claims.fitting.goodness import goodness_of_fit
 from fitrel.errors import FitrelError
 from fitrel.inference.arrays import Floats
@@ -37,27 +36,9 @@ RULE = (
 )
 
 
-@dataclass(frozen=True)
-class Candidate:
-    fit: Fit
-    p_value: float | None
-
-    @property
-    def passes(self) -> bool:
-        return self.p_value is not None and self.p_value > _PASSES_ABOVE
-
-    @property
-    def is_ample(self) -> bool:
-        return self.fit._split.tail.total >= _AMPLE
-
-    @property
-    def vetoes(self) -> bool:
-        return self.is_ample and self.p_value is not None and self.p_value < _VETOES_BELOW
-
-
 def choose_threshold(
-    claims: Claims, model: str, level: float, rng: np.random.Generator | int
-) -> Fit:
+    claims: ClaimList, model: str, level: float, rng: np.random.Generator | int
+) -> TailFit:
     """The fit at the threshold that RULE picks, or at the one that fits best if it picks none."""
     rng = np.random.default_rng(rng)
     candidates, refusals = [], []
@@ -68,22 +49,23 @@ def choose_threshold(
             refusals.append(error)
             continue
         goodness = goodness_of_fit(fit, rng)
-        candidates.append(Candidate(fit, goodness.p_value if goodness else None))
+        p_value = goodness.p_value if goodness else None
+        candidates.append(Candidate(fit, p_value, (p_value or 0) > _PASSES_ABOVE))
     if not candidates:
         raise refusals[0]
     chosen = by_rule(candidates) or max(candidates[::-1], key=lambda each: each.p_value or 0)
-    chosen.fit._candidates = candidates
-    chosen.fit._further = _further_fit(chosen.fit)
+    chosen.fit.candidates = candidates
+    chosen.fit.further = _further_fit(chosen.fit)
     return chosen.fit
 
 
-def _further_fit(fit: Fit) -> Fit | None:
+def _further_fit(fit: TailFit) -> TailFit | None:
     """The model on the tail's largest claims, unless the tail is the whole list or too short."""
-    if not fit._split.others.total:
+    if not fit.split.others.total:
         return None
-    fewest = _FEWEST_A_PARAMETER * len(fit._tail.params)
-    above = np.maximum(np.round(np.multiply(_FURTHER_SHARES, fit._split.tail.total)), fewest)
-    for threshold in _leaving(fit.data, above[above < fit._split.tail.total])[::-1]:
+    fewest = _FEWEST_A_PARAMETER * len(fit.tail.params)
+    above = np.maximum(np.round(np.multiply(_FURTHER_SHARES, fit.split.tail.total)), fewest)
+    for threshold in _leaving(fit.data, above[above < fit.split.tail.total])[::-1]:
         with suppress(FitrelError):
             if threshold > fit.threshold:
                 return fit_above(fit.data, fit.model, float(threshold), fit.level)
@@ -94,16 +76,25 @@ def by_rule(candidates: list[Candidate]) -> Candidate | None:
     if len(candidates) == 1:
         return candidates[0] if candidates[0].passes else None
     for place, (lower, higher) in enumerate(pairwise(candidates)):
-        if lower.passes and higher.passes and not any(each.vetoes for each in candidates[place:]):
+        if lower.passes and higher.passes and not any(map(_vetoes, candidates[place:])):
             further = candidates[place + 2 : place + 2 + _MARGIN]
-            safer = [each for each in further if each.passes and each.is_ample]
+            safer = [each for each in further if each.passes and _is_ample(each)]
             return [higher, *safer][-1] if place else lower
     return None
 
 
-def _thresholds(claims: Claims) -> list[float | None]:
+def _is_ample(candidate: Candidate) -> bool:
+    return candidate.fit.split.tail.total >= _AMPLE
+
+
+def _vetoes(candidate: Candidate) -> bool:
+    p_value = candidate.p_value
+    return _is_ample(candidate) and p_value is not None and p_value < _VETOES_BELOW
+
+
+def _thresholds(claims: ClaimList) -> list[float | None]:
     """The list's own threshold if nothing lies below it, then amounts of ever larger claims."""
-    rows, total = claims._rows, len(claims)
+    rows, total = claims.rows, len(claims)
     whole = claims.threshold if claims.threshold and rows.low.min() >= claims.threshold else None
     fewest = min(_FEWEST_ABOVE, max(10, total // 2))
     if total * _SHRINKAGE < fewest:
@@ -113,8 +104,8 @@ def _thresholds(claims: Claims) -> list[float | None]:
     return [whole, *amounts[amounts > (whole or 0)].tolist()]
 
 
-def _leaving(claims: Claims, above: Floats) -> Floats:
+def _leaving(claims: ClaimList, above: Floats) -> Floats:
     """The distinct amounts, rising, that leave at most these numbers of claims above them."""
-    rows = claims._rows
+    rows = claims.rows
     order = np.argsort(-rows.low)
     return np.unique(rows.low[order][np.searchsorted(np.cumsum(rows.count[order]), above + 0.5)])

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
+from fitrel.claims.options import MOST_CLAIMS, Options
 from fitrel.errors import InputError
 
-MOST_CLAIMS = 1e7
 # Simulated counts are exact up to twice this number, and held to this many nodes an octave beyond.
 _NODES_PER_OCTAVE = 32
 
@@ -49,8 +49,8 @@ class SimulatedCounts:
         if draws.max() > 100 * MOST_CLAIMS or draws.mean() * share > MOST_CLAIMS:
             raise InputError(
                 f"The forecast reaches {draws.max():.3g} failures, too many to compound. "
-                "Choose a shorter --horizon.",
-                option="--horizon",
+                f"Choose a shorter {Options.horizon}.",
+                option=Options.horizon,
             )
         nodes = _nodes_up_to(draws.max())
         before = _spread(draws, np.full(draws.size, 1 / draws.size), nodes)

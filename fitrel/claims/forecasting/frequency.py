@@ -3,15 +3,18 @@
 import math
 import warnings
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import special
 
 from fitrel.claims.data import Days
 from fitrel.claims.forecasting.counts import MixedPoisson
+from fitrel.claims.options import Options
 from fitrel.errors import FitError, InputError
 from fitrel.inference.arrays import Floats
 from fitrel.inference.estimate import Estimate
+from fitrel.options import Option
 
 SIGNIFICANCE = 0.05
 UNIT = "claims a year"
@@ -144,8 +147,8 @@ def fit_frequency(
     if years.size > _LONGEST_YEARS:
         raise FitError(
             f"The dates run from {dates.min()} to {dates.max()}, so one is probably wrong. "
-            "Correct it, or give --frequency.",
-            option="--frequency",
+            f"Correct it, or give {Options.frequency}.",
+            option=Options.frequency,
         )
     edges = years.astype("datetime64[D]")
     exposure = np.diff(np.clip(edges.astype(int), first.astype(int), stop.astype(int)))
@@ -165,15 +168,15 @@ def _observed(
     """The first day observed, and the day after the last."""
     first, stop = _covered(dates)
     if start is not None and start > dates.min():
-        raise _outside("--start", start, "after the first", dates.min())
+        raise _outside(Options.start, start, "after the first", dates.min())
     if until is not None and until < dates.max():
-        raise _outside("--until", until, "before the last", dates.max())
+        raise _outside(Options.until, until, "before the last", dates.max())
     days = float((stop - first) / _DAY)
     if (days < _SHORTEST_DAYS or claims < 2) and (start is None or until is None):
         raise FitError(
             f"The dates cover less than {_SHORTEST_DAYS} days, too short to tell the claims a "
-            "year. Give --frequency, or --start and --until.",
-            option="--frequency",
+            f"year. Give {Options.frequency}, or {Options.start} and {Options.until}.",
+            option=Options.frequency,
         )
     gap = days / max(1, claims - 1)
     year_start = _year(first).astype("datetime64[D]")
@@ -207,9 +210,11 @@ def _year(day: np.datetime64) -> np.datetime64:
     return day.astype("datetime64[Y]")
 
 
-def _outside(option: str, given: np.datetime64, place: str, day: np.datetime64) -> InputError:
+def _outside(
+    option: Option[Any, Any], given: np.datetime64, place: str, day: np.datetime64
+) -> InputError:
     return InputError(
-        f"{option} {given} lies {place} claim, of {day}. It must enclose all the claims; "
-        "leave out others with --where.",
+        f"{option.set_to(str(given))} lies {place} claim, of {day}. It must enclose all the "
+        f"claims; leave out others with {Options.where}.",
         option=option,
     )

@@ -6,6 +6,7 @@ import unicodedata
 
 import numpy as np
 
+from fitrel.claims.options import Options
 from fitrel.errors import InputError
 from fitrel.inference.arrays import Floats
 from fitrel.tables.cells import Cells
@@ -120,8 +121,8 @@ def _numbers(table: Table, texts: list[str]) -> dict[str, float]:
     if decimal is None or parsed.invalid.any():
         raise InputError(
             f"{table.source}: the bands in column '{table.header('band')}' do not use '.' and ',' "
-            "alike. Write them in one way; --decimal sets the decimal mark.",
-            option="--decimal",
+            f"alike. Write them in one way; {Options.decimal} sets the decimal mark.",
+            option=Options.decimal,
         )
     return dict(zip(texts, cells.spread(parsed.values, slice(None)).tolist(), strict=True))
 

@@ -1,23 +1,25 @@
 """From a table to claims."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from fitrel.claims.data import SIZE_RANGE, Claims, Days
+from fitrel.claims.data import SIZE_RANGE, ClaimList, Claims, Days, as_claims, claim_list
+from fitrel.claims.formats import FACTORS, scale_of
+from fitrel.claims.options import Options
 from fitrel.claims.reading.bands import band_currency, close_gaps, holds_bands, read_bands
 from fitrel.claims.reading.columns import (
-    FACTORS,
     PAID,
     RESERVES,
     ROLES,
     UNLIMITED,
     currency_in,
-    scale_of,
 )
 from fitrel.errors import InputError
 from fitrel.inference.arrays import Floats
 from fitrel.options import ReadOptions
+from fitrel.options.common import column_advice
 from fitrel.tables.names import words_of
 from fitrel.tables.reader import Source, Table, read_table
 from fitrel.text import counted
@@ -51,20 +53,20 @@ def load(
         decimal=decimal,
         date_format=date_format,
     )
-    return read_claims(source, options, net_of_deductible)[0]
+    return as_claims(read_claims(source, options, net_of_deductible)[0])
 
 
 def read_claims(
     source: Source, options: ReadOptions, net_of_deductible: bool = False
-) -> tuple[Claims, dict[str, Claims]]:
-    """All the claims, and those of each `--by` group."""
+) -> tuple[ClaimList, dict[str, ClaimList]]:
+    """All the claims, and those of each group."""
     table = read_table(source, ROLES, options, usable=lambda t: _is_banded(t) or t.guess("amount"))
     banded = _is_banded(table)
     if net_of_deductible and (banded or not table.has("deductible")):
         raise InputError(
-            "--net-of-deductible needs single amounts and a column of deductibles. Name it with "
-            "--column deductible=NAME.",
-            option="--net-of-deductible",
+            f"{Options.net_of_deductible} needs single amounts and a column of deductibles. Name "
+            f"it with {column_advice('deductible')}.",
+            option=Options.net_of_deductible,
         )
     (_clean_bands if banded else _clean_amounts)(table)
     _clean_counts(table)
@@ -75,13 +77,13 @@ def read_claims(
         )
         raise InputError(
             f"{table.source} has no usable claim ({reasons}). {sign}To read other columns, use "
-            "--column amount=NAME or --column count=NAME.",
-            option="--column",
+            f"{column_advice('amount')} or {column_advice('count')}.",
+            option=Options.columns,
         )
 
-    def claims_of(part: Table) -> Claims:
+    def claims_of(part: Table) -> ClaimList:
         claims = _bands(part) if banded else _amounts(part, net_of_deductible)
-        return claims._with(provenance=part.provenance())
+        return replace(claim_list(claims), provenance=part.provenance())
 
     return claims_of(table), {name: claims_of(part) for name, part in table.groups().items()}
 
@@ -133,7 +135,9 @@ def _clean_bands(table: Table) -> None:
     if not table.has("count") and _counts_claims(table):
         table.assign("count", table.header("amount"))
     if not table.guess("count"):
-        table.warn("No column counts the claims, so each row is one. See --column count=NAME.")
+        table.warn(
+            f"No column counts the claims, so each row is one. See {column_advice('count')}."
+        )
     left, right = _ends(table)
     first, last = ("band", "band") if table.has("band") else ("left", "right")
     table.refuse(left < 0, first, "is negative", "Start the first band at 0")
@@ -227,14 +231,15 @@ def _check_whole_losses(table: Table, amounts: Floats, deductibles: Floats) -> N
         amounts < deductibles,
         "amount",
         "is below its deductible",
-        "If the amounts are payments after the deductible, add --net-of-deductible; if the list "
-        "also holds the losses below it, ignore the deductibles with --column deductible=",
-        option="--net-of-deductible",
+        f"If the amounts are payments after the deductible, add {Options.net_of_deductible}; if "
+        "the list also holds the losses below it, ignore the deductibles with "
+        f"{column_advice('deductible', '')}",
+        option=Options.net_of_deductible,
     )
     if deductibles.any():
         (table.warn if _is_paid(table) else table.note)(
             "The amounts are taken as whole losses, before their deductibles. If they are "
-            "payments, add --net-of-deductible."
+            f"payments, add {Options.net_of_deductible}."
         )
 
 
@@ -291,7 +296,7 @@ def _threshold(table: Table, amounts: Floats) -> tuple[float | None, Floats]:
         "amount",
         "is below its row's threshold",
         "Thresholds that differ between rows are reporting thresholds, which no claim lies below. "
-        "Ignore them with --column threshold=",
+        f"Ignore them with {column_advice('threshold', '')}",
     )
     thresholds = np.nan_to_num(thresholds)
     return float(thresholds.min()), thresholds
@@ -330,7 +335,7 @@ def _warn_of_reserves(table: Table) -> None:
     if reserves and _is_paid(table):
         table.warn(
             f"'{table.header('amount')}' holds what was paid so far, without '{reserves[0]}', so "
-            "open claims are too small. Name a column of their sum with --column amount=NAME."
+            f"open claims are too small. Name a column of their sum with {column_advice('amount')}."
         )
 
 

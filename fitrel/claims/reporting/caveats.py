@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fitrel.claims.data import money
 from fitrel.claims.fitting.comparison import FAR
-from fitrel.claims.fitting.fit import MODELS, Fit
+from fitrel.claims.fitting.fit import TailFit
 from fitrel.claims.fitting.threshold import RULE, by_rule
-from fitrel.claims.forecasting.forecast import Forecast
+from fitrel.claims.forecasting.forecast import TotalLoss
 from fitrel.claims.forecasting.frequency import SIGNIFICANCE, Frequency, Trend
+from fitrel.claims.formats import money
+from fitrel.claims.options import MODELS, Options
 from fitrel.claims.reporting.findings import tail_claims
 from fitrel.inference.rounding import format_number, format_percent
 from fitrel.text import counted
@@ -19,13 +20,13 @@ _FEW_DAYS = 360
 _MANY_UNSEEN, _SOME_UNSEEN = 0.1, 0.02
 
 
-def size_warnings(fit: Fit) -> Iterator[str]:
-    split, rows, currency = fit._split, fit.data._rows, fit.data.currency
+def size_warnings(fit: TailFit) -> Iterator[str]:
+    split, rows, currency = fit.split, fit.data.rows, fit.data.currency
     if split.origin == "smallest claim":
         yield (
             f"No threshold was given, so the Pareto starts at the smallest claim, "
             f"{money(fit.threshold, currency, 7)}, and its intervals allow for that. If the list "
-            "was cut off at a known amount, give it as --threshold."
+            f"was cut off at a known amount, give it as {Options.threshold}."
         )
     if split.tail.total < _FEW:
         yield (
@@ -39,30 +40,30 @@ def size_warnings(fit: Fit) -> Iterator[str]:
             f"claim, {money(smallest, currency, 7)}. Check that both are in the same unit."
         )
     entry = float(rows.entry.min())
-    if entry > fit.threshold and (unseen := 1 - fit._severity.exceedance(entry)) > _MANY_UNSEEN:
+    if entry > fit.threshold and (unseen := 1 - fit.severity.exceedance(entry)) > _MANY_UNSEEN:
         yield (
             f"The list holds no loss below {money(entry, currency, 7)}, where the model puts "
             f"{format_percent(float(unseen))} of all. The mean, quantiles and layers per claim "
             "include those, for which the model is the only evidence."
         )
-    if fit._candidates and not by_rule(fit._candidates):
+    if fit.candidates and not by_rule(fit.candidates):
         yield (
-            f"No threshold met the rule of --threshold auto, so the one at which the "
-            f"{MODELS[fit.model]} fits best is used. Look at the stability plot, or try "
-            "another --model."
+            f"No threshold met the rule of {Options.threshold.set_to('auto')}, so the one at "
+            f"which the {MODELS[fit.model]} fits best is used. Look at the stability plot, or try "
+            f"another {Options.model}."
         )
-    further = (fit._further or fit)._split.tail.total
-    if fit._candidates and split.others.total and 2 * further > split.tail.total:
+    further = (fit.further or fit).split.tail.total
+    if fit.candidates and split.others.total and 2 * further > split.tail.total:
         yield (
             "The threshold was chosen from the data, and too few claims lie above it to allow for "
-            f"that in full: the interval of {fit._index_name} in particular may be too narrow."
+            f"that in full: the interval of {fit.index_name} in particular may be too narrow."
         )
 
 
-def size_notes(fit: Fit) -> Iterator[str]:
-    split, currency = fit._split, fit.data.currency
-    rows = fit.data._rows
-    if fit._candidates:
+def size_notes(fit: TailFit) -> Iterator[str]:
+    split, currency = fit.split, fit.data.currency
+    rows = fit.data.rows
+    if fit.candidates:
         yield from _threshold_notes(fit)
     if split.origin in ("first band", "smallest deductible"):
         place = "end of the first band" if split.origin == "first band" else split.origin
@@ -82,8 +83,8 @@ def size_notes(fit: Fit) -> Iterator[str]:
     if capped := round(rows.count[rows.open].sum()):
         yield (
             f"{counted(capped, 'claim')} reached a limit or an open band, and the fit takes them "
-            "to be at least that large. All figures are for losses before any limit; use --layer "
-            "for a limited one."
+            "to be at least that large. All figures are for losses before any limit; use "
+            f"{Options.layer} for a limited one."
         )
     if rows.entry.max() > (fit.data.threshold or 0):
         yield (
@@ -97,12 +98,13 @@ def size_notes(fit: Fit) -> Iterator[str]:
         yield "The parameters describe the excess over the threshold."
 
 
-def total_warnings(forecast: Forecast, trend: Trend | None) -> Iterator[str]:
-    observed = forecast._observed
-    if np.isfinite(forecast.fit.data._rows.cap).any():
+def total_warnings(forecast: TotalLoss, trend: Trend | None) -> Iterator[str]:
+    observed = forecast.observed
+    if np.isfinite(forecast.fit.data.rows.cap).any():
         yield (
             "Totals and layers are for whole losses, and so exceed what the policies pay. For the "
-            "mean payment under a deductible and limit, use --layer DEDUCTIBLE:LIMIT."
+            "mean payment under a deductible and limit, use "
+            f"{Options.layer.set_to('DEDUCTIBLE:LIMIT')}."
         )
     if (unlisted := _unlisted_share(forecast.fit)) > _SOME_UNSEEN:
         yield (
@@ -113,29 +115,30 @@ def total_warnings(forecast: Forecast, trend: Trend | None) -> Iterator[str]:
     if trend and trend.p_value < SIGNIFICANCE:
         direction = "rises" if trend.change > 0 else "falls"
         cause = "" if trend.change > 0 else " Recent claims may not all be reported yet."
+        rate = np.format_float_positional(trend.next_rate, 3, fractional=False, trim="-")
         yield (
             f"The number of claims {direction} by about {format_percent(abs(trend.change))} a year "
             f"(p = {format_number(trend.p_value, 1)}), but the annual figures use the average."
-            f"{cause} If the trend goes on, next year's figures are those of --frequency "
-            f"{float(f'{trend.next_rate:.3g}'):g}."
+            f"{cause} If the trend goes on, next year's figures are those of "
+            f"{Options.frequency.set_to(rate)}."
         )
     if observed and 365 * observed.exposure.sum() < _FEW_DAYS:
         yield "The dates cover less than a year, so the annual figures assume there are no seasons."
 
 
-def _unlisted_share(fit: Fit) -> float:
+def _unlisted_share(fit: TailFit) -> float:
     """The share of the fitted losses that stay below their deductibles."""
-    if fit._split.entries is None:
+    if fit.split.entries is None:
         return 0.0
-    beyond = fit.threshold + fit._split.entries.values[-1]
-    listed = float(fit._listed_severity.exceedance(beyond))
-    return 1 - float(fit._severity.exceedance(beyond)) / listed if listed else 0.0
+    beyond = fit.threshold + fit.split.entries.values[-1]
+    kept = float(fit.listed_severity.exceedance(beyond))
+    return 1 - float(fit.severity.exceedance(beyond)) / kept if kept else 0.0
 
 
-def total_notes(forecast: Forecast, trend: Trend | None) -> Iterator[str]:
-    if forecast._observed:
-        yield from _frequency_notes(forecast._observed, trend)
-    elif forecast._is_annual:
+def total_notes(forecast: TotalLoss, trend: Trend | None) -> Iterator[str]:
+    if forecast.observed:
+        yield from _frequency_notes(forecast.observed, trend)
+    elif forecast.is_annual:
         yield (
             "The number of claims is Poisson with the given mean, which counts every claim in the "
             "list's range and is taken as certain."
@@ -157,7 +160,8 @@ def total_notes(forecast: Forecast, trend: Trend | None) -> Iterator[str]:
 def _frequency_notes(observed: Frequency, trend: Trend | None) -> Iterator[str]:
     yield (
         f"The claims are taken to cover {observed.start} to {observed.end}, "
-        f"{format_number(float(observed.exposure.sum()))} years; --start and --until change that."
+        f"{format_number(float(observed.exposure.sum()))} years; {Options.start} and "
+        f"{Options.until} change that."
     )
     p_value = observed.dispersion_p_value
     if p_value is None:
@@ -180,15 +184,15 @@ def _frequency_notes(observed: Frequency, trend: Trend | None) -> Iterator[str]:
         yield f"The number of claims shows no clear trend (p = {trend.p_value:.2f})."
 
 
-def _threshold_notes(fit: Fit) -> Iterator[str]:
-    whole = not fit._split.others.total
+def _threshold_notes(fit: TailFit) -> Iterator[str]:
+    whole = not fit.split.others.total
     choice = (
         "kept the whole list" if whole else f"chose {money(fit.threshold, fit.data.currency, 7)}"
     )
-    note = f"--threshold auto {choice}. {RULE}"
+    note = f"{Options.threshold.set_to('auto')} {choice}. {RULE}"
     far = [
-        float(each.fit._severity.exceeded_with(1 - FAR))
-        for each in fit._candidates
+        float(each.fit.severity.exceeded_with(1 - FAR))
+        for each in fit.candidates
         if each.passes and each.fit.threshold >= fit.threshold
     ]
     if len(far) > 1:
@@ -197,11 +201,11 @@ def _threshold_notes(fit: Fit) -> Iterator[str]:
             f"{format_number(min(far), 2)} to {money(max(far), fit.data.currency, 2)}."
         )
     yield note
-    if further := fit._further:
+    if further := fit.further:
         yield (
             "A tail can pass the test and still be biased. To allow for that and for the choice, "
             "the intervals of the tail index and of amounts and probabilities also span those "
-            f"from the {tail_claims(further)}. With the chosen amount as --threshold they are "
-            "narrower, and assume that the model is exact from there on. If the stability plot "
-            "still drifts at its right end, even these intervals may miss the tail index."
+            f"from the {tail_claims(further)}. With the chosen amount as {Options.threshold} they "
+            "are narrower, and assume that the model is exact from there on. If the stability "
+            "plot still drifts at its right end, even these intervals may miss the tail index."
         )

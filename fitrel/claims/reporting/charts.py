@@ -8,9 +8,10 @@ from scipy import special
 
 from fitrel.claims.fitting.comparison import Comparison
 from fitrel.claims.fitting.empirical import Empirical, count_below, spread_bands
-from fitrel.claims.fitting.fit import MODELS, Fit
+from fitrel.claims.fitting.fit import TailFit
 from fitrel.claims.fitting.intervals import combined_bounds
-from fitrel.claims.forecasting.forecast import RETURN_PERIODS, Forecast
+from fitrel.claims.forecasting.forecast import RETURN_PERIODS, TotalLoss
+from fitrel.claims.options import MODELS
 from fitrel.inference.arrays import Floats
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.family import quiet
@@ -21,10 +22,10 @@ _MOST_POINTS = 300
 _FEWEST_BEYOND = 3
 
 
-def survival_chart(fit: Fit) -> Chart:
+def survival_chart(fit: TailFit) -> Chart:
     amounts, shares = _observed_survival(fit)
     grid = _tail_grid(fit, amounts)
-    fitted = fit._severity.exceedance(grid)
+    fitted = fit.severity.exceedance(grid)
     low, high = _survival_band(fit, grid)
     return Chart(
         key="survival",
@@ -43,16 +44,16 @@ def survival_chart(fit: Fit) -> Chart:
 
 
 @quiet
-def models_chart(fit: Fit, comparison: Comparison) -> Chart:
+def models_chart(fit: TailFit, comparison: Comparison) -> Chart:
     amounts, shares = _observed_survival(fit)
     grid = _tail_grid(fit, amounts)
     # Models may disagree on the losses below the smallest deductible, so they are joined there.
-    first = max(fit.threshold, float(fit.data._rows.entry.min()))
-    joined = fit._severity.exceedance(first)
+    first = max(fit.threshold, float(fit.data.rows.entry.min()))
+    joined = fit.severity.exceedance(first)
     curves = [
         Series(
             grid,
-            each.fit._severity.exceedance(grid) * joined / each.fit._severity.exceedance(first),
+            each.fit.severity.exceedance(grid) * joined / each.fit.severity.exceedance(first),
             _name(each.fit),
             style="dashed" if each.rejected else "line",
             tone=list(MODELS).index(model),
@@ -74,9 +75,9 @@ def models_chart(fit: Fit, comparison: Comparison) -> Chart:
 
 
 @quiet
-def qq_chart(fit: Fit) -> Chart:
+def qq_chart(fit: TailFit) -> Chart:
     amounts, shares = _observed_survival(fit)
-    central = fit._severity
+    central = fit.severity
     above = (amounts >= fit.threshold) & (shares < central.share)
     amounts = amounts[above]
     expected = fit.threshold + central.tail.isf(shares[above] / central.share)
@@ -96,8 +97,8 @@ def qq_chart(fit: Fit) -> Chart:
 
 
 @quiet
-def mean_excess_chart(fit: Fit) -> Chart:
-    rows = fit.data._rows
+def mean_excess_chart(fit: TailFit) -> Chart:
+    rows = fit.data.rows
     observed = Empirical.of(rows, truncated=True)
     starts, _ = _thresholds(fit)
     top = observed.values[-1]
@@ -105,7 +106,7 @@ def mean_excess_chart(fit: Fit) -> Chart:
         starts
     )
     grid = np.linspace(fit.threshold, max(fit.threshold, starts.max(initial=0)), 50)
-    central = fit._severity
+    central = fit.severity
     fitted = (central.limited_mean(top) - central.limited_mean(grid)) / central.exceedance(grid)
     return Chart(
         key="mean_excess",
@@ -123,8 +124,8 @@ def mean_excess_chart(fit: Fit) -> Chart:
 
 
 @quiet
-def hill_chart(fit: Fit) -> Chart:
-    rows = spread_bands(fit.data._rows)
+def hill_chart(fit: TailFit) -> Chart:
+    rows = spread_bands(fit.data.rows)
     starts, beyond = _thresholds(fit)
     exact = rows.count * rows.exact
     events = count_below(-rows.low, exact, -starts)
@@ -134,7 +135,7 @@ def hill_chart(fit: Fit) -> Chart:
     )
     low, high = special.gammaincinv(events, np.array([[1 - fit.level], [1 + fit.level]]) / 2)
     alpha = events / exposure
-    in_tail = [Rule("x", fit._split.tail.total, "Threshold")] if fit._split.others.total else []
+    in_tail = [Rule("x", fit.split.tail.total, "Threshold")] if fit.split.others.total else []
     return Chart(
         key="hill",
         title="Tail index of the largest claims (Hill)",
@@ -151,21 +152,21 @@ def hill_chart(fit: Fit) -> Chart:
     )
 
 
-def _survival_band(fit: Fit, grid: Floats) -> tuple[Floats, Floats]:
-    central = fit._severity
-    sources = [replace(central, tail=fit._edge(fit.level)).exceedance(grid)]
-    for sizes in fit._alternatives(central, fit.level):
+def _survival_band(fit: TailFit, grid: Floats) -> tuple[Floats, Floats]:
+    central = fit.severity
+    sources = [replace(central, tail=fit.edge(fit.level)).exceedance(grid)]
+    for sizes in fit.alternatives(central, fit.level):
         sources.append(np.array([size.exceedance(grid) for size in sizes]))
     low, high = combined_bounds(central.exceedance(grid), sources)
-    lowest, highest = _survival_band(fit._further, grid) if fit._further else (low, high)
+    lowest, highest = _survival_band(fit.further, grid) if fit.further else (low, high)
     return np.minimum(low, lowest), np.maximum(high, highest)
 
 
-def stability_chart(fit: Fit, indices: Sequence[Estimate]) -> Chart:
-    starts = np.array([each.fit.threshold for each in fit._candidates])
-    starts = np.maximum(starts, fit.data._rows.low.min())
+def stability_chart(fit: TailFit, indices: Sequence[Estimate]) -> Chart:
+    starts = np.array([each.fit.threshold for each in fit.candidates])
+    starts = np.maximum(starts, fit.data.rows.low.min())
     value, low, high = _columns(indices)
-    passes = np.array([each.passes for each in fit._candidates])
+    passes = np.array([each.passes for each in fit.candidates])
     marks = [("Passes the test of fit", passes, "data"), ("Fails it", ~passes, "forecast")]
     return Chart(
         key="stability",
@@ -173,7 +174,7 @@ def stability_chart(fit: Fit, indices: Sequence[Estimate]) -> Chart:
         caption="The same model above other thresholds. Too low a threshold biases the estimate, "
         "and too high a one leaves it vague.",
         x=_amount_axis(fit, "Threshold", log=True),
-        y=Axis(fit._index_name),
+        y=Axis(fit.index_name),
         layers=[
             Band(starts, low, high, _interval(fit)),
             Series(starts, value),
@@ -187,8 +188,8 @@ def stability_chart(fit: Fit, indices: Sequence[Estimate]) -> Chart:
     )
 
 
-def total_chart(forecast: Forecast) -> Chart:
-    fit, annual = forecast.fit, forecast._is_annual
+def total_chart(forecast: TotalLoss) -> Chart:
+    fit, annual = forecast.fit, forecast.is_annual
     value, low, high = _columns([forecast.value_at_risk(1 - 1 / each) for each in RETURN_PERIODS])
     mean = float(forecast.mean())
     if value[-1] > 0:
@@ -211,12 +212,12 @@ def total_chart(forecast: Forecast) -> Chart:
     )
 
 
-def _observed_survival(fit: Fit) -> tuple[Floats, Floats]:
+def _observed_survival(fit: TailFit) -> tuple[Floats, Floats]:
     """Amounts with the share above them, thinned so that the largest are all kept."""
-    rows, central = fit.data._rows, fit._severity
-    observed = Empirical.of(fit._split.tail, truncated=True)
+    rows, central = fit.data.rows, fit.severity
+    observed = Empirical.of(fit.split.tail, truncated=True)
     # The list tells nothing below its smallest deductible, so the model's share stands in there.
-    start = float(central.exceedance(max(fit.threshold, fit._split.tail.entry.min())))
+    start = float(central.exceedance(max(fit.threshold, fit.split.tail.entry.min())))
     values, masses = observed.values, start * observed.masses
     shares = start - np.cumsum(masses)
     if body := central.body:
@@ -240,9 +241,9 @@ def _thinned(size: int) -> np.ndarray:
     return np.unique(np.concatenate([size - from_top, from_top[::4] - 1]))
 
 
-def _thresholds(fit: Fit) -> tuple[Floats, Floats]:
+def _thresholds(fit: TailFit) -> tuple[Floats, Floats]:
     """Amounts with a few claims of known size above them, and how many claims lie above each."""
-    rows = fit.data._rows
+    rows = fit.data.rows
     starts = np.unique(rows.low[rows.low > 0])
     starts = starts[_thinned(starts.size)]
     rows = spread_bands(rows)
@@ -258,8 +259,8 @@ def _log_excess(values: Floats, counts: Floats, starts: Floats) -> Floats:
     return count_below(-values, counts * logs, -starts) - above * np.log(starts)
 
 
-def _tail_grid(fit: Fit, amounts: Floats) -> Floats:
-    rows = fit._split.tail
+def _tail_grid(fit: TailFit, amounts: Floats) -> Floats:
+    rows = fit.split.tail
     first = fit.threshold or amounts.min(initial=rows.high.min())
     return np.geomspace(first, 5 * np.where(rows.open, rows.low, rows.high).max(), 120)
 
@@ -268,7 +269,7 @@ def _columns(estimates: Sequence[Estimate]) -> Floats:
     return np.array([(each.value, each.low, each.high) for each in estimates], dtype=float).T
 
 
-def _amount_axis(fit: Fit, label: str, *, log: bool) -> Axis:
+def _amount_axis(fit: TailFit, label: str, *, log: bool) -> Axis:
     currency = fit.data.currency
     return Axis(f"{label} ({currency})" if currency else label, log=log)
 
@@ -278,14 +279,14 @@ def _share_axis(shares: Floats) -> Axis:
     return Axis("Share of claims that are larger", log=True, percent=True, low=lowest, high=1.2)
 
 
-def _threshold_rule(fit: Fit) -> list[Rule]:
-    return [Rule("x", fit.threshold, "Threshold")] if fit._split.others.total else []
+def _threshold_rule(fit: TailFit) -> list[Rule]:
+    return [Rule("x", fit.threshold, "Threshold")] if fit.split.others.total else []
 
 
-def _interval(fit: Fit) -> str:
+def _interval(fit: TailFit) -> str:
     return f"{format_level(fit.level)} interval"
 
 
-def _name(fit: Fit) -> str:
+def _name(fit: TailFit) -> str:
     name = MODELS[fit.model]
     return name[0].upper() + name[1:]

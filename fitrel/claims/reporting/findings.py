@@ -4,10 +4,10 @@ import math
 from collections.abc import Mapping
 from typing import Literal
 
-from fitrel.claims.data import money
 from fitrel.claims.fitting.comparison import CLOSE_AIC, FAR, Comparison
-from fitrel.claims.fitting.fit import MODELS, Fit
-from fitrel.claims.reading.columns import scale_of
+from fitrel.claims.fitting.fit import TailFit
+from fitrel.claims.formats import money, scale_of
+from fitrel.claims.options import MODELS, Options
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_interval, format_number, format_percent
 from fitrel.text import counted, listed
@@ -25,22 +25,22 @@ _MOST_FINDINGS = 4
 _NUMERALS = {4: "Four", 5: "Five", 6: "Six"}
 
 
-def tail_index(fit: Fit) -> tuple[float, float] | None:
+def tail_index(fit: TailFit) -> tuple[float, float] | None:
     """The xi of a power-law tail and its upper bound: moments exist below 1 / xi."""
-    index = fit.params[fit._index_name]
-    if fit._index_name == "xi":
+    index = fit.params[fit.index_name]
+    if fit.index_name == "xi":
         return float(index), float(index.high or 0)
-    if fit._index_name == "alpha":
+    if fit.index_name == "alpha":
         return 1 / float(index), 1 / index.low if index.low else math.inf
     return None
 
 
-def misfits(fit: Fit, comparison: Comparison) -> bool:
+def misfits(fit: TailFit, comparison: Comparison) -> bool:
     return comparison.ranked[fit.model].rejected
 
 
 def verdict(
-    fit: Fit, comparison: Comparison, estimates: Mapping[str, Estimate]
+    fit: TailFit, comparison: Comparison, estimates: Mapping[str, Estimate]
 ) -> tuple[str, Mood]:
     if misfits(fit, comparison):
         return f"The {MODELS[fit.model]} does not fit these claims", "caution"
@@ -63,7 +63,7 @@ def verdict(
 
 
 def findings(
-    fit: Fit,
+    fit: TailFit,
     comparison: Comparison,
     estimates: Mapping[str, Estimate],
     period: str,
@@ -75,7 +75,7 @@ def findings(
     if misfits(fit, comparison):
         caution = f"The totals are for {period}, not for a year." if period else None
         return [*filter(None, (*_misfit_sentences(fit, comparison), mean, caution, groups))]
-    among = " of any size" if fit._split.others.total else ""
+    among = " of any size" if fit.split.others.total else ""
     far = f"One claim{among} in 100 exceeds {_in_words(estimates['quantile_99'])}."
     total = _total_sentence(estimates, period) if "annual_mean" in estimates else None
     price = _layer_sentence(layer, estimates, period) if layer else None
@@ -91,8 +91,9 @@ def _short(number: str, unit: str | None) -> str:
     """`3.9 million` for "3,900,000", unless the unit is itself thousands or millions."""
     if not 2 <= number.count(",") <= 3 or not number.endswith("000") or scale_of(unit or ""):
         return number
-    value = float(number.replace(",", ""))
-    return f"{value / 1e6:.9g} million" if value < 1e9 else f"{value / 1e9:.9g} billion"
+    whole, *thousands = number.split(",")
+    digits = f"{whole}.{''.join(thousands)}".rstrip("0").removesuffix(".")
+    return f"{digits} {'million' if len(thousands) == 2 else 'billion'}"
 
 
 def _amount(value: float, unit: str | None, digits: int = 2) -> str:
@@ -109,16 +110,16 @@ def _in_words(estimate: Estimate) -> str:
     return " ".join(filter(None, (value, estimate.unit, f"({bounds})" if low != high else None)))
 
 
-def tail_claims(fit: Fit) -> str:
+def tail_claims(fit: TailFit) -> str:
     """`33 claims above 100,000 CHF`."""
-    claims = counted(fit._split.tail.total, "claim")
+    claims = counted(fit.split.tail.total, "claim")
     if not fit.threshold:
         return claims
-    relation = "above" if fit._split.origin == "given" else "from"
+    relation = "above" if fit.split.origin == "given" else "from"
     return f"{claims} {relation} {money(fit.threshold, fit.data.currency, 7)}"
 
 
-def _mean_sentence(fit: Fit, mean: Estimate) -> str:
+def _mean_sentence(fit: TailFit, mean: Estimate) -> str:
     xi, most = tail_index(fit) or (0, 0)
     opening = f"By the {MODELS[fit.model]} fitted to {tail_claims(fit)}, the mean"
     if math.isinf(float(mean)):
@@ -165,13 +166,13 @@ def _layer_sentence(
     return f"{cover} is expected to pay {_in_words(price)} {per}."
 
 
-def _misfit_sentences(fit: Fit, comparison: Comparison) -> list[str]:
+def _misfit_sentences(fit: TailFit, comparison: Comparison) -> list[str]:
     """The figures of a rejected model are no answer, so those of the best other one lead."""
     rejection = f"The test of fit rejects the {MODELS[fit.model]}, so do not rely on its figures"
     others = comparison.plausible()
-    remedies = [f"--model {others[0].fit.model}"] if others else []
-    if not fit._candidates:
-        remedies.append("--threshold auto to fit the large claims only")
+    remedies = [Options.model.set_to(others[0].fit.model)] if others else []
+    if not fit.candidates:
+        remedies.append(f"{Options.threshold.set_to('auto')} to fit the large claims only")
     remedy = f"try {', or '.join(remedies)}" if remedies else "see the QQ plot for where it fails"
     if not others:
         return [f"{rejection}: {remedy}."]
@@ -184,7 +185,7 @@ def _misfit_sentences(fit: Fit, comparison: Comparison) -> list[str]:
     ]
 
 
-def _models_sentence(fit: Fit, comparison: Comparison) -> str:
+def _models_sentence(fit: TailFit, comparison: Comparison) -> str:
     plausible = comparison.plausible()
     far = {each.fit.model: each.quantile(FAR) for each in plausible}
     currency = fit.data.currency
@@ -195,7 +196,7 @@ def _models_sentence(fit: Fit, comparison: Comparison) -> str:
         return (
             f"The {MODELS[best.fit.model]} fits clearly better (by {behind:.0f} in AIC, where "
             f"{CLOSE_AIC:g} is telling) and puts the one-in-1,000 claim at "
-            f"{_amount(best.quantile(FAR), currency)}: try --model {best.fit.model}."
+            f"{_amount(best.quantile(FAR), currency)}: try {Options.model.set_to(best.fit.model)}."
         )
     if set(names) <= {"gpd", "lomax"} or len(names) == 1:
         return "Each of the other models is rejected or fits clearly worse."

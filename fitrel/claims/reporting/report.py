@@ -6,16 +6,19 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from fitrel.claims.fitting.comparison import REJECTED_BELOW, Comparison
-from fitrel.claims.fitting.fit import Fit
+from fitrel.claims.fitting.comparison import FAR, REJECTED_BELOW, Comparison
+from fitrel.claims.fitting.fit import TailFit
 from fitrel.claims.fitting.groups import Groups
 from fitrel.claims.forecasting.counts import chance_of_none
-from fitrel.claims.forecasting.forecast import RETURN_PERIODS, Forecast
+from fitrel.claims.forecasting.forecast import RETURN_PERIODS, TotalLoss
 from fitrel.claims.forecasting.frequency import Frequency, Trend
-from fitrel.claims.reporting import caveats
-from fitrel.claims.reporting import charts as figures
+from fitrel.claims.options import Options
+from fitrel.claims.reporting import caveats, charts
 from fitrel.claims.reporting.findings import findings, verdict
+from fitrel.claims.reporting.groups import groups_chart, groups_finding, groups_table
+from fitrel.errors import FitrelError
 from fitrel.inference.estimate import DEFAULT_SEED, Estimate
+from fitrel.inference.fitting import LimitError, NoEstimateError
 from fitrel.inference.rounding import format_number
 from fitrel.provenance import Provenance
 from fitrel.report.charts import Figure
@@ -35,8 +38,8 @@ class Questions:
 
 
 def build_report(
-    fit: Fit,
-    forecast: Forecast | None = None,
+    fit: TailFit,
+    forecast: TotalLoss | None = None,
     questions: Questions | None = None,
     *,
     groups: Groups | None = None,
@@ -44,20 +47,20 @@ def build_report(
     provenance: Provenance | None = None,
 ) -> Report:
     questions = questions or Questions()
-    period = horizon if forecast and not forecast._is_annual else ""
-    comparison = Comparison.of(fit.data, fit._asked_threshold, DEFAULT_SEED)
-    observed = forecast._observed if forecast else None
+    period = horizon if forecast and not forecast.is_annual else ""
+    comparison = Comparison.of(fit.data, fit.asked_threshold, DEFAULT_SEED)
+    observed = forecast.observed if forecast else None
     trend = observed.trend() if observed else None
     layers = [_layer_row(fit, forecast, *layer) for layer in questions.layers]
     amounts = [_exceedance_row(fit, forecast, amount) for amount in questions.amounts]
     estimates = size_estimates(fit) | (total_estimates(forecast) if forecast else {})
     for first in (*layers[:1], *amounts[:1]):
         estimates |= {key: cell for key, cell in first.items() if isinstance(cell, Estimate)}
-    indices = [each.fit._own_parameter(fit._index_name) for each in fit._candidates]
+    indices = [each.fit.own_parameter(fit.index_name) for each in fit.candidates]
 
     labels = _labels(fit, questions, period)
     tables = [
-        groups.table() if groups else None,
+        groups_table(groups) if groups else None,
         _models_table(fit, comparison),
         _quantiles_table(fit),
         _layers_table(fit, layers, period),
@@ -68,14 +71,16 @@ def build_report(
     ]
     layer = questions.layers[0] if layers else None
     sentences = findings(
-        fit, comparison, estimates, period, layer, groups.finding() if groups else None
+        fit, comparison, estimates, period, layer, groups_finding(groups) if groups else None
     )
     warnings, notes = [*caveats.size_warnings(fit)], [*caveats.size_notes(fit)]
     if forecast:
         warnings += caveats.total_warnings(forecast, trend)
         notes += caveats.total_notes(forecast, trend)
     else:
-        notes.append("For the annual loss, add --frequency with the number of claims a year.")
+        notes.append(
+            f"For the annual loss, add {Options.frequency} with the number of claims a year."
+        )
     provenance = _with_details(provenance or fit.data.provenance, fit, observed, trend)
     history = provenance.details.get("failures_from")
     headline, mood = verdict(fit, comparison, estimates)
@@ -97,19 +102,19 @@ def build_report(
     )
 
 
-def size_estimates(fit: Fit) -> dict[str, Estimate]:
+def size_estimates(fit: TailFit) -> dict[str, Estimate]:
     estimates = dict(fit.params)
-    if fit.model == "pareto" and fit._gamma_shape:
+    if fit.model == "pareto" and fit.gamma_shape:
         alpha = fit.params["alpha"]
-        unbiased = float(alpha) * (fit._gamma_shape - 1) / fit._split.tail.total
+        unbiased = float(alpha) * (fit.gamma_shape - 1) / fit.split.tail.total
         estimates["alpha_unbiased"] = replace(alpha, value=unbiased)
     return estimates | {"mean": fit.mean(), "quantile_99": fit.quantile(0.99)}
 
 
-def total_estimates(forecast: Forecast) -> dict[str, Estimate]:
+def total_estimates(forecast: TotalLoss) -> dict[str, Estimate]:
     estimates = {"frequency": forecast.frequency()}
-    if not forecast._is_annual:
-        chance = max(0.0, 1 - chance_of_none(forecast._counts))
+    if not forecast.is_annual:
+        chance = max(0.0, 1 - chance_of_none(forecast.counts))
         estimates["loss_probability"] = Estimate(chance, method="forecast")
     return estimates | {
         "annual_mean": forecast.mean(),
@@ -119,32 +124,59 @@ def total_estimates(forecast: Forecast) -> dict[str, Estimate]:
     }
 
 
+def model_rows(comparison: Comparison) -> list[dict[str, Cell]]:
+    rows: list[dict[str, Cell]] = [
+        {
+            "model": model,
+            "loglik": each.fit.loglik,
+            "aic": each.fit.aic,
+            "delta_aic": comparison.behind(model),
+            "anderson_darling": each.goodness.statistic if each.goodness else None,
+            "p_value": each.goodness.p_value if each.goodness else None,
+            "mean": float(each.fit.severity.mean()),
+            "quantile_99": each.quantile(0.99),
+            "quantile_999": each.quantile(FAR),
+            "note": None,
+        }
+        for model, each in comparison.ranked.items()
+    ]
+    for model, error in comparison.failed.items():
+        loglik = error.loglik if isinstance(error, LimitError) else math.nan
+        known = {"model": model, "loglik": loglik if math.isfinite(loglik) else None}
+        rows.append({**dict.fromkeys(rows[0]), **known, "note": _reason(error)})
+    return rows
+
+
+def _reason(error: FitrelError) -> str:
+    return f"No estimate: {error.cause}." if isinstance(error, NoEstimateError) else str(error)
+
+
 def _figures(
-    fit: Fit,
-    forecast: Forecast | None,
+    fit: TailFit,
+    forecast: TotalLoss | None,
     comparison: Comparison,
     groups: Groups | None,
     indices: Sequence[Estimate],
 ) -> list[Figure]:
-    charts: list[Figure] = [figures.survival_chart(fit)]
+    shown: list[Figure] = [charts.survival_chart(fit)]
     if forecast:
-        charts.insert(int(forecast._is_annual), figures.total_chart(forecast))
+        shown.insert(int(forecast.is_annual), charts.total_chart(forecast))
     if groups and groups.fits:
-        charts.append(groups.chart())
-    charts += [figures.models_chart(fit, comparison), figures.qq_chart(fit)]
-    charts += [figures.mean_excess_chart(fit), figures.hill_chart(fit)]
-    return [*charts, figures.stability_chart(fit, indices)] if indices else charts
+        shown.append(groups_chart(groups))
+    shown += [charts.models_chart(fit, comparison), charts.qq_chart(fit)]
+    shown += [charts.mean_excess_chart(fit), charts.hill_chart(fit)]
+    return [*shown, charts.stability_chart(fit, indices)] if indices else shown
 
 
 def _with_details(
-    provenance: Provenance, fit: Fit, observed: Frequency | None, trend: Trend | None
+    provenance: Provenance, fit: TailFit, observed: Frequency | None, trend: Trend | None
 ) -> Provenance:
     provenance = provenance.with_details(
         claims=len(fit.data),
         currency=fit.data.currency,
         model=fit.model,
         threshold=fit.threshold,
-        tail_claims=fit._split.tail.total,
+        tail_claims=fit.split.tail.total,
     )
     if not observed:
         return provenance
@@ -157,12 +189,12 @@ def _with_details(
     )
 
 
-def _labels(fit: Fit, questions: Questions, period: str) -> dict[str, str]:
+def _labels(fit: TailFit, questions: Questions, period: str) -> dict[str, str]:
     total = "Loss over the horizon" if period else "Annual loss"
     labels = {name: name for name in fit.params} | {
-        fit._index_name: f"Tail index {fit._index_name}"
-        if fit._index_name in ("alpha", "xi")
-        else fit._index_name,
+        fit.index_name: f"Tail index {fit.index_name}"
+        if fit.index_name in ("alpha", "xi")
+        else fit.index_name,
         "alpha_unbiased": "Unbiased alpha",
         "mean": "Mean claim",
         "quantile_99": "1 claim in 100 exceeds",
@@ -194,27 +226,27 @@ def _layer_name(retention: float, limit: float) -> str:
 
 
 def _layer_row(
-    fit: Fit, forecast: Forecast | None, retention: float, limit: float
+    fit: TailFit, forecast: TotalLoss | None, retention: float, limit: float
 ) -> dict[str, Cell]:
     row: dict[str, Cell] = {"retention": retention, "limit": limit}
     row["layer_per_claim"] = fit.layer(retention, limit)
     return row | {"layer_per_year": forecast.layer(retention, limit)} if forecast else row
 
 
-def _exceedance_row(fit: Fit, forecast: Forecast | None, amount: float) -> dict[str, Cell]:
+def _exceedance_row(fit: TailFit, forecast: TotalLoss | None, amount: float) -> dict[str, Cell]:
     row: dict[str, Cell] = {"amount": amount, "exceedance": fit.exceedance(amount)}
     return row | {"return_period": forecast.return_period(amount)} if forecast else row
 
 
-def _titled(title: str, fit: Fit) -> str:
+def _titled(title: str, fit: TailFit) -> str:
     return f"{title}, in {fit.data.currency}" if fit.data.currency else title
 
 
-def _models_table(fit: Fit, comparison: Comparison) -> ReportTable:
+def _models_table(fit: TailFit, comparison: Comparison) -> ReportTable:
     return ReportTable(
         key="models",
         title=_titled("The models side by side", fit),
-        rows=comparison.rows(),
+        rows=model_rows(comparison),
         labels={
             "aic": "",
             "anderson_darling": "",
@@ -231,7 +263,7 @@ def _models_table(fit: Fit, comparison: Comparison) -> ReportTable:
     )
 
 
-def _quantiles_table(fit: Fit) -> ReportTable:
+def _quantiles_table(fit: TailFit) -> ReportTable:
     return ReportTable(
         key="quantiles",
         title=_titled("The size of a claim", fit),
@@ -241,7 +273,7 @@ def _quantiles_table(fit: Fit) -> ReportTable:
     )
 
 
-def _layers_table(fit: Fit, rows: Sequence[Mapping[str, Cell]], period: str) -> ReportTable:
+def _layers_table(fit: TailFit, rows: Sequence[Mapping[str, Cell]], period: str) -> ReportTable:
     return ReportTable(
         key="layers",
         title=_titled("Layers", fit),
@@ -253,7 +285,9 @@ def _layers_table(fit: Fit, rows: Sequence[Mapping[str, Cell]], period: str) -> 
     )
 
 
-def _exceedances_table(fit: Fit, rows: Sequence[Mapping[str, Cell]], period: str) -> ReportTable:
+def _exceedances_table(
+    fit: TailFit, rows: Sequence[Mapping[str, Cell]], period: str
+) -> ReportTable:
     return ReportTable(
         key="exceedances",
         title=_titled("Claims above an amount", fit),
@@ -267,7 +301,7 @@ def _exceedances_table(fit: Fit, rows: Sequence[Mapping[str, Cell]], period: str
     )
 
 
-def _returns_table(forecast: Forecast) -> ReportTable:
+def _returns_table(forecast: TotalLoss) -> ReportTable:
     rows: list[dict[str, Cell]] = [
         {
             "period": period,
@@ -277,7 +311,7 @@ def _returns_table(forecast: Forecast) -> ReportTable:
         }
         for period in RETURN_PERIODS
     ]
-    unit = "years" if forecast._is_annual else "horizons"
+    unit = "years" if forecast.is_annual else "horizons"
     return ReportTable(
         key="return_periods",
         title=_titled("Return periods", forecast.fit),
@@ -305,16 +339,16 @@ def _years_table(observed: Frequency) -> ReportTable:
     )
 
 
-def _thresholds_table(fit: Fit, indices: Sequence[Estimate]) -> ReportTable:
+def _thresholds_table(fit: TailFit, indices: Sequence[Estimate]) -> ReportTable:
     rows: list[dict[str, Cell]] = [
         {
             "threshold": each.fit.threshold,
-            "tail_claims": each.fit._split.tail.total,
-            fit._index_name: index,
+            "tail_claims": each.fit.split.tail.total,
+            fit.index_name: index,
             "p_value": each.p_value,
             "chosen": each.fit is fit,
         }
-        for each, index in zip(fit._candidates, indices, strict=True)
+        for each, index in zip(fit.candidates, indices, strict=True)
     ]
     return ReportTable(
         key="thresholds",
@@ -322,7 +356,7 @@ def _thresholds_table(fit: Fit, indices: Sequence[Estimate]) -> ReportTable:
         rows=rows,
         labels={
             "tail_claims": "Claims above",
-            fit._index_name: fit._index_name,
+            fit.index_name: fit.index_name,
             "p_value": "Fit (p)",
         },
     )

@@ -4,7 +4,9 @@ from pytest import approx
 from scipy import stats
 
 from fitrel import claims
+from fitrel.claims.data import claim_list
 from fitrel.claims.fitting.goodness import goodness_of_fit
+from fitrel.claims.results import tail_fit
 
 
 def test_the_swiss_models_side_by_side(swiss):
@@ -16,8 +18,8 @@ def test_the_swiss_models_side_by_side(swiss):
 
 
 def test_the_statistic_and_p_value_agree_with_scipys_bootstrap(swiss):
-    excesses = swiss._rows.low - 1e5
-    found = goodness_of_fit(claims.fit(swiss, "lognormal"), 0)
+    excesses = claim_list(swiss).rows.low - 1e5
+    found = goodness_of_fit(tail_fit(claims.fit(swiss, "lognormal")), 0)
     peer = stats.goodness_of_fit(stats.norm, np.log(excesses), n_mc_samples=2000)
     mean, deviation = np.log(excesses).mean(), np.log(excesses).std()
     known = {"loc": mean, "scale": deviation}
@@ -35,12 +37,12 @@ def banded(losses):
     return claims.Claims.from_groups(edges[:-1], edges[1:], np.histogram(losses, edges)[0])
 
 
-@pytest.mark.parametrize("listed", [claims.Claims, limited, banded])
-def test_p_values_are_uniform_for_the_true_model_and_small_for_a_false_one(listed):
+@pytest.mark.parametrize("made_from", [claims.Claims, limited, banded])
+def test_p_values_are_uniform_for_the_true_model_and_small_for_a_false_one(made_from):
     rng = np.random.default_rng(0)
 
     def p_value(losses):
-        return goodness_of_fit(claims.fit(listed(losses), "exponential"), rng).p_value
+        return goodness_of_fit(tail_fit(claims.fit(made_from(losses), "exponential")), rng).p_value
 
     assert (
         stats.kstest([p_value(rng.exponential(size=60)) for _ in range(60)], "uniform").pvalue
@@ -60,7 +62,7 @@ def test_the_threshold_is_found_where_the_tail_starts():
     grid = (np.arange(1000) + 0.5) / 1000
     amounts = np.append(stats.uniform.ppf(grid, 0, 10), stats.pareto.ppf(grid[2::4], 1.5, scale=10))
     fit = claims.fit(amounts, threshold="auto")
-    assert fit.threshold > 10 and fit._split.tail.total >= 50
+    assert fit.threshold > 10 and tail_fit(fit).split.tail.total >= 50
     assert fit.params["alpha"].value == approx(1.5, rel=0.05)
 
 
@@ -79,7 +81,7 @@ def test_a_chosen_threshold_allows_for_the_bias_that_the_test_misses():
     chosen = claims.fit(amounts, threshold="auto")
     given = claims.fit(amounts, threshold=chosen.threshold)
     assert given.params["alpha"].high < 2 < chosen.params["alpha"].high
-    top = np.sort(amounts)[-round(given._split.tail.total / 4) - 1 :]
+    top = np.sort(amounts)[-round(tail_fit(given).split.tail.total / 4) - 1 :]
     highest = stats.gamma.ppf(0.975, top.size - 1) / np.log(top / top[0]).sum()
     assert chosen.params["alpha"].high == approx(highest)
     figures = (

@@ -11,7 +11,9 @@ from pytest import approx
 from scipy import integrate, optimize, stats
 
 from fitrel import FitError, InputError, claims
-from fitrel.claims.fitting.fit import MODELS
+from fitrel.claims.data import claim_list
+from fitrel.claims.options import MODELS
+from fitrel.claims.results import tail_fit
 from fitrel.inference.gamma import Gamma
 
 
@@ -62,7 +64,9 @@ def test_danish_gpd(danish):
 
 @pytest.mark.parametrize("factor", [1e3, 1e6])
 def test_danish_xi_in_other_units(danish, factor):
-    fit = claims.fit(claims.Claims(danish._rows.low * factor), "gpd", threshold=10 * factor)
+    fit = claims.fit(
+        claims.Claims(claim_list(danish).rows.low * factor), "gpd", threshold=10 * factor
+    )
     assert fit.params["xi"].value == approx(0.496986, abs=1e-6)
 
 
@@ -83,7 +87,7 @@ def test_parameters_have_no_hidden_bounds():
 
 
 def test_an_unbounded_gpd_likelihood_is_explained():
-    with pytest.raises(FitError, match=r"xi = -1.*unbounded.*--model exponential"):
+    with pytest.raises(FitError, match=r"xi = -1.*unbounded.*model=.exponential"):
         claims.fit([11, 12, 13, 14, 15], "gpd", threshold=10)
 
 
@@ -92,8 +96,8 @@ def test_profile_intervals_hold_where_wald_intervals_miss_low():
     held, wald_low, wald_high = [], [], []
     for excesses in stats.genpareto.rvs(0.5, size=(120, 33), random_state=rng):
         fit = claims.fit(excesses, "gpd")
-        xi = fit._best.parameter("xi")
-        margin = 1.96 * math.sqrt(fit._best.region.covariance[1, 1])
+        xi = tail_fit(fit).best.parameter("xi")
+        margin = 1.96 * math.sqrt(tail_fit(fit).best.region.covariance[1, 1])
         held.append(xi.low <= 0.5 <= xi.high)
         wald_low.append(xi.value + margin < 0.5)
         wald_high.append(xi.value - margin > 0.5)
@@ -103,7 +107,7 @@ def test_profile_intervals_hold_where_wald_intervals_miss_low():
 
 
 def test_a_small_lognormal_sample_gets_students_interval(swiss):
-    logs = np.log(swiss._rows.low[::3])
+    logs = np.log(claim_list(swiss).rows.low[::3])
     mu = claims.fit(np.exp(logs), "lognormal").params["mu"]
     exact = stats.t.interval(0.95, logs.size - 1, logs.mean(), stats.sem(logs))
     # The uncorrected profile interval is 8% too short here.
@@ -111,7 +115,7 @@ def test_a_small_lognormal_sample_gets_students_interval(swiss):
 
 
 def test_the_smallest_claim_as_threshold_costs_two_degrees_of_freedom(swiss):
-    amounts = swiss._rows.low
+    amounts = claim_list(swiss).rows.low
     fit = claims.fit(amounts)
     logs = np.log(amounts / amounts.min()).sum()
     alpha = fit.params["alpha"]
@@ -122,13 +126,13 @@ def test_the_smallest_claim_as_threshold_costs_two_degrees_of_freedom(swiss):
 
 
 def test_deductibles_and_limits_give_the_exponentials_closed_form():
-    listed = claims.Claims(
+    known = claims.Claims(
         [700, 1500, 5000, 900, 3300],
         deductibles=[500, 500, 0, 0, 300],
         limits=[None, 9e3, 5e3, None, 3e3],
     )
     # Three claims of known size; the last reached its limit of 3000 above the deductible.
-    assert values(claims.fit(listed, "exponential")) == approx(
+    assert values(claims.fit(known, "exponential")) == approx(
         [3 / (200 + 1000 + 5000 + 900 + 3000)]
     )
 
@@ -158,16 +162,18 @@ def test_claims_below_the_threshold_count_as_they_are():
 
 
 def test_a_claim_cut_off_below_the_threshold_is_shared_among_the_larger_ones():
-    listed = claims.Claims([1, 2, 3, 11, 13, 20], limits=[None, 2, None, None, None, None])
+    known = claims.Claims([1, 2, 3, 11, 13, 20], limits=[None, 2, None, None, None, None])
     # Kaplan and Meier: 5/6 pass the first claim, and 3/4 of those the third.
-    assert claims.fit(listed, threshold=10).exceedance(10).value == approx(5 / 6 * 3 / 4)
+    assert claims.fit(known, threshold=10).exceedance(10).value == approx(5 / 6 * 3 / 4)
 
 
 @pytest.mark.parametrize("model", MODELS)
 def test_a_layer_is_the_area_under_the_survival_curve(swiss, model):
     fit = claims.fit(swiss, model, threshold=120_000)
     for retention, limit in [(2e5, 1e6), (8e6, 1e6)]:
-        area, _ = integrate.quad(fit._severity.exceedance, retention, retention + limit, epsabs=0)
+        area, _ = integrate.quad(
+            tail_fit(fit).severity.exceedance, retention, retention + limit, epsabs=0
+        )
         assert fit.layer(retention, limit).value == approx(area, rel=1e-6, abs=0)
 
 
@@ -180,10 +186,10 @@ def test_an_infinite_mean_leaves_layers_finite():
 @pytest.mark.parametrize(
     ("amounts", "threshold", "message"),
     [
-        (range(1, 101), 98, r"Too few claims above 98: 2 of 100.*Lower --threshold to about 70"),
+        (range(1, 101), 98, r"Too few claims above 98: 2 of 100.*Lower threshold= to about 70"),
         ([1, 2, 3], 1e9, "Too few claims"),
         ([5, 6], None, "Add more claims"),
-        ([1, 2, 7, 7, 7], 5, r"All 3 claims above 5 are equal.*Lower --threshold"),
+        ([1, 2, 7, 7, 7], 5, r"All 3 claims above 5 are equal.*Lower threshold="),
         ([7, 7, 7, 7], None, "All 4 claims are equal"),
     ],
 )

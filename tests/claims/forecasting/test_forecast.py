@@ -6,6 +6,7 @@ from pytest import approx
 from scipy import stats
 
 from fitrel import InputError, claims
+from fitrel.claims.data import claim_list
 from fitrel.claims.fitting.empirical import Empirical
 from fitrel.claims.fitting.intervals import combined_bounds
 from fitrel.claims.fitting.severity import Severity
@@ -44,7 +45,9 @@ def test_return_levels_and_periods_follow_the_pareto(swiss):
 
 def test_a_frequency_from_dates_widens_the_intervals(swiss):
     dates = np.datetime64("2020-01-10") + (33 * np.arange(33)).astype("timedelta64[D]")
-    fit = claims.fit(claims.Claims(swiss._rows.low, dates=dates, threshold=1e5), "lognormal")
+    fit = claims.fit(
+        claims.Claims(claim_list(swiss).rows.low, dates=dates, threshold=1e5), "lognormal"
+    )
     counted, given = claims.forecast(fit), claims.forecast(fit, 11)
     for figure in (lambda year: year.mean(), lambda year: year.value_at_risk(0.99)):
         wide, narrow = figure(counted), figure(given)
@@ -53,8 +56,8 @@ def test_a_frequency_from_dates_widens_the_intervals(swiss):
 
 
 def test_the_year_holds_only_losses_above_their_deductibles():
-    listed = claims.Claims([600, 1500, 900, 3000], deductibles=[500, 500, 0, 0])
-    fit = claims.fit(listed, "exponential")
+    known = claims.Claims([600, 1500, 900, 3000], deductibles=[500, 500, 0, 0])
+    fit = claims.fit(known, "exponential")
     # The exponential forgets, so a listed claim is its deductible and the mean of 1250.
     assert fit.mean().value == approx(1250)
     assert claims.forecast(fit, 4).mean().value == approx(6000)

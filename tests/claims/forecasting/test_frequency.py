@@ -71,12 +71,12 @@ def test_a_doubling_count_is_found_and_carried_on():
 
 
 def test_too_short_a_span_asks_for_the_frequency():
-    with pytest.raises(FitError, match="--frequency"):
+    with pytest.raises(FitError, match="Give frequency="):
         frequency_of(["2021-03-04", "2021-03-09"])
 
 
 def test_the_period_must_enclose_the_claims():
-    with pytest.raises(InputError, match="--until 2010-06-30"):
+    with pytest.raises(InputError, match='until="2010-06-30"'):
         frequency_of(spread([10]), until="2010-06-30")
 
 

@@ -8,13 +8,14 @@ from pytest import approx
 from scipy import special
 
 from fitrel import InputError, claims
+from fitrel.claims.data import claim_list
 from fitrel.claims.fitting.intervals import share_bounds
 
 COUNTS = [40, 35, 12, 3]
 
 
-def ends(listed):
-    return listed._rows.low.tolist(), listed._rows.high.tolist()
+def ends(loaded):
+    return claim_list(loaded).rows.low.tolist(), claim_list(loaded).rows.high.tolist()
 
 
 def banded(write, header, labels):
@@ -47,9 +48,9 @@ def banded(write, header, labels):
     ],
 )
 def test_bands_in_one_column(write, header, labels, currency):
-    listed = claims.load(banded(write, header, labels))
-    assert ends(listed) == ([0, 1000, 5000, 25000], [1000, 5000, 25000, math.inf])
-    assert (listed._rows.count.tolist(), listed.currency) == (COUNTS, currency)
+    loaded = claims.load(banded(write, header, labels))
+    assert ends(loaded) == ([0, 1000, 5000, 25000], [1000, 5000, 25000, math.inf])
+    assert (claim_list(loaded).rows.count.tolist(), loaded.currency) == (COUNTS, currency)
 
 
 def test_bands_with_decimal_commas_and_millions(write):
@@ -78,9 +79,9 @@ def test_single_amounts_win_over_what_looks_like_bands(write):
 
 def test_columns_in_other_scales_are_converted(write):
     text = "Schadenhöhe in TEUR;Selbstbehalt (EUR);Deckungssumme in Mio. €\n12,5;500;1\n1000;2500;1"
-    listed = claims.load(write(text))
-    assert ends(listed) == ([12.5, 1000], [12.5, math.inf])
-    assert (listed._rows.entry.tolist(), listed.currency) == ([0.5, 2.5], "thousand EUR")
+    loaded = claims.load(write(text))
+    assert ends(loaded) == ([12.5, 1000], [12.5, math.inf])
+    assert (claim_list(loaded).rows.entry.tolist(), loaded.currency) == ([0.5, 2.5], "thousand EUR")
 
 
 def test_the_whole_cost_wins_over_payments_and_payments_alone_get_a_warning(write):
@@ -109,8 +110,8 @@ def test_a_workbook_with_premiums_titles_units_and_a_sum(tmp_path):
         for row in rows:
             sheet.append(row)
     book.save(tmp_path / "book.xlsx")
-    listed = claims.load(tmp_path / "book.xlsx")
-    assert (ends(listed)[0], listed.currency) == ([1234.5, 99], "thousand EUR")
+    loaded = claims.load(tmp_path / "book.xlsx")
+    assert (ends(loaded)[0], loaded.currency) == ([1234.5, 99], "thousand EUR")
 
 
 @pytest.mark.parametrize("hits", [999.5, 1000, 2**33 - 999.5])

@@ -6,10 +6,11 @@ import pytest
 from pytest import approx
 
 from fitrel import InputError, claims
+from fitrel.claims.data import claim_list
 
 
-def amounts(listed):
-    return listed._rows.low.tolist()
+def amounts(loaded):
+    return claim_list(loaded).rows.low.tolist()
 
 
 def test_the_swiss_list(swiss):
@@ -35,14 +36,14 @@ def test_the_swiss_list_as_printed_is_whole_francs(swiss, write, header, separat
     ],
 )
 def test_national_formats(write, text, currency):
-    listed = claims.load(write(text))
-    assert (amounts(listed), listed.currency) == ([1234.5, 20_000, 7.25], currency)
+    loaded = claims.load(write(text))
+    assert (amounts(loaded), loaded.currency) == ([1234.5, 20_000, 7.25], currency)
 
 
 def test_unusable_amounts_are_left_out_and_counted(write):
-    listed = claims.load(write("id,amount\n1,5\n2,0\n3,-4\n4,\n5,(3)\n6,8\n"))
+    loaded = claims.load(write("id,amount\n1,5\n2,0\n3,-4\n4,\n5,(3)\n6,8\n"))
     expected = {"no amount": 1, "zero amount": 1, "negative amount": 2}
-    assert (amounts(listed), listed.provenance.dropped) == ([5, 8], expected)
+    assert (amounts(loaded), loaded.provenance.dropped) == ([5, 8], expected)
     assert claims.Claims([5, 0, -4, None, -3, 8]).provenance.dropped == expected
 
 
@@ -54,8 +55,8 @@ def test_unusable_amounts_are_left_out_and_counted(write):
         ("amount (EUR),limit (USD)\n5,10\n6,10", "mixes currencies"),
         ("amount\n5\nfive\n7\n8", r"row 3.*not a number"),
         ("amount\n-5\n-6", "negative amount: 2"),
-        ("a,b\n1,2\n3,4", "--column amount=NAME"),
-        ("amount,deductible\n900,500\n200,500", r"row 3.*--net-of-deductible"),
+        ("a,b\n1,2\n3,4", "columns={'amount': 'NAME'}"),
+        ("amount,deductible\n900,500\n200,500", r"row 3.*net_of_deductible="),
         ("amount,count\n5,1\n6,2.5", r"row 3.*number of claims"),
         ("left,right,count\n0,10,4\n30,20,1", r"row 3.*below the band's start"),
         ("amount\n5\n1e200", "row 3"),
@@ -68,12 +69,16 @@ def test_bad_files_name_the_place_and_the_remedy(write, text, message):
 
 def test_payments_get_their_deductibles_back(write):
     path = write("paid,deductible,limit\n200,500,1000\n1000,500,1000\n3000,0,unlimited\n")
-    rows = claims.load(path, net_of_deductible=True)._rows
+    rows = claim_list(claims.load(path, net_of_deductible=True)).rows
     assert (rows.low.tolist(), rows.high.tolist()) == ([700, 1500, 3000], [700, math.inf, 3000])
 
 
 def test_a_plus_marks_a_claim_that_is_at_least_so_large(write):
-    assert claims.load(write("amount\n5\n100+\n7"))._rows.open.tolist() == [False, True, False]
+    assert claim_list(claims.load(write("amount\n5\n100+\n7"))).rows.open.tolist() == [
+        False,
+        True,
+        False,
+    ]
 
 
 @pytest.mark.parametrize(
@@ -85,7 +90,7 @@ def test_a_plus_marks_a_claim_that_is_at_least_so_large(write):
     ],
 )
 def test_bands(write, text):
-    rows = claims.load(write(text))._rows
+    rows = claim_list(claims.load(write(text))).rows
     assert rows.low.tolist() == [0, 100, 500]
     assert (rows.high.tolist(), rows.count.tolist()) == ([100, 500, math.inf], [9, 5, 2])
 
@@ -103,20 +108,20 @@ def test_a_year_column_gives_whole_years():
 
 
 def test_a_repeated_claim_number_is_pointed_out(write):
-    listed = claims.load(write("claim no,amount\nA,5\nB,6\nA,7"))
-    assert "such as 'A'" in listed.provenance.warnings[0]
+    loaded = claims.load(write("claim no,amount\nA,5\nB,6\nA,7"))
+    assert "such as 'A'" in loaded.provenance.warnings[0]
 
 
 def test_the_german_example_in_its_legacy_encoding(german, write):
-    listed = claims.load(write(german.read_text(encoding="utf-8"), encoding="cp1252"))
-    assert (len(listed), listed.currency, amounts(listed)[0]) == (270, "EUR", 20_278.17)
-    assert listed.provenance.columns["deductible"] == "Selbstbehalt"
+    loaded = claims.load(write(german.read_text(encoding="utf-8"), encoding="cp1252"))
+    assert (len(loaded), loaded.currency, amounts(loaded)[0]) == (270, "EUR", 20_278.17)
+    assert loaded.provenance.columns["deductible"] == "Selbstbehalt"
 
 
 def test_inflation_raises_old_claims_with_their_cut_off():
     dates = ["2016-01-01", "2020-01-01", "2020-01-01"]
-    listed = claims.Claims([200, 150, 400], dates=dates, threshold=100)
-    indexed = listed.indexed(0.1)
+    loaded = claims.Claims([200, 150, 400], dates=dates, threshold=100)
+    indexed = loaded.indexed(0.1)
     assert amounts(indexed) == approx([200 * 1.1**4, 150, 400])
     # Each claim keeps its ratio to the threshold of its day, so a Pareto's alpha cannot change.
     assert claims.fit(indexed).params["alpha"].value == approx(3 / math.log(2 * 1.5 * 4))
