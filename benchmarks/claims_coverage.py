@@ -16,6 +16,7 @@ from scipy import stats
 
 from benchmarks.harness import print_table, size, verdict
 from fitrel import Estimate, FitError, claims, growth
+from fitrel.claims.results import tail_fit
 
 TARGET = (0.93, 0.97)
 
@@ -174,7 +175,7 @@ def measure_auto(name: str) -> list[object]:
     sides, widths = [], []
     for _ in range(size(200 if model == "pareto" else 100, 5)):
         chosen = claims.fit(ppf(rng.random(length)), model, threshold="auto")
-        given = claims.fit(chosen.data, model, threshold=chosen._asked_threshold)
+        given = claims.fit(chosen.data, model, threshold=tail_fit(chosen).asked_threshold)
         indices = [fit.params[parameter] for fit in (given, chosen)]
         far = [(given, 0.9999), (chosen, 0.9999), (chosen, 0.99)]
         sides.append(

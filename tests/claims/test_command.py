@@ -139,8 +139,9 @@ def test_the_failures_borrow_the_order_of_dates_when_they_need_it(write):
     months = (1, 1, 1, 2, 2, 2, 3, 3, 4, 5, 7, 9)
     path = write("created\n" + "".join(f"0{month}/0{month % 3 + 1}/2024\n" for month in months))
     release = {"failures_from": path, "harm_share": 0.1}
-    with pytest.raises(InputError, match="date_format="):
+    with pytest.raises(InputError, match="ambiguous") as refusal:
         claims.report("swiss-liability", **release)
+    assert refusal.value.option == "--date-format"
     report = claims.report("swiss-liability", date_format="mdy", **release)
     assert any("12 rows 12 were used" in note for note in report.input.notes)
 

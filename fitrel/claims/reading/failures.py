@@ -5,6 +5,7 @@ from typing import Any
 from fitrel.claims.options import Options
 from fitrel.errors import InputError
 from fitrel.growth.data import History
+from fitrel.growth.options import Options as GrowthOptions
 from fitrel.growth.reading.loader import read_history
 from fitrel.options import Option, ReadOptions
 
@@ -19,8 +20,10 @@ def read_failures(options: Options) -> History:
 
 def _read(options: Options, own: ReadOptions) -> History:
     blamed = Options.failures_from
+    start = GrowthOptions.start.read_or_default(options.start)
+    until = GrowthOptions.until.read_or_default(options.until)
     try:
-        history = read_history(options.failures_from, own, start=options.start, until=options.until)
+        history = read_history(options.failures_from, own, start=start, until=until)
     except InputError as error:
         for option in _BORROWED:
             if error.option == option.flag and options.has(option) and not own.has(option):

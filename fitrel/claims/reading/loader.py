@@ -234,7 +234,7 @@ def _check_whole_losses(table: Table, amounts: Floats, deductibles: Floats) -> N
         f"If the amounts are payments after the deductible, add {Options.net_of_deductible}; if "
         "the list also holds the losses below it, ignore the deductibles with "
         f"{column_advice('deductible', '')}",
-        option=Options.net_of_deductible,
+        option=Options.net_of_deductible.flag,
     )
     if deductibles.any():
         (table.warn if _is_paid(table) else table.note)(
