@@ -223,7 +223,7 @@ def test_a_fit_shows_itself(swiss):
     assert "33 claims above 100,000 CHF: alpha = 1.26" in repr(fit)
     assert fit.to_frame().loc["mean", "high"] == math.inf
     ax = fit.plot()
-    (curve,) = (line for line in ax.lines if line.get_label() == "Pareto")
+    (curve,) = (line for line in ax.lines if line.get_linestyle() == "-")
     amounts, shares = curve.get_data()
     assert ax.get_xscale() == "log" and shares == approx((amounts / 1e5) ** -1.260899, rel=1e-5)
 
