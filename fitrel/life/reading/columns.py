@@ -10,8 +10,10 @@ _DATA = tomllib.loads(files(__package__).joinpath("vocabulary.toml").read_text(e
 
 
 def _role(name: str, entry: dict[str, Any]) -> Role:
-    lists = {key: phrases(entry[key]) for key in ("headers", "words", "avoid") if key in entry}
-    fields: dict[str, Any] = {**entry, **lists}
+    fields: dict[str, Any] = {
+        key: phrases(value) if key in ("headers", "words", "avoid") else value
+        for key, value in entry.items()
+    }
     return Role(name, **fields)
 
 
