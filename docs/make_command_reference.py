@@ -46,7 +46,7 @@ def _section(
     if name in declared:
         yield from _declared_options(declared[name])
     elif built.params:
-        rows = [[f"`{_built_usage(it)}`", _prose(it.help)] for it in built.params]
+        rows = [[_code(_built_usage(it)), _prose(it.help)] for it in built.params]
         yield _table(["Option", "Meaning"], rows)
     for topic, below in getattr(built, "commands", {}).items():
         yield from _section(f"{name} {topic}", below, declared, paragraphs)
@@ -68,7 +68,7 @@ def _option_table(options: Sequence[Option[Any, Any]], *, on_page: bool) -> str:
     header = ["Option", "Meaning", "Python", *(["Page"] if on_page else [])]
     rows = [
         [
-            f"`{_usage(option)}`",
+            _code(_usage(option)),
             _prose(described(option) + (" Required." if option.required else "")),
             "" if option in OutputOptions.declared.values() else f"`{option.name}`",
             option.label or "",
@@ -86,6 +86,11 @@ def _usage(option: Option[Any, Any]) -> str:
 def _built_usage(parameter: Any) -> str:
     flags = ", ".join(flag for flag in sorted(parameter.opts, key=len) if flag.startswith("-"))
     return f"{flags} {parameter.metavar or ''}".strip()
+
+
+def _code(text: str) -> str:
+    """A bar stays outside the code, where Git hosts and mkdocs agree on how it is escaped."""
+    return "|".join(f"`{part}`" for part in text.split("|"))
 
 
 def _prose(text: str) -> str:
