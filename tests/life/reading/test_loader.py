@@ -157,7 +157,7 @@ def test_a_data_frame_with_named_columns():
         ("installed,serial|2024-02-01,a", {}, "date of failure"),
         ("time|5", {"until": "2024-01-01"}, "until= applies"),
         ("hours|5", {"unit": "days"}, "converts nothing"),
-        ("name,colour|a,red", {}, "--column time=NAME"),
+        ("name,colour|a,red", {}, "columns={'time': 'NAME'}"),
         ("time,status|,1|,0", {}, "no row with a time"),
         ("ship month,shipped,2024-02,2024-03|2024-01,3,2,2", {}, "row 2.*fewer than the returns"),
         ("ship month,shipped,2024-02,2024-03|2024-03,30,2,2", {}, "before the shipment"),
@@ -248,7 +248,7 @@ def test_an_hour_meter_beside_the_dates_is_the_age():
 @pytest.mark.parametrize(
     ("headers", "message"),
     [
-        ("Fitted,Failure date", "--column installed=NAME"),
+        ("Fitted,Failure date", "columns={'installed': 'NAME'}"),
         ("Fitted,Back", "columns={'installed': 'Fitted', 'failed': 'Back'}"),
     ],
 )
