@@ -124,6 +124,9 @@ def main() -> None:
         for name in names:
             print(f"{name:{max(map(len, names))}}  {known[name]}")
         return
+    # A benchmark has its own process group, which these signals would otherwise leave running.
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, lambda received, _: sys.exit(128 + received))
     runs = []
     for name in names:
         print(f"\n## {name}{' (quick, so rough)' if asked.quick else ''}", flush=True)

@@ -16,6 +16,7 @@ BODIES = {
     "needs_peer": "require_peer('absent_peer')",
     "bad_answer": "check(False, 'The answers agree')",
     "bad_crash": "raise ValueError",
+    "terminated": "import os, time; time.sleep(0.2); os.kill(os.getppid(), 15); time.sleep(60)",
     "slow": "import subprocess; subprocess.run(['sleep', '60'])",
 }
 
@@ -100,3 +101,7 @@ def test_the_time_limit_stops_a_benchmark_and_what_it_started(benchmarks):
     done = benchmarks("--limit", "1", "slow")
     assert done.returncode == 1
     assert outcomes(done) == {"slow": ("FAILED", "stopped after 1 s")}
+
+
+def test_a_terminated_run_takes_its_benchmark_along(benchmarks):
+    assert benchmarks("terminated").returncode == 128 + 15
