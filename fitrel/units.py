@@ -110,7 +110,7 @@ def parse_share(text: str | float, option: Blamed) -> float:
     return value
 
 
-def parse_level(text: str | float, option: Blamed = "--level") -> float:
+def parse_level(text: str | float, option: Blamed) -> float:
     """The level of an interval, strictly between 0 and 1."""
     value = parse_percentage(text, option)
     if not 0 < value < 1:

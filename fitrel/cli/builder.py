@@ -59,7 +59,7 @@ def _argument(argument: Argument) -> inspect.Parameter:
 def _option(option: Option[Any, Any]) -> inspect.Parameter:
     declared = typer.Option(
         *filter(None, (option.flag, option.short)),
-        metavar=option.placeholder or None,
+        metavar=option.placeholder,
         help=described(option),
         rich_help_panel=option.panel,
     )

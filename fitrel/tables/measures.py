@@ -5,7 +5,7 @@ import unicodedata
 
 from fitrel.errors import InputError
 from fitrel.options import ReadOptions
-from fitrel.tables.names import listed, split_brackets, words_of
+from fitrel.tables.names import quoted_list, split_brackets, words_of
 from fitrel.units import time_unit
 
 _CODES = (
@@ -95,7 +95,7 @@ def stated_unit(labels: list[str], in_header: str | None, column: str) -> str | 
     units = {unit_of(label) for label in labels}
     if len(units) > 1 and None not in units:
         raise InputError(
-            f"{column} mixes the units {listed(labels)}. "
+            f"{column} mixes the units {quoted_list(labels)}. "
             f"Convert them to one, or choose one with {ReadOptions.where}."
         )
     if len(units) == 1 and None not in units:

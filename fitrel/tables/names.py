@@ -38,7 +38,7 @@ def quoted(value: object, most: int = 60) -> str:
     return f"'{text[:most]}...'" if len(text) > most else f"'{text}'"
 
 
-def listed(values: Iterable[object], most: int = 12) -> str:
+def quoted_list(values: Iterable[object], most: int = 12) -> str:
     """Several values for a message."""
     items = list(values)
     more = f" and {len(items) - most:,} more" if len(items) > most else ""

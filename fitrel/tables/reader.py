@@ -24,7 +24,7 @@ from fitrel.tables.delimited import read_delimited
 from fitrel.tables.frames import read_frame, read_parquet
 from fitrel.tables.grids import Grid, grid_from_rows
 from fitrel.tables.markup import is_markup, opening, read_xml
-from fitrel.tables.names import listed, quoted
+from fitrel.tables.names import quoted, quoted_list
 from fitrel.tables.records import read_json, read_xml_records
 from fitrel.tables.roles import Role, find_header
 from fitrel.tables.selection import apply_condition, parse_condition
@@ -245,7 +245,7 @@ def _choose_grid(
     problem = "several sheets hold usable data" if fitting else "no sheet has the columns needed"
     names = [grid.sheet for grid in fitting or filled]
     raise InputError(
-        f"{file.name}: {problem}: {listed(names, 30)}. "
+        f"{file.name}: {problem}: {quoted_list(names, 30)}. "
         f"Choose one, as in {ReadOptions.sheet.set_to(names[0])}.",
         option=ReadOptions.sheet,
     )

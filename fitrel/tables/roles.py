@@ -1,10 +1,10 @@
 """Which column plays which part, from its header and what it holds."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Literal
+from typing import Any, Literal
 
 from fitrel.errors import Blamed, InputError, choose, suggest
 from fitrel.options import ReadOptions
@@ -14,6 +14,7 @@ from fitrel.tables.measures import currency_of, unit_of
 from fitrel.tables.names import key_of, split_brackets, words_of
 from fitrel.tables.numbers import is_number_shape
 
+_WORD_LISTS = ("headers", "words", "avoid")
 CellKind = Literal["number", "date", "text", "empty"]
 # What flattening JSON adds to a field's name, as in fields.issuetype.name or labels/0/name.
 _JSON_PATH = re.compile(r"^fields[./]|([./]\d+|\[\d+\])?[./]name$|(?<=^labels)[./]\d+$")
@@ -93,6 +94,18 @@ def _header_keys(header: str) -> tuple[str, ...]:
     if len(bare) > 1 and bare[-1] in ("in", "en") and header.strip()[-2:].casefold() != bare[-1]:
         bare = bare[:-1]
     return key_of(header), key_of(" ".join(words)), key_of(" ".join(bare))
+
+
+def roles_from(
+    entries: Mapping[str, Mapping[str, Any]],
+    split: Callable[[str], tuple[str, ...]] = phrases,
+) -> tuple[Role, ...]:
+    """Roles from the tables of a vocabulary file, whose lists of words `split` takes apart."""
+
+    def fields(entry: Mapping[str, Any]) -> dict[str, Any]:
+        return {key: split(value) if key in _WORD_LISTS else value for key, value in entry.items()}
+
+    return tuple(Role(name, **fields(entry)) for name, entry in entries.items())
 
 
 def cell_kind(cell: Cell) -> CellKind:

@@ -9,7 +9,7 @@ import numpy as np
 from fitrel.errors import InputError, bad_value, suggest
 from fitrel.options import ReadOptions
 from fitrel.options.spelling import FrontEnd, front_end
-from fitrel.tables.names import listed, quoted
+from fitrel.tables.names import quoted, quoted_list
 from fitrel.tables.roles import find_header, original_header
 from fitrel.tables.table import Table
 
@@ -60,7 +60,7 @@ def apply_condition(table: Table, condition: Condition) -> None:
         raise InputError(message.strip(), option=ReadOptions.where)
     if unknown:
         table.warn(
-            f"{option}: no row has {listed(unknown)} in {quoted(condition.headers[0])}. {hint}"
+            f"{option}: no row has {quoted_list(unknown)} in {quoted(condition.headers[0])}. {hint}"
         )
     # The reason is a key of the JSON, which is the same from Python. The page gives no JSON.
     name = str(option) if front_end() is FrontEnd.PAGE else option.flag

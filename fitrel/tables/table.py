@@ -15,7 +15,7 @@ from fitrel.tables.cells import MISSING, Mask, Rows
 from fitrel.tables.dates import Dates
 from fitrel.tables.groups import split_groups
 from fitrel.tables.measures import currency_of, header_currency, header_unit, stated_unit, unit_of
-from fitrel.tables.names import key_of, listed, quoted, words_of
+from fitrel.tables.names import key_of, quoted, quoted_list, words_of
 from fitrel.tables.numbers import Numbers
 from fitrel.tables.roles import CellKind, Header, Role, assign_roles, find_header
 from fitrel.tables.store import Store
@@ -87,7 +87,7 @@ class Table:
         first, *others = self._assigned[key]
         if others and not self._roles[key].many:
             raise InputError(
-                f"{self.source}: the columns {listed([first, *others])} could each be the "
+                f"{self.source}: the columns {quoted_list([first, *others])} could each be the "
                 f"{key}. Choose one, as in {column_advice(key, first)}.",
                 option=ReadOptions.columns,
             )
@@ -140,7 +140,7 @@ class Table:
 
     def missing(self, role: str, what: str | None = None) -> InputError:
         """The error to raise when no column plays a role; `what` describes it to the user."""
-        found = f"Its columns are {listed(self.headers, 20)}."
+        found = f"Its columns are {quoted_list(self.headers, 20)}."
         if self.headerless:
             found = f"It has no header, so its columns go by number, 1 to {len(self.headers)}."
             if len(self.headers) == 2 and self.store.grids[0].separator == ",":
@@ -287,7 +287,7 @@ class Table:
             if len(in_cells) > 1 and not set(in_cells) <= SECONDS.keys():
                 raise InputError(
                     f"{self.source}: column {quoted(self.header(key))} mixes the units "
-                    f"{listed(in_cells)}. Convert them to one."
+                    f"{quoted_list(in_cells)}. Convert them to one."
                 )
             return min(in_cells, key=lambda unit: (unit != in_header, SECONDS.get(unit, 0)))
         column = self._named("unit", "units", "time unit", "einheit", "unité", "unidad")

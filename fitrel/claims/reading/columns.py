@@ -5,7 +5,7 @@ import tomllib
 from importlib.resources import files
 
 from fitrel.tables.measures import header_currency
-from fitrel.tables.roles import Role, phrases
+from fitrel.tables.roles import phrases, roles_from
 
 _DATA = tomllib.loads(files(__package__).joinpath("vocabulary.toml").read_text(encoding="utf-8"))
 
@@ -14,17 +14,7 @@ def _entries(text: str) -> tuple[str, ...]:
     return phrases(text.format_map(_DATA["lists"])) if text else ()
 
 
-ROLES = tuple(
-    Role(
-        name,
-        _entries(entry["headers"]),
-        entry.get("kind", "any"),
-        words=_entries(entry.get("words", "")),
-        avoid=_entries(entry.get("avoid", "")),
-        whole=entry.get("whole", False),
-    )
-    for name, entry in _DATA["roles"].items()
-)
+ROLES = roles_from(_DATA["roles"], _entries)
 UNLIMITED, PAID, RESERVES = (
     frozenset(_entries(_DATA["lists"][name])) for name in ("unlimited", "paid", "reserves")
 )

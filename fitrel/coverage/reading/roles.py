@@ -3,16 +3,9 @@
 import tomllib
 from importlib.resources import files
 
-from fitrel.tables.roles import Role, phrases
+from fitrel.tables.roles import roles_from
 
 _VOCABULARY = tomllib.loads(files(__package__).joinpath("vocabulary.toml").read_text("utf-8"))
-ROLES = tuple(
-    Role(
-        name,
-        phrases(entry["headers"]),
-        "number",
-        words=phrases(entry["words"]) if "words" in entry else (),
-        whole=entry.get("whole", False),
-    )
-    for name, entry in _VOCABULARY["roles"].items()
+ROLES = roles_from(
+    {name: {"kind": "number", **entry} for name, entry in _VOCABULARY["roles"].items()}
 )

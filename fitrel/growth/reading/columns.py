@@ -6,7 +6,7 @@ from functools import cached_property
 from importlib.resources import files
 
 from fitrel.tables.names import key_of, words_of
-from fitrel.tables.roles import Role, phrases
+from fitrel.tables.roles import phrases, roles_from
 from fitrel.tables.table import Table
 
 _DATA, _LANGUAGES = (
@@ -53,15 +53,4 @@ HEADERS, VALUES, RESULTS = (
     {name: Words(_entries(text)) for name, text in _DATA[section].items()}
     for section in ("headers", "values", "results")
 )
-ROLES = tuple(
-    Role(
-        name,
-        _entries(entry["headers"]),
-        entry.get("kind", "any"),
-        words=_entries(entry.get("words", "")),
-        avoid=_entries(entry.get("avoid", "")),
-        whole=entry.get("whole", False),
-        many=entry.get("many", False),
-    )
-    for name, entry in _DATA["roles"].items()
-)
+ROLES = roles_from(_DATA["roles"], _entries)

@@ -20,7 +20,7 @@ from fitrel.growth.reading.column_checks import (
 from fitrel.growth.reading.columns import HEADERS, RESULTS, VALUES
 from fitrel.growth.reading.merged import settle_merged
 from fitrel.options.common import column_advice
-from fitrel.tables.names import listed, quoted
+from fitrel.tables.names import quoted, quoted_list
 from fitrel.tables.table import Table
 
 RecordKind = Literal["log", "counts", "rates", "times", "dated"]
@@ -324,10 +324,10 @@ def _nothing_found(table: Table) -> InputError:
     if dates := table.spare("date"):
         others = [header for header in dates if not HEADERS["not_creation"].occur_in(header)]
         problem = (
-            f"any of {listed(others)} could be it"
+            f"any of {quoted_list(others)} could be it"
             if others
-            else f"{listed(dates)} tells when a record was changed, closed or due, not when the "
-            "failure was found"
+            else f"{quoted_list(dates)} tells when a record was changed, closed or due, not when "
+            "the failure was found"
         )
         return InputError(
             f"{table.source} has no creation date: {problem}. Export the creation date too, or "

@@ -13,7 +13,7 @@ from fitrel.growth.reading.columns import HEADERS, VALUES, Words
 from fitrel.growth.reading.record_kind import is_tracker
 from fitrel.options.common import column_advice
 from fitrel.tables.cells import MISSING, Mask
-from fitrel.tables.names import key_of, listed, quoted, words_of
+from fitrel.tables.names import key_of, quoted, quoted_list, words_of
 from fitrel.tables.table import Table
 
 NOT_A_BUG = "not a bug"
@@ -234,10 +234,12 @@ def _drop_by_type(table: Table, header: str) -> tuple[Mask, bool]:
     table.drop(table.matches(header, unwanted.__contains__), NOT_A_BUG)
     remedy = f"{Options.where.set_to(header + '=...')} chooses others"
     if bugs and unwanted:
-        table.note(f"Counted as bugs in {quoted(header)}: {listed(bugs)}; {remedy}.")
+        table.note(f"Counted as bugs in {quoted(header)}: {quoted_list(bugs)}; {remedy}.")
     if unknown:
         fate = "left out" if bugs else "counted as bugs"
-        table.warn(f"Unknown types in {quoted(header)} were {fate}: {listed(unknown)}; {remedy}.")
+        table.warn(
+            f"Unknown types in {quoted(header)} were {fate}: {quoted_list(unknown)}; {remedy}."
+        )
     untyped = table.matches(header, lambda text: text in general or text.casefold() in MISSING)
     return untyped, bool(bugs) or not untyped.any()
 
@@ -280,7 +282,8 @@ def _drop_closed_as(table: Table, reason: str) -> None:
     table.drop(unwanted, reason)
     if seen and reason == "rejected":
         table.note(
-            f"Left out as rejected: {listed(seen)}; {Options.where} on that column replaces this."
+            f"Left out as rejected: {quoted_list(seen)}; {Options.where} on that column "
+            "replaces this."
         )
 
 
@@ -298,8 +301,8 @@ def show_kept(table: Table) -> None:
         # A workflow has any number of states, so only resolutions are worth a warning.
         if unknown and header not in HEADERS["state"]:
             table.warn(
-                f"Unknown values in {quoted(header)} were counted as bugs: {listed(unknown, 6)}. "
-                "If one means duplicate or rejected, list all such in "
+                f"Unknown values in {quoted(header)} were counted as bugs: "
+                f"{quoted_list(unknown, 6)}. If one means duplicate or rejected, list all such in "
                 f"{Options.where.set_to(header + '!=...')}."
             )
 

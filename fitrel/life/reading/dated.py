@@ -17,7 +17,7 @@ from fitrel.life.reading.records import (
 )
 from fitrel.options.common import column_advice
 from fitrel.tables.dates import Dates, parse_date
-from fitrel.tables.names import listed, quoted
+from fitrel.tables.names import quoted, quoted_list
 from fitrel.tables.reader import Table
 from fitrel.text import counted
 
@@ -101,7 +101,7 @@ def _dates(table: Table, role: str) -> Dates:
         return dates
     worded = table.matches(role, _means_no_date)
     if worded.any():
-        words = listed(list(dict.fromkeys(table.text(role)[worded])), 4)
+        words = quoted_list(list(dict.fromkeys(table.text(role)[worded])), 4)
         table.note(f"In {quoted(table.header(role))}, read {words} as no date.")
     dates[~worded] = (table.select(~worded) if worded.any() else table).dates(role)
     return dates

@@ -15,7 +15,7 @@ from fitrel.life.reading.columns import STATES, WORDS
 from fitrel.options.common import column_advice
 from fitrel.provenance import Detail
 from fitrel.tables.cells import MISSING
-from fitrel.tables.names import key_of, listed, quoted
+from fitrel.tables.names import key_of, quoted, quoted_list
 from fitrel.tables.reader import Table
 
 
@@ -102,7 +102,7 @@ def _yes_or_no(table: Table, role: str) -> NDArray[np.integer]:
 
 def _echo(table: Table, role: str, labels: list[str], states: NDArray[np.int8]) -> None:
     readings = [
-        f"{listed([x for x, own in zip(labels, states, strict=True) if own == state], 4)} as "
+        f"{quoted_list([x for x, own in zip(labels, states, strict=True) if own == state], 4)} as "
         f"{meaning}"
         for state, meaning in zip(State, _MEANINGS, strict=True)
         if state in states

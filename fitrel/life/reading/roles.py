@@ -9,7 +9,7 @@ from fitrel.life.options import Options, dates_advice
 from fitrel.life.reading.columns import WORDS
 from fitrel.life.reading.records import state_of
 from fitrel.options.common import column_advice
-from fitrel.tables.names import listed, quoted, words_of
+from fitrel.tables.names import quoted, quoted_list, words_of
 from fitrel.tables.reader import Table
 
 _FEWEST_UNKNOWN_PERIODS = 4
@@ -146,8 +146,8 @@ def find_time(table: Table) -> None:
         _refuse_unknown_periods(table)
         if len(dates := table.spare("date")) > 1:
             raise InputError(
-                f"{table.source} has dates in {listed(dates)}, but the headers do not say which is "
-                f"which. Name them, as in {dates_advice(dates[0], dates[1])}.",
+                f"{table.source} has dates in {quoted_list(dates)}, but the headers do not say "
+                f"which is which. Name them, as in {dates_advice(dates[0], dates[1])}.",
                 option=Options.columns,
             )
         raise table.missing("time", "the age at failure or at the end of observation")
@@ -165,8 +165,8 @@ def _refuse_unknown_periods(table: Table) -> None:
     if not table.headerless and len(headers) >= fewest:
         raise InputError(
             f"{table.source} looks like a ship-and-return table, but its headers "
-            f"{listed(headers, 3)} are not known as periods. Write them like 2025-02, Feb 2025 or "
-            "2025-W07, or as 1, 2, 3 for periods in service. If it is another kind of table, name "
-            f"the ages with {column_advice('time')}.",
+            f"{quoted_list(headers, 3)} are not known as periods. Write them like 2025-02, "
+            "Feb 2025 or 2025-W07, or as 1, 2, 3 for periods in service. If it is another kind of "
+            f"table, name the ages with {column_advice('time')}.",
             option=Options.columns,
         )

@@ -8,7 +8,7 @@ from fitrel.inference.arrays import Floats
 from fitrel.life.reading.records import Records, is_missing, read_counts
 from fitrel.tables.dates import Dates
 from fitrel.tables.measures import header_unit
-from fitrel.tables.names import key_of, listed, quoted
+from fitrel.tables.names import key_of, quoted, quoted_list
 from fitrel.tables.periods import (
     MONTH,
     NUMBERED,
@@ -88,8 +88,8 @@ def _find_shipment_columns(table: Table, periods: list[str]) -> None:
     later = table.headers[table.headers.index(periods[0]) :]
     if unread := [x for x in table.spare("number") if x in later and x in others and _has_digit(x)]:
         table.warn(
-            f"Did not read {listed(unread, 4)} as returns. If they are, spell each header like "
-            f"{quoted(periods[0])}."
+            f"Did not read {quoted_list(unread, 4)} as returns. If they are, spell each header "
+            f"like {quoted(periods[0])}."
         )
 
 
@@ -159,8 +159,8 @@ def _shipping_periods(table: Table, periods: list[str]) -> tuple[Periods | None,
             if found := _on_the_calendar(dates, shipped):
                 return found
         raise InputError(
-            f"{table.source}: the columns {listed(periods, 6)} must be consecutive days, weeks, "
-            "months, quarters or years. Add any that is missing, with zeros."
+            f"{table.source}: the columns {quoted_list(periods, 6)} must be consecutive days, "
+            "weeks, months, quarters or years. Add any that is missing, with zeros."
         )
     unit = "month" if MONTH.fullmatch(periods[0]) else header_unit(periods[0])
     if table.has("installed"):
@@ -193,7 +193,7 @@ def _from_the_shape(
     numbers = [number_in(header) for header in periods if NUMBERED.fullmatch(header)]
     if numbers and set(np.diff(numbers).tolist()) != {1}:
         raise InputError(
-            f"{table.source}: the columns {listed(periods, 6)} must be consecutive periods. "
+            f"{table.source}: the columns {quoted_list(periods, 6)} must be consecutive periods. "
             "Add any that is missing, with zeros."
         )
     first = np.where(filled.any(axis=1), filled.argmax(axis=1), len(periods))

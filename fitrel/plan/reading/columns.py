@@ -2,20 +2,9 @@
 
 import tomllib
 from importlib.resources import files
-from typing import Any
 
-from fitrel.tables.roles import Role, phrases
+from fitrel.tables.roles import roles_from
 
 _VOCABULARY = tomllib.loads(files(__package__).joinpath("vocabulary.toml").read_text("utf-8"))
-
-
-def _role(name: str, entry: dict[str, Any]) -> Role:
-    fields: dict[str, Any] = {
-        key: phrases(value) if key in ("headers", "words", "avoid") else value
-        for key, value in entry.items()
-    }
-    return Role(name, **fields)
-
-
-PROCESS_ROLES = tuple(_role(*item) for item in _VOCABULARY["process"].items())
-PARTS_ROLES = tuple(_role(*item) for item in _VOCABULARY["parts"].items())
+PROCESS_ROLES = roles_from(_VOCABULARY["process"])
+PARTS_ROLES = roles_from(_VOCABULARY["parts"])

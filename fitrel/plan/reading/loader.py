@@ -14,7 +14,7 @@ from fitrel.plan.data import Part, PartsList, Phase, Process, Source, Step
 from fitrel.plan.reading.columns import PARTS_ROLES, PROCESS_ROLES
 from fitrel.plan.reading.part_rates import in_fit
 from fitrel.plan.reading.part_types import FIT_RANGES, part_type
-from fitrel.tables.names import key_of, listed, split_brackets, words_of
+from fitrel.tables.names import key_of, quoted_list, split_brackets, words_of
 from fitrel.tables.reader import Table, Usable, read_table
 from fitrel.tables.roles import Role, unique_headers
 
@@ -118,7 +118,7 @@ def _probabilities(table: Table, key: str, *, optional: bool = False) -> Floats:
 
 def _mention_spare(table: Table, used: tuple[str, ...] = ()) -> None:
     if spare := [header for header in table.spare("number") if header not in used]:
-        table.warn(f"These columns hold numbers but were not used: {listed(spare)}.")
+        table.warn(f"These columns hold numbers but were not used: {quoted_list(spare)}.")
 
 
 def _steps(table: Table) -> tuple[Step, ...]:
