@@ -83,7 +83,7 @@ def test_errors_have_the_words_of_the_command_line(
     assert response.status_code == 422
     refusal = cli("growth", "weeks.csv", f"--{option}", value).err
     for field in FORMS["growth"].fields:
-        refusal = refusal.replace(f"{field.flag} ", f"“{field.label}” ")
+        refusal = re.sub(rf"{field.flag}\b", f"“{field.label}”", refusal)
     assert f"Error: {text_of(response, place)}\n" == refusal
 
 

@@ -11,6 +11,7 @@ from fitrel import growth
 from fitrel.errors import InputError
 from fitrel.growth.reading.loader import load, read_groups
 from fitrel.options import ReadOptions
+from fitrel.options.spelling import FrontEnd, speaking_to
 from tests.growth.reading.samples import EXPORTS, file_of, history_of
 
 EXPECTED = list(csv.DictReader((EXPORTS / "expected.csv").read_text(encoding="utf-8").splitlines()))
@@ -25,7 +26,10 @@ def tickets(header, *rows):
 @pytest.mark.parametrize("case", EXPECTED, ids=lambda case: case["file"])
 def test_samples(case):
     if case["message_mentions"]:
-        with pytest.raises(InputError, match=case["message_mentions"]):
+        with (
+            speaking_to(FrontEnd.COMMAND_LINE),
+            pytest.raises(InputError, match=case["message_mentions"]),
+        ):
             load(EXPORTS / case["file"])
         return
     history = load(EXPORTS / case["file"])
