@@ -27,6 +27,7 @@ FOR_RENDERERS = {
         "make_figures",
         "mood",
         "percent",
+        "screen",
         "tables",
         "wording",
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Literal
 
@@ -11,7 +11,8 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 # A role in the picture, or the position of a series among equals such as models or groups.
-Tone = Literal["data", "fit", "forecast", "target", "muted"] | int
+Grade = Literal["worst", "bad", "middling", "mild", "slight"]
+Tone = Literal["data", "fit", "forecast", "target", "muted"] | Grade | int
 
 _TONES = {
     "data": "#22303c",
@@ -19,7 +20,19 @@ _TONES = {
     "forecast": "#d55e00",
     "target": "#00875f",
     "muted": "#8a949e",
+    "worst": "#8f1d2c",
+    "bad": "#dd6b4a",
+    "middling": "#f0c078",
+    "mild": "#a3bfd4",
+    "slight": "#d3dde5",
 }
+_GRADES: Sequence[Sequence[Grade]] = (
+    ("mild",),
+    ("bad", "mild"),
+    ("bad", "middling", "mild"),
+    ("worst", "bad", "middling", "mild"),
+    ("worst", "bad", "middling", "mild", "slight"),
+)
 # Okabe and Ito's colours, which colour-blind readers can tell apart, and three more.
 _SERIES = (
     *("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00"),
@@ -48,14 +61,15 @@ class Axis:
 class Series:
     """Values against x, which may be datetime64. A step holds its value to the next x.
 
-    Points that are not finite, or not positive on a log axis, are not drawn.
+    Several series of bars stand side by side. Points that are not finite, or not positive on a log
+    axis, are not drawn.
     """
 
     x: ArrayLike
     y: ArrayLike
     label: str = ""
     _: KW_ONLY
-    style: Literal["line", "dashed", "steps", "points"] = "line"
+    style: Literal["line", "dashed", "steps", "points", "bars"] = "line"
     tone: Tone = "fit"
 
 
@@ -69,6 +83,25 @@ class Band:
     label: str = ""
     _: KW_ONLY
     tone: Tone = "fit"
+
+
+@dataclass(frozen=True, eq=False)
+class Area(Band):
+    """One solid part of a stack, whose amount is the distance from `low` to `high`."""
+
+
+def stacked(x: ArrayLike, parts: Mapping[str, ArrayLike]) -> list[Area]:
+    """Amounts on top of each other. The first is the gravest: it lies lowest, and is reddest."""
+    import numpy as np
+
+    graded = len(parts) <= len(_GRADES)
+    tones: Sequence[Tone] = _GRADES[len(parts) - 1] if graded else range(len(parts))
+    areas, floor = [], np.zeros(np.shape(x))
+    for (label, amounts), tone in zip(parts.items(), tones, strict=False):
+        top = floor + np.asarray(amounts, dtype=float)
+        areas.append(Area(x, floor, top, label, tone=tone))
+        floor = top
+    return areas
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
 
 from fitrel.inference.estimate import Estimate
 from fitrel.provenance import Provenance
+from fitrel.report.screen import FirstScreen, Mood
 
 if TYPE_CHECKING:
     from fitrel.report.charts import Figure
@@ -42,14 +43,15 @@ class Document:
 
     `labels` and `percent` apply to `estimates` as they do in a table, and `wording` replaces the
     text of an estimate's value and interval. `make_figures` is called only for an output that has
-    pictures, and lists the main one first.
+    pictures, and lists the main one first. People see the `screen` first, and the rest on request.
     """
 
     command: str
     title: str
     findings: Sequence[str]
     verdict: str = ""
-    mood: Literal["good", "neutral", "caution"] = "neutral"
+    mood: Mood = "neutral"
+    screen: FirstScreen | None = None
     estimates: Mapping[str, Estimate] = field(default_factory=dict)
     labels: Mapping[str, str] = field(default_factory=dict)
     percent: Sequence[str] = ()

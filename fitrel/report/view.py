@@ -1,6 +1,7 @@
 """A report's content as rounded text, so that every output for people words it the same way."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -16,6 +17,7 @@ from fitrel.inference.rounding import (
 from fitrel.provenance import Provenance
 from fitrel.report.cells import column_keys, plain
 from fitrel.report.document import Cell, Document, ReportTable
+from fitrel.report.screen import FirstScreen, Tile
 from fitrel.text import counted, printable
 
 # Only differences between these matter, so they keep their decimals whatever their size.
@@ -45,6 +47,28 @@ def label(key: str, labels: Mapping[str, str]) -> str:
     spaced = key.replace("_", " ")
     default = _LABELS.get(key, spaced[0].upper() + spaced[1:] if len(key) > 2 else spaced)
     return printable(labels.get(key, default))
+
+
+def title(report: Document) -> str:
+    """The title, with files by their names and not their paths."""
+    text = report.title
+    for path in (*report.input.paths, report.input.source) if report.input else ():
+        if re.search(r"[/\\][^/\\]+\.\w+$", path):
+            text = text.replace(path, re.split(r"[/\\]", path)[-1])
+    return printable(text)
+
+
+def first_screen(report: Document) -> FirstScreen:
+    """The report's own, or else one from its first finding and its first estimates."""
+    if report.screen:
+        return report.screen
+    grid = estimates_grid(report, methods=False)
+    tiles = [
+        Tile(name, value, f"{grid.header[2]}: {rest[0]}" if any(rest) else "")
+        for name, value, *rest in grid.rows[:4]
+    ]
+    lead = report.findings[0] if report.findings else ""
+    return FirstScreen(verdict=report.verdict or title(report), lead=lead, tiles=tiles)
 
 
 def all_warnings(report: Document) -> list[str]:

@@ -16,7 +16,18 @@ from matplotlib.axis import XAxis
 from matplotlib.figure import Figure as Canvas
 
 from fitrel.inference.rounding import format_number
-from fitrel.report.charts import Axis, Band, BarChart, Chart, Diagram, Figure, Rule, Series, colour
+from fitrel.report.charts import (
+    Area,
+    Axis,
+    Band,
+    BarChart,
+    Chart,
+    Diagram,
+    Figure,
+    Rule,
+    Series,
+    colour,
+)
 from fitrel.report.drawing import points
 from fitrel.text import printable
 
@@ -95,7 +106,9 @@ def _draw_chart(chart: Chart, ax: Axes) -> None:
     entries: dict[str, Artist] = {}
     shades: dict[Any, int] = {}
     for layer in chart.layers:
-        if isinstance(layer, Band):
+        if isinstance(layer, Area):
+            artist = _draw_area(layer, chart, ax)
+        elif isinstance(layer, Band):
             shades[layer.tone] = shades.get(layer.tone, 0) + 1
             artist = _draw_band(layer, chart, ax, y_span, shades[layer.tone])
         elif isinstance(layer, Rule):
@@ -110,6 +123,14 @@ def _draw_chart(chart: Chart, ax: Axes) -> None:
 
 def _draw_series(series: Series, chart: Chart, ax: Axes) -> Artist:
     x, y = points.series_points(series, chart, _RESOLUTION)
+    if series.style == "bars":
+        peers = points.bar_series(chart)
+        width = 0.8 * points.spacing(x) / len(peers)
+        shift = width * (peers.index(series) - (len(peers) - 1) / 2)
+        # One outline for all the bars keeps an SVG small.
+        edges = np.repeat(np.add.outer(x + shift, [-width / 2, width / 2]), 2)
+        heights = np.outer(np.nan_to_num(y), [0, 1, 1, 0]).ravel()
+        return ax.fill(edges, heights, color=colour(series.tone), linewidth=0)[0]
     styles: dict[str, dict[str, Any]] = {
         "line": {"linewidth": 1.8},
         "dashed": {"linewidth": 1.5, "linestyle": "--"},
@@ -117,6 +138,12 @@ def _draw_series(series: Series, chart: Chart, ax: Axes) -> Artist:
         "points": {"linestyle": "none", "marker": "o", "markersize": 4 if x.size < 150 else 2.2},
     }
     return ax.plot(x, y, color=colour(series.tone), **styles[series.style])[0]
+
+
+def _draw_area(area: Area, chart: Chart, ax: Axes) -> Artist:
+    low, high = (points.as_floats(side) for side in (area.low, area.high))
+    x = points.drawable(area.x, chart.x)
+    return ax.fill_between(x, low, high, color=colour(area.tone), linewidth=0)
 
 
 def _draw_band(band: Band, chart: Chart, ax: Axes, span: tuple[float, float], depth: int) -> Artist:

@@ -40,6 +40,15 @@ def series_points(series: Series, chart: Chart, resolution: int) -> tuple[Floats
     return x[moved], y[moved]
 
 
+def bar_series(chart: Chart) -> list[Series]:
+    return [each for each in chart.layers if isinstance(each, Series) and each.style == "bars"]
+
+
+def spacing(x: Floats) -> float:
+    """The usual distance between neighbours."""
+    return float(np.nanmedian(np.diff(x))) if x.size > 1 else 1.0
+
+
 def limits(chart: Chart, name: str) -> tuple[float, float] | None:
     """The least and the greatest value that the chart has on its x or y axis."""
     axis: Axis = getattr(chart, name)
@@ -47,6 +56,9 @@ def limits(chart: Chart, name: str) -> tuple[float, float] | None:
     for layer in chart.layers:
         if isinstance(layer, Rule):
             parts += [layer.at] if layer.axis == name else []
+        elif isinstance(layer, Series) and layer.style == "bars":
+            x = as_floats(layer.x)
+            parts += [x - spacing(x) / 2, x + spacing(x) / 2] if name == "x" else [layer.y, [0]]
         elif name == "x":
             parts.append(layer.x)
         else:

@@ -11,7 +11,7 @@ from openpyxl.drawing.line import LineProperties
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 
-from fitrel.report.charts import Axis, Band, BarChart, Chart, Rule, Series, colour
+from fitrel.report.charts import Area, Axis, Band, BarChart, Chart, Rule, Series, colour
 from fitrel.report.drawing import points
 from fitrel.report.formats.workbook_cells import put
 from fitrel.text import printable
@@ -83,7 +83,9 @@ def _bars(figure: BarChart, data: Worksheet, column: int) -> Any:
 def _as_series(figure: Chart) -> Iterator[Series]:
     """Spreadsheets have no bands or rules, so these become dashed lines."""
     for layer in figure.layers:
-        if isinstance(layer, Band):
+        if isinstance(layer, Area):
+            yield Series(layer.x, layer.high, layer.label, tone=layer.tone)
+        elif isinstance(layer, Band):
             yield Series(layer.x, layer.low, layer.label, style="dashed", tone=layer.tone)
             yield Series(layer.x, layer.high, style="dashed", tone=layer.tone)
         elif isinstance(layer, Rule):
