@@ -43,8 +43,14 @@ class Cut:
     pysrat_expected: Floats | None = None
 
 
+def classic_names() -> list[str]:
+    """The bundled histories that are no tracker exports."""
+    entries = datasets.catalogue().values()
+    return [it.name for it in entries if it.command == "growth" and it.kind != "tickets"]
+
+
 def bundled_records() -> list[Record]:
-    names = [name for name, entry in datasets.catalogue().items() if entry.command == "growth"]
+    names = classic_names()
     loaded = {name: growth.load(name) for name in names if name != "tomcat5-tester"}
     return [Record(name, "classic", it) for name, it in loaded.items() if isinstance(it, History)]
 

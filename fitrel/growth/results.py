@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, overload
 
 import numpy as np
@@ -375,6 +375,7 @@ def compare(history: History | ObservedRates) -> pd.DataFrame:
 def forecast(
     history: History | ObservedRates,
     *,
+    earlier: Sequence[History] | None = None,
     k: AssumedK = None,
     fix_probability: float = 1.0,
     prior_tests: Quantity | None = None,
@@ -390,6 +391,7 @@ def forecast(
     history = require_failures(history)
     prediction = predict(
         history,
+        earlier=earlier,
         k=Options.k.read_or_default(k),
         fix_probability=Options.fix_probability.read_or_default(fix_probability),
         prior_tests=Options.prior_tests.read_or_default(prior_tests, history.unit),

@@ -11,7 +11,7 @@ from fitrel import growth
 from fitrel.datasets import catalogue
 
 JIRA = Path(__file__).parents[2] / "docs" / "examples" / "jira.csv"
-HISTORIES = [name for name, entry in catalogue().items() if entry.command == "growth"]
+HISTORIES = [name for name, it in catalogue().items() if it.command == "growth" and it.unit]
 
 
 def test_the_main_job(cli, tmp_path):

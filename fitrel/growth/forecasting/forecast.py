@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -117,13 +117,17 @@ class Prediction:
 def predict(
     history: History,
     *,
+    earlier: Sequence[History] | None = None,
     k: Range | None = None,
     fix_probability: float = 1.0,
     prior_tests: float | None = None,
     dispersion: float | None = None,
     rng: int | np.random.Generator | None = DEFAULT_SEED,
 ) -> Prediction:
-    """Simulate the futures of a history, under whatever is assumed."""
+    """Simulate the futures of a history, under whatever is assumed.
+
+    With `earlier` releases, even none, the history is that of one release.
+    """
     require_failures(history)
     require_k_within(k, *_K_LIMITS)
     least_k = min(k[0], LEAST_K) if k and k[0] >= _SMALLEST_POSITIVE_K else LEAST_K
