@@ -20,7 +20,7 @@ from fitrel.options.kinds import (
 from fitrel.text import listed
 from fitrel.units import parse_number, parse_range, parse_share
 
-# Their curves are in fitting/models.py, which the help cannot import as it needs numpy.
+# Their curves are in inference/mean_curves.py, which needs numpy and so stays out of the help.
 MODEL_NAMES = (
     *("maturity", "constant", "goel-okumoto", "musa-okumoto", "crow-amsaa", "delayed-s"),
     *("inflection-s", "weibull", "gamma", "lognormal", "loglogistic"),

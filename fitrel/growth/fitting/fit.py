@@ -18,11 +18,11 @@ from fitrel.growth.fitting.dispersion import (
     dispersion_periods,
     measure_scatter,
 )
-from fitrel.growth.fitting.models import FAR, MODELS, Model, Parameter
 from fitrel.growth.fitting.profile import LogFactor, Power, ProfileLikelihood, quietly
 from fitrel.growth.options import Options, Range, require_k_within
 from fitrel.inference.arrays import Floats
 from fitrel.inference.estimate import Estimate
+from fitrel.inference.mean_curves import FAR, MODELS, Model, Parameter
 from fitrel.inference.parameters import Parameters
 from fitrel.inference.rounding import format_number
 from fitrel.options import DEFAULT_LEVEL

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from scipy import special
 
 from fitrel.growth.data import History
-from fitrel.growth.fitting.models import Model, log1mexp
 from fitrel.inference.arrays import Floats
+from fitrel.inference.mean_curves import Model, log1mexp
 
 IMPOSSIBLE = -1e30
 

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from fitrel.growth.data import History
 from fitrel.growth.fitting.likelihood import IMPOSSIBLE, ScaledHistory, full_loglik
-from fitrel.growth.fitting.models import FAR, Model
 from fitrel.growth.fitting.newton import maximise
 from fitrel.inference.arrays import Floats
+from fitrel.inference.mean_curves import FAR, Model
 
 # ln of a quantity, given the coordinates, if one failure is expected by the end.
 LogFactor = Callable[[Floats, Floats], Floats]

@@ -11,8 +11,8 @@ from scipy import optimize, stats
 from fitrel import FitError, InputError, growth
 from fitrel.growth import History
 from fitrel.growth.fitting.fit import fit_model
-from fitrel.growth.fitting.models import MODELS
 from fitrel.growth.options import MODEL_NAMES
+from fitrel.inference.mean_curves import MODELS
 
 MEANS = {
     "maturity": lambda t, k, n0, initial_rate: initial_rate * n0 / k * (1 - (1 + t / n0) ** -k),

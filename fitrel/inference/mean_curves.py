@@ -1,4 +1,4 @@
-"""The growth models: Poisson processes whose mean is a level times a curve.
+"""Curves of the events expected by a time: Poisson processes whose mean is a level times a curve.
 
 Time is scaled so that observation ends at 1, and every curve is scaled to reach 1 there. The best
 level is then known, and at most two parameters are left to search. Each has a coordinate whose
