@@ -57,7 +57,7 @@ def read_dated(table: Table, window: Window, *, grouped: bool) -> dict[str, Hist
     first_day = dates.min().astype("datetime64[D]")
     start, until = window.instants(first_day)
     dates = dates[window.keep_dates(table, dates, first_day)]
-    _check_spread(table, dates)
+    check_spread(table, dates)
     show_kept(table)
     first = dates.min() if start is None else start
     last = dates.max() if until is None else until - _TICK
@@ -94,7 +94,7 @@ def _stamp(moment: np.datetime64) -> str:
     return str(moment.astype("datetime64[m]")).replace("T", " ").removesuffix(" 00:00")
 
 
-def _check_spread(table: Table, dates: Dates) -> None:
+def check_spread(table: Table, dates: Dates) -> None:
     """Refuse or warn where the dates are those of an import or a slip, not of failures."""
     ordered = np.sort(dates.view(np.int64), kind="stable").view(dates.dtype)
     if len(dates) >= LEAST_FAILURES > 1 + np.count_nonzero(np.diff(ordered)):

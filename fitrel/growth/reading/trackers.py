@@ -27,16 +27,30 @@ _MOST_WORDS = 20  # that a column of types or resolutions holds
 
 def keep_bugs(table: Table) -> None:
     """Drop what is no failure. A column on which `--where` acted is left to that filter."""
+    keep_reports(table)
+    drop_dismissed(table)
+    require_bugs(table)
+
+
+def keep_reports(table: Table) -> None:
+    """Drop what was not filed as a bug, and what is listed twice."""
     _find_by_values(table)
     if is_tracker(table) and table.has("date"):
         _warn_if_partial(table)
         _drop_repeats(table)
     _drop_pull_requests(table)
     _drop_other_types(table)
+
+
+def drop_dismissed(table: Table) -> None:
+    """Drop the reports that turned out to be duplicates or were rejected."""
     for reason in ("duplicate", "rejected"):
         _drop_closed_as(table, reason)
     if not table.filtered & set(table.headers_of("resolution")):
         _drop_linked_duplicates(table)
+
+
+def require_bugs(table: Table) -> None:
     if not len(table):
         reasons = ", ".join(f"{n} {reason}" for reason, n in table.provenance().dropped.items())
         raise InputError(
