@@ -17,6 +17,9 @@ class OutputOptions(OptionSet):
     """Where a report goes. Python and the page have their own ways."""
 
     json = Option(SWITCH, "Print JSON, and nothing else.", default=False, panel=OUTPUT)
+    verbose = Option(
+        SWITCH, "Print every figure and note, not only the answer.", default=False, panel=OUTPUT
+    )
     output = Option(
         repeated(TEXT),
         "Write a .html, .xlsx, .json, .md, .png, .svg or .pdf file.",
@@ -44,7 +47,7 @@ def deliver(analyse: Callable[[], Report], options: OutputOptions) -> None:
     else:
         from fitrel.report.formats.terminal import show
 
-        show(report)
+        show(report, verbose=options.verbose)
     for path in paths:
         typer.echo(f"Wrote {printable(path)}", err=True)
     if report.passed is False:

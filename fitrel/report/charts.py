@@ -38,6 +38,7 @@ _SERIES = (
     *("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00"),
     *("#56b4e9", "#7a5195", "#8c6d31", "#555555"),
 )
+MOOD_COLOURS = {"good": "#0a6b4a", "neutral": "#0b5f9e", "caution": "#a8410a"}
 
 
 def colour(tone: Tone) -> str:
@@ -46,7 +47,10 @@ def colour(tone: Tone) -> str:
 
 @dataclass(frozen=True)
 class Axis:
-    """`ticks` pairs positions with labels. `percent` shows fractions as percentages."""
+    """`ticks` pairs positions with labels. `percent` shows fractions as percentages.
+
+    On a transformed scale, `value_at` gives the value that a position stands for.
+    """
 
     label: str
     _: KW_ONLY
@@ -55,6 +59,7 @@ class Axis:
     low: float | None = None
     high: float | None = None
     ticks: Sequence[tuple[float, str]] = ()
+    value_at: Callable[[float], float] | None = None
 
 
 @dataclass(frozen=True, eq=False)

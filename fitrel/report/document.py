@@ -24,8 +24,8 @@ class ReportTable:
 
     A key without a label is shown with spaces for its underscores, and a key whose label is empty
     is for the JSON alone. In the JSON an Estimate under `x` becomes `x`, `x_low` and `x_high`.
-    `percent` names the keys whose fractions read best as percentages. The terminal shows only
-    `headline` tables, and only their first rows.
+    `percent` names the keys whose fractions read best as percentages. A `headline` table
+    is part of the answer: it is never folded away, and the terminal shows its first rows.
     """
 
     key: str

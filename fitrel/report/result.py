@@ -29,7 +29,7 @@ class Result(ABC):
         """The main figures as a table."""
 
     def summary(self) -> str:
-        """The report as the terminal shows it."""
+        """The report as the terminal shows it with `--verbose`."""
         return _Text(repr(self.report()))
 
     def save(self, path: str | PathLike[str]) -> None:

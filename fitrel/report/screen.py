@@ -49,7 +49,8 @@ class FirstScreen:
     """A `verdict` of one line, three or four `tiles`, and at most 60 words in all its sentences.
 
     The `lead` says what the verdict rests on, and stays while the slider moves. `next_step` names
-    the one thing that would most narrow the answer, or else what to do with it.
+    the one thing that would most narrow the answer, or else what to do with it. The first
+    few `pictures` belong to the answer, and the others are folded away.
     """
 
     verdict: str
@@ -57,3 +58,4 @@ class FirstScreen:
     lead: str = ""
     next_step: str = ""
     slider: Slider | None = None
+    pictures: int = 1

@@ -133,6 +133,13 @@ def row_account(read: Provenance) -> str:
     )
 
 
+def basis(read: Provenance) -> str:
+    """`From 60 of 75 rows`."""
+    if not read.rows_read:
+        return ""
+    return f"From {f'{read.rows_used:,} of ' * bool(read.dropped)}{counted(read.rows_read, 'row')}"
+
+
 def reading_facts(read: Provenance) -> list[tuple[str, str]]:
     """What was read, as names and values."""
     facts = [("Source", printable(read.source))]

@@ -2,10 +2,12 @@
 
 from flask import Response, abort, request
 
+from fitrel.report.formats.html import script_source
+
 _LOOPBACK = ("127.0.0.1", "localhost")
 _POLICY = (
-    "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; img-src data:; "
-    "frame-src 'self'; form-action 'self'; frame-ancestors 'self'; base-uri 'none'"
+    "default-src 'none'; script-src 'self' {report}; style-src 'self' 'unsafe-inline'; "
+    "img-src data:; frame-src 'self'; form-action 'self'; frame-ancestors 'self'; base-uri 'none'"
 )
 
 
@@ -22,7 +24,7 @@ def refuse_strangers() -> None:
 
 
 def add_protection(response: Response) -> Response:
-    response.headers["Content-Security-Policy"] = _POLICY
+    response.headers["Content-Security-Policy"] = _POLICY.format(report=script_source())
     response.headers["X-Content-Type-Options"] = "nosniff"
     response.headers["Referrer-Policy"] = "same-origin"
     response.headers["Cache-Control"] = "no-store"

@@ -56,7 +56,13 @@ def profile_chart(fit: ModelFit, assumed: tuple[float, float] | None = None) -> 
             "above the line are plausible. At k = -1 the rate is constant, and above 0 the number "
             "of faults is finite."
         ),
-        x=Axis("Maturity exponent k", low=x[0], high=x[-1], ticks=ticks),
+        x=Axis(
+            "Maturity exponent k",
+            low=x[0],
+            high=x[-1],
+            ticks=ticks,
+            value_at=math.sinh if wide else None,
+        ),
         y=Axis("Relative likelihood", percent=True, low=0, high=1.05),
         layers=layers,
     )

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -91,7 +92,9 @@ def _share_axis(paper: type[LogLocationScale], scores: Floats) -> Axis:
     for share, score in zip(_TICKS, paper.standard_score(-np.log1p(-_TICKS)), strict=True):
         if low <= score <= high and (not ticks or score - ticks[-1][0] > (high - low) / 16):
             ticks.append((float(score), format_percent(share)))
-    return Axis("Share failed", low=low, high=high, ticks=ticks)
+    hazards = np.geomspace(1e-14, 30, 2000)
+    share_at = partial(np.interp, xp=paper.standard_score(hazards), fp=-np.expm1(-hazards))
+    return Axis("Share failed", percent=True, low=low, high=high, ticks=ticks, value_at=share_at)
 
 
 def _log_ages(first: float, data: Observations) -> Floats:

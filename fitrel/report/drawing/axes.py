@@ -32,6 +32,7 @@ from fitrel.report.drawing import points
 from fitrel.text import printable
 
 CHART_SIZE = (6.4, 4.0)
+SOFT_INK = "#55616c"
 _RESOLUTION = 1500
 _MARGIN = 0.04
 _LEGEND_CHARACTERS = 78
@@ -61,12 +62,15 @@ def size_of(figure: Figure, chart_size: tuple[float, float] = CHART_SIZE) -> tup
     return width, height + 0.2 * max(math.ceil(lines) - 2, 0)
 
 
-def draw(figure: Figure, ax: Axes | None = None, *, titled: bool = True) -> Axes:
+def draw(
+    figure: Figure, ax: Axes | None = None, *, titled: bool = True, legend: bool = True
+) -> Axes:
     """Draw on `ax`, or on the axes of a new figure, and return them."""
     if ax is None:
         ax = _NotebookCanvas(figsize=size_of(figure), layout="constrained").add_subplot()
     if isinstance(figure, Chart):
-        _draw_chart(figure, ax)
+        entries = _draw_chart(figure, ax)
+        _add_legend(ax, entries if legend else {})
     elif isinstance(figure, BarChart):
         _draw_bars(figure, ax)
     elif isinstance(figure, Diagram):
@@ -85,6 +89,20 @@ def literal(text: str, width: int = 1000, *, lines: int | None = None) -> str:
     return "\n".join(wrapped[:lines]).replace("$", r"\$") + cut
 
 
+def span_of(chart: Chart, name: str) -> tuple[float, float]:
+    """The ends of its x or y axis."""
+    return _span(getattr(chart, name), points.limits(chart, name))
+
+
+def row_span(chart: BarChart) -> tuple[float, float]:
+    """The bottom and the top of the axis on which the bars stand at 0, 1, 2 and so on."""
+    return max(len(chart.names), 1) - 0.4, -0.6
+
+
+def band_opacity(depth: int) -> float:
+    return min(0.08 + 0.08 * depth, 0.32)
+
+
 def _canvas_width(ax: Axes) -> float:
     return float(ax.figure.bbox.width / ax.figure.dpi)
 
@@ -94,15 +112,17 @@ def _fitting(characters: int, inches: float) -> int:
     return max(round(characters * min(inches / CHART_SIZE[0], 1)), 1)
 
 
-def _draw_chart(chart: Chart, ax: Axes) -> None:
+def _draw_chart(chart: Chart, ax: Axes) -> dict[str, Artist]:
+    """Returns the entries of its legend."""
     _style(ax)
-    x_span, y_span = (_span(getattr(chart, name), points.limits(chart, name)) for name in "xy")
+    x_span, y_span = span_of(chart, "x"), span_of(chart, "y")
     _scale(ax.xaxis, chart.x, x_span)
     _scale(ax.yaxis, chart.y, y_span)
     if points.has_dates(chart):
         locator = dates.AutoDateLocator(minticks=3, maxticks=7)
         ax.xaxis.set_major_locator(locator)
         ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
+        ax.xaxis.label.set_visible(chart.x.label != "Date")
     entries: dict[str, Artist] = {}
     shades: dict[Any, int] = {}
     for layer in chart.layers:
@@ -118,7 +138,7 @@ def _draw_chart(chart: Chart, ax: Axes) -> None:
         if layer.label:
             entries.setdefault(layer.label, artist)
     ax.set(xlim=x_span, ylim=y_span)
-    _add_legend(ax, entries)
+    return entries
 
 
 def _draw_series(series: Series, chart: Chart, ax: Axes) -> Artist:
@@ -153,7 +173,7 @@ def _draw_band(band: Band, chart: Chart, ax: Axes, span: tuple[float, float], de
         low,
         high,
         color=colour(band.tone),
-        alpha=min(0.08 + 0.08 * depth, 0.32),
+        alpha=band_opacity(depth),
         linewidth=0,
     )
 
@@ -182,7 +202,7 @@ def _draw_bars(chart: BarChart, ax: Axes) -> None:
     ax.set_yticks(rows, [literal(name, 20, lines=2) for name in chart.names])
     if not (chart.axis.log or chart.axis.ticks):
         ax.locator_params(axis="x", nbins=4)
-    ax.set(xlim=span, ylim=(max(len(rows), 1) - 0.4, -0.6))
+    ax.set(xlim=span, ylim=row_span(chart))
 
 
 def _span(axis: Axis, reach: tuple[float, float] | None) -> tuple[float, float]:
@@ -203,7 +223,8 @@ def _span(axis: Axis, reach: tuple[float, float] | None) -> tuple[float, float]:
 
 def _scale(target: PlotAxis, axis: Axis, span: tuple[float, float]) -> None:
     across = isinstance(target, XAxis)
-    characters = _fitting(70 if across else 44, _canvas_width(target.axes))
+    height = target.axes.figure.bbox.height / target.axes.figure.dpi
+    characters = _fitting(70, _canvas_width(target.axes)) if across else min(44, int(11 * height))
     target.set_label_text(literal(axis.label, characters))
     if axis.log:
         target.axes.set(**{"xscale" if across else "yscale": "log"})
@@ -236,10 +257,12 @@ def _tick_text(value: float, percent: bool, span: tuple[float, float]) -> str:
 
 
 def _style(ax: Axes) -> None:
-    ax.spines[["top", "right"]].set_visible(False)
-    ax.spines[["left", "bottom"]].set_color(colour("muted"))
-    ax.tick_params(length=0, pad=5)
-    ax.grid(color="#e4e8ec", linewidth=0.7)
+    ax.spines[["top", "right", "left"]].set_visible(False)
+    ax.spines["bottom"].set_color(colour("muted"))
+    ax.tick_params(length=0, pad=5, labelcolor=SOFT_INK)
+    ax.xaxis.label.set_color(SOFT_INK)
+    ax.yaxis.label.set_color(SOFT_INK)
+    ax.grid(color="#e9edf0", linewidth=0.7)
     ax.set_axisbelow(True)
 
 

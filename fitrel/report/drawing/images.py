@@ -1,29 +1,22 @@
 """A report's figures as SVG, and the report as one sheet or as the pages of a PDF."""
 
 import io
-import logging
-import re
-import threading
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-import matplotlib as mpl
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure as Canvas
 
 from fitrel.report import view
-from fitrel.report.charts import Figure, colour
+from fitrel.report.charts import MOOD_COLOURS, Figure, colour
 from fitrel.report.document import Document
-from fitrel.report.drawing.axes import CHART_SIZE, draw, literal, size_of
+from fitrel.report.drawing.axes import CHART_SIZE, SOFT_INK, draw, literal, size_of
+from fitrel.report.drawing.settings import with_fonts
+from fitrel.report.screen import Tile
 
 _A4 = (8.27, 11.69)
 _EDGE = 0.45
-# A page scales its figures to fit, so a small canvas keeps their text legible on a phone.
-_INLINE_SIZE = (5.0, 3.6)
-# matplotlib's settings are global, and the page renders reports on several threads.
-_SETTINGS_LOCK = threading.RLock()
+_GAP = 0.15
 
 
 @dataclass(frozen=True)
@@ -42,45 +35,51 @@ class _Paragraph:
         return (self.wrapped(inches).count("\n") + 1) * self.points * 1.4 / 72 + 0.08
 
 
-_Block = _Paragraph | Sequence[Figure]
+@dataclass(frozen=True)
+class _Tiles:
+    tiles: Sequence[Tile]
+
+    def columns(self) -> list[list[_Paragraph]]:
+        return [
+            [
+                _Paragraph(tile.label, 9),
+                _Paragraph(tile.value, 13, "bold"),
+                _Paragraph(tile.range, 8.5, ink=SOFT_INK),
+            ]
+            for tile in self.tiles
+        ]
+
+    def height(self, inches: float) -> float:
+        each = inches / len(self.tiles) - _GAP
+        return _GAP + max(sum(line.height(each) for line in lines) for lines in self.columns())
 
 
-def inline_svg(figure: Figure) -> str:
-    """An `<svg>` element whose text is still text."""
-    markup = io.StringIO()
-    with _settings(figure.key):
-        canvas = Canvas(figsize=size_of(figure, _INLINE_SIZE), layout="constrained")
-        draw(figure, canvas.add_subplot(), titled=False)
-        canvas.savefig(
-            markup, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))
-        )
-    svg = markup.getvalue()
-    svg = re.sub(r"<defs>\s*<style.*?</style>\s*</defs>", "", svg[svg.index("<svg") :], flags=re.S)
-    # Group ids would repeat from figure to figure, and HTML needs no namespaces.
-    svg = re.sub(r'<g id="[^"]*"', "<g", svg)
-    svg = re.sub(r' xmlns(:\w+)?="[^"]*"', "", svg, count=2)
-    return re.sub(r"\s*\n\s*", " ", svg).replace("'DejaVu Sans'", "'DejaVu Sans', Verdana")
+_Block = _Paragraph | _Tiles | Sequence[Figure]
 
 
 def to_sheet(report: Document, image_format: str) -> bytes:
     """The answer and all figures in one PNG or SVG image."""
     columns = 2 if len(report.figures) > 1 else 1
     rows = [report.figures[at : at + columns] for at in range(0, len(report.figures), columns)]
-    blocks = [*_opening(report), *(rows or _numbers(report)), *_closing(report)]
+    blocks = [*_opening(report), *(rows or _numbers(report)), *_findings(report), *_closing(report)]
     width = columns * CHART_SIZE[0]
     height = sum(_height(block, width) for block in blocks)
-    image = io.BytesIO()
-    with _settings(report.command):
+
+    def paint() -> bytes:
+        image = io.BytesIO()
         page = _page(blocks, (width + 2 * _EDGE, height + 2 * _EDGE))
         metadata = {"Date": None} if image_format == "svg" else None
         page.savefig(image, format=image_format, dpi=110, metadata=metadata)
-    return image.getvalue()
+        return image.getvalue()
+
+    return with_fonts(report.command, paint)
 
 
 def to_pdf(report: Document) -> bytes:
     """The answer, the numbers, the figures and the notes on A4 pages."""
     main, further = report.figures[:1], report.figures[1:]
-    blocks = [*_opening(report), *([main] if main else []), *_numbers(report), *_closing(report)]
+    blocks = [*_opening(report), *([main] if main else []), *_findings(report)]
+    blocks += [*_numbers(report), *_closing(report)]
     blocks += [[figure] for figure in further]
     blocks += [_Paragraph(note, 9) for note in view.all_notes(report)]
     width, room = (side - 2 * _EDGE for side in _A4)
@@ -89,16 +88,31 @@ def to_pdf(report: Document) -> bytes:
         if pages[-1] and sum(_height(each, width) for each in (*pages[-1], block)) > room:
             pages.append([])
         pages[-1].append(block)
-    document = io.BytesIO()
-    with _settings(report.command), PdfPages(document, metadata={"CreationDate": None}) as pdf:
-        for page in pages:
-            pdf.savefig(_page(page, _A4))
-    return document.getvalue()
+
+    def paint() -> bytes:
+        document = io.BytesIO()
+        with PdfPages(document, metadata={"CreationDate": None}) as pdf:
+            for page in pages:
+                pdf.savefig(_page(page, _A4))
+        return document.getvalue()
+
+    return with_fonts(report.command, paint)
 
 
 def _opening(report: Document) -> list[_Block]:
-    heading = [_Paragraph(report.title, ink="#5b6670"), _Paragraph(report.verdict, 15, "bold")]
-    return [*(line for line in heading if line.text), _Paragraph(" ".join(report.findings), 11)]
+    screen = view.first_screen(report)
+    return [
+        _Paragraph(view.title(report), ink=SOFT_INK),
+        _Paragraph(screen.verdict, 15, "bold", MOOD_COLOURS[report.mood]),
+        *([_Paragraph(screen.lead, 11)] if screen.lead else []),
+        *([_Tiles(screen.tiles)] if screen.tiles else []),
+        *([_Paragraph(f"Next: {screen.next_step}", 11)] if screen.next_step else []),
+        *(_Paragraph(text, 9, ink="#8a4b00") for text in view.all_warnings(report)),
+    ]
+
+
+def _findings(report: Document) -> list[_Block]:
+    return [_Paragraph(" ".join(report.findings))]
 
 
 def _numbers(report: Document) -> list[_Block]:
@@ -111,14 +125,12 @@ def _numbers(report: Document) -> list[_Block]:
 
 
 def _closing(report: Document) -> list[_Block]:
-    lines = [_Paragraph(text, 9, ink="#8a4b00") for text in view.all_warnings(report)]
-    if report.input:
-        lines.append(_Paragraph(f"Read {view.reading_line(report.input)}", 9, ink="#5b6670"))
-    return [*lines]
+    read = report.input
+    return [_Paragraph(f"Read {view.reading_line(read)}", 9, ink=SOFT_INK)] if read else []
 
 
 def _height(block: _Block, width: float) -> float:
-    if isinstance(block, _Paragraph):
+    if isinstance(block, _Paragraph | _Tiles):
         return block.height(width)
     return min(max(size_of(figure)[1] for figure in block), 9.5) + 0.5
 
@@ -135,19 +147,14 @@ def _page(blocks: Sequence[_Block], size: tuple[float, float]) -> Canvas:
         width_ratios=[_EDGE, width, _EDGE],
     )
     top = size[1] - _EDGE
-    columns = max((len(block) for block in blocks if not isinstance(block, _Paragraph)), default=1)
+    columns = max((len(block) for block in blocks if isinstance(block, Sequence)), default=1)
     for row, (block, height) in enumerate(zip(blocks, heights, strict=True), start=1):
         if isinstance(block, _Paragraph):
-            canvas.text(
-                _EDGE / size[0],
-                top / size[1],
-                block.wrapped(width),
-                fontsize=block.points,
-                fontweight=block.weight,
-                color=block.ink,
-                verticalalignment="top",
-                linespacing=1.35,
-            )
+            _write(canvas, [block], _EDGE, top, width)
+        elif isinstance(block, _Tiles):
+            each = width / len(block.tiles)
+            for index, lines in enumerate(block.columns()):
+                _write(canvas, lines, _EDGE + index * each, top - _GAP / 2, each - _GAP)
         else:
             cells = canvas.add_subfigure(grid[row, 1]).subfigures(1, columns, squeeze=False)
             for figure, cell in zip(block, cells.flat, strict=False):
@@ -158,13 +165,20 @@ def _page(blocks: Sequence[_Block], size: tuple[float, float]) -> Canvas:
     return canvas
 
 
-@contextmanager
-def _settings(salt: str) -> Iterator[None]:
-    """The same bytes for the same report, and no complaints about a user's script or fonts."""
-    logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
-    with _SETTINGS_LOCK, mpl.rc_context(), warnings.catch_warnings():
-        mpl.rcdefaults()
-        mpl.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": salt, "font.size": 10.5})
-        mpl.rcParams.update({"font.sans-serif": ["DejaVu Sans"], "pdf.fonttype": 42})
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        yield
+def _write(
+    canvas: Canvas, paragraphs: Sequence[_Paragraph], left: float, top: float, width: float
+) -> None:
+    """Places are in inches from the bottom left corner."""
+    across, up = canvas.get_size_inches()
+    for paragraph in paragraphs:
+        canvas.text(
+            left / across,
+            top / up,
+            paragraph.wrapped(width),
+            fontsize=paragraph.points,
+            fontweight=paragraph.weight,
+            color=paragraph.ink,
+            verticalalignment="top",
+            linespacing=1.35,
+        )
+        top -= paragraph.height(width)

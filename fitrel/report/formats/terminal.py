@@ -1,4 +1,4 @@
-"""A report on one screen."""
+"""A report in a terminal: its first screen, or all that needs no picture."""
 
 import io
 import shutil
@@ -9,59 +9,95 @@ from rich.table import Table
 from rich.text import Text
 
 from fitrel.report import view
-from fitrel.report.document import Document
-from fitrel.text import counted, printable
+from fitrel.report.document import Document, ReportTable
+from fitrel.text import printable
 
 _WIDTH = 100
-_SCREEN_LINES = 36
+# A screen has 24 lines, and the prompt takes one.
+_SCREEN_LINES = 23
 _TABLE_ROWS = 13
 _MOODS = {"good": "bold green", "neutral": "bold", "caution": "bold yellow"}
+_MORE = "More: --verbose for every figure and note, -o report.html for pictures."
 
 
-def show(report: Document) -> None:
-    width = min(shutil.get_terminal_size((_WIDTH, _SCREEN_LINES)).columns, _WIDTH + 20)
-    _print(report, Console(width=width))
+def show(report: Document, *, verbose: bool = False) -> None:
+    console = Console(width=min(shutil.get_terminal_size((_WIDTH, 0)).columns, _WIDTH + 20))
+    _print(_long_form(report) if verbose else _short_form(report, console), console)
 
 
 def to_text(report: Document) -> str:
     text = io.StringIO()
-    _print(report, Console(file=text, width=_WIDTH, color_system=None, force_jupyter=False))
+    console = Console(file=text, width=_WIDTH, color_system=None, force_jupyter=False)
+    _print(_long_form(report), console)
     return text.getvalue().rstrip()
 
 
-def _print(report: Document, console: Console) -> None:
-    parts = _essentials(report)
-    room = _SCREEN_LINES - 1 - _height(Group(*parts), console)
-    notes = view.all_notes(report)
-    while notes and (height := _height(note := _item("-", notes[0], "dim"), console)) <= room:
-        parts.append(note)
-        room -= height
-        notes.pop(0)
-    if notes:
-        more = counted(len(notes), "more note")
-        parts.append(Text(f"{more} in the full report: add -o report.html", style="dim"))
+def _print(parts: list[RenderableType], console: Console) -> None:
     for segments in console.render_lines(Group(*parts), pad=False):
         line = Text.assemble(*((segment.text, segment.style or "") for segment in segments))
         line.rstrip()
         console.print(line, soft_wrap=True)
 
 
-def _essentials(report: Document) -> list[RenderableType]:
-    """All that is shown however long it is. Text objects keep users' brackets from being markup."""
-    parts: list[RenderableType] = [Text(printable(report.title), style="dim")]
-    if report.verdict:
-        parts.append(Text(printable(report.verdict), style=_MOODS[report.mood]))
-    parts += [Text(), Text(printable(" ".join(report.findings))), Text()]
+def _short_form(report: Document, console: Console) -> list[RenderableType]:
+    """The first screen, with each headline table as far as there is room."""
+    parts = _first_screen(report)
+    closing = [*_reading(report), Text(_MORE, style="dim")]
+    for table in report.tables:
+        if table.headline and table.rows:
+            sizes = (_titled_table(table, rows) for rows in range(_TABLE_ROWS, 1, -1))
+            fitting = (
+                more
+                for more in sizes
+                if len(console.render_lines(Group(*parts, *more, *closing))) <= _SCREEN_LINES
+            )
+            parts += next(fitting, [])
+    return [*parts, *_warnings(report), *closing]
+
+
+def _long_form(report: Document) -> list[RenderableType]:
+    parts = [*_first_screen(report), Text(printable(" ".join(report.findings))), Text()]
     if report.estimates:
         parts += [_table(view.estimates_grid(report, methods=False)), Text()]
     for table in report.tables:
         if table.headline and table.rows:
-            grid = view.table_grid(table, _TABLE_ROWS)
-            parts += [Text(grid.title, style="bold"), _table(grid), Text(grid.footnote, "dim")]
-    parts += [_item("!", warning, "yellow") for warning in view.all_warnings(report)]
-    if report.input:
-        parts.append(Text(f"Read {view.reading_line(report.input)}", style="dim"))
+            parts += _titled_table(table, _TABLE_ROWS)
+    notes = [_item("-", note, "dim") for note in view.all_notes(report)]
+    return [*parts, *_warnings(report), *_reading(report), *notes]
+
+
+def _first_screen(report: Document) -> list[RenderableType]:
+    """Text objects keep users' brackets from being markup."""
+    screen = view.first_screen(report)
+    parts: list[RenderableType] = [
+        Text(view.title(report), style="dim"),
+        Text(printable(screen.verdict), style=_MOODS[report.mood]),
+        *([Text(printable(screen.lead))] if screen.lead else []),
+        Text(),
+    ]
+    if screen.tiles:
+        tiles = Table.grid(padding=(0, 2))
+        for style in ("", "bold", "dim"):
+            tiles.add_column(style=style, overflow="fold")
+        for tile in screen.tiles:
+            tiles.add_row(*(Text(printable(text)) for text in (tile.label, tile.value, tile.range)))
+        parts += [_indented(tiles), Text()]
+    if screen.next_step:
+        parts += [Text.assemble(("Next: ", "bold"), printable(screen.next_step)), Text()]
     return parts
+
+
+def _warnings(report: Document) -> list[RenderableType]:
+    return [_item("!", warning, "yellow") for warning in view.all_warnings(report)]
+
+
+def _reading(report: Document) -> list[RenderableType]:
+    return [Text(f"Read {view.reading_line(report.input)}", style="dim")] if report.input else []
+
+
+def _titled_table(table: ReportTable, most_rows: int) -> list[RenderableType]:
+    grid = view.table_grid(table, most_rows)
+    return [Text(grid.title, style="bold"), _table(grid), Text(grid.footnote, "dim")]
 
 
 def _table(grid: view.Grid) -> RenderableType:
@@ -70,6 +106,10 @@ def _table(grid: view.Grid) -> RenderableType:
         table.add_column(Text(heading), justify="right" if numeric else "left", overflow="fold")
     for row in grid.rows:
         table.add_row(*map(Text, row))
+    return _indented(table)
+
+
+def _indented(table: Table) -> RenderableType:
     return Padding(table, (0, 0, 0, 2), expand=False)
 
 
@@ -79,7 +119,3 @@ def _item(mark: str, text: str, style: str) -> RenderableType:
     item.add_column(overflow="fold")
     item.add_row(Text(mark, style), Text(printable(text), style))
     return item
-
-
-def _height(part: RenderableType, console: Console) -> int:
-    return len(console.render_lines(part, pad=False))

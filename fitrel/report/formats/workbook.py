@@ -5,9 +5,11 @@ import io
 import math
 import re
 from collections.abc import Sequence
+from copy import deepcopy
+from dataclasses import astuple
 
 from openpyxl import Workbook
-from openpyxl.styles import Alignment, Border, Font, Side
+from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.pagebreak import Break
 from openpyxl.worksheet.worksheet import Worksheet
@@ -15,13 +17,17 @@ from openpyxl.worksheet.worksheet import Worksheet
 from fitrel.provenance import Provenance
 from fitrel.report import view
 from fitrel.report.cells import BOUND_SUFFIXES, Plain, column_keys, estimate_keys, flat_rows, plain
-from fitrel.report.charts import BarChart, Chart
+from fitrel.report.charts import MOOD_COLOURS, BarChart, Chart
 from fitrel.report.document import Document, ReportTable
 from fitrel.report.formats.workbook_cells import put
 from fitrel.report.formats.workbook_charts import native_chart
+from fitrel.report.screen import Tile
 
-_SUMMARY_WIDTHS = (44, 14, 14, 14, 16, 8, 36)
+_SUMMARY_WIDTHS = (36, 12, 12, 12, 24, 12, 36)
+# The first and last column of each tile, which makes the four equally wide.
+_TILE_COLUMNS = ((1, 1), (2, 4), (5, 6), (7, 7))
 _CHART_ROWS = 23
+_SOFT_INK = "55616C"
 _BOLD = Font(name="Calibri", bold=True, size=11)
 _ISO_DATE = re.compile(r"(19|2\d)\d\d-(0[1-9]|1[0-2])-\d\d")
 
@@ -31,8 +37,10 @@ def to_workbook(report: Document) -> bytes:
     book.properties.creator = "fitrel"
     summary = book.active
     summary.title = "Summary"
-    _write_summary(summary, report)
+    _write_first_screen(summary, report)
     charts = [figure for figure in report.figures if isinstance(figure, Chart | BarChart)]
+    below = summary.max_row + 2
+    _write_details(summary, report, below + (_CHART_ROWS - 1) * bool(charts))
     gallery = book.create_sheet("Charts") if charts else None
     for table in report.tables:
         if table.rows:
@@ -40,7 +48,10 @@ def to_workbook(report: Document) -> bytes:
     if gallery is not None:
         data = book.create_sheet("Chart data")
         for index, chart in enumerate(charts):
-            gallery.add_chart(native_chart(chart, data), f"A{2 + index * _CHART_ROWS}")
+            drawn = native_chart(chart, data)
+            if index == 0:
+                summary.add_chart(deepcopy(drawn), f"A{below}")
+            gallery.add_chart(drawn, f"A{2 + index * _CHART_ROWS}")
             if index and index % 2 == 0:
                 gallery.row_breaks.append(Break(id=index * _CHART_ROWS))
         gallery.sheet_view.showGridLines = False
@@ -52,15 +63,44 @@ def to_workbook(report: Document) -> bytes:
     return content.getvalue()
 
 
-def _write_summary(sheet: Worksheet, report: Document) -> None:
+def _write_first_screen(sheet: Worksheet, report: Document) -> None:
+    screen, ink = view.first_screen(report), MOOD_COLOURS[report.mood][1:]
     sheet.sheet_view.showGridLines = False
     _set_widths(sheet, _SUMMARY_WIDTHS)
-    put(sheet.cell(1, 1), report.title)
-    put(sheet.cell(2, 1), report.verdict).font = Font(name="Calibri", bold=True, size=15)
-    for finding in report.findings:
-        _add_paragraph(sheet, finding)
+    put(sheet.cell(1, 1), view.title(report)).font = Font(name="Calibri", size=11, color=_SOFT_INK)
+    put(sheet.cell(2, 1), screen.verdict).font = Font(name="Calibri", bold=True, size=18, color=ink)
+    sheet.row_dimensions[2].height = 28
+    _add_paragraph(sheet, screen.lead)
+    _add_tiles(sheet, screen.tiles)
+    if screen.next_step:
+        _add_paragraph(sheet, f"Next: {screen.next_step}")
+        sheet.cell(sheet.max_row, 1).font = _BOLD
     for warning in view.all_warnings(report):
         _add_paragraph(sheet, f"Warning: {warning}")
+
+
+def _add_tiles(sheet: Worksheet, tiles: Sequence[Tile]) -> None:
+    top, gap = sheet.max_row + 1, Side(style="thick", color="FFFFFF")
+    fonts = (
+        _BOLD,
+        Font(name="Calibri", bold=True, size=16),
+        Font(name="Calibri", size=10, color=_SOFT_INK),
+    )
+    for tile, (first, last) in zip(tiles, _TILE_COLUMNS, strict=False):
+        for row, text, font in zip(range(top, top + 3), astuple(tile), fonts, strict=True):
+            cell = put(sheet.cell(row, first), text)
+            cell.font, cell.fill = font, PatternFill("solid", fgColor="EEF2F5")
+            cell.alignment = Alignment(horizontal="center", vertical="center", wrap_text=True)
+            cell.border = Border(left=gap, right=gap)
+            if last > first:
+                sheet.merge_cells(start_row=row, end_row=row, start_column=first, end_column=last)
+            sheet.row_dimensions[row].height = 28
+
+
+def _write_details(sheet: Worksheet, report: Document, row: int) -> None:
+    put(sheet.cell(row, 1), "The answer in full").font = _BOLD
+    for finding in report.findings:
+        _add_paragraph(sheet, finding)
     if report.estimates:
         _add_header(sheet, ["Quantity", "Value", "Low", "High", "Unit", "Level", "Method"])
     for key, each in report.estimates.items():

@@ -32,13 +32,9 @@ if (chooser) {
 const frame = document.querySelector("iframe");
 if (frame) {
   // The report grows to its full height, so that the page has one scroll bar.
-  const fit = () => {
-    const height = frame.contentDocument?.querySelector("main")?.offsetHeight;
-    if (height) frame.style.height = `${height + 4}px`;
-  };
-  frame.addEventListener("load", fit);
-  window.addEventListener("resize", fit);
-  fit();
+  window.addEventListener("message", ({ source, data }) => {
+    if (source === frame.contentWindow) frame.style.height = `${Number(data.reportHeight) + 2}px`;
+  });
   document.getElementById("settings").addEventListener("input", () => {
     document.getElementById("stale").textContent =
       "Your changes are not in this report yet. Press “Update the report”.";
