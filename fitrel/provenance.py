@@ -12,6 +12,7 @@ class Provenance:
     """Where data came from, and what became of every row.
 
     `dropped` counts the rows left out by reason, and `columns` maps each role to its header.
+    `unused` lists the headers that got no role.
     `details` become further keys of the JSON's `input`. `notes` say in sentences how the file was
     read; `warnings` are those among them that may change the answer, and every output shows them.
     `paths` are the files that an output must never overwrite.
@@ -21,6 +22,7 @@ class Provenance:
     rows_used: int = 0
     dropped: Mapping[str, int] = field(default_factory=dict)
     columns: Mapping[str, str] = field(default_factory=dict)
+    unused: tuple[str, ...] = ()
     details: Mapping[str, Detail] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()

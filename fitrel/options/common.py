@@ -1,12 +1,14 @@
 """The options that several commands share: the level, and how a table is read."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from fitrel.errors import bad_value
 from fitrel.options.declaration import Kind, Option, OptionSet
 from fitrel.options.kinds import PROBABILITY, TEXT, as_list, repeated
 from fitrel.options.spelling import FrontEnd, front_end
+
+Headers = str | Sequence[str]  # of one role
 
 DEFAULT_LEVEL = 0.95
 OUTPUT = "Output"
@@ -23,26 +25,32 @@ LEVEL = Option(
 )
 
 
-def _roles(given: Any, option: Option[Any, Any], clock: str | None) -> Mapping[str, str]:
+def _roles(given: Any, option: Option[Any, Any], clock: str | None) -> Mapping[str, Headers]:
     """Headers by role, from a mapping or from ROLE=NAME pairs. An empty name means no column."""
     if isinstance(given, Mapping):
         return dict(given)
-    columns = {}
+    columns: dict[str, list[str]] = {}
     for pair in as_list(given):
         role, equals, name = str(pair).partition("=")
         if not equals or not role.strip():
             raise bad_value(pair, option, "must be ROLE=NAME, such as date=Created")
-        columns[role.strip().casefold()] = name.strip()
-    return columns
+        columns.setdefault(role.strip().casefold(), []).append(name.strip())
+    return {role: names if len(names) > 1 else names[0] for role, names in columns.items()}
 
 
 class ReadOptions(OptionSet):
     """What a user can say about how a table is to be read."""
 
-    sheet = Option(TEXT, "The sheet of a workbook.", panel=READING, label="Sheet", hint="")
+    sheet = Option(
+        repeated(TEXT),
+        'The sheet of a workbook. Several are joined; "*" joins all with the same columns.',
+        panel=READING,
+        label="Sheet",
+        hint="",
+    )
     columns = Option(
         Kind("ROLE=NAME", _roles, repeatable=True),
-        "The column that has a role.",
+        "The column that has a role. Several columns of counts are added up.",
         flag="--column",
         default=(),
         panel=READING,
@@ -98,3 +106,12 @@ def column_advice(role: str, header: str = "NAME") -> str:
         return f"the role “{words}” under " + ("its heading" if header == "NAME" else f"'{header}'")
     is_mapping = front_end() in (FrontEnd.PYTHON, FrontEnd.MODEL_FILE)
     return ReadOptions.columns.set_to({role: header} if is_mapping else f"{role}={header}")
+
+
+def columns_advice(columns: Mapping[str, Headers]) -> str:
+    """Like `column_advice`, for several roles or several columns at once."""
+    if front_end() in (FrontEnd.PYTHON, FrontEnd.MODEL_FILE):
+        plain = {r: str(h) if isinstance(h, str) else [*map(str, h)] for r, h in columns.items()}
+        return ReadOptions.columns.set_to(plain)
+    each = (column_advice(role, header) for role in columns for header in as_list(columns[role]))
+    return (" and " if front_end() is FrontEnd.PAGE else " ").join(each)

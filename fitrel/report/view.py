@@ -147,6 +147,9 @@ def reading_facts(read: Provenance) -> list[tuple[str, str]]:
         facts.append(("Rows", row_account(read)))
     if read.columns:
         facts.append(("Columns", _columns(read)))
+    if read.unused:
+        more = f" and {len(read.unused) - 12:,} more" if len(read.unused) > 12 else ""
+        facts.append(("Not used", printable(", ".join(read.unused[:12])) + more))
     for key, value in read.details.items():
         if value is not None:
             facts.append((label(key, {}), _detail_text(plain(value))))

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from fitrel.errors import InputError
 from fitrel.tables import limits
 from fitrel.tables.cells import Cell, Cells, as_text, to_cell
-from fitrel.tables.layout import find_header_row, turned, units_below
+from fitrel.tables.layout import find_header_row, holds_hints, turned, units_below
 from fitrel.tables.merges import Merge, fill_down, header_rows, implied_merges, stacked_headers
 from fitrel.tables.names import quoted
 from fitrel.tables.roles import Role, cell_kind, unique_headers
@@ -18,7 +18,7 @@ from fitrel.tables.roles import Role, cell_kind, unique_headers
 HEAD_ROWS = 200
 
 
-@dataclass
+@dataclass(eq=False)
 class Grid:
     """`head` holds the first rows of data, and `fetch` reads whole columns by position."""
 
@@ -37,6 +37,7 @@ class Grid:
     continues: bool = False  # a paged download says that this is not its last page
     announced: int = 0  # the number of records that a paged download says there are
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     shared: dict[int, NDArray[np.int32]] = field(default_factory=dict)  # see `fill_down`
 
     def __post_init__(self) -> None:
@@ -122,6 +123,9 @@ def _header(
         notes.append(f"The header takes {len(block)} rows, which were joined.")
     if (units := units_below(top[start:])) is not None:
         headers = [f"{own} ({units[at]})" if at in units else own for at, own in enumerate(headers)]
+        start += 1
+    elif holds_hints(top[start:]):
+        notes.append(f"Row {start + 1} holds a template's hints, and was passed over.")
         start += 1
     return headers, start, notes
 

@@ -14,6 +14,10 @@ TOTAL = re.compile(
     r"|(gesamt|zwischen|end)(summe|ergebnis)?|insgesamt|average|mean|median|mittelwert|durchschnitt"
     r"|moyenne|promedio|合計|合计|総計|总计|小計|итого|всего|σ"
 )
+_HINT = re.compile(
+    r"(?i)^<[^<>]+>|^\[[^\[\]]+\]$|^\(.+\)$|\be\.g\.|^(example|ex|eg|z\. ?b)[:.]"
+    r"|^(enter|select|choose|describe|specify) |\b(dd|mm|yyyy)[./-](dd|mmm?)\b"
+)
 _SEARCHED = 60
 _MOST_SERIES = 15
 _DATE_PATTERN = re.compile(r"(?i)\(?([dtjmya]{2,4}[./-]){1,2}[dtjmya]{2,4}\)?")
@@ -114,6 +118,23 @@ def units_below(rows: Sequence[Sequence[Cell]]) -> dict[int, str] | None:
         elif not _DATE_PATTERN.fullmatch(cell):
             return None
     return units if filled and len(rows) > 1 else None
+
+
+def holds_hints(rows: Sequence[Sequence[Cell]]) -> bool:
+    """Whether the first of the rows under a header tells how to fill in the columns."""
+    filled = {at: cell for row in rows[:1] for at, cell in enumerate(row) if cell != ""}
+    if len(filled) < 2 or len(rows) < 2 or any(cell_kind(c) != "text" for c in filled.values()):
+        return False
+    below = {at: [row[at] for row in rows[1:30] if at < len(row)] for at in filled}
+    marked = [
+        at
+        for at, cell in filled.items()
+        if _HINT.search(str(cell)) and not any(_HINT.search(str(c)) for c in below[at][:3])
+    ]
+    typed = [at for at in filled if column_kind(below[at]) in ("number", "date")]
+    # Without marks, hints are phrases in every column, also in those of dates and numbers.
+    are_phrases = len(filled) > 3 and all(len(str(c).split()) > 1 for c in filled.values())
+    return len(marked) > len(filled) / 2 or bool(typed and (are_phrases or {*typed} <= {*marked}))
 
 
 def turned(rows: Sequence[Sequence[Cell]], roles: Sequence[Role]) -> list[list[Cell]] | None:

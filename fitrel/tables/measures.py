@@ -44,6 +44,26 @@ _SCALE_OR_SHARE = re.compile(
 )
 
 
+_FACTORS = {
+    1e2: r"hundreds?",
+    1e3: r"thousands?|tausend|tsd|milliers|miles de|['’]?000['’]?s?|(?-i:k)|kilo",
+    1e6: r"millions?|millionen|millones|mio|mn",
+    1e9: r"billions?|milliarden|mrd|bn",
+}
+_SCALE = re.compile(
+    r"(?i)(?<![^\W_])(?:in[ _])?(?:"
+    + "|".join(f"({words})" for words in _FACTORS.values())
+    + r"|(?:[x×*] ?)?(?:1((?:[,.' ]?000)+|00)s?|(?:10 ?(?:\^|\*\*)|1e\+?)(\d)))"
+    r"(?:[ _](?:of|de|d'))?(?![^\W_])|(?<![^\W_])(k|kilo)(?=cycles|hours|hrs|miles|h\b)"
+)
+_SUPERSCRIPTS = str.maketrans({"²": "^2", "³": "^3", "⁴": "^4", "⁵": "^5", "⁶": "^6", "⁹": "^9"})
+_PER = re.compile(r"(?i)/|(?<![^\W_])(per|pro|je|par|por|at|after|over|under)(?![^\W_])")
+_PHYSICAL = re.compile(
+    r"barrels?|bbls?|gallons?|gal|lit(er|re)s?|m[23]|mcf|tonnes?|tons?|kg|lbs?|acres?"
+    r"|hectares?|ha|[kmg]wh?|feet|ft|met(er|re)s?|%|percent|pct|people|persons|customers|count"
+)
+
+
 def currency_of(text: str) -> str | None:
     """The currency that a code or sign stands for."""
     return _CURRENCIES.get(text.strip().rstrip(".").casefold())
@@ -62,6 +82,52 @@ def header_currency(header: str) -> str | None:
         if not ordinary_word and (currency := currency_of(token)):
             return currency
     return None
+
+
+def _find_scale(header: str) -> tuple[float, str]:
+    """The factor that a header states, and the header without it."""
+    text = header.translate(_SUPERSCRIPTS)
+    found = _SCALE.search(text)
+    if not found or _PER.search(text[: found.start()]):
+        return 1.0, header
+    *named, zeros, power, prefix = found.groups()
+    rest = f"{text[: found.start()]} {text[found.end() :]}".strip()
+    # A bare number or letter may be part of a name, as in "Model 1000 hours" or "Type K".
+    is_bare = found[0].isdecimal() or found[0].casefold() == "k"
+    if not words_of(rest) or (
+        is_bare and not re.search(r"[(\[][^a-zA-Z]*$", text[: found.start()])
+    ):
+        return 1.0, header
+    if zeros or power:
+        return 10.0 ** (zeros.count("0") if zeros else int(power)), rest
+    return 1e3 if prefix else next(f for f, word in zip(_FACTORS, named, strict=True) if word), rest
+
+
+def header_scale(header: str) -> float:
+    """The factor in "Thousands of hours", "Hours (x1000)" or "Loss in millions"; else 1."""
+    return _find_scale(header)[0]
+
+
+def without_scale(header: str) -> str:
+    return _find_scale(header)[1]
+
+
+def physical_unit(header: str) -> str | None:
+    """A unit that rules out money, as in "Net loss (barrels)" or "loss_days"."""
+    outside, inside = split_brackets(header)
+    if header_currency(header):
+        return None
+    words = [*(word for text in inside for word in words_of(text)), *words_of(outside)[1:][-1:]]
+    is_rate = _PER.search(header)
+    return next(
+        (
+            word
+            for word in words
+            if _PHYSICAL.fullmatch(word) or (word.endswith("s") and unit_of(word) and word != "s")
+            if not is_rate
+        ),
+        None,
+    )
 
 
 def header_unit(header: str) -> str | None:

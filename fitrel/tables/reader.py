@@ -13,10 +13,11 @@ Inputs that are no tables have `find_file`, `read_bytes`, `read_text`, `read_she
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import pandas as pd
 
-from fitrel.errors import InputError, choose
+from fitrel.errors import InputError
 from fitrel.options import ReadOptions
 from fitrel.tables.cells import as_text
 from fitrel.tables.clutter import EMPTY
@@ -24,10 +25,11 @@ from fitrel.tables.delimited import read_delimited
 from fitrel.tables.frames import read_frame, read_parquet
 from fitrel.tables.grids import Grid, grid_from_rows
 from fitrel.tables.markup import is_markup, opening, read_xml
-from fitrel.tables.names import quoted, quoted_list
+from fitrel.tables.names import quoted
 from fitrel.tables.records import read_json, read_xml_records
 from fitrel.tables.roles import Role, find_header
 from fitrel.tables.selection import apply_condition, parse_condition
+from fitrel.tables.sheets import choose_sheets, named_sheets
 from fitrel.tables.sources import (
     File,
     Source,
@@ -60,8 +62,10 @@ __all__ = [
     "read_xml",
 ]
 
+_GUESSED = 0.1  # the merit of a sheet whose columns had to be guessed, beside one that names them
 _SLOW_BYTES = 2**23
-Usable = Callable[[Table], bool]
+Usable = Callable[[Table], float]
+Attempt = Callable[[Table], object]
 _JSON = re.compile(r'\{\s*["}]|\[\s*([\[{"\]]|[-\d.e+]+\s*[,\]]|$)')
 
 
@@ -72,29 +76,35 @@ def read_table(
     *,
     usable: Usable | None = None,
     keep_empty: bool = False,
+    attempt: Attempt | None = None,
 ) -> Table:
     """The rows of a source, without titles, totals and footers, and after `--where`.
 
     `source` is a path, "-", a data set's name, a folder, a `File`, an open file, a list of those,
     or a DataFrame. `usable` picks the sheet of a workbook: it gets a table on which it may call
-    `has`, `kind`, `spare` and `guess`. By default a sheet is usable if any role has a column.
+    `has`, `kind`, `spare` and `guess`. It returns whether the sheet is usable, or a score of which
+    a clearly higher one wins. By default a sheet is usable if any role has a column.
+    `attempt` is what the caller will do with the table; advice is tried with it.
     With `keep_empty`, the empty rows of a table with a single column are data.
     A table with no rows is an error; a role with no column is not, until it is used.
     """
     options = options or ReadOptions()
     if isinstance(source, pd.DataFrame | pd.Series):
         _refuse_sheet(options, "a DataFrame")
-        return build_table([read_frame(source)], roles, options, "DataFrame", (), keep_empty)
+        grids = [read_frame(source)]
+        return build_table(grids, roles, options, "DataFrame", (), keep_empty, attempt)
     files = find_files(source)
     grids = []
     for done, file in enumerate(files, 1):
         if file.size > _SLOW_BYTES:
             options.progress(f"Reading {file.name}", 0, file.size)
-        grids.append(_choose_grid(file, _grids(file, roles, options), roles, options, usable))
+        found = _grids(file, roles, options) or [grid_from_rows(file.name, [], roles)]
+        merit = partial(_merit, roles=roles, options=options, usable=usable)
+        grids += choose_sheets(file.name, found, options.sheet, merit)
         if len(files) > 1:
             options.progress("Reading files", done, len(files))
     paths = tuple(path for file in files for path in file.paths)
-    return build_table(grids, roles, options, describe(files), paths, keep_empty)
+    return build_table(grids, roles, options, describe(files), paths, keep_empty, attempt)
 
 
 def build_table(
@@ -104,6 +114,7 @@ def build_table(
     name: str,
     paths: tuple[str, ...],
     keep_empty: bool = False,
+    attempt: Attempt | None = None,
 ) -> Table:
     """The table of grids that a subject has made itself, from a format that only it knows."""
     if not any(grid.head and grid.headers for grid in grids):
@@ -117,6 +128,14 @@ def build_table(
             f'Blank lines at the end of the file are no rows: {blank:,}. Write "" for an empty row.'
         )
     _prepare(table, roles, options, keep_empty)
+
+    def try_with(changed: ReadOptions) -> object:
+        trial = Table(store.fork(), roles, changed, name, paths)
+        trial.is_trial = True
+        _prepare(trial, roles, changed, keep_empty)
+        return attempt and attempt(trial)
+
+    table.attempt = try_with if attempt else None
     return table
 
 
@@ -150,7 +169,7 @@ def preview(
         if table is None:
             table = Table(Store([grid], options), roles, ReadOptions(), grid.name)
         found = {r.name: str(table.headers_of(r.name)[0]) for r in roles if table.has(r.name)}
-        is_chosen = (grid.sheet or "").casefold() == (options.sheet or "").casefold()
+        is_chosen = (grid.sheet or "").casefold() in map(str.casefold, options.sheet or ())
         shown.append(((is_chosen, len(found), len(grid.head)), grid, found))
     _, grid, columns = max(shown, key=lambda entry: entry[0])
     texts = [[as_text(cell)[:200] for cell in row] for row in grid.head]
@@ -193,12 +212,8 @@ def _sheets(
     file: File, raw: Iterable[RawSheet], roles: Sequence[Role], options: ReadOptions
 ) -> list[Grid]:
     sheets = {sheet.name: sheet for sheet in raw}
-    names = [name for name, sheet in sheets.items() if sheet.rows and sheet.visible]
-    if options.sheet is not None:
-        asked = str(options.sheet)
-        if asked not in sheets and asked in map(str, range(1, len(sheets) + 1)):
-            asked = list(sheets)[int(asked) - 1]
-        names = [choose(asked, sheets, option=ReadOptions.sheet)]
+    visible = [name for name, sheet in sheets.items() if sheet.rows and sheet.visible]
+    names = named_sheets(options.sheet, sheets) or visible
     grids = []
     for name in names or sheets:
         label = f"{file.name}, sheet {quoted(name)}" if len(sheets) > 1 else file.name
@@ -222,33 +237,14 @@ def _trial(grid: Grid, roles: Sequence[Role], options: ReadOptions) -> Table | N
         return None
 
 
-def _choose_grid(
-    file: File,
-    grids: list[Grid],
-    roles: Sequence[Role],
-    options: ReadOptions,
-    usable: Usable | None,
-) -> Grid:
-    filled = [grid for grid in grids if grid.head]
-    if len(filled) <= 1:
-        return (filled or grids or [grid_from_rows(file.name, [], roles)])[0]
-    fitting, guessed = list[Grid](), list[Grid]()
-    for grid in filled:
-        if (table := _trial(grid, roles, options)) is not None:
-            table.store.load(())
-            _drop_clutter(table)
-            if usable(table) if usable else any(table.has(role.name) for role in roles):
-                (guessed if table.guessed else fitting).append(grid)
-    fitting = fitting or guessed
-    if len(fitting) == 1:
-        return fitting[0]
-    problem = "several sheets hold usable data" if fitting else "no sheet has the columns needed"
-    names = [grid.sheet for grid in fitting or filled]
-    raise InputError(
-        f"{file.name}: {problem}: {quoted_list(names, 30)}. "
-        f"Choose one, as in {ReadOptions.sheet.set_to(names[0])}.",
-        option=ReadOptions.sheet,
-    )
+def _merit(grid: Grid, roles: Sequence[Role], options: ReadOptions, usable: Usable | None) -> float:
+    if (table := _trial(grid, roles, options)) is None:
+        return 0.0
+    table.is_trial = True
+    table.store.load(())
+    _drop_clutter(table)
+    merit = usable(table) if usable else any(table.has(role.name) for role in roles)
+    return merit * (_GUESSED if table.guessed else 1.0)
 
 
 def _prepare(table: Table, roles: Sequence[Role], options: ReadOptions, keep_empty: bool) -> None:

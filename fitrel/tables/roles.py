@@ -8,9 +8,11 @@ from typing import Any, Literal
 
 from fitrel.errors import Blamed, InputError, choose, suggest
 from fitrel.options import ReadOptions
+from fitrel.options.common import Headers
+from fitrel.options.kinds import as_list
 from fitrel.tables.cells import MISSING, PACKED_WIDTH, Cell, shape_of
 from fitrel.tables.date_shapes import date_shape
-from fitrel.tables.measures import currency_of, unit_of
+from fitrel.tables.measures import currency_of, physical_unit, unit_of, without_scale
 from fitrel.tables.names import key_of, split_brackets, words_of
 from fitrel.tables.numbers import is_number_shape
 
@@ -18,6 +20,11 @@ _WORD_LISTS = ("headers", "words", "avoid")
 CellKind = Literal["number", "date", "text", "empty"]
 # What flattening JSON adds to a field's name, as in fields.issuetype.name or labels/0/name.
 _JSON_PATH = re.compile(r"^fields[./]|([./]\d+|\[\d+\])?[./]name$|(?<=^labels)[./]\d+$")
+_UPPER_ENDS = {
+    "lower": "upper", "low": "high up", "lo": "hi", "left": "right", "min": "max", "l": "u r",
+    "minimum": "maximum", "from": "to", "start": "end stop", "begin": "end", "lb": "ub",
+    "von": "bis", "untere": "obere", "untergrenze": "obergrenze", "desde": "hasta",
+}  # fmt: skip
 _LOOSE = 10_000  # added to the rank of a header that only contains a telling word
 
 
@@ -47,6 +54,8 @@ class Role:
     avoid: words that rule out such a loose match.
     whole: the numbers are counts, so 1.200 is twelve hundred.
     many: all matching columns belong to the role; see `Table.headers_of`.
+    measure: what the numbers are. Those of a "clock" are multiplied by the scale in a header such
+        as "Thousands of hours", as counts are. No header with another unit suggests "money".
     """
 
     name: str
@@ -56,6 +65,7 @@ class Role:
     avoid: Sequence[str] = ()
     whole: bool = False
     many: bool = False
+    measure: Literal["clock", "money"] | None = None
 
     @cached_property
     def _ranks(self) -> dict[str, int]:
@@ -64,6 +74,8 @@ class Role:
 
     def rank(self, header: str) -> float | None:
         """How well a header suggests this role: lower is better, and None not at all."""
+        if self.measure == "money" and physical_unit(header):
+            return None
         for trimmed, key in enumerate(_header_keys(header)):
             if key in self._ranks:
                 return self._ranks[key] + trimmed / 4
@@ -87,7 +99,7 @@ def _spaced(text: str) -> str:
 @lru_cache(maxsize=4096)
 def _header_keys(header: str) -> tuple[str, ...]:
     """The header's key, then that without brackets, then without a closing unit or currency too."""
-    words = words_of(split_brackets(_JSON_PATH.sub("", header))[0])
+    words = words_of(split_brackets(without_scale(_JSON_PATH.sub("", header)))[0])
     bare = words
     if len(bare) > 1 and (unit_of(bare[-1]) or currency_of(bare[-1]) or bare[-1] in ("utc", "%")):
         bare = bare[:-1]
@@ -152,19 +164,19 @@ def find_header(name: str, headers: Sequence[str], *, option: Blamed, source: st
 
 
 def assign_roles(
-    roles: Sequence[Role], kinds: Mapping[str, CellKind], asked: Mapping[str, str], source: str
+    roles: Sequence[Role], kinds: Mapping[str, CellKind], asked: Mapping[str, Headers], source: str
 ) -> dict[str, list[str]]:
     """The headers of each role that has any. Several for a role that is not `many` are a tie."""
     names = [role.name for role in roles]
     assigned: dict[str, list[str]] = {}
-    for name, header in asked.items():
+    for name, given in asked.items():
         named = choose(name, names, option=ReadOptions.columns)
         chosen = (
-            [find_header(header, list(kinds), option=ReadOptions.columns, source=source)]
+            find_header(header, list(kinds), option=ReadOptions.columns, source=source)
+            for header in as_list(given)
             if header
-            else []
         )
-        assigned[named] = chosen
+        assigned[named] = list(dict.fromkeys(chosen))
     taken = {header for headers in assigned.values() for header in headers}
     # Whole headers over columns of the right kind go first, and single words last.
     for fitting, loose in ((True, False), (False, False), (True, True)):
@@ -187,6 +199,18 @@ def assign_roles(
 
 def _fits(role: Role, kind: CellKind) -> bool:
     return kind == role.kind or (role.kind == "any" and kind != "empty")
+
+
+def bound_pairs(headers: Sequence[str]) -> list[tuple[str, str]]:
+    """The headers that differ only in naming the lower and the upper end: "Age from", "Age to"."""
+    by_words = {words_of(header): header for header in headers}
+    return [
+        (header, by_words[partner])
+        for words, header in by_words.items()
+        for at, word in enumerate(words)
+        for upper in _UPPER_ENDS.get(word, "").split()
+        if (partner := (*words[:at], upper, *words[at + 1 :])) in by_words
+    ]
 
 
 def unique_headers(headers: Sequence[str]) -> list[str]:

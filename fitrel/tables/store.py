@@ -1,5 +1,6 @@
 """The columns of one or more grids, read on demand and parsed once."""
 
+import copy
 import re
 from collections.abc import Iterable, Sequence
 
@@ -41,12 +42,38 @@ class Store:
         self._joined: dict[str, Cells] = {}
         self._numbers: dict[str, Numbers] = {}
         self._dates: dict[str, ParsedDates] = {}
+        self.sums: dict[str, Sequence[str]] = {}  # the parts of each column that `add_up` made
         self.kinds: dict[str, CellKind] = {h: column_kind(self.sample(h)) for h in self._positions}
 
     def sample(self, header: str) -> list[Cell]:
         """The column's cells in the first rows of the first few grids that have it."""
         places = list(self._positions[header].items())[:5]
         return [row[position] for number, position in places for row in self.grids[number].head]
+
+    def fork(self) -> "Store":
+        """The same cells, for a trial that must leave no note behind."""
+        other = copy.copy(self)
+        for name in ("notes", "sums", "kinds", "_positions", "_numbers", "_dates"):
+            setattr(other, name, copy.copy(getattr(self, name)))
+        return other
+
+    def add_up(self, headers: Sequence[str]) -> Header:
+        """A further column, which is the sum of these columns of counts."""
+        name = Header(" + ".join(headers))
+        self.sums[name], self.kinds[name] = headers, "number"
+        self._positions[name] = self._positions[headers[0]]
+        return name
+
+    def _sum(self, headers: Sequence[str]) -> Cells:
+        """An empty cell adds nothing. One that is no count stays as it is, to be refused."""
+        parts = [(self.cells(header), self.numbers(header, whole=True)) for header in headers]
+        values = np.array([cells.spread(parsed.values) for cells, parsed in parts])
+        total = np.where(np.isnan(values).all(axis=0), np.nan, np.nansum(values, axis=0))
+        column = total.astype(object)
+        for cells, parsed in parts:
+            for row in np.flatnonzero(cells.spread(parsed.invalid | (parsed.values < 0))):
+                column[row] = cells.at(row)
+        return Cells.of(column.tolist())
 
     def lacks_years(self, header: str) -> bool:
         """Whether the column's first rows hold dates such as 13-Jan, apart from a closing total."""
@@ -93,6 +120,8 @@ class Store:
         }
 
     def cells(self, header: str) -> Cells:
+        if header in self.sums and header not in self._joined:
+            self._joined[header] = self._sum(self.sums[header])
         if header not in self._joined:
             self.load([header])
             positions = self._positions[header]

@@ -14,7 +14,15 @@ from fitrel.provenance import Provenance
 from fitrel.tables.cells import MISSING, Mask, Rows
 from fitrel.tables.dates import Dates
 from fitrel.tables.groups import split_groups
-from fitrel.tables.measures import currency_of, header_currency, header_unit, stated_unit, unit_of
+from fitrel.tables.measures import (
+    currency_of,
+    header_currency,
+    header_scale,
+    header_unit,
+    stated_unit,
+    unit_of,
+    without_scale,
+)
 from fitrel.tables.names import key_of, quoted, quoted_list, words_of
 from fitrel.tables.numbers import Numbers
 from fitrel.tables.roles import CellKind, Header, Role, assign_roles, find_header
@@ -36,6 +44,8 @@ class Table:
     headerless: whether the file has no header at all.
     filtered: the headers on which `--where` has acted.
     guessed: whether `guess` has given a role to a column.
+    attempt: reads the table anew with other options, to try advice; see `advice.py`.
+    is_trial: whether this is such an attempt, or a look at a sheet, whose messages nobody reads.
     merged: by header, whether a number that is merged over several rows holds for "each" of them,
         or counts "once" and is 0 in the further ones. Any other merged number is refused.
     """
@@ -49,10 +59,12 @@ class Table:
         paths: tuple[str, ...] = (),
     ) -> None:
         self.source = source
-        self.headers = list(store.kinds)
+        self.headers = [header for header in store.kinds if header not in store.sums]
         self.headerless = all(grid.headerless for grid in store.grids)
         self.filtered: set[str] = set()
         self.guessed = False
+        self.attempt: Callable[[ReadOptions], object] | None = None
+        self.is_trial = False
         self.merged: dict[str, Literal["each", "once"]] = {}
         self.options = options
         self.store = store
@@ -60,10 +72,25 @@ class Table:
         self._roles = {role.name: role for role in roles}
         self._assigned = assign_roles(roles, store.kinds, options.columns, source)
         self._used: dict[str, str] = {}
+        self._consumed: set[str] = set()
         self._rows: Rows = slice(None)
         self._dropped: dict[str, int] = {}
         self._notes: list[str] = []
         self._warnings: list[str] = []
+        for role in roles:
+            if self.was_named(role.name) and len(self.headers_of(role.name)) > 1 and not role.many:
+                self._settle_repeated(role)
+
+    def _settle_repeated(self, role: Role) -> None:
+        headers = self.headers_of(role.name)
+        if role.whole or role.name == "count":
+            self.add_up(role.name, headers)
+        else:
+            self.assign(role.name, headers[-1])
+            self.warn(
+                f"Only one column can be the {role.name}, so of {quoted_list(headers)} the last "
+                "was used."
+            )
 
     def __len__(self) -> int:
         return sum(self.store.sizes) if isinstance(self._rows, slice) else len(self._rows)
@@ -103,15 +130,34 @@ class Table:
 
     def spare(self, kind: CellKind | None = None) -> list[str]:
         """The headers of the filled columns that have no role and serve no option."""
-        taken = {header for headers in self._assigned.values() for header in headers}
-        taken |= self.filtered | {
-            h for h in self.headers if key_of(h) == key_of(self.options.by or "?")
-        }
+        kinds = self.store.kinds
+        free = self._without(self._assigned)
+        return [h for h in free if kinds[h] != "empty" and kind in (None, kinds[h])]
+
+    def unused(self) -> list[str]:
+        """The headers that have had no part in the result so far, but for nameless empty ones."""
         return [
             header
-            for header, found in self.store.kinds.items()
-            if header not in taken and found != "empty" and kind in (None, found)
+            for header in self._without(self._used)
+            if self.store.kinds[header] != "empty" or not header.startswith("column ")
         ]
+
+    def _without(self, roles: Iterable[str]) -> list[str]:
+        taken = {header for role in roles for header in self._assigned.get(role, ())}
+        taken |= {part for header in taken for part in self.store.sums.get(header, ())}
+        taken |= self.filtered | self._consumed
+        by = key_of(self.options.by or "")
+        return [h for h in self.headers if h not in taken and not (by and key_of(h) == by)]
+
+    def consume(self, *headers: str) -> None:
+        """Record that columns without a role have a part in the result."""
+        self._consumed.update(headers)
+
+    def add_up(self, role: str, headers: Sequence[str]) -> None:
+        """Give a role to the sum of several columns of counts."""
+        for header in headers:
+            self.assign(role, header)
+        self.assign(role, self.store.add_up(headers))
 
     def assign(self, role: str, header: str | None, *further: str) -> None:
         """Give a role to a column, which loses any other; None leaves the role without one.
@@ -197,6 +243,9 @@ class Table:
                 self.refuse(shared[self._rows] >= 0, key, problem, "Give each row its own value")
             if self.merged.get(self.header(key)) == "once":
                 values[self.continues(key)] = 0
+        if (scale := self._scale(key)) != 1:
+            values *= scale
+            self.note(f"The numbers in {quoted(self.header(key))} were multiplied by {scale:,.0f}.")
         if len(self._cell_units(key)) > 1:
             own = SECONDS[self.unit(key) or ""]
             factors = np.array([SECONDS.get(label, own) / own for label in parsed.labels])
@@ -282,7 +331,8 @@ class Table:
 
         Known units come in the singular ("hour", "cycle", "km"), and others as written.
         """
-        in_header = header_unit(self.header(key))
+        header = self.header(key)
+        in_header = header_unit(without_scale(header) if self._scale(key) != 1 else header)
         if in_cells := self._cell_units(key):
             if len(in_cells) > 1 and not set(in_cells) <= SECONDS.keys():
                 raise InputError(
@@ -292,12 +342,16 @@ class Table:
             return min(in_cells, key=lambda unit: (unit != in_header, SECONDS.get(unit, 0)))
         column = self._named("unit", "units", "time unit", "einheit", "unité", "unidad")
         labels = [label for label in self.categories(column)[1] if label] if column else []
-        return stated_unit(labels, in_header, f"{self.source}: column {quoted(column)}")
+        unit = stated_unit(labels, in_header, f"{self.source}: column {quoted(column)}")
+        if column and labels and unit in (labels[0], unit_of(labels[0]) or ""):
+            self.consume(column)
+        return unit
 
     def currencies(self, key: str) -> NDArray[np.object_]:
         """Each row's currency, from its cell, a `currency` column or the header; "" if unknown."""
         found = self._affixes(key, lambda label: bool(currency_of(label)))
         if column := self._named("currency", "ccy", "währung", "devise", "moneda", "currency code"):
+            self.consume(column)
             codes, labels = self.categories(column)
             stated = np.array([currency_of(label) or label for label in labels], dtype=object)[
                 codes
@@ -382,14 +436,17 @@ class Table:
         """The account so far. Its columns are the roles whose values were asked for."""
         grids = self.store.grids
         notes = (*(note for grid in grids for note in grid.notes), *self.store.notes, *self._notes)
+        warnings = (*(warning for grid in grids for warning in grid.warnings), *self._warnings)
+        sheets = dict.fromkeys(grid.sheet for grid in grids if grid.sheet)
         return Provenance(
             source=self.source,
             rows_used=len(self),
             dropped=dict(self._dropped),
             columns=dict(self._used),
-            details={"sheet": grids[0].sheet} if grids[0].sheet else {},
+            unused=tuple(map(str, self.unused())),
+            details={"sheet": ", ".join(sheets)} if sheets else {},
             notes=tuple(dict.fromkeys(notes)),
-            warnings=tuple(dict.fromkeys(self._warnings)),
+            warnings=tuple(dict.fromkeys(warnings)),
             paths=self._paths,
         )
 
@@ -404,6 +461,15 @@ class Table:
     def _named(self, *names: str) -> str | None:
         keys = {key_of(name) for name in names}
         return next((header for header in self.headers if key_of(header) in keys), None)
+
+    def _scale(self, key: str) -> float:
+        """A unit such as "million cycles" keeps its scale, and the numbers stay as they are."""
+        header = self.header(key)
+        roles = [role for name, role in self._roles.items() if header in self.headers_of(name)]
+        if not any(role.whole or role.measure == "clock" for role in roles):
+            return 1.0
+        unit = header_unit(header)
+        return 1.0 if unit and not unit_of(unit) else header_scale(header)
 
     def positions(self) -> NDArray[np.integer]:
         """Each row's index among all rows that were read."""

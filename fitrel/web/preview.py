@@ -6,6 +6,7 @@ from fitrel.errors import FitrelError
 from fitrel.options import ReadOptions
 from fitrel.provenance import Provenance
 from fitrel.tables.reader import preview
+from fitrel.tables.sheets import ALL_ALIKE
 from fitrel.web.detection import kind_of_document
 from fitrel.web.job import Job
 
@@ -59,7 +60,8 @@ def glimpse(job: Job, read: Provenance | None) -> Glimpse:
         columns.append(Column(header, header in used, {"": automatic, **choices}, chosen, cells))
     # Exports have hundreds of columns, and the few that matter should be in sight.
     columns.sort(key=lambda column: not (column.is_used or column.chosen))
-    return Glimpse(columns[:_MOST_COLUMNS], top.headers, top.sheets)
+    sheets = [*top.sheets, ALL_ALIKE] if len(top.sheets) > 1 else top.sheets
+    return Glimpse(columns[:_MOST_COLUMNS], top.headers, sheets)
 
 
 def _words(role: str) -> str:

@@ -31,8 +31,8 @@ _MOST_IDS_CHECKED = 200_000
 def load(
     source: Source,
     *,
-    sheet: str | None = None,
-    columns: Mapping[str, str] | None = None,
+    sheet: str | Sequence[str] | None = None,
+    columns: Mapping[str, str | Sequence[str]] | None = None,
     where: Sequence[str] = (),
     encoding: str | None = None,
     decimal: str | None = None,

@@ -29,8 +29,8 @@ from fitrel.tables.sources import TABLE_SUFFIXES
 def load(
     source: Source,
     *,
-    sheet: str | None = None,
-    columns: Mapping[str, str] | None = None,
+    sheet: str | Sequence[str] | None = None,
+    columns: Mapping[str, str | Sequence[str]] | None = None,
     where: str | Sequence[str] = (),
     encoding: str | None = None,
     decimal: str | None = None,

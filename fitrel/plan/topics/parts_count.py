@@ -39,8 +39,8 @@ def parts(
     rate_per_fault: Annotated[
         Value | None, Option(RATE, "Failures from one missed fault: per service, or such as 1/d.")
     ] = None,
-    sheet: str | None = None,
-    columns: Mapping[str, str] | None = None,
+    sheet: str | Sequence[str] | None = None,
+    columns: Mapping[str, str | Sequence[str]] | None = None,
     where: Sequence[str] = (),
     by: str | None = None,
     encoding: str | None = None,

@@ -29,8 +29,8 @@ def process(
     rework_scale: Annotated[
         Value, Option(AMOUNT, "For phases: multiply every rework probability by this.")
     ] = 1,
-    sheet: str | None = None,
-    columns: Mapping[str, str] | None = None,
+    sheet: str | Sequence[str] | None = None,
+    columns: Mapping[str, str | Sequence[str]] | None = None,
     where: Sequence[str] = (),
     by: str | None = None,
     encoding: str | None = None,

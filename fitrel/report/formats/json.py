@@ -42,6 +42,7 @@ def _input(read: Provenance) -> dict[str, Any]:
         "rows_used": read.rows_used,
         "dropped": dict(read.dropped),
         "columns": dict(read.columns),
+        "unused": list(read.unused),
         **read.details,
     }
 

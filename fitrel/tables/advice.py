@@ -1,0 +1,62 @@
+"""Advice on how to read a table, which is tried before it is given."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from itertools import islice
+
+from fitrel.errors import FitrelError, InputError
+from fitrel.options import ReadOptions
+from fitrel.options.common import Headers, columns_advice
+from fitrel.tables.table import Table
+
+_MOST_TRIED = 12
+_MOST_OFFERED = 4
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """Options to add, and when they are right: "if it holds the failures of each period"."""
+
+    columns: Mapping[str, Headers] = field(default_factory=dict)
+    meaning: str = ""
+    where: str | None = None
+
+    def __str__(self) -> str:
+        parts = [columns_advice(self.columns)] if self.columns else []
+        parts += [ReadOptions.where.set_to(self.where)] if self.where else []
+        return " ".join(filter(None, [*parts, self.meaning]))
+
+    def added_to(self, options: ReadOptions) -> ReadOptions:
+        where = (*options.where, *filter(None, [self.where]))
+        return options.changed(columns={**options.columns, **self.columns}, where=where)
+
+
+def leads_on(table: Table, remedy: Remedy) -> bool:
+    """Whether the table can be read with the remedy, but for how its numbers or dates are spelt.
+
+    This needs the `attempt` that `read_table` takes. Without one, all advice passes.
+    """
+    if table.attempt is None:
+        return True
+    try:
+        table.attempt(remedy.added_to(table.options))
+    except FitrelError as error:
+        return error.option in (ReadOptions.date_format.flag, ReadOptions.decimal.flag)
+    return True
+
+
+def tried(table: Table, remedies: Iterable[Remedy], most: int = _MOST_OFFERED) -> list[Remedy]:
+    """The first few remedies that lead on."""
+    working = (remedy for remedy in islice(remedies, _MOST_TRIED) if leads_on(table, remedy))
+    return list(islice(working, most))
+
+
+def refusal(
+    table: Table, problem: str, remedies: Iterable[Remedy] = (), otherwise: str = ""
+) -> InputError:
+    """The `problem`, a sentence, with the remedies that work. `otherwise` says what to export."""
+    working = tried(table, remedies)
+    if not working:
+        return InputError(f"{problem} {otherwise}".strip(), option=ReadOptions.columns)
+    option = ReadOptions.columns if working[0].columns else ReadOptions.where
+    return InputError(f"{problem} Give {'; or '.join(map(str, working))}.", option=option)
