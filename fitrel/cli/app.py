@@ -18,7 +18,7 @@ from fitrel import subjects
 from fitrel.cli.builder import add_report_command
 from fitrel.cli.progress import stop_progress
 from fitrel.errors import FitrelError
-from fitrel.options.spelling import FrontEnd, speaking_to
+from fitrel.options.spelling import FrontEnd, speaking_to, typed_word
 from fitrel.text import printable
 
 # Each of the others names a module of this package that defines `add_to(app)`.
@@ -49,7 +49,7 @@ def run(arguments: Sequence[str]) -> int:
     try:
         try:
             with speaking_to(FrontEnd.COMMAND_LINE):
-                build_app(asked or COMMANDS)(list(arguments), prog_name="fitrel")
+                build_app(asked or COMMANDS)([*map(typed_word, arguments)], prog_name="fitrel")
         finally:
             stop_progress()
     except SystemExit as stop:

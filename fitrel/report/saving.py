@@ -1,9 +1,10 @@
 """Writing outputs: whole or not at all, and never over an input."""
 
 import os
-import shutil
+import stat
 import uuid
 from collections.abc import Sequence
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 
@@ -69,19 +70,26 @@ def check_destination(
 def write_atomically(path: str | PathLike[str], content: bytes) -> None:
     target = Path(path).resolve()
     draft = target.with_name(f".fitrel-{uuid.uuid4().hex}.tmp")
+    mode = None
     try:
         with draft.open("xb") as file:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
         if target.exists():
-            shutil.copymode(target, draft)
+            # Windows can neither move nor delete a read-only draft.
+            mode = stat.S_IMODE(target.stat().st_mode)
+            draft.chmod(mode | stat.S_IWUSR)
         draft.replace(target)
+        if mode is not None:
+            target.chmod(mode)
     except OSError as error:
+        if mode is not None and not mode & stat.S_IWUSR:
+            raise _refusal(path, "it is read-only. Allow writing, or choose another name") from None
         remedy = "Close it if it is open in another program, or choose another place"
         raise _refusal(path, f"{error.strerror}. {remedy}") from None
     finally:
-        if os.path.lexists(draft):
+        with suppress(OSError):
             draft.unlink()
 
 

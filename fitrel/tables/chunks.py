@@ -57,13 +57,9 @@ class ChunkedText:
             return min(PACKED_WIDTH, longest + 21) if longest <= 48 else 0
         return 40 if longest <= 26 else 0
 
-    def _text_type(self, position: int) -> str:
-        """Categories are quicker while they are few, since the parser sorts them."""
-        distinct = {row[position] for row in self.grid.head}
-        return "category" if len(distinct) <= len(self.grid.head) / 2 else "object"
-
     def _read(self, widths: dict[int, int]) -> list[Cells]:
-        types = {at: f"S{room}" if room else self._text_type(at) for at, room in widths.items()}
+        # As a category, text such as TRUE would be converted.
+        types = {at: f"S{room}" if room else "object" for at, room in widths.items()}
         width = len(self.grid.headers)
         head = self.grid.head
         row_bytes = 8 * width + sum(len(str(cell)) for row in head for cell in row) // max(
@@ -168,10 +164,7 @@ class _Coded:
         self._codes: list[np.ndarray] = [np.zeros(0, dtype=np.int8)]
 
     def add(self, chunk: pd.Series) -> None:
-        if isinstance(chunk.dtype, pd.CategoricalDtype):
-            codes, distinct = chunk.cat.codes.to_numpy(), chunk.cat.categories
-        else:
-            codes, distinct = pd.factorize(chunk)
+        codes, distinct = pd.factorize(chunk.to_numpy())
         known = self._known
         own = [known.setdefault(text.strip(), len(known)) for text in distinct.tolist()]
         self._codes.append(np.array(own, dtype=np.min_scalar_type(-len(known) - 1))[codes])

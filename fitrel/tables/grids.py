@@ -11,6 +11,7 @@ from fitrel.errors import InputError
 from fitrel.tables import limits
 from fitrel.tables.cells import Cell, Cells, as_text, to_cell
 from fitrel.tables.layout import find_header_row, holds_hints, turned, units_below
+from fitrel.tables.marks import Marks
 from fitrel.tables.merges import Merge, fill_down, header_rows, implied_merges, stacked_headers
 from fitrel.tables.names import quoted
 from fitrel.tables.roles import Role, cell_kind, unique_headers
@@ -39,6 +40,7 @@ class Grid:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     shared: dict[int, NDArray[np.int32]] = field(default_factory=dict)  # see `fill_down`
+    marks: Marks | None = None  # of the sheet, whose row `first_row` is the first of data
 
     def __post_init__(self) -> None:
         if len(self.headers) > limits.COLUMNS:

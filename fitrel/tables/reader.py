@@ -218,7 +218,7 @@ def _sheets(
     for name in names or sheets:
         label = f"{file.name}, sheet {quoted(name)}" if len(sheets) > 1 else file.name
         grid = grid_from_rows(label, sheets[name].rows, roles, merges=sheets[name].merges)
-        grids.append(replace(grid, sheet=name))
+        grids.append(replace(grid, sheet=name, marks=sheets[name].marks))
     return grids
 
 

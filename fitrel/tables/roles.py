@@ -12,6 +12,7 @@ from fitrel.options.common import Headers
 from fitrel.options.kinds import as_list
 from fitrel.tables.cells import MISSING, PACKED_WIDTH, Cell, shape_of
 from fitrel.tables.date_shapes import date_shape
+from fitrel.tables.marks import is_error
 from fitrel.tables.measures import currency_of, physical_unit, unit_of, without_scale
 from fitrel.tables.names import key_of, split_brackets, words_of
 from fitrel.tables.numbers import is_number_shape
@@ -128,7 +129,7 @@ def cell_kind(cell: Cell) -> CellKind:
 
 @lru_cache(maxsize=8192)
 def _shape_kind(shape: str) -> CellKind:
-    if shape.casefold() in MISSING:
+    if shape.casefold() in MISSING or is_error(shape):
         return "empty"
     if "0" not in shape:
         return "text"

@@ -1,11 +1,10 @@
-"""From what the user names to the bytes: paths, folders, standard input, data sets, gzip."""
+"""From what the user names to the bytes: paths, folders, standard input, data sets, archives."""
 
-import gzip
+import glob
 import io
 import os
 import re
 import sys
-import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -17,6 +16,7 @@ from fitrel import datasets
 from fitrel.errors import InputError
 from fitrel.tables import limits
 from fitrel.tables.encodings import decode, detect_encoding
+from fitrel.tables.packing import DAMAGE, check_packing, packing_of, unpack, unpacked_name
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,7 +33,8 @@ TABLE_SUFFIXES = (
     ".ndjson",
     ".parquet",
 )
-_GZIP = b"\x1f\x8b"
+REPORT_SUFFIXES = (".xml", ".trx")
+_LOCK_FILE = "~$"  # Excel keeps one beside each open workbook
 _PIECE = 2**20
 
 
@@ -57,8 +58,8 @@ class File:
 
     @property
     def suffix(self) -> str:
-        """The extension in lower case, without `.gz`."""
-        return Path(self.name.lower().removesuffix(".gz")).suffix
+        """The extension in lower case, without that of its packing."""
+        return Path(unpacked_name(self.name)).suffix
 
     @property
     def paths(self) -> tuple[str, ...]:
@@ -68,13 +69,18 @@ class File:
     @contextmanager
     def open(self, limit: int = limits.HELD_BYTES) -> Iterator["Stream"]:
         """The unpacked bytes as a stream, which refuses to give more than `limit`."""
+        packing = None
         try:
             with self.path.open("rb") if self.path else io.BytesIO(self.content or b"") as stored:
-                yield Stream(self, stored, limit)
-        except (gzip.BadGzipFile, EOFError, zlib.error):
-            raise InputError(f"{self.name} is a damaged gzip file. Pack it again.") from None
-        except OSError as error:
-            raise InputError(f"{self.name} cannot be read: {error.strerror or error}.") from None
+                packing = packing_of(stored.read(10))
+                stored.seek(0)
+                plain = unpack(stored, packing, self.name, (*TABLE_SUFFIXES, *REPORT_SUFFIXES))
+                yield Stream(self, stored, plain, limit)
+        except (*DAMAGE, OSError) as error:
+            # bz2 reports damage as an OSError that has no number.
+            if reason := getattr(error, "strerror", None) or (not packing and error):
+                raise InputError(f"{self.name} cannot be read: {reason}.") from None
+            raise InputError(f"{self.name} is a damaged {packing} file. Pack it again.") from None
 
     def head(self, size: int = 4096) -> bytes:
         with self.open(limits.STREAMED_BYTES) as stream:
@@ -90,13 +96,11 @@ class File:
 
 
 class Stream(io.BufferedIOBase):
-    """Unpacks a file and enforces the limits while it is read."""
+    """Enforces the limits while a file is read and unpacked."""
 
-    def __init__(self, file: File, stored: IO[bytes], limit: int) -> None:
+    def __init__(self, file: File, stored: IO[bytes], plain: IO[bytes], limit: int) -> None:
         self._file, self._stored, self._limit, self._given = file, stored, limit, 0
-        self._packed = stored.read(2) == _GZIP
-        stored.seek(0)
-        self._plain = gzip.GzipFile(fileobj=stored) if self._packed else stored
+        self._plain, self._packed = plain, plain is not stored
         if file.size > limit:
             raise limits.too_large(file.name, "its size", limit)
 
@@ -125,14 +129,6 @@ OneSource: TypeAlias = str | os.PathLike[str] | File | IO[Any]
 Source: TypeAlias = Union[OneSource, Sequence[OneSource], "pd.DataFrame"]
 
 
-def check_packing(name: str, packed: int, unpacked: int) -> None:
-    if unpacked > max(limits.LINE_BYTES, limits.PACKING_RATIO * packed):
-        raise InputError(
-            f"{name} unpacks to more than {limits.PACKING_RATIO} times its size, which is the "
-            "limit. If it really holds data, unpack it or save it as CSV."
-        )
-
-
 def find_files(source: Source, suffixes: Sequence[str] = TABLE_SUFFIXES) -> list[File]:
     """The files that a source names. A folder gives those with one of the `suffixes`.
 
@@ -142,7 +138,21 @@ def find_files(source: Source, suffixes: Sequence[str] = TABLE_SUFFIXES) -> list
     files = [file for one in (source if several else [source]) for file in _find(one, suffixes)]  # type: ignore[union-attr]
     if not files:
         raise InputError("No file was given. Name a file, a folder or a data set.")
-    return list({file.paths or id(file): file for file in files}.values())
+    files = [file for file in files if not Path(file.name).name.startswith(_LOCK_FILE)] or files
+    return _numbered_in_order(list({file.paths or id(file): file for file in files}.values()))
+
+
+def _numbered_in_order(files: list[File]) -> list[File]:
+    """A shell puts run-10 before run-2. Names that differ in more than numbers keep their order."""
+    patterns = [re.sub(r"\d+", "0", file.name) for file in files]
+    series: dict[str, list[File]] = {}
+    for pattern, file in zip(patterns, files, strict=True):
+        series.setdefault(pattern, []).append(file)
+    ordered = {
+        pattern: iter(sorted(alike, key=lambda file: natural_order(file.name)))
+        for pattern, alike in series.items()
+    }
+    return [next(ordered[pattern]) for pattern in patterns]
 
 
 def find_file(source: Source) -> File:
@@ -209,29 +219,42 @@ def _find_named(name: str, suffixes: Sequence[str]) -> list[File]:
         with path.open("rb") as pipe:
             return [_drain(pipe, name)]
     # The shells of Windows leave wildcards to the program.
-    if "*" in path.name and (matches := sorted(path.parent.glob(path.name), key=_natural_order)):
-        return [File(str(match), path=match) for match in matches if match.is_file()]
+    if re.search(r"[*?]", name) and (matches := glob.glob(str(path).replace("[", "[[]"))):  # noqa: PTH207
+        if len(matches) > limits.FILES:
+            raise limits.too_many(name, "files", limits.FILES)
+        found = []
+        for match in map(Path, sorted(matches, key=natural_order)):
+            if match.is_dir():
+                found += _files_below(match, suffixes)
+            elif match.is_file():
+                found.append(File(str(match), path=match))
+        if found:
+            return found
     raise _not_found(name, path)
 
 
 def _folder(folder: Path, suffixes: Sequence[str]) -> list[File]:
+    if found := _files_below(folder, suffixes):
+        return found
+    raise InputError(f"The folder {folder} holds no file ending in {', '.join(suffixes)}.")
+
+
+def _files_below(folder: Path, suffixes: Sequence[str]) -> list[File]:
     found = []
     for root, folders, names in os.walk(folder):
         folders[:] = [name for name in folders if not name.startswith(".")]
         for name in names:
-            wanted = name.lower().removesuffix(".gz").endswith(tuple(suffixes))
-            if wanted and not name.startswith((".", "~$")) and Path(root, name).is_file():
+            wanted = unpacked_name(name).endswith(tuple(suffixes))
+            if wanted and not name.startswith((".", _LOCK_FILE)) and Path(root, name).is_file():
                 found.append(Path(root, name))
         if len(found) > limits.FILES:
             raise limits.too_many(f"The folder {folder}", "files", limits.FILES)
-    if not found:
-        raise InputError(f"The folder {folder} holds no file ending in {', '.join(suffixes)}.")
-    return [File(str(path), path=path) for path in sorted(found, key=_natural_order)]
+    return [File(str(path), path=path) for path in sorted(found, key=natural_order)]
 
 
-def _natural_order(path: Path) -> list[str]:
+def natural_order(path: str | Path) -> list[str]:
     """run-2 comes before run-10."""
-    return [re.sub(r"\d+", lambda digits: digits[0].zfill(20), part) for part in path.parts]
+    return [re.sub(r"\d+", lambda digits: digits[0].zfill(20), part) for part in Path(path).parts]
 
 
 def _drain(stream: Any, name: str) -> File:

@@ -8,11 +8,12 @@ import numpy as np
 
 from fitrel.errors import InputError
 from fitrel.options import ReadOptions
-from fitrel.tables.cells import Cell, Cells, Mask, as_text
+from fitrel.tables.cells import Cell, Cells, Mask, Rows, as_text
 from fitrel.tables.clutter import find_clutter
 from fitrel.tables.date_shapes import months_and_days
 from fitrel.tables.dates import ParsedDates, check_date_format, parse_dates
 from fitrel.tables.grids import Grid
+from fitrel.tables.marks import NOT_AVAILABLE
 from fitrel.tables.names import key_of, quoted, words_of
 from fitrel.tables.numbers import (
     Numbers,
@@ -149,6 +150,44 @@ class Store:
             if part is not None:
                 shared[start : start + len(part)] = np.where(part < 0, -1, part + start)
         return shared
+
+    def format_currencies(self, header: str) -> np.ndarray:
+        """Each row's currency as its cell's format shows it, or ""."""
+        found, start = np.full(sum(self.sizes), "", dtype=object), 0
+        for number, (grid, size) in enumerate(zip(self.grids, self.sizes, strict=True)):
+            if grid.marks and grid.row_word == "row":
+                position = self._positions[header].get(number, -1)
+                for row, currency in grid.marks.currencies.get(position, {}).items():
+                    if 0 <= (at := row + 1 - grid.first_row) < size:
+                        found[start + at] = currency
+            start += size
+        return found
+
+    def sheet_warnings(self, used: Iterable[str], rows: Rows) -> list[str]:
+        """What the sheets hide or lack in these columns and rows."""
+        if not any(grid.marks for grid in self.grids):
+            return []
+        warnings, start = [], 0
+        is_kept = np.zeros(sum(self.sizes), dtype=bool)
+        is_kept[rows] = True
+        for grid, size in zip(self.grids, self.sizes, strict=False):
+            own, start, above = is_kept[start : start + size], start + size, grid.first_row - 1
+            if not grid.marks:
+                continue
+            warnings += [f"{grid.name} {notice}" for notice in grid.marks.notices]
+            spans = grid.marks.hidden if grid.row_word == "row" else []
+            if hidden := sum(
+                own[max(0, s.start - above) : max(0, s.stop - above)].sum() for s in spans
+            ):
+                warnings.append(
+                    f"{grid.name}: rows that are hidden, by a filter or by hand, were used like "
+                    f"the others: {hidden:,} of {own.sum():,}. If they do not belong, delete them "
+                    f"or leave them out with {ReadOptions.where}."
+                )
+        for header in used:
+            if len(lacking := np.flatnonzero(self.cells(header).equal(NOT_AVAILABLE))):
+                warnings.append(self.complaint(header, lacking, "was read as an empty cell"))
+        return warnings
 
     def locate(self, row: int) -> tuple[Grid, int]:
         """The grid that holds a row, and the row's number in that file."""

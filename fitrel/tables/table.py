@@ -14,6 +14,7 @@ from fitrel.provenance import Provenance
 from fitrel.tables.cells import MISSING, Mask, Rows
 from fitrel.tables.dates import Dates
 from fitrel.tables.groups import split_groups
+from fitrel.tables.marks import error_complaint, is_error
 from fitrel.tables.measures import (
     currency_of,
     header_currency,
@@ -348,7 +349,7 @@ class Table:
         return unit
 
     def currencies(self, key: str) -> NDArray[np.object_]:
-        """Each row's currency, from its cell, a `currency` column or the header; "" if unknown."""
+        """Each row's currency, from its cell, a `currency` column, the header or its format."""
         found = self._affixes(key, lambda label: bool(currency_of(label)))
         if column := self._named("currency", "ccy", "währung", "devise", "moneda", "currency code"):
             self.consume(column)
@@ -357,7 +358,11 @@ class Table:
                 codes
             ]
             found = np.where(np.isin(found, ("", "$", "¥", "kr")) & (stated != ""), stated, found)
-        return np.where(found == "", header_currency(self.header(key)) or "", found)
+        shown = self.store.format_currencies(self.header(key))[self._rows]
+        # One format throughout may be just the spreadsheet's default, so the header outranks it.
+        if (named := header_currency(self.header(key))) and len({*shown} - {""}) < 2:
+            return np.where(found == "", named, found)
+        return np.where(found == "", shown, found)
 
     def currency(self, key: str) -> str | None:
         """The one currency of a column, such as "CHF", or None. A mixture is refused."""
@@ -402,6 +407,9 @@ class Table:
         marked = np.flatnonzero(np.asarray(mask, dtype=bool))
         if not len(marked):
             return
+        first = self.store.cells(self.header(key)).at(int(self.positions()[marked[0]]))
+        if is_error(first):
+            problem, remedy = error_complaint(str(first))
         message = self.store.complaint(self.header(key), self.positions()[marked], problem)
         raise InputError(f"{message} {remedy.rstrip('.')}.".removesuffix(" ."), option=option)
 
@@ -438,6 +446,7 @@ class Table:
         notes = (*(note for grid in grids for note in grid.notes), *self.store.notes, *self._notes)
         warnings = (*(warning for grid in grids for warning in grid.warnings), *self._warnings)
         sheets = dict.fromkeys(grid.sheet for grid in grids if grid.sheet)
+        of_sheets = self.store.sheet_warnings(self._used.values(), self._rows)
         return Provenance(
             source=self.source,
             rows_used=len(self),
@@ -446,7 +455,7 @@ class Table:
             unused=tuple(map(str, self.unused())),
             details={"sheet": ", ".join(sheets)} if sheets else {},
             notes=tuple(dict.fromkeys(notes)),
-            warnings=tuple(dict.fromkeys(warnings)),
+            warnings=tuple(dict.fromkeys([*of_sheets, *warnings])),
             paths=self._paths,
         )
 

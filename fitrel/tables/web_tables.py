@@ -41,7 +41,7 @@ class _TableParser(HTMLParser):
             self._open_cell(*(int(span[:6]) if span.isdecimal() else 1 for span in spans))
 
     def _open_cell(self, height: int, width: int) -> None:
-        _, rows, merges, _ = self.tables[-1]
+        rows, merges = self.tables[-1].rows, self.tables[-1].merges
         index, row = len(rows) - 1, rows[-1]
         self._column, self._in_cell = len(row), True
         while self._covered_to.get(self._column, -1) >= index:

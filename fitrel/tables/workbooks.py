@@ -1,5 +1,6 @@
 """The sheets of an xlsx, xls or ods workbook."""
 
+import datetime as dt
 import io
 import re
 import zipfile
@@ -11,16 +12,19 @@ from fitrel.errors import InputError
 from fitrel.options import Progress, no_progress
 from fitrel.tables import limits
 from fitrel.tables.cells import Cell, to_cell
+from fitrel.tables.marks import NO_RESULT, Marks
 from fitrel.tables.merges import Merge
-from fitrel.tables.sources import File, Source, check_packing, find_file
+from fitrel.tables.packing import check_packing
+from fitrel.tables.sources import File, Source, find_file
+from fitrel.tables.workbook_marks import column_number, ods_marks, xls_marks, xlsx_marks
 
 _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br=["\']([A-Z]+)(\d+)["\'][^>]*(?<!/)>')
 _ODS_REPEAT = re.compile(
     rb'number-(rows|columns)-repeated="(\d+)"|(office:value-type=)|<table:(table-row|table)[ >]'
 )
-_ODS_PART = re.compile(rb"<table:(table|table-row|(?:covered-)?table-cell)(?=[\s/>])([^>]*)>")
-_ODS_NUMBER = re.compile(rb'number-(\w+-\w+)="(\d{1,12})"')
+_ODS_DURATION = re.compile(r"PT(\d{1,9})H(\d\d)M(\d\d(?:\.\d+)?)S")
+_UNCHECKED = "could not be searched for errors and hidden rows. Save the workbook as xlsx."
 
 
 class RawSheet(NamedTuple):
@@ -28,6 +32,7 @@ class RawSheet(NamedTuple):
     rows: list[list[Any]]
     merges: list[Merge]
     visible: bool = True
+    marks: Marks | None = None
 
 
 def is_workbook(file: File) -> bool:
@@ -50,22 +55,22 @@ def raw_sheets(file: File, progress: Progress = no_progress) -> Iterator[RawShee
 
     content = file.read()
     try:
-        ods_merges = {}
         if content.startswith(b"PK"):
             _check_archive(file.name, content, progress)
-            ods_merges = _ods_merges(content)
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
+        all_marks, ods_merges = _marks(content, book.sheet_names)
         for done, sheet in enumerate(book.sheets_metadata):
             progress(f"Reading {file.name}", done, len(book.sheet_names))
             if sheet.typ == calamine.SheetTypeEnum.WorkSheet:
                 cells = book.get_sheet_by_name(sheet.name)
                 merges = [Merge(*first, *last) for first, last in cells.merged_cell_ranges or ()]
-                yield RawSheet(
-                    sheet.name,
-                    cells.to_python(skip_empty_area=False),
-                    merges or ods_merges.get(done, []),
-                    sheet.visible == calamine.SheetVisibleEnum.Visible,
-                )
+                rows = cells.to_python(skip_empty_area=False)
+                marks = all_marks.get(sheet.name, Marks())
+                _restore_durations(rows)
+                _restore_errors(rows, marks, file.name)
+                visible = sheet.visible == calamine.SheetVisibleEnum.Visible
+                merges = merges or ods_merges.get(sheet.name, [])
+                yield RawSheet(sheet.name, rows, merges, visible, marks)
     except (InputError, GeneratorExit, KeyboardInterrupt, MemoryError):
         raise
     except BaseException as error:
@@ -84,7 +89,7 @@ def raw_sheets(file: File, progress: Progress = no_progress) -> Iterator[RawShee
             raise
         raise InputError(
             f"{file.name} cannot be read as a workbook: it is damaged, protected by a password, "
-            "or another kind of file. Save it again as xlsx or CSV; unpack a zip archive first."
+            "or another kind of file. Save it again as xlsx or CSV."
         ) from None
 
 
@@ -121,26 +126,65 @@ def _pieces(stream: IO[bytes], name: str, size: int, progress: Progress) -> Iter
         yield whole + b">"
 
 
-def _ods_merges(content: bytes) -> dict[int, list[Merge]]:
-    """By the sheet's position. The reader knows the merged cells of the other formats only."""
+def _marks(content: bytes, names: list[str]) -> tuple[dict[str, Marks], dict[str, list[Merge]]]:
+    """By the sheet's name: its marks, and in an ods file its merged cells."""
+    if not content.startswith(b"PK"):
+        return xls_marks(content) or {name: Marks(notices=[_UNCHECKED]) for name in names}, {}
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        text = archive.read("content.xml") if "content.xml" in archive.namelist() else b""
-    merges: dict[int, list[Merge]] = {}
-    sheet, row, next_row, column = -1, 0, 0, 0
-    for found in _ODS_PART.finditer(text if b"-spanned=" in text else b""):
-        numbers = {key: int(value) for key, value in _ODS_NUMBER.findall(found[2])}
-        if found[1] == b"table":
-            sheet, next_row = sheet + 1, 0
-        elif found[1] == b"table-row":
-            row, next_row, column = next_row, next_row + numbers.get(b"rows-repeated", 1), 0
-        else:
-            down, across = (
-                numbers.get(key, 1) - 1 for key in (b"rows-spanned", b"columns-spanned")
-            )
-            if down > 0 or across > 0:
-                merges.setdefault(sheet, []).append(Merge(row, column, row + down, column + across))
-            column += numbers.get(b"columns-repeated", 1)
-    return merges
+        if "content.xml" not in archive.namelist():
+            return xlsx_marks(archive), {}
+        sheets = dict(zip(names, ods_marks(archive.read("content.xml")), strict=False))
+    return {n: sheet[0] for n, sheet in sheets.items()}, {n: s[1] for n, s in sheets.items()}
+
+
+def _restore_errors(rows: list[list[Any]], marks: Marks, name: str) -> None:
+    """The reader leaves these cells empty. A row of nothing else is no record, and stays empty."""
+    by_row: dict[int, dict[int, str]] = {}
+    for (row, column), error in sorted(marks.errors.items()):
+        by_row.setdefault(row, {})[column] = error
+    width = 1 + max((column for _, column in marks.errors), default=0)
+    if len(by_row) * width > limits.SHEET_CELLS:
+        raise limits.too_many(name, "cells", limits.SHEET_CELLS)
+    bare = []
+    for row, errors in by_row.items():
+        cells = rows[row] if row < len(rows) else []
+        is_record = any(cell != "" for at, cell in enumerate(cells) if at not in errors)
+        cells += [""] * (max(errors) + 1 - len(cells))
+        for column, error in errors.items():
+            cells[column] = error if is_record else ""
+        if not is_record:
+            bare.append(row)
+    if bare:
+        error = next(iter(by_row[bare[0]].values()))
+        what = "formulas with no saved result" if error == NO_RESULT else f"errors such as {error}"
+        marks.notices.append(
+            f"has rows that hold nothing but {what}, and were passed over: {len(bare):,}, "
+            f"from row {bare[0] + 1} on. Recalculate or mend them if they are data."
+        )
+
+
+def _restore_durations(rows: list[list[Any]]) -> None:
+    """A duration of a day or more comes as a date in the calendar's first year, or as ISO text."""
+    for at, column in enumerate(zip(*rows, strict=False)):
+        kinds = set(map(type, column))
+        dates = (cell for cell in column if isinstance(cell, dt.date))
+        # 1 January 1900 by itself is how databases write "no date".
+        are_spans = bool(kinds & {dt.datetime, dt.time}) and all(
+            date.year in (1900, 1904) for date in dates
+        )
+        for row, cell in zip(rows, column, strict=True) if are_spans or str in kinds else ():
+            if are_spans and isinstance(cell, dt.date):
+                row[at] = _since_day_zero(cell)
+            elif isinstance(cell, str) and (iso := _ODS_DURATION.fullmatch(cell)):
+                hours, minutes, seconds = map(float, iso.groups())
+                row[at] = f"{hours:.0f}:{minutes:02.0f}:{seconds:06.3f}"
+
+
+def _since_day_zero(date: dt.date) -> dt.timedelta:
+    moment = date if isinstance(date, dt.datetime) else dt.datetime.combine(date, dt.time())
+    # Excel's 1900 starts with day 1, and has a 29 February.
+    skipped = 0 if date.year == 1904 else 1 + (date.month > 2)
+    return moment - dt.datetime(date.year, 1, 1) + dt.timedelta(days=skipped)
 
 
 def _xlsx_extent(pieces: Iterator[bytes]) -> int:
@@ -149,9 +193,7 @@ def _xlsx_extent(pieces: Iterator[bytes]) -> int:
         if found := _FILLED_CELL.findall(piece):
             letters, numbers = map(set, zip(*found, strict=True))
             height = max(height, *(int(number[:12]) for number in numbers))
-            for column in letters:
-                digits = enumerate(reversed(column[:6]))
-                width = max(width, sum((letter - 64) * 26**place for place, letter in digits))
+            width = max(width, *map(column_number, letters))
     return height * width
 
 

@@ -1,6 +1,7 @@
 """The page's routes."""
 
 import io
+import mimetypes
 import threading
 from pathlib import PurePath
 from typing import IO, Any
@@ -73,6 +74,9 @@ class _App(Flask):
 
 
 def create_app() -> Flask:
+    # The registry of Windows may call these text/plain, which a browser refuses under nosniff.
+    mimetypes.add_type("text/javascript", ".js")
+    mimetypes.add_type("text/css", ".css")
     app = _App(__name__)
     app.request_class = _MemoryRequest
     app.config.update(MAX_CONTENT_LENGTH=LARGEST_UPLOAD, MAX_FORM_PARTS=MOST_FILES)

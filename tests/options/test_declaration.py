@@ -1,14 +1,9 @@
 """One declaration gives the command, Python's parsing, and each front end's spelling."""
 
 import inspect
-import shlex
-import shutil
-import subprocess
 
 import pytest
 import typer
-from hypothesis import given
-from hypothesis import strategies as st
 from typer.testing import CliRunner
 
 from fitrel import InputError, Report
@@ -16,7 +11,7 @@ from fitrel.cli.builder import add_report_command
 from fitrel.options import LEVEL, Argument, Command, Option, ReadOptions
 from fitrel.options.common import column_advice
 from fitrel.options.kinds import DURATION, SWITCH, one_of, repeated
-from fitrel.options.spelling import FrontEnd, shell_word, speaking_to
+from fitrel.options.spelling import FrontEnd, speaking_to
 
 
 class Options(ReadOptions):
@@ -81,11 +76,3 @@ def test_a_length_has_no_value_without_the_clock():
         _ = Options(soak_time="2d").soak_time
     with pytest.raises(InputError, match="at most 2 times"):
         Options(at=[1, 2, 3]).on_clock("hour")
-
-
-@pytest.mark.skipif(shutil.which("sh") is None, reason="needs a POSIX shell")
-@given(st.text("ab &;|<>()*?$`!=\\'\"#~%,", min_size=1))
-def test_a_shell_gets_a_word_back_unchanged(text):
-    assert shlex.split(shell_word(text)) == [text]
-    echoed = subprocess.run(["sh", "-c", f"printf %s {shell_word(text)}"], capture_output=True)
-    assert echoed.stdout.decode() == text

@@ -1,5 +1,6 @@
 import html
 import io
+import mimetypes
 import re
 import socket
 
@@ -9,6 +10,7 @@ from typer.main import get_command
 from fitrel import datasets
 from fitrel.cli.app import build_app
 from fitrel.tables.sources import File
+from fitrel.web.app import create_app
 from fitrel.web.detection import detect
 from fitrel.web.form import FORMS
 from fitrel.web.server import open_server
@@ -161,3 +163,17 @@ def test_server_listens_on_loopback_and_says_when_a_port_is_taken(cli):
         assert (refusal.status, "in use" in refusal.err) == (2, True)
     finally:
         server.server_close()
+
+
+def test_the_script_is_a_script_whatever_the_registry_says():
+    mimetypes.add_type("text/plain", ".js")
+    client = create_app().test_client()
+    with client.get("/static/page.js") as script:
+        assert script.mimetype == "text/javascript"
+    assert "<noscript>" not in client.get("/").text
+    assert "Analyse</button>" in client.get("/").text
+
+
+def test_the_command_quotes_a_name_for_every_shell(client, upload):
+    command = text_of(client.get(upload("R&D's,100%.csv", COUNTS)), "command")
+    assert command == 'fitrel growth "R&D\'s,100%.csv"'

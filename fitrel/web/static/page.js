@@ -15,6 +15,7 @@ if (chooser) {
       chooser.form.requestSubmit();
     }
   };
+  document.getElementById("send").remove();
   chooser.addEventListener("change", send);
   document.addEventListener("dragover", (event) => {
     event.preventDefault();
