@@ -93,10 +93,9 @@ def _find_scale(header: str) -> tuple[float, str]:
     *named, zeros, power, prefix = found.groups()
     rest = f"{text[: found.start()]} {text[found.end() :]}".strip()
     # A bare number or letter may be part of a name, as in "Model 1000 hours" or "Type K".
-    is_bare = found[0].isdecimal() or found[0].casefold() == "k"
-    if not words_of(rest) or (
-        is_bare and not re.search(r"[(\[][^a-zA-Z]*$", text[: found.start()])
-    ):
+    is_bare = found[0].isdecimal() or (found[0] == "k" and not prefix)
+    in_brackets = re.search(r"[(\[][^a-zA-Z]*$", text[: found.start()])
+    if not words_of(rest) or (is_bare and not in_brackets):
         return 1.0, header
     if zeros or power:
         return 10.0 ** (zeros.count("0") if zeros else int(power)), rest

@@ -73,7 +73,7 @@ class Store:
         column = total.astype(object)
         for cells, parsed in parts:
             for row in np.flatnonzero(cells.spread(parsed.invalid | (parsed.values < 0))):
-                column[row] = cells.at(row)
+                column[row] = cells.at(int(row))
         return Cells.of(column.tolist())
 
     def lacks_years(self, header: str) -> bool:
