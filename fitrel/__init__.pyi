@@ -1,4 +1,4 @@
-from . import claims, coverage, growth, life, plan, system
+from . import claims, coverage, fleet, growth, life, plan, system
 from .errors import FitError, FitrelError, InputError
 from .inference.estimate import Estimate
 from .report.report import Report
@@ -11,6 +11,7 @@ __all__ = [
     "Report",
     "claims",
     "coverage",
+    "fleet",
     "growth",
     "life",
     "plan",

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-_SUBJECTS = ("growth", "claims", "life", "coverage", "system")
+_SUBJECTS = ("growth", "claims", "life", "fleet", "coverage", "system")
 COVARIATE_PREFIX = "covariate_"
 
 

@@ -14,6 +14,7 @@ COMMANDS = {
     "growth": "musa-sys40 --target-mtbf 5e6",
     "claims": "swiss-liability --frequency 11 --layer 500000:1000000",
     "life": "bearings --at 30 --planned-cost 1 --unplanned-cost 10",
+    "fleet": "simulated-pumps --horizon 2000h",
     "coverage": "alu16 --tests 2000 --target-coverage 99%",
     "system": "office --at 1y",
     "plan": "pfd --rate 1e-6 --diagnostic-coverage 75% --interval 2000h --mttr 4h --target-sil 3",

@@ -16,7 +16,7 @@ from fitrel.plan.command import COMMANDS as TOPICS
 
 RECORD = Path(__file__).with_suffix(".json")
 EXAMPLES = Path(__file__).parents[1] / "docs" / "examples"
-SUBJECTS = ("claims", "coverage", "growth", "life", "plan", "system")
+SUBJECTS = ("claims", "coverage", "fleet", "growth", "life", "plan", "system")
 MODULES = ["fitrel", *(f"fitrel.{subject}" for subject in SUBJECTS)]
 FOR_RENDERERS = {
     f"fitrel.Report.{name}"
@@ -43,6 +43,7 @@ COMMANDS = [
     "life meeker_ic --at 1000 --horizon 1y --burn-in 48h --warranty 1y",
     "life bearings --planned-cost 1 --unplanned-cost 10",
     "coverage alu16 --tests 2000 --repeats 3 --target-coverage 99%",
+    "fleet simulated-pumps --horizon 1y --at 5000 --by site",
     "system office --at 1y",
     "system plant --at 100 --compare hallway",
 ]

@@ -10,7 +10,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import fitrel
-from fitrel import claims, coverage, growth, life, plan, subjects, system
+from fitrel import claims, coverage, fleet, growth, life, plan, subjects, system
 from fitrel.report.result import Result
 from tests.stored_reports import COMMANDS
 from tests.surface import MODULES
@@ -32,6 +32,8 @@ EXAMPLES = {
     claims.Forecast: lambda: claims.forecast(_claims_fit(), 11),
     life.Fit: lambda: life.fit(life.load("bearings")),
     life.Forecast: lambda: life.forecast(life.fit(life.load("meeker_ic")), "1y"),
+    fleet.Fit: lambda: fleet.fit(fleet.load("simulated-pumps")),
+    fleet.Forecast: lambda: fleet.forecast(fleet.fit(fleet.load("simulated-pumps"))),
     coverage.Fit: _coverage_fit,
     coverage.Forecast: lambda: coverage.forecast(_coverage_fit()),
     system.Model: lambda: system.load("office"),

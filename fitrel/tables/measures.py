@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from fitrel.errors import InputError
+from fitrel.errors import InputError, Setting
 from fitrel.options import ReadOptions
 from fitrel.tables.names import quoted_list, split_brackets, words_of
 from fitrel.units import time_unit
@@ -170,3 +170,17 @@ def stated_unit(labels: list[str], in_header: str | None, column: str) -> str | 
         unit_of(labels[0].split()[-1]) or (labels[0].islower() and labels[0].isalpha())
     )
     return labels[0] if is_unit and not in_header else in_header
+
+
+def settle_unit(found: str | None, option: Setting, asked: str | None) -> str | None:
+    """The unit of a file's ages, which `option` may name if the file does not."""
+    if asked is None:
+        return found
+    unit = unit_of(asked) or asked.strip()
+    if found and unit != found:
+        raise InputError(
+            f"{option.as_given(asked)} differs from the file's own unit, {found}. It names "
+            "the unit where the file does not, and converts nothing.",
+            option=option,
+        )
+    return unit or None

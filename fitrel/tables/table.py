@@ -469,7 +469,9 @@ class Table:
 
     def _named(self, *names: str) -> str | None:
         keys = {key_of(name) for name in names}
-        return next((header for header in self.headers if key_of(header) in keys), None)
+        # In a fleet's log, "unit" is the machine.
+        free = (header for header in self.headers if header not in self.headers_of("unit"))
+        return next((header for header in free if key_of(header) in keys), None)
 
     def _scale(self, key: str) -> float:
         """A unit such as "million cycles" keeps its scale, and the numbers stay as they are."""

@@ -18,7 +18,7 @@ from fitrel.life.reading.returns import join_sheets, warn_of_missing_survivors
 from fitrel.life.reading.roles import find_time, settle_roles
 from fitrel.life.reading.shipments import read_shipments
 from fitrel.options.common import column_advice
-from fitrel.tables.measures import unit_of
+from fitrel.tables.measures import settle_unit
 from fitrel.tables.names import quoted, words_of
 from fitrel.tables.periods import period_headers
 from fitrel.tables.reader import Source, Table, find_files, read_table
@@ -66,7 +66,7 @@ def read_lifetimes(
             f"{table.source} has no row with a time. Check the column, or {Options.where}."
         )
     warn_of_missing_survivors(table, records)
-    records = replace(records, unit=_settle_unit(records.unit, options.unit))
+    records = replace(records, unit=settle_unit(records.unit, Options.unit, options.unit))
     modes = None
     if table.has("mode") and records.kind != UNIT_HOURS:
         modes = np.where(is_missing(table, "mode"), "", table.text("mode"))
@@ -120,19 +120,6 @@ def _build(records: Records, modes: NDArray[np.object_] | None) -> Lifetimes:
         modes=modes,
         retired=records.retired,
     )
-
-
-def _settle_unit(found: str | None, asked: str | None) -> str | None:
-    if asked is None:
-        return found
-    unit = unit_of(asked) or asked.strip()
-    if found and unit != found:
-        raise InputError(
-            f"{Options.unit.as_given(asked)} differs from the file's own unit, {found}. It names "
-            "the unit where the file does not, and converts nothing.",
-            option=Options.unit,
-        )
-    return unit or None
 
 
 def _is_usable(table: Table) -> bool:
