@@ -25,7 +25,8 @@ class ReportTable:
     A key without a label is shown with spaces for its underscores, and a key whose label is empty
     is for the JSON alone. In the JSON an Estimate under `x` becomes `x`, `x_low` and `x_high`.
     `percent` names the keys whose fractions read best as percentages. A `headline` table
-    is part of the answer: it is never folded away, and the terminal shows its first rows.
+    is part of the answer: it is never folded away, and the terminal shows its first rows. One
+    that shows the `working` is folded away, but is in the terminal's long form.
     """
 
     key: str
@@ -35,6 +36,7 @@ class ReportTable:
     percent: Sequence[str] = ()
     caption: str = ""
     headline: bool = False
+    working: bool = False
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -14,7 +14,7 @@ from fitrel.units import SECONDS, convert, plural
 Day = datetime.date | np.datetime64 | str
 
 UNKNOWN = "Cannot tell"
-_LARGE = ((1e9, "billion"), (1e6, "million"))
+_LARGE = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
 # A length moves to the next unit beyond these sizes. Hours are a unit of account, and stay long.
 _NEXT_UNIT = {
     "millisecond": (2000, "second"),
@@ -25,6 +25,14 @@ _NEXT_UNIT = {
     "week": (26, "month"),
     "month": (24, "year"),
     "quarter": (8, "year"),
+}
+_LESSER_UNIT = {
+    "year": "month",
+    "month": "day",
+    "week": "day",
+    "day": "hour",
+    "hour": "minute",
+    "minute": "second",
 }
 # An upper bound this many times the value says no more than that there is none.
 _FAR_MORE = 100
@@ -45,6 +53,11 @@ def rough(number: float, digits: int = 2) -> str:
     return format_number(number, digits)
 
 
+def rough_count(number: float, digits: int = 2) -> str:
+    """Whole things: `0`, `13`, `212`, `1,300`."""
+    return rough(math.floor(number + 0.5), digits + (100 <= number < 1000))
+
+
 def rough_chance(probability: float) -> str:
     """A probability from simulation, which cannot tell the extremes apart."""
     if 0.01 <= probability <= 0.99:
@@ -52,11 +65,27 @@ def rough_chance(probability: float) -> str:
     return "under 1%" if probability < 0.01 else "over 99%"
 
 
+def odds(probability: float, digits: int = 2) -> str:
+    """`12%`, `0.35%`, and for what is rarer `1 in 4,000`."""
+    if 0 < probability < 0.001:
+        return f"1 in {rough(1 / probability, digits)}"
+    return format_percent(probability, digits)
+
+
+def rough_rate(rate: float, unit: str, digits: int = 2) -> str:
+    """`2.5 per day`, `1 in 15 days`, `1 in 25,000 tests`."""
+    if 0 < rate < 0.5:
+        return f"1 in {rough_length(1 / rate, unit, digits)}"
+    return f"{rough(rate, digits)} per {unit}"
+
+
 def rough_length(length: float, unit: str | None, digits: int = 2) -> str:
     """`13 days`, `7 months`, `4,500 cycles`: in the unit that reads best."""
     while unit in _NEXT_UNIT and _NEXT_UNIT[unit][0] < length < math.inf:
         length, unit = convert(length, unit, _NEXT_UNIT[unit][1]), _NEXT_UNIT[unit][1]
-    if unit in SECONDS and unit != "year" and length >= 3 and digits == 2:
+    while unit in _LESSER_UNIT and 0 < length < 1:
+        length, unit = convert(length, unit, _LESSER_UNIT[unit]), _LESSER_UNIT[unit]
+    if unit in SECONDS and unit != "year" and 3 <= length < math.inf and digits == 2:
         length = round(length)
     return _with_unit(rough(length, digits), unit)
 
@@ -81,7 +110,7 @@ def rough_date(day: Day, within: float) -> str:
 def number_tile(label: str, estimate: Estimate, unit: str = "") -> Tile:
     """An amount or a rate. `unit` follows the value as it is given: "EUR", "a week"."""
     tile = _tile(label, estimate, rough)
-    has_unit = unit and estimate.value is not None
+    has_unit = unit and estimate.value is not None and math.isfinite(estimate.value)
     return Tile(label, f"{tile.value} {unit}", tile.range) if has_unit else tile
 
 
@@ -89,12 +118,17 @@ def count_tile(label: str, estimate: Estimate) -> Tile:
     """Whole things. A count that is known keeps all its digits."""
     if estimate.value is not None and math.isfinite(estimate.value) and _is_exact(estimate):
         return Tile(label, f"{math.floor(estimate.value + 0.5):,}")
-    return _tile(label, estimate, _rough_count)
+    return _tile(label, estimate, rough_count)
 
 
 def share_tile(label: str, estimate: Estimate) -> Tile:
-    """A fraction as a percentage, which keeps its distance from 100%."""
-    return _tile(label, estimate, format_percent, bounded=True)
+    """A fraction as a percentage that keeps its distance from 100%, or if tiny as odds."""
+    return _tile(label, estimate, odds, bounded=True)
+
+
+def rate_tile(label: str, estimate: Estimate, unit: str) -> Tile:
+    """Events per `unit`, which is singular."""
+    return _tile(label, estimate, lambda rate, digits: rough_rate(rate, unit, digits))
 
 
 def length_tile(label: str, estimate: Estimate, unit: str | None) -> Tile:
@@ -150,18 +184,19 @@ def _tile(
         return Tile(label, shown, _sure(f"at least {text(low, digits)}", estimate.level))
     if math.isinf(low):
         return Tile(label, shown, _sure(f"at most {text(high, digits)}", estimate.level))
-    return Tile(
-        label, shown, _sure(_between(text(low, digits), text(high, digits)), estimate.level)
-    )
+    return Tile(label, shown, _sure(between(text(low, digits), text(high, digits)), estimate.level))
 
 
-def _between(low: str, high: str) -> str:
+def between(low: str, high: str) -> str:
     """`6 to 44 days`, with a unit that both ends share said once."""
     if low == high:
         return low
-    number, _, unit = low.partition(" ")
-    shared = unit and (number == "0" or plural(unit) == plural(high.partition(" ")[2]))
-    return f"{number if shared else low} to {high}"
+    first, last = low.split(" "), high.split(" ")
+    if first[0] == "0":
+        return f"0 to {high}"
+    while len(first) > 1 and first[-1].isalpha() and plural(first[-1]) == plural(last[-1]):
+        first, last = first[:-1], last[:-1]
+    return f"{' '.join(first)} to {high}"
 
 
 def _sure(spread: str, level: float | None) -> str:
@@ -171,10 +206,6 @@ def _sure(spread: str, level: float | None) -> str:
 def _is_exact(estimate: Estimate) -> bool:
     bounds = (estimate.low, estimate.high)
     return bounds == (None, None) or (not estimate.level and bounds == (estimate.value,) * 2)
-
-
-def _rough_count(number: float, digits: int) -> str:
-    return rough(math.floor(number + 0.5), digits + (100 <= number < 1000))
 
 
 def _with_unit(number: str, unit: str | None) -> str:

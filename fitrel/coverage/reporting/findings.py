@@ -45,7 +45,7 @@ def progress_sentence(fit: FittedCurve) -> str:
         return f"{after}, the coverage is {coverage}."
     left = f"{count(tally.left)} of the {count(tally.size)} faults remain undetected"
     if not tally.left:
-        last = count(tally.upper[tally.counts > 0][-1])
+        last = count(_last_detection(fit))
         return f"{after}, all {count(tally.size)} faults are detected; the last took {last}."
     averaged = simulation and len(simulation.detected_at) > 1
     return f"{after}, {left}{' on average' * bool(averaged)}: a coverage of {coverage}."
@@ -82,11 +82,19 @@ def floor_sentence(fit: FittedCurve) -> str | None:
     return f"The curve levels off at a floor: such tests do not detect {floor_text(fit)}."
 
 
-def _stall_sentence(fit: FittedCurve) -> str | None:
+def has_stalled(fit: FittedCurve) -> bool:
+    return bool(fit.data.tally.left) and _FAR * _last_detection(fit) <= fit.data.tally.end
+
+
+def _last_detection(fit: FittedCurve) -> float:
     tally = fit.data.tally
-    last = float(tally.upper[tally.counts > 0][-1])
-    if not tally.left or _FAR * last > tally.end:
+    return float(tally.upper[tally.counts > 0][-1])
+
+
+def _stall_sentence(fit: FittedCurve) -> str | None:
+    if not has_stalled(fit):
         return None
+    last = _last_detection(fit)
     return (
         f"No fault was detected after test {count(last)}, so those that are left may be a floor "
         "that such tests do not reach."
@@ -124,16 +132,16 @@ def target_sentences(fit: FittedCurve, target: float) -> tuple[str, str]:
         )
     most = f"the most to expect is {format_percent(best, 3)}"
     if needed.low is not None and needed.low < MAX_TESTS:
-        return f"A floor may rule out {goal}", (
+        return f"Hard faults may rule out {goal}", (
             f"A floor seems to rule out {goal}: {most}. If it is lower than it seems, "
             f"{format_number(needed.low, 2)} tests or more could do."
         )
-    return f"The floor rules out {goal}", f"The floor rules out {goal}: {most}."
+    return f"Hard faults rule out {goal}", f"The floor rules out {goal}: {most}."
 
 
 def plain_verdict(fit: FittedCurve) -> str:
     if fit.has_floor:
         return "Coverage levels off"
-    if _stall_sentence(fit):
+    if has_stalled(fit):
         return "Coverage has stalled"
     return "Coverage is still growing" if fit.data.tally.left else "Every fault is detected"

@@ -23,6 +23,7 @@ from fitrel.coverage.reporting.findings import (
     slope_sentence,
     target_sentences,
 )
+from fitrel.coverage.reporting.screen import first_screen
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_number
 from fitrel.report.charts import Figure
@@ -79,6 +80,7 @@ def fit_report(fit: FittedCurve, target: float | None) -> Report:
         title=f"Fault coverage of {PurePath(data.provenance.source).name}",
         verdict=verdict,
         mood="good" if reached else "caution" if unreachable else "neutral",
+        screen=first_screen(fit, verdict, estimates.get("target_tests")),
         findings=[finding for finding in findings if finding],
         estimates=estimates,
         labels=_LABELS,
@@ -124,7 +126,7 @@ def _models_table(fit: FittedCurve) -> ReportTable:
         caption="Each model is fitted with and without a floor of faults that no test detects. "
         "The lowest score is best; a difference under 2 means little, and one over 10 is "
         "decisive. It is Schwarz's criterion, scaled for the scatter.",
-        headline=True,
+        working=True,
     )
 
 

@@ -7,11 +7,14 @@ from fitrel.coverage.data import Observations
 from fitrel.coverage.fitting.fit import FittedCurve
 from fitrel.coverage.forecasting.forecast import Extrapolation
 from fitrel.coverage.reporting.charts import groups_chart
-from fitrel.coverage.reporting.findings import label_of
+from fitrel.coverage.reporting.findings import count, label_of
 from fitrel.coverage.reporting.fit_report import observed
+from fitrel.options import ReadOptions
 from fitrel.provenance import Provenance
 from fitrel.report.document import Cell, ReportTable
 from fitrel.report.report import Report
+from fitrel.report.screen import FirstScreen, Tile
+from fitrel.report.tiles import odds
 
 
 def report_without_total(whole: Provenance, groups: Mapping[str, Observations]) -> Report:
@@ -64,16 +67,34 @@ def with_groups(
         caption="Each group is fitted alone.",
         headline=True,
     )
-    others = [replace(other, headline=False) for other in report.tables]
+    others = [replace(other, working=False) for other in report.tables]
     return replace(
         report,
         findings=[*report.findings, _groups_sentence(fits)],
+        screen=report.screen or _groups_screen(fits),
         tables=[table, *others],
         warnings=[
             *report.warnings,
             *(f"{name} has no fit. {why}" for name, why in problems.items()),
         ],
         make_figures=lambda: [groups_chart(fits), *report.figures],
+    )
+
+
+def _groups_screen(fits: Mapping[str, FittedCurve]) -> FirstScreen:
+    """For groups without a total: those that leave the largest share of their faults."""
+    left = {name: fit.data.tally.left / fit.data.tally.size for name, fit in fits.items()}
+    ranked = sorted(left, key=lambda name: -left[name])
+    return FirstScreen(
+        verdict=f"The tests miss the largest share of faults in {ranked[0]}",
+        lead="The groups do not add up to one curve, so each stands alone.",
+        tiles=[
+            Tile(
+                f"Missed in {name}", odds(left[name]), f"after {count(fits[name].data.tests)} tests"
+            )
+            for name in ranked[:4]
+        ],
+        next_step=f"For one group's full answer, select it with {ReadOptions.where}.",
     )
 
 

@@ -8,9 +8,11 @@ from fitrel.options import ReadOptions
 from fitrel.plan.reporting import charts
 from fitrel.plan.reporting.findings import say, say_percent
 from fitrel.provenance import Provenance
+from fitrel.report import view
 from fitrel.report.charts import Axis
 from fitrel.report.document import ReportTable
 from fitrel.report.report import Report
+from fitrel.report.screen import FirstScreen
 from fitrel.text import counted
 
 
@@ -44,10 +46,20 @@ def groups_report(by_group: Mapping[str, Report], by: str, provenance: Provenanc
     )
     axis = Axis(labels[key], percent=key in first.percent)
     caption = "Each group is worked out from its own rows alone."
+    # Each group's own first tile is its first result in plain words.
+    leading = {group: view.first_screen(by_group[group]).tiles[0] for group in ranked}
+    shown = ranked if len(ranked) <= 4 else [*ranked[:3], ranked[-1]]
+    screen = FirstScreen(
+        verdict=f"{first.labels[key]}: highest for '{ranked[0]}'",
+        lead=caption,
+        tiles=[replace(leading[name], label=f"{name}: {leading[name].label}") for name in shown],
+        next_step=f"For one group's full answer, select it with {ReadOptions.where}.",
+    )
     return replace(
         first,
         title=f"{counted(len(plans), 'group')} by {by}",
-        verdict=f"{first.labels[key]}: highest for '{ranked[0]}'",
+        verdict=screen.verdict,
+        screen=screen,
         findings=[
             f"It runs from {spoken(sizes[ranked[-1]])} for '{ranked[-1]}' to "
             f"{spoken(sizes[ranked[0]])} for '{ranked[0]}'.",

@@ -1,8 +1,7 @@
 """A solution as a report: the topic's own words, then what all topics share."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
 
 from fitrel import units
 from fitrel.inference.rounding import (
@@ -17,6 +16,7 @@ from fitrel.provenance import Provenance
 from fitrel.report.charts import Figure
 from fitrel.report.document import Cell, ReportTable
 from fitrel.report.report import Report
+from fitrel.report.screen import FirstScreen, Mood
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,9 +26,10 @@ class Answer:
     title: str
     headline: str
     verdict: str
+    screen: FirstScreen
     findings: Sequence[str]
     make_figures: Callable[[], Sequence[Figure]]
-    mood: Literal["good", "neutral", "caution"] = "neutral"
+    mood: Mood = "neutral"
     tables: Sequence[ReportTable] = ()
     notes: Sequence[str] = ()
 
@@ -48,6 +49,7 @@ def plan_report(solution: Solution, answer: Answer, provenance: Provenance | Non
         title=answer.title,
         verdict=answer.verdict,
         mood=answer.mood,
+        screen=_screen(answer.screen, influences),
         findings=findings,
         estimates=estimates,
         labels={key: lines[key].label for key in estimates},
@@ -58,6 +60,16 @@ def plan_report(solution: Solution, answer: Answer, provenance: Provenance | Non
         notes=[*answer.notes, *_range_notes(solution)],
         input=provenance,
     )
+
+
+def _screen(screen: FirstScreen, influences: Sequence[Influence]) -> FirstScreen:
+    """A result of formulas is as sure as their inputs, so these are what would narrow it."""
+    first, *others = screen.tiles
+    tiles = [replace(first, range=first.range or "if your inputs are exact"), *others]
+    if not (influences and influences[0].swing):
+        return replace(screen, tiles=tiles)
+    advice = f"Pin down {influences[0].input.label}: its range moves the answer most."
+    return replace(screen, tiles=tiles, next_step=advice)
 
 
 def _moves(solution: Solution, key: str) -> bool:
@@ -112,7 +124,7 @@ def _influence_table(solution: Solution, key: str, influences: Sequence[Influenc
         labels={"result": "", "low": "Least", "high": "Most"},
         percent=("low", "high", "swing") if line.percent else (),
         caption="One input crosses its range while the others stay in the middle of theirs.",
-        headline=len(rows) > 1,
+        working=len(rows) > 1,
     )
 
 
@@ -134,7 +146,7 @@ def _formulas(solution: Solution) -> ReportTable:
         title=", ".join(["The formulas with your numbers", *remarks]),
         rows=rows,
         labels=dict.fromkeys(("formula", "numbers", "value", "unit"), ""),
-        headline=True,
+        working=True,
     )
 
 

@@ -8,13 +8,15 @@ from fitrel.inference.rounding import format_percent
 from fitrel.options import Option
 from fitrel.plan.options import COUNT_FROM_ONE, ENERGY, SHARE, TEMPERATURE, ZERO_CELSIUS, Value
 from fitrel.plan.reporting import charts
-from fitrel.plan.reporting.findings import say, say_percent, say_span
+from fitrel.plan.reporting.findings import say, say_percent, say_rough, say_span
 from fitrel.plan.reporting.plan_report import Answer
 from fitrel.plan.results import Plan, solve
 from fitrel.plan.solving.solution import Solution
 from fitrel.plan.solving.terms import computed_as, exp
 from fitrel.plan.solving.worksheet import Worksheet
+from fitrel.report import tiles
 from fitrel.report.charts import Axis, Figure
+from fitrel.report.screen import FirstScreen
 
 _EARLY = ("yield_", "latent")
 _OVEN = ("activation_energy", "use_temperature", "stress_temperature")
@@ -113,10 +115,33 @@ def _tell(solution: Solution) -> Answer:
         title="Burn-in",
         headline="device_share" if "device_share" in solution else "acceleration",
         verdict=verdict,
+        screen=_screen(solution),
         findings=findings,
         make_figures=lambda: _figures(solution),
         notes=notes,
     )
+
+
+def _screen(solution: Solution) -> FirstScreen:
+    shown, verdict, lead = [], "", ""
+    next_step = f"Give {solution.middle.listed(*_OVEN)} to see what an oven gains."
+    if "device_share" in solution:
+        devices = solution["device_share"]
+        verdict = f"Without burn-in, {say_rough(devices, tiles.odds)} of devices fail early"
+        lead = "Their parts hold hidden defects that the factory test does not find."
+        shown += [
+            tiles.share_tile("Devices that fail early", devices),
+            tiles.share_tile("Parts that fail early", solution["part_share"]),
+        ]
+    if "acceleration" in solution:
+        speed = solution["acceleration"]
+        verdict = verdict or f"The oven ages parts {say_rough(speed, tiles.rough)} times as fast"
+        next_step = "Burn in for as long as early failures last in use, divided by the speed-up."
+        shown += [
+            tiles.number_tile("Speed-up in the oven", speed, "times"),
+            tiles.length_tile("Use that a day in the oven equals", speed, "day"),
+        ]
+    return FirstScreen(verdict=verdict, lead=lead, tiles=shown, next_step=next_step)
 
 
 def _figures(solution: Solution) -> list[Figure]:

@@ -13,7 +13,9 @@ from fitrel.plan.results import Plan, solve
 from fitrel.plan.solving.solution import Solution
 from fitrel.plan.solving.terms import call
 from fitrel.plan.solving.worksheet import Worksheet
+from fitrel.report import tiles
 from fitrel.report.charts import Axis, Chart, Figure, Series
+from fitrel.report.screen import FirstScreen
 
 _MOST_BITS = 512
 
@@ -52,12 +54,13 @@ def _tell(solution: Solution) -> Answer:
     if solution.middle.has("coverage"):
         verdict = f"{say_span(bits)} check bits are needed"
     else:
-        odds = say_span(bits, lambda length: format_number(2**length))
+        odds = say_span(bits, lambda length: tiles.rough(2**length, 3))
         verdict = f"One corruption in {odds} is missed"
     return Answer(
         title="Check bits",
         headline="bits",
         verdict=verdict,
+        screen=_screen(solution, verdict),
         findings=[
             f"A checksum of {bits:.0f} bits lets one in {one_in} random corruptions through.",
             "Each further bit halves that.",
@@ -67,6 +70,19 @@ def _tell(solution: Solution) -> Answer:
             "Corrupted data are taken to give every checksum equally often. A code such as a CRC "
             "does better on short bursts of errors; none of this holds against an attacker."
         ],
+    )
+
+
+def _screen(solution: Solution, verdict: str) -> FirstScreen:
+    return FirstScreen(
+        verdict=verdict,
+        lead="Each further bit halves the share of corrupted data that slips through.",
+        tiles=[
+            tiles.count_tile("Check bits", solution["bits"]),
+            tiles.share_tile("Corruptions caught", solution["coverage"]),
+            tiles.share_tile("Corruptions missed", solution["missed_share"]),
+        ],
+        next_step="Choose a standard checksum at least this long. It is no guard against attack.",
     )
 
 

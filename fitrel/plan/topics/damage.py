@@ -7,14 +7,16 @@ from fitrel.inference.rounding import format_percent
 from fitrel.options import Option
 from fitrel.plan.options import AMOUNT, RATE, SHARE, WORD, Value
 from fitrel.plan.reporting import charts
-from fitrel.plan.reporting.findings import say, say_span
+from fitrel.plan.reporting.findings import say, say_rough, say_span, scaled
 from fitrel.plan.reporting.plan_report import Answer
 from fitrel.plan.results import Plan, solve
 from fitrel.plan.solving.solution import Solution
 from fitrel.plan.solving.terms import total
 from fitrel.plan.solving.worksheet import Worksheet
+from fitrel.report import tiles
 from fitrel.report.charts import Axis
 from fitrel.report.document import Cell, ReportTable
+from fitrel.report.screen import FirstScreen
 
 
 def damage(
@@ -113,8 +115,29 @@ def _tell(solution: Solution) -> Answer:
         title="The cost of failures",
         headline="cost_per_service",
         verdict=f"{say_span(cost)} {cost.unit}",
+        screen=_screen(solution, keys[0]),
         findings=findings,
         tables=[table],
         make_figures=lambda: [charts.bars("items", table.title, caption, axis, items)],
         notes=["These are averages: a rare accident counts with its cost times its share."],
+    )
+
+
+def _screen(solution: Solution, largest: str) -> FirstScreen:
+    sheet = solution.middle
+    currency, cost = sheet.word("currency"), solution["cost_per_failure"]
+    # What one service costs is often too small to read.
+    many = 10**6 if 0 < sheet["cost_per_service"] < 0.01 else 1
+    period = tiles.rough_length(many, sheet.clock).removeprefix("1 ") if many > 1 else sheet.clock
+    in_use = scaled(solution["cost_per_service"], many)
+    name = sheet.lines[largest].label.lower()
+    return FirstScreen(
+        verdict=f"Failures cost {say_rough(in_use, tiles.rough)} {currency} per {period}",
+        lead="This is an average, in which a rare accident counts by how rare it is.",
+        tiles=[
+            tiles.number_tile(f"Cost per {period}", in_use, currency),
+            tiles.number_tile("Cost of one failure", cost, currency),
+            tiles.number_tile(f"Largest part of that: {name}", solution[largest], currency),
+        ],
+        next_step=f"Work on the {name} cost first, since it is the largest.",
     )

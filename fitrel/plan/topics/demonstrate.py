@@ -12,7 +12,9 @@ from fitrel.plan.results import Plan, solve
 from fitrel.plan.solving.solution import Solution
 from fitrel.plan.solving.terms import Term, call
 from fitrel.plan.solving.worksheet import Worksheet
+from fitrel.report import tiles
 from fitrel.report.charts import Axis, Chart, Figure, Rule, Series
+from fitrel.report.screen import FirstScreen, Tile
 from fitrel.text import counted
 
 
@@ -65,6 +67,7 @@ def _tell(solution: Solution) -> Answer:
         title="A demonstration test",
         headline="length_needed",
         verdict=f"Test for {say_length(length)}",
+        screen=_screen(solution, allowed),
         findings=[
             f"A run of {say(length)} with {allowed} shows the limit to hold, with "
             f"{format_level(solution.inputs.level)} confidence.",
@@ -77,6 +80,25 @@ def _tell(solution: Solution) -> Answer:
             "The rate is taken to be constant, so nothing is fixed during the test, and the "
             "lengths run on several units add up. The confidence is one-sided."
         ],
+    )
+
+
+def _screen(solution: Solution, allowed: str) -> FirstScreen:
+    length = tiles.length_tile("Test for", solution["length_needed"], solution.middle.clock)
+    sure = format_level(solution.inputs.level)
+    return FirstScreen(
+        verdict=f"Test for {length.value}, with {allowed}",
+        lead=f"If it passes, you can be {sure} sure that the failure rate is below the limit.",
+        tiles=[
+            length,
+            Tile("Failures allowed", str(solution.inputs.numbers["failures"])),
+            Tile(
+                "Chance that a good product passes",
+                tiles.rough_chance(_chance_to_pass(solution, 2)),
+                "if it is twice as good as the limit",
+            ),
+        ],
+        next_step="To give a good product a better chance, allow more failures in a longer test.",
     )
 
 

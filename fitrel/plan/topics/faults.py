@@ -12,7 +12,9 @@ from fitrel.plan.results import Plan, solve
 from fitrel.plan.solving.solution import Solution
 from fitrel.plan.solving.terms import call, smaller
 from fitrel.plan.solving.worksheet import Line, Side, Worksheet
+from fitrel.report import tiles
 from fitrel.report.charts import Axis, Chart, Figure
+from fitrel.report.screen import FirstScreen, Tile
 
 _RANDOM_TESTS = ("tests", "module_tests", "field_services")
 _STAGES = ("created", "with_repairs", "after_directed_tests", "remaining_faults")
@@ -173,6 +175,7 @@ def _tell(solution: Solution) -> Answer:
         title="Faults at release",
         headline="remaining_faults",
         verdict=f"About {say_span(solution['remaining_faults'])} faults remain",
+        screen=_screen(solution),
         findings=findings,
         make_figures=lambda: _figures(solution),
         notes=[
@@ -180,6 +183,26 @@ def _tell(solution: Solution) -> Answer:
             "These figures rest on assumptions. Once failures are recorded, fitrel growth "
             "measures k and the rate.",
         ],
+    )
+
+
+def _screen(solution: Solution) -> FirstScreen:
+    sheet, likely = solution.middle, solution["likely_faults"]
+    ends = (tiles.rough_count(end or 0) for end in (likely.low, likely.high))
+    shown = [
+        tiles.count_tile("Faults left at release", likely),
+        tiles.count_tile("Faults made in all", solution["with_repairs"]),
+    ]
+    if sheet["with_repairs"]:
+        found = 1 - sheet["remaining_faults"] / sheet["with_repairs"]
+        shown.append(Tile("Found before release", tiles.odds(found)))
+    if "failure_rate" in solution:
+        shown.append(tiles.rate_tile("Failures in use", solution["failure_rate"], "service"))
+    return FirstScreen(
+        verdict=f"Expect {' to '.join(dict.fromkeys(ends))} faults to be left at release",
+        lead="This rests on your assumptions about the product and its tests, not on records.",
+        tiles=shown,
+        next_step="Record failures once testing starts, and let fitrel growth measure this.",
     )
 
 

@@ -9,13 +9,15 @@ from fitrel.options import Option
 from fitrel.options.kinds import one_of
 from fitrel.plan.options import LENGTH, POSITIVE, RATE, SHARE, Value
 from fitrel.plan.reporting import charts
-from fitrel.plan.reporting.findings import say, say_length, say_span
+from fitrel.plan.reporting.findings import say, say_length, say_rough, say_span, scaled
 from fitrel.plan.reporting.plan_report import Answer
 from fitrel.plan.results import Plan, solve
 from fitrel.plan.solving.solution import Solution
 from fitrel.plan.solving.terms import computed_as, larger, ln
 from fitrel.plan.solving.worksheet import Worksheet
+from fitrel.report import tiles
 from fitrel.report.charts import Axis, Chart, Figure, Rule
+from fitrel.report.screen import FirstScreen, Tile
 
 _TARGETS = ("target_rate", "improve", "remove")
 _CONVENTIONS = ("derivative", "sharp-cutoff")
@@ -179,6 +181,7 @@ def _tell(solution: Solution) -> Answer:
         title="Maturing by test and repair",
         headline=headline,
         verdict=verdict,
+        screen=_screen(solution),
         findings=findings,
         make_figures=lambda: _figures(solution),
         notes=[
@@ -203,6 +206,41 @@ def _target_words(solution: Solution) -> tuple[str, str]:
         return f"Another {say_length(extra)}", finding
     times = say_span(solution["length_needed"], lambda length: format_number(length / so_far.low))
     return f"About {times} times the length so far", finding
+
+
+def _screen(solution: Solution) -> FirstScreen:
+    sheet, shown = solution.middle, []
+    verdict = "The failure rate falls too slowly to put a limit on the faults"
+    if "remaining_faults" in solution and math.isfinite(sheet["remaining_faults"]):
+        verdict = f"About {say_rough(solution['remaining_faults'], tiles.rough)} faults remain"
+    if "length_needed" in solution:
+        extra = solution["extra_length"]
+        more = say_rough(
+            extra, lambda length, digits: tiles.rough_length(length, sheet.clock, digits)
+        )
+        is_met = not (extra.high or extra.value)
+        verdict = "The target is already met" if is_met else f"The target takes another {more}"
+        times = scaled(solution["length_needed"], 1 / sheet["at"])
+        shown += [
+            tiles.length_tile("Still to test", extra, sheet.clock),
+            tiles.number_tile("In all, against the testing so far", times, "times"),
+        ]
+    if "remaining_faults" in solution:
+        shown.append(tiles.number_tile("Faults left now", solution["remaining_faults"]))
+    if "future_rate" in solution:
+        shown += [
+            tiles.rate_tile("Failure rate later", solution["future_rate"], sheet.clock),
+            tiles.number_tile("Faults left later", solution["future_remaining_faults"]),
+        ]
+    shown.append(
+        Tile("Twice the testing cuts failures by", tiles.odds(1 - 0.5 ** (sheet["k"] + 1)))
+    )
+    return FirstScreen(
+        verdict=verdict,
+        lead="This holds if use stays the same and failures keep being fixed.",
+        tiles=shown[:4],
+        next_step="Give your failure records to fitrel growth, to learn how sure this is.",
+    )
 
 
 def _figures(solution: Solution) -> list[Figure]:

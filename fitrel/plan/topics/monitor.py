@@ -13,7 +13,9 @@ from fitrel.plan.reporting.plan_report import Answer
 from fitrel.plan.results import Plan, solve
 from fitrel.plan.solving.solution import Solution
 from fitrel.plan.solving.worksheet import Line, Side, Worksheet
+from fitrel.report import tiles
 from fitrel.report.charts import Axis, Figure
+from fitrel.report.screen import FirstScreen
 
 _PER_FAILURE = "services per failure"
 
@@ -94,6 +96,7 @@ def _tell(solution: Solution) -> Answer:
         title="A monitor's coverage",
         headline="coverage",
         verdict=f"The monitor sees {format_percent(solution.middle['coverage'])} of the failures",
+        screen=_screen(solution),
         findings=[
             f"It detects {say_percent(solution['coverage'])} of the failures.",
             f"By its alarms the system seems to fail {apparent}; in truth it fails once in "
@@ -101,6 +104,21 @@ def _tell(solution: Solution) -> Answer:
         ],
         make_figures=lambda: _figures(solution),
         notes=["The intervals take the services to be independent and typical of real use."],
+    )
+
+
+def _screen(solution: Solution) -> FirstScreen:
+    seen = tiles.odds(solution.middle["coverage"])
+    return FirstScreen(
+        verdict=f"The monitor sees {seen} of the failures",
+        lead="Missed failures make the system look better than it is, and false alarms worse.",
+        tiles=[
+            tiles.share_tile("Failures that it sees", solution["coverage"]),
+            tiles.length_tile("One real failure in", solution["reliability"], "service"),
+            tiles.length_tile("One alarm in", solution["apparent_reliability"], "service"),
+            tiles.share_tile("Services with a false alarm", solution["false_alarm_rate"]),
+        ],
+        next_step="Watch or inject more failures: four times as many halve the range.",
     )
 
 

@@ -16,15 +16,26 @@ from fitrel.plan.options import LONG_TIME, RATE, SHARE, Value
 from fitrel.plan.reading.inputs import read_inputs
 from fitrel.plan.reading.part_types import FIT_RANGES
 from fitrel.plan.reporting import charts
-from fitrel.plan.reporting.findings import say, say_length, say_percent, say_span
+from fitrel.plan.reporting.findings import (
+    largest_tile,
+    mapped,
+    say,
+    say_length,
+    say_percent,
+    say_rough,
+    say_span,
+)
 from fitrel.plan.reporting.plan_report import Answer, plan_report
 from fitrel.plan.results import Plan, plan_table
 from fitrel.plan.solving.solution import Solution
 from fitrel.plan.solving.terms import Term, computed_as, exp, over_rows, total
 from fitrel.plan.solving.worksheet import Worksheet
+from fitrel.report import tiles
 from fitrel.report.charts import Axis
 from fitrel.report.document import Cell, ReportTable
+from fitrel.report.screen import FirstScreen, Tile
 
+_HOURS_A_YEAR = 8760
 _WEAR = ("age", "maintenance_coverage", "rate_per_fault")
 _UNITS = {"fit": "FIT", "dpm": "dpm", "reliability": "failures per service"}
 
@@ -161,6 +172,41 @@ def _findings(solution: Solution) -> list[str]:
     return findings
 
 
+def _screen(solution: Solution, largest: Tile) -> FirstScreen:
+    shown, verdicts = [], []
+    if "failure_rate" in solution:
+        rate = solution["failure_rate"]
+        yearly = mapped(rate, lambda fit: -math.expm1(-fit * _HOURS_A_YEAR / 1e9))
+        verdicts.append(
+            f"A unit's chance of failing within a year is {say_rough(yearly, tiles.odds)}"
+        )
+        shown += [
+            tiles.share_tile("Units that fail within a year", yearly),
+            tiles.number_tile("Failures in a billion hours (FIT)", rate),
+        ]
+    if "dpm" in solution:
+        share = solution["defective_share"]
+        verdicts.append(f"A unit's chance of a defect is {say_rough(share, tiles.odds)}")
+        shown += [
+            tiles.share_tile("Units with a defect", share),
+            tiles.number_tile("Defects in a million units", solution["dpm"]),
+        ]
+    if "reliability" in solution:
+        services = solution["reliability"]
+        verdicts.append(f"A unit fails once in {say_rough(services, tiles.rough)} services")
+        shown.append(tiles.length_tile("One failure in", services, "service"))
+    if "latent_faults" in solution:
+        shown.insert(
+            2, tiles.number_tile("Faults that maintenance misses", solution["latent_faults"])
+        )
+    return FirstScreen(
+        verdict=verdicts[0],
+        lead="Any part's failure is taken to fail the unit, in constant use and at any age.",
+        tiles=[*shown[:3], largest],
+        next_step="Improve the largest contributor first, or check its rate against field returns.",
+    )
+
+
 def _tell(parts: Sequence[Part], solution: Solution) -> Answer:
     headline = next(iter(solution.middle.lines))
     measure = "fit" if headline == "failure_rate" else headline
@@ -195,6 +241,7 @@ def _tell(parts: Sequence[Part], solution: Solution) -> Answer:
         title="Parts count",
         headline=headline,
         verdict=f"{say_span(first)} {'dpm' if measure == 'dpm' else first.unit}",
+        screen=_screen(solution, largest_tile("Largest contributor", sizes)),
         findings=findings,
         tables=[table],
         make_figures=lambda: [charts.bars("contributors", table.title, caption, axis, sizes)],

@@ -10,14 +10,16 @@ from fitrel.inference.rounding import format_number
 from fitrel.options import Option
 from fitrel.plan.options import LONG_TIME, RATE, SHARE, SIL, TIME_OR_ZERO, Value, voting_among
 from fitrel.plan.reporting import charts
-from fitrel.plan.reporting.findings import say, say_length, say_span
+from fitrel.plan.reporting.findings import say, say_length, say_rough, say_span
 from fitrel.plan.reporting.plan_report import Answer
 from fitrel.plan.results import Plan, solve
 from fitrel.plan.solving.ranges import crossing
 from fitrel.plan.solving.solution import Solution
 from fitrel.plan.solving.terms import Term, call, smaller
 from fitrel.plan.solving.worksheet import Worksheet
+from fitrel.report import tiles
 from fitrel.report.charts import Axis, Chart, Figure, Rule
+from fitrel.report.screen import FirstScreen, Tile
 
 # For each voting: the channels that must fail, and the number of orders in which they can.
 _VOTINGS = {"1oo1": (1, 1), "2oo2": (1, 2), "1oo2": (2, 2), "2oo3": (2, 6), "1oo3": (3, 6)}
@@ -213,12 +215,42 @@ def _tell(solution: Solution) -> Answer:
         headline="pfd" if "pfd" in solution else "longest_interval",
         verdict=verdict,
         mood="caution" if missed else "neutral",
+        screen=_screen(solution, missed),
         findings=[*findings, "A SIL band is a numerical target, and no certification."],
         make_figures=lambda: _figures(solution),
         notes=[
             "The simplified formulas of IEC 61508-6 assume identical channels with constant rates, "
             "tested together. A SIL also sets demands on the architecture and on development."
         ],
+    )
+
+
+def _screen(solution: Solution, missed: bool) -> FirstScreen:
+    shown, verdict = [], ""
+    next_step = (
+        f"Give {solution.inputs.options['target_sil']} to see how often to test for a level."
+    )
+    if "pfd" in solution:
+        bands = _bands(solution["sil"])
+        chance = say_rough(solution["pfd"], tiles.odds)
+        verdict = f"The chance that it fails when needed is {chance}: {bands}"
+        shown += [
+            tiles.share_tile("Fails when it is needed", solution["pfd"]),
+            Tile("Safety level if seldom needed", bands),
+            Tile("Safety level if often needed", _bands(solution["high_demand_sil"])),
+        ]
+    if "longest_interval" in solution:
+        short, next_step = _interval_advice(solution)
+        verdict = verdict or short
+        shown.append(
+            tiles.length_tile("Longest time between tests", solution["longest_interval"], "hour")
+        )
+    return FirstScreen(
+        verdict=verdict,
+        lead="That misses the target. " * (missed and solution.middle.has("target_sil"))
+        + "A safety integrity level (SIL) here is a band of numbers, and no certification.",
+        tiles=shown,
+        next_step=next_step,
     )
 
 

@@ -12,14 +12,22 @@ from fitrel.plan.data import Phase, Process, Source, Step
 from fitrel.plan.options import AMOUNT, Value
 from fitrel.plan.reading.inputs import read_inputs
 from fitrel.plan.reporting import charts
-from fitrel.plan.reporting.findings import say, say_percent, say_span
+from fitrel.plan.reporting.findings import (
+    largest_tile,
+    say,
+    say_percent,
+    say_span,
+    scaled,
+)
 from fitrel.plan.reporting.plan_report import Answer, plan_report
 from fitrel.plan.results import Plan, plan_table
 from fitrel.plan.solving.solution import Solution
 from fitrel.plan.solving.terms import Term, over_rows
 from fitrel.plan.solving.worksheet import Worksheet
+from fitrel.report import tiles
 from fitrel.report.charts import Axis, Figure
 from fitrel.report.document import Cell, ReportTable
+from fitrel.report.screen import FirstScreen
 from fitrel.text import counted
 
 
@@ -107,6 +115,7 @@ def _tell_checks(steps: Sequence[Step], solution: Solution) -> Answer:
         title=f"Checks in {counted(len(steps), 'step')}",
         headline="yield",
         verdict=f"A yield of {say_percent(solution['yield'])}",
+        screen=_checks_screen(solution, sizes),
         findings=findings,
         tables=[
             ReportTable(
@@ -115,6 +124,21 @@ def _tell_checks(steps: Sequence[Step], solution: Solution) -> Answer:
         ],
         make_figures=lambda: [charts.bars("steps", "Where faults escape", caption, axis, sizes)],
         notes=["Each check sees only its own step's faults, and items that fail it are scrapped."],
+    )
+
+
+def _checks_screen(solution: Solution, escapes: Mapping[str, Estimate]) -> FirstScreen:
+    return FirstScreen(
+        verdict=f"{say_percent(solution['yield'])} of the items pass every check",
+        lead="The rest are scrapped. Those that pass still hold the faults that a check missed.",
+        tiles=[
+            tiles.share_tile("Items that pass", solution["yield"]),
+            tiles.number_tile(
+                "Faults in 1,000 that pass", scaled(solution["escaped_faults"], 1000)
+            ),
+            largest_tile("Largest source of those", escapes),
+        ],
+        next_step="Improve the step that lets most faults through, or its check.",
     )
 
 
@@ -155,6 +179,8 @@ def _tell_rework(phases: Sequence[Phase], solution: Solution) -> Answer:
     added = once and say_span(
         solution["created"], lambda created: format_percent(created / once - 1)
     )
+    visited = list(zip(phases, _visits(phases, solution.middle["rework_scale"]), strict=True))
+    made = {phase.name: Estimate(visits * phase.faults) for phase, visits in visited}
     rows: list[dict[str, Cell]] = [
         {
             "phase": phase.name,
@@ -162,9 +188,7 @@ def _tell_rework(phases: Sequence[Phase], solution: Solution) -> Answer:
             "faults_per_visit": phase.faults,
             "created": visits * phase.faults,
         }
-        for phase, visits in zip(
-            phases, _visits(phases, solution.middle["rework_scale"]), strict=True
-        )
+        for phase, visits in visited
     ]
     findings = [
         f"The phases create {say(solution['created'])}, against {format_number(once)} without "
@@ -174,10 +198,22 @@ def _tell_rework(phases: Sequence[Phase], solution: Solution) -> Answer:
         findings.append(
             f"At {format_number(endless)} times the table's rework, the work would never end."
         )
+    verdict = f"Rework adds {added} to the faults" if once else "No faults"
+    screen = FirstScreen(
+        verdict=verdict,
+        lead="Work that is sent back passes all later phases again, and makes new faults there.",
+        tiles=[
+            tiles.number_tile("Faults made", solution["created"]),
+            tiles.number_tile("Without rework", Estimate(once)),
+            largest_tile("Phase that makes most", made),
+        ],
+        next_step="Catch faults in the phase that makes them, so that less work is sent far back.",
+    )
     return Answer(
         title=f"Rework in {counted(len(phases), 'phase')}",
         headline="created",
-        verdict=f"Rework adds {added} to the faults" if once else "No faults",
+        verdict=verdict,
+        screen=screen,
         findings=findings,
         tables=[ReportTable(key="phases", title="By phase", rows=rows, headline=True)],
         make_figures=lambda: [_explosion(phases, solution)],

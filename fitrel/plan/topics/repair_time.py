@@ -7,12 +7,15 @@ from fitrel.inference.rounding import format_probability
 from fitrel.options import Option
 from fitrel.plan.options import SHARE, TIME, TIME_OR_ZERO, Value
 from fitrel.plan.reporting import charts
-from fitrel.plan.reporting.findings import say_length
+from fitrel.plan.reporting.findings import say_length, say_rough
 from fitrel.plan.reporting.plan_report import Answer
 from fitrel.plan.results import Plan, solve
 from fitrel.plan.solving.solution import Solution
 from fitrel.plan.solving.worksheet import Worksheet
+from fitrel.report import tiles
 from fitrel.report.charts import Axis, Chart, Figure, Rule
+from fitrel.report.screen import FirstScreen, Tile
+from fitrel.units import SECONDS
 
 
 def repair_time(
@@ -67,9 +70,36 @@ def _tell(solution: Solution) -> Answer:
         title="Repair time",
         headline="swap_time" if "swap_time" in solution else "mttr",
         verdict=f"Repair within {say_length(solution['mttr'])} on average",
+        screen=_screen(solution),
         findings=findings,
         make_figures=lambda: _figures(solution),
         notes=["The repair time runs from the failure, so it includes noticing it and waiting."],
+    )
+
+
+def _screen(solution: Solution) -> FirstScreen:
+    allowed = tiles.length_tile("Time allowed for a repair", solution["mttr"], "second")
+    down = (1 - solution.middle["availability"]) * SECONDS["year"]
+    shown = [
+        allowed,
+        Tile("Downtime allowed in a year", tiles.rough_length(down, "second")),
+        Tile(
+            "Failures to expect",
+            tiles.rough_rate(SECONDS["year"] / solution.middle["mttf"], "year"),
+        ),
+    ]
+    if "swap_time" in solution and solution.middle["swapped"]:
+        shown.insert(
+            1, tiles.length_tile("Time allowed for a swap", solution["swap_time"], "second")
+        )
+    span = say_rough(
+        solution["mttr"], lambda time, digits: tiles.rough_length(time, "second", digits)
+    )
+    return FirstScreen(
+        verdict=f"Repair within {span} on average",
+        lead="The time runs from the failure, so it includes noticing it and waiting.",
+        tiles=shown,
+        next_step="Time a real repair from start to end, and compare it with this.",
     )
 
 

@@ -6,13 +6,15 @@ from fitrel.inference.rounding import format_number, format_percent
 from fitrel.options import Option
 from fitrel.plan.options import POSITIVE, SHARE, TIME, Value
 from fitrel.plan.reporting import charts
-from fitrel.plan.reporting.findings import say, say_length, say_percent, say_span
+from fitrel.plan.reporting.findings import say, say_length, say_percent, say_rough, say_span
 from fitrel.plan.reporting.plan_report import Answer
 from fitrel.plan.results import Plan, solve
 from fitrel.plan.solving.solution import Solution
 from fitrel.plan.solving.terms import larger
 from fitrel.plan.solving.worksheet import Worksheet
+from fitrel.report import tiles
 from fitrel.report.charts import Axis, Chart, Figure, Rule
+from fitrel.report.screen import FirstScreen
 
 _UNIT = "services per dangerous failure"
 
@@ -84,7 +86,7 @@ def _tell(solution: Solution) -> Answer:
         needed = solution["coverage_needed"]
         verdict = "The target is met without a monitor"
         if needed.high or needed.value:
-            verdict = f"A monitor must catch {say_percent(needed)} of dangerous failures"
+            verdict = f"A monitor must catch {say_rough(needed, tiles.odds)} of dangerous failures"
             findings.append(f"The target needs a shutdown for {say_percent(needed)} of these.")
     if dangerous < 1:
         findings.append(
@@ -95,8 +97,31 @@ def _tell(solution: Solution) -> Answer:
         title="Safety by shutdown",
         headline="coverage_needed" if "coverage_needed" in solution else "safety",
         verdict=verdict,
+        screen=_screen(solution, verdict),
         findings=findings,
         make_figures=lambda: _figures(solution),
+    )
+
+
+def _screen(solution: Solution, verdict: str) -> FirstScreen:
+    shown = [
+        tiles.length_tile("Unmonitored, one dangerous failure in", solution["safety"], "service"),
+        tiles.length_tile("One failure of any kind in", solution["reliability"], "service"),
+        tiles.length_tile(
+            "A needless shutdown every", solution["needless_shutdown_interval"], "hour"
+        ),
+    ]
+    next_step = f"Give {solution.inputs.options['target']} to see what a monitor must catch."
+    if "coverage_needed" in solution:
+        shown.insert(
+            0, tiles.share_tile("Dangerous failures to catch", solution["coverage_needed"])
+        )
+        next_step = "Inject failures to measure what your monitor catches: see fitrel plan monitor."
+    return FirstScreen(
+        verdict=verdict,
+        lead="A monitor that shuts down at every failure also does so at the harmless ones.",
+        tiles=shown,
+        next_step=next_step,
     )
 
 

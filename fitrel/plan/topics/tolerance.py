@@ -11,7 +11,9 @@ from fitrel.plan.reporting.plan_report import Answer
 from fitrel.plan.results import Plan, solve
 from fitrel.plan.solving.solution import Solution
 from fitrel.plan.solving.worksheet import Worksheet
+from fitrel.report import tiles
 from fitrel.report.charts import Axis, Figure
+from fitrel.report.screen import FirstScreen, Tile
 
 
 def tolerance(
@@ -61,6 +63,7 @@ def _tell(solution: Solution) -> Answer:
         headline="failure_rate",
         verdict=verdict,
         mood="caution" if after >= before else "neutral",
+        screen=_screen(solution, verdict),
         findings=[
             f"Correction takes the failure rate from {format_number(before)} to "
             f"{say(solution['failure_rate'])}.",
@@ -68,6 +71,28 @@ def _tell(solution: Solution) -> Answer:
             * (after > 0),
         ],
         make_figures=lambda: _figures(solution),
+    )
+
+
+def _screen(solution: Solution, verdict: str) -> FirstScreen:
+    sheet, after = solution.middle, solution["failure_rate"]
+    if solution.ranged and sheet["failure_rate"] <= sheet["rate"]:
+        span = say_span(after, lambda rate: tiles.rough_rate(rate, sheet.clock))
+        verdict = f"Failures fall to {span}"
+    elif 0 < sheet["failure_rate"] <= sheet["rate"]:
+        verdict = f"Correction makes it {verdict}"
+    needless = sheet["failure_rate"] - sheet["rate"] * (1 - sheet["corrected"])
+    return FirstScreen(
+        verdict=verdict,
+        lead="Failures that go uncorrected remain, and a needless correction can cause more.",
+        tiles=[
+            tiles.rate_tile("Failures with correction", after, sheet.clock),
+            Tile("Failures without it", tiles.rough_rate(sheet["rate"], sheet.clock, 3)),
+            Tile("Failures that it prevents", tiles.odds(sheet["corrected"])),
+        ],
+        next_step="Cut the needless corrections first: they cause most of what is left."
+        if 2 * needless > sheet["failure_rate"]
+        else "Correct a larger share of the failures: that gains most.",
     )
 
 

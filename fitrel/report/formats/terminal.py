@@ -60,7 +60,7 @@ def _long_form(report: Document) -> list[RenderableType]:
     if report.estimates:
         parts += [_table(view.estimates_grid(report, methods=False)), Text()]
     for table in report.tables:
-        if table.headline and table.rows:
+        if (table.headline or table.working) and table.rows:
             parts += _titled_table(table, _TABLE_ROWS)
     notes = [_item("-", note, "dim") for note in view.all_notes(report)]
     return [*parts, *_warnings(report), *_reading(report), *notes]

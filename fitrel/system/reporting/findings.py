@@ -16,11 +16,11 @@ def duration(time: float, unit: str) -> str:
     return f"{format_number(time, 5)} {unit if time == 1 else plural(unit)}"
 
 
-def some_of(names: Sequence[str]) -> str:
+def some_of(names: Sequence[str], last: str = "and") -> str:
     """`a, b, c and 12 more`."""
     if len(names) <= _MOST_NAMED:
-        return listed(names)
-    return listed([*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1:,} more"])
+        return listed(names, last)
+    return listed([*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1:,} more"], last)
 
 
 def chance(estimate: Estimate) -> str:
@@ -39,7 +39,7 @@ def chance(estimate: Estimate) -> str:
 
 
 def verdict(found: Mapping[str, Estimate], definition: Definition, time: float) -> str:
-    if _is_mostly_up(found):
+    if is_mostly_up(found):
         return f"Up {chance(found['availability'])} of the time"
     failure = found.get("unreliability")
     if failure is None or failure.value is None:
@@ -51,7 +51,7 @@ def verdict(found: Mapping[str, Estimate], definition: Definition, time: float) 
 def answer(found: Mapping[str, Estimate], definition: Definition, time: float) -> list[str]:
     """The first findings: availability, reliability and MTTF, and safety."""
     sentences = []
-    if _is_mostly_up(found):
+    if is_mostly_up(found):
         sentences.append(_availability(found))
     if survival := _survival(found, definition, time):
         sentences.append(survival)
@@ -100,7 +100,7 @@ def improvement(factor: Estimate, other: str) -> str:
     )
 
 
-def _is_mostly_up(found: Mapping[str, Estimate]) -> bool:
+def is_mostly_up(found: Mapping[str, Estimate]) -> bool:
     """Whether the long run is worth a word: it is not if the system ends down for good."""
     return "availability" in found and bool(found["availability"].value)
 

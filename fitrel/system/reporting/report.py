@@ -14,6 +14,7 @@ from fitrel.system.options import Options
 from fitrel.system.pictures import picture
 from fitrel.system.reporting import caveats, chain_report, charts, findings, structure_report
 from fitrel.system.reporting.report_draft import ReportDraft
+from fitrel.system.reporting.screen import first_screen
 from fitrel.system.solving import uncertainty
 from fitrel.system.solving.comparison import Comparison
 from fitrel.system.solving.evaluation import Evaluation
@@ -66,6 +67,7 @@ def system_report(
         command="system",
         title=f"System reliability: {read.source}",
         verdict=findings.verdict(draft.estimates, definition, times[0]),
+        screen=first_screen(draft, definition, times[0], comparison.name if comparison else ""),
         findings=draft.findings,
         estimates=draft.estimates,
         labels=draft.labels,
@@ -187,6 +189,7 @@ def _add_data_shares(evaluation: Evaluation, time: float, level: float, draft: R
         row |= {"data": fit.data.provenance.source, "model": fit.model}
         units = fit.data.units if fit.data.has_ages else None
         rows.append(row | {"failures": fit.data.failures, "units": units})
+    draft.least_known = shares[0]
     draft.findings.append(findings.data_advice(shares, level))
     draft.tables.append(
         ReportTable(
@@ -196,7 +199,7 @@ def _add_data_shares(evaluation: Evaluation, time: float, level: float, draft: R
             labels={"share": "Share of the width"},
             percent=("share",),
             caption=f"Each fit's part in the interval of the {usable[0]}.",
-            headline=len(rows) > 1,
+            working=len(rows) > 1,
         )
     )
     draft.charts.append(charts.share_chart(shares) if len(shares) > 1 else None)

@@ -19,3 +19,7 @@ class ReportDraft:
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     details: dict[str, Detail] = field(default_factory=dict)
+    # For the first screen. A share is that of the risk, or of the width of the ranges.
+    single_points: list[str] | None = None
+    weakest: tuple[str, float] | None = None
+    least_known: tuple[str, float] | None = None

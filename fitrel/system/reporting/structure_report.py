@@ -68,6 +68,7 @@ def _add_weak_points(
     top = _add_importance(weak, evaluation, level, draft)
     if weak.structure.logic.is_monotone(weak.structure.failed):
         draft.findings.append(findings.weakness(single_points, top, weak.long_run))
+        draft.single_points, draft.weakest = list(single_points), top
     rows = [{"component": name} for name in single_points]
     draft.tables.append(
         ReportTable(key="single_points", title="Single points of failure", rows=rows)
@@ -104,7 +105,7 @@ def _add_importance(
             labels={"probability": "" if sampled else "Down" if weak.long_run else "Failed"},
             percent=("criticality",),
             caption=_importance_caption(weak, evaluation),
-            headline=len(rows) > 1 and sampled is None,
+            working=len(rows) > 1 and sampled is None,
         )
     )
     if len(rows) < 2 or criticality[order[0]] <= 0:
