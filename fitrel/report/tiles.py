@@ -1,17 +1,21 @@
 """Tiles and phrases that round numbers, lengths and dates to what is known."""
 
+from __future__ import annotations
+
 import datetime
 import math
 from collections.abc import Callable
-
-import numpy as np
+from typing import TYPE_CHECKING
 
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_level, format_number, format_percent
 from fitrel.report.screen import Tile
 from fitrel.units import SECONDS, convert, plural
 
-Day = datetime.date | np.datetime64 | str
+if TYPE_CHECKING:
+    import numpy as np
+
+    Day = datetime.date | np.datetime64 | str
 
 UNKNOWN = "Cannot tell"
 _LARGE = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))

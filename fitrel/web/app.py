@@ -32,6 +32,7 @@ from fitrel.text import printable
 from fitrel.web import guard
 from fitrel.web.detection import detect
 from fitrel.web.form import FORMS
+from fitrel.web.getting_data import EXPORTS, blank_bug_log
 from fitrel.web.job import Job
 from fitrel.web.preview import glimpse
 from fitrel.web.uploads import LARGEST_UPLOAD, MOST_FILES, Upload, Uploads, bare_name
@@ -95,6 +96,7 @@ def start(problem: str = "") -> str:
         "start.html",
         forms=FORMS.values(),
         examples=datasets.catalogue().values(),
+        exports=EXPORTS,
         problem=problem,
         largest=LARGEST_UPLOAD,
         too_large=_TOO_LARGE,
@@ -112,7 +114,13 @@ def upload() -> ResponseReturnValue:
     if not files:
         abort(400, "No file was chosen. Choose a file, or pick an example.")
     token = current_app.extensions["uploads"].add(Upload(files, detect(files)))
-    return redirect(url_for(".analysis", token=token), 303)
+    kind = request.values.get("kind", "")
+    return redirect(url_for(".analysis", token=token, kind=kind if kind in FORMS else None), 303)
+
+
+@page.get("/bug-log.xlsx")
+def bug_log() -> ResponseReturnValue:
+    return send_file(io.BytesIO(blank_bug_log()), download_name="bug-log.xlsx", as_attachment=True)
 
 
 @page.get("/data/<token>")

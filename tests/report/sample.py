@@ -8,6 +8,7 @@ from fitrel import Estimate, Report
 from fitrel.provenance import Provenance
 from fitrel.report.charts import Axis, Band, BarChart, Chart, Diagram, Rule, Series
 from fitrel.report.document import ReportTable
+from fitrel.report.screen import FirstScreen, Slider, Step, Tile
 
 SCRIPT = "<script>document.title='run'</script>"
 FORMULAS = ["=1+1", "+1+1", "-1+1", "@SUM(A1)"]
@@ -57,6 +58,30 @@ def figures():
     ]
 
 
+def screen():
+    steps = [
+        Step(
+            label=f"Day {day} '{SCRIPT}",
+            verdict=f"Ready in {day} days",
+            mood="good",
+            tiles=[
+                Tile("Days", str(day), SCRIPT),
+                Tile("Left", str(100 - day)),
+                Tile(SCRIPT, "=1+1"),
+            ],
+            at=np.datetime64("2025-01-06") + day,
+        )
+        for day in (10, 20, 50)
+    ]
+    return FirstScreen(
+        verdict=steps[1].verdict,
+        tiles=steps[1].tiles,
+        lead=SCRIPT,
+        next_step="Test for longer.",
+        slider=Slider(label="Date", steps=steps, start=1),
+    )
+
+
 def sample_report(paths=()):
     rows = [
         {"name": name, "faults": Estimate(10.0 + n, 2.5, 40.0, 0.95), "aic": np.float64(2506.5 + n)}
@@ -68,6 +93,7 @@ def sample_report(paths=()):
         title="Reliability growth: bugs.csv",
         verdict="Maturing",
         mood="good",
+        screen=screen(),
         findings=["The failure rate is falling.", "About 80 faults remain."],
         estimates={
             "k": Estimate(0.207345, -0.076878, 0.609817, 0.95, "profile"),

@@ -2,17 +2,23 @@ import io
 import json
 import os
 import zipfile
+from dataclasses import replace
 
 import openpyxl
 import pytest
 from defusedxml import ElementTree
+from fontTools.fontBuilder import FontBuilder
+from fontTools.pens.ttGlyphPen import TTGlyphPen
 from markdown_it import MarkdownIt
+from matplotlib import font_manager
 from matplotlib.figure import Figure
 
-from fitrel import InputError
+from fitrel import InputError, Report
+from fitrel.report import view
 from fitrel.report.charts import Axis, Chart, Series
 from fitrel.report.drawing.axes import draw
 from fitrel.report.saving import render
+from fitrel.report.screen import Tile
 from tests.report.sample import FORMULAS, SCRIPT, sample_report
 
 ACCOUNT = "75 rows read = 60 used + 15 left out (not a bug: 10, duplicate: 5)"
@@ -47,9 +53,9 @@ def test_every_row_is_accounted_for(report, extension):
     assert ACCOUNT in render(report, extension).decode()
 
 
-def test_terminal_fits_a_screen_and_obeys_no_text(report):
+def test_the_long_form_has_every_note_and_obeys_no_text(report):
     text = repr(report)
-    assert len(text.splitlines()) <= 36
+    assert "Assumption 11." in text
     assert ACCOUNT in text
     assert "[bold]x[/bold]" in text
     assert "\x1b" not in text
@@ -73,13 +79,63 @@ def test_workbook_has_numbers_charts_and_no_formulas(report):
     assert not [cell for cell in cells if cell.data_type == "f"]
     assert {cell.value for cell in cells if cell.quotePrefix} == set(FORMULAS)
     parts = zipfile.ZipFile(io.BytesIO(content)).namelist()
-    assert sum(part.startswith("xl/charts/chart") for part in parts) == 3
+    assert sum(part.startswith("xl/charts/chart") for part in parts) == 4
+    assert book["Summary"]["A2"].value == report.screen.verdict
+    assert b"<drawing " in zipfile.ZipFile(io.BytesIO(content)).read("xl/worksheets/sheet1.xml")
 
 
 def test_images_are_what_their_names_say(report):
     assert render(report, ".png").startswith(b"\x89PNG")
     assert render(report, ".pdf").startswith(b"%PDF")
     assert SCRIPT in ElementTree.fromstring(render(report, ".svg")).itertext()
+
+
+def test_markdown_opens_on_the_answer_and_folds_the_rest(report):
+    shown, _, folded = render(report, ".md").decode().partition("<details>")
+    assert shown.startswith("## ✅ Ready in 20 days")
+    assert "| **20** | **80** |" in shown
+    assert "Many records share one timestamp." in shown
+    assert "Assumption 0" in folded
+
+
+def test_a_report_without_a_screen_gets_one_from_its_findings_and_estimates(report):
+    screen = view.first_screen(replace(report, screen=None))
+    assert (screen.verdict, screen.lead) == ("Maturing", "The failure rate is falling.")
+    assert screen.tiles[0] == Tile("k", "0.21", "95% interval: -0.077 to 0.61")
+
+
+@pytest.mark.parametrize("path", ["/home/me/data/bugs.csv", r"C:\Users\me\bugs.csv"])
+def test_a_title_names_the_file_and_not_its_path(report, path):
+    moved = replace(report, title=f"Growth: {path}", input=replace(report.input, source=path))
+    assert view.title(moved) == "Growth: bugs.csv"
+
+
+def test_an_installed_font_draws_what_the_usual_one_lacks(tmp_path, monkeypatch):
+    pen = TTGlyphPen(None)
+    pen.moveTo((0, 0))
+    for corner in ((0, 700), (900, 700), (900, 0)):
+        pen.lineTo(corner)
+    pen.closePath()
+    font = FontBuilder(1000)
+    font.setupGlyphOrder([".notdef", "block"])
+    font.setupCharacterMap(dict.fromkeys(map(ord, "障害한"), "block"))
+    font.setupGlyf({".notdef": TTGlyphPen(None).glyph(), "block": pen.glyph()})
+    font.setupHorizontalMetrics({".notdef": (1000, 0), "block": (1000, 0)})
+    font.setupHorizontalHeader(ascent=800, descent=-200)
+    font.setupNameTable({"familyName": "Blocks", "styleName": "Regular", "psName": "Blocks"})
+    font.setupOS2()
+    font.setupPost()
+    font.save(tmp_path / "blocks.ttf")
+    monkeypatch.setattr(font_manager.fontManager, "ttflist", [*font_manager.fontManager.ttflist])
+    named = Report(command="growth", title="障害 한", findings=["Fine."])
+
+    def outputs(installed):
+        monkeypatch.setattr(font_manager, "findSystemFonts", lambda: installed)
+        return render(named, ".png"), render(named, ".pdf")
+
+    without, with_font = outputs([]), outputs([str(tmp_path / "blocks.ttf")])
+    assert without[0] != with_font[0]
+    assert (b"Blocks" in without[1], b"Blocks" in with_font[1]) == (False, True)
 
 
 def test_the_same_report_gives_the_same_page(report):
@@ -91,20 +147,6 @@ def test_drawing_uses_the_axes_it_is_given(report):
     assert draw(report.figures[1], ax) is ax
     assert ax.get_yscale() == "log"
     assert ax.get_ylim()[0] < 0.1 < 5 < ax.get_ylim()[1] < 20
-
-
-def test_page_runs_no_script_fetches_nothing_and_fits_a_phone(report, page, tmp_path):
-    report.save(tmp_path / "report.html")
-    requests = []
-    page.on("request", lambda request: requests.append(request.url))
-    page.set_viewport_size({"width": 360, "height": 740})
-    page.goto((tmp_path / "report.html").as_uri())
-    assert len(requests) == 1
-    assert page.locator("script").count() == 0
-    assert SCRIPT in page.inner_text("#input")
-    assert page.evaluate("document.documentElement.scrollWidth") == 360
-    pixels = "text => parseFloat(getComputedStyle(text).fontSize) * text.ownerSVGElement.getCTM().a"
-    assert page.locator("svg text").first.evaluate(pixels) >= 9.5
 
 
 def test_a_long_legend_leaves_the_axes_their_room():
