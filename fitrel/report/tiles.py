@@ -198,6 +198,8 @@ def between(low: str, high: str) -> str:
     first, last = low.split(" "), high.split(" ")
     if first[0] == "0":
         return f"0 to {high}"
+    if ("per" in first) != ("per" in last):
+        return f"{low} to {high}"
     while len(first) > 1 and first[-1].isalpha() and plural(first[-1]) == plural(last[-1]):
         first, last = first[:-1], last[:-1]
     return f"{' '.join(first)} to {high}"

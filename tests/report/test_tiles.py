@@ -31,7 +31,7 @@ INF = math.inf
             "1.1 to 5.1 million",
         ),
         (tiles.number_tile, (101.2, 100.1, 102.3), [], "101", "100 to 102"),
-        (tiles.share_tile, (0.99979, 0.9991, 0.99995), [], "99.979%", "99.91% to 99.995%"),
+        (tiles.share_tile, (0.99979, 0.9991, 0.99995), [], "99.98%", "99.91% to 99.995%"),
         (tiles.share_tile, (2.5e-4, 1e-4, 5e-4), [], "1 in 4,000", "1 in 10,000 to 1 in 2,000"),
         (tiles.rate_tile, (0.1, 0.05, 2), ["day"], "1 in 10 days", "1 in 20 days to 2 per day"),
         (

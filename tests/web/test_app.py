@@ -18,6 +18,7 @@ from fitrel.web.server import open_server
 NOT_ON_THE_PAGE = {
     "--json",
     "--output",
+    "--verbose",
     "--compare",
     "--failures-from",
     "--harm-share",

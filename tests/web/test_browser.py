@@ -26,7 +26,7 @@ def test_upload_correct_set_a_target_and_download(
     assert "not in this report yet" in page.inner_text("#stale")
     with page.expect_navigation():
         page.get_by_role("button", name="Update the report").click()
-    assert "date = 'Updated'" in page.frame_locator("iframe").locator("#input").inner_text()
+    assert "date = 'Updated'" in page.frame_locator("iframe").locator("#input").text_content()
 
     with page.expect_download() as download:
         page.get_by_role("link", name="Download workbook").click()
@@ -85,4 +85,4 @@ def test_a_dropped_model_is_analysed(page, address):
     with page.expect_navigation():
         page.dispatch_event(".drop", "drop", {"dataTransfer": dragged})
     assert page.inner_text("#command") == "fitrel system m.toml"
-    assert "75" in page.frame_locator("iframe").locator("#numbers").inner_text()
+    assert "25%" in page.frame_locator("iframe").locator("#verdict").inner_text()
