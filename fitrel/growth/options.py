@@ -257,8 +257,8 @@ COMMAND = Command(
     example="fitrel growth musa-sys40 --target-mtbf 5e6 -o report.html",
     options=Options,
     argument=Argument(
-        "A tracker export, failure times, counts, a test log, JUnit XML files or observed rates; "
-        "- for standard input; or a data set's name.",
+        "A tracker export, failure times, counts, a test log, test reports in XML or observed "
+        "rates; - for standard input; or a data set's name.",
         several=True,
     ),
     form=Form(

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from fitrel.coverage.circuits.netlist import looks_like_netlist
 from fitrel.errors import FitrelError
-from fitrel.growth.reading.junit import is_junit
+from fitrel.growth.reading.run_reports import is_run_report
 from fitrel.system.reading.workbook import SHEETS
 from fitrel.tables.markup import opening
 from fitrel.tables.reader import File, Preview, is_workbook, preview, read_table
@@ -54,7 +54,7 @@ def kind_of_document(file: File) -> str | None:
         return "system"
     if file.suffix == ".bench" or looks_like_netlist(start):
         return "coverage"
-    return "growth" if is_junit(file) else None
+    return "growth" if is_run_report(file) else None
 
 
 def _kind_of_table(file: File) -> str:

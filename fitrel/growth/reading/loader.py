@@ -14,16 +14,16 @@ from fitrel.growth.options import Moment, Options
 from fitrel.growth.reading.columns import ROLES
 from fitrel.growth.reading.counts import read_counts
 from fitrel.growth.reading.dated import read_dated
-from fitrel.growth.reading.junit import is_junit, read_junit
 from fitrel.growth.reading.logs import read_log
 from fitrel.growth.reading.record_kind import RecordKind, find_kind, is_usable
+from fitrel.growth.reading.run_reports import is_run_report, read_run_reports
 from fitrel.growth.reading.times import read_rates, read_times
 from fitrel.growth.reading.window import Window
 from fitrel.options import ReadOptions
 from fitrel.provenance import Detail
 from fitrel.tables.reader import Source, Table, find_files, read_table
 from fitrel.tables.roles import find_header
-from fitrel.tables.sources import TABLE_SUFFIXES
+from fitrel.tables.sources import REPORT_SUFFIXES, TABLE_SUFFIXES
 
 
 def load(
@@ -42,7 +42,7 @@ def load(
     """The failure history in a file, several files, a folder, a DataFrame or a bundled data set.
 
     It may be a tracker export, failure times or gaps, counts or running totals per period, a test
-    log or JUnit XML. `columns` maps roles to headers, `where` holds filters such as "Type=Bug",
+    log or reports. `columns` maps roles to headers, `where` holds filters such as "Type=Bug",
     and `start` and `until` bound the observation, as dates or values on the data's clock.
     `covariates` name further columns of a table of counts. The history's `provenance` says how
     the source was read and what became of every row. A table of rates gives `ObservedRates`.
@@ -133,7 +133,7 @@ def find_sources(sources: Source) -> Source:
         sources = sources[0]
     if isinstance(sources, pd.DataFrame | pd.Series):
         return sources
-    return find_files(sources, (*TABLE_SUFFIXES, ".xml"))
+    return find_files(sources, (*TABLE_SUFFIXES, *REPORT_SUFFIXES))
 
 
 def _table(sources: Source, options: ReadOptions) -> Table:
@@ -145,14 +145,14 @@ def _table(sources: Source, options: ReadOptions) -> Table:
             raise InputError(
                 f"{file.name} is no failure history. Use `fitrel {file.dataset.command}`."
             )
-    reports = [file for file in files if is_junit(file)]
+    reports = [file for file in files if is_run_report(file)]
     if not reports:
         return read_table(files, ROLES, options, usable=is_usable)
-    table = read_junit(reports, options)
+    table = read_run_reports(reports, options)
     if others := len(files) - len(reports):
-        example = next(file.name for file in files if not is_junit(file))
+        example = next(file.name for file in files if not is_run_report(file))
         table.warn(
-            f"Files that are no JUnit reports were passed over: {others:,}, such as {example}."
+            f"Files that are no test reports were passed over: {others:,}, such as {example}."
         )
     return table
 
