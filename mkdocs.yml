@@ -50,6 +50,7 @@ nav:
       - guides/test-logs.md
       - guides/release-gate.md
       - guides/life.md
+      - guides/fleet.md
       - guides/claims.md
       - guides/release-risk.md
       - guides/system.md
@@ -62,6 +63,7 @@ nav:
           - reference/python/index.md
           - reference/python/growth.md
           - reference/python/life.md
+          - reference/python/fleet.md
           - reference/python/claims.md
           - reference/python/system.md
           - reference/python/coverage.md
@@ -70,6 +72,7 @@ nav:
           - reference/json/index.md
           - reference/json/growth.md
           - reference/json/life.md
+          - reference/json/fleet.md
           - reference/json/claims.md
           - reference/json/system.md
           - reference/json/coverage.md
@@ -78,6 +81,7 @@ nav:
           - reference/input-files/index.md
           - reference/input-files/growth.md
           - reference/input-files/life.md
+          - reference/input-files/fleet.md
           - reference/input-files/claims.md
           - reference/input-files/coverage.md
           - reference/input-files/plan.md
@@ -88,6 +92,7 @@ nav:
   - Methods:
       - methods/growth.md
       - methods/life.md
+      - methods/fleet.md
       - methods/claims.md
       - methods/system.md
       - methods/coverage.md
@@ -96,6 +101,7 @@ nav:
       - validation/index.md
       - validation/growth.md
       - validation/life.md
+      - validation/fleet.md
       - validation/claims.md
       - validation/system.md
       - validation/coverage.md
