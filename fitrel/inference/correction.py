@@ -73,9 +73,12 @@ class Correction:
     def _row_terms(self, point: Floats) -> tuple[Floats, Floats]:
         steps = self.region.steps / 10
         points = np.vstack([point, point + np.diag(steps), point - np.diag(steps)])
-        terms = self.region.likelihood.members(points).row_logliks(self._rows)
+        terms = self._members(points).row_logliks(self._rows)
         up, down = np.split(terms[1:], 2)
         return terms[0], (up - down).T / (2 * steps)
+
+    def _members(self, points: Floats) -> Distribution:
+        return self.region.likelihood.members(points)
 
     @cached_property
     def _rows(self) -> Rows:
@@ -83,9 +86,7 @@ class Correction:
         sample = likelihood.sample
         if len(sample.upper) or len(sample.entries):
             return _thinned(sample.as_rows())
-        return _expected_rows(
-            likelihood.family.from_free(self.region.best, likelihood.anchor), sample
-        )
+        return expected_rows(likelihood.member(self.region.best), sample)
 
 
 def _thinned(rows: Rows) -> Rows:
@@ -104,10 +105,10 @@ def _thinned(rows: Rows) -> Rows:
     return Rows(rows.left[kept], rows.right[kept], weights[kept], entry)
 
 
-def _expected_rows(model: Distribution, sample: Sample) -> Rows:
+def expected_rows(model: Distribution, sample: Sample) -> Rows:
     """A quadrature rule for one sample drawn from the model and censored like the real one."""
     times, leaving = _censoring(sample)
-    limits = -model.logsf(times)
+    limits = np.maximum(-model.logsf(times), 1e-100)
     lowest = math.log(min(limits[0], 1.0) if len(times) else 1.0) - 18
     still_open = not len(times) or leaving.sum() < 1 - 1e-9
     highest = math.log(40.0 if still_open else min(limits[-1], 40.0))

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from fitrel.inference.arrays import Floats
-from fitrel.inference.likelihood import Likelihood
 from fitrel.inference.region import Region
 
 _FREEDOM = 4
@@ -25,7 +24,7 @@ def draw_points(region: Region, size: int, rng: np.random.Generator) -> Floats:
         z = rng.standard_normal((count, len(centre)))
         z /= np.sqrt(rng.chisquare(_FREEDOM, (count, 1)) / _FREEDOM)
         points = centre + z @ axes.T
-        logs = likelihood(points) + _log_prior(likelihood, points)
+        logs = likelihood(points) + likelihood.log_prior(points)
         logs += (_FREEDOM + len(centre)) / 2 * np.log1p(np.vecdot(z, z) / _FREEDOM)
         weights = np.exp(logs - logs.max())
         # Capped weights keep one far point on a plateau from taking every draw (Ionides 2008).
@@ -38,15 +37,3 @@ def draw_points(region: Region, size: int, rng: np.random.Generator) -> Floats:
     places = (np.arange(size) + rng.random()) / size
     chosen = order[np.searchsorted(np.cumsum(weights[order]), places).clip(max=count - 1)]
     return points[rng.permutation(chosen)]
-
-
-def _log_prior(likelihood: Likelihood, points: Floats) -> Floats:
-    """Between the priors that give the best intervals for complete and for censored samples."""
-    family, sample = likelihood.family, likelihood.sample
-    complete = family.log_prior(points.T)
-    if not len(sample.above):
-        return complete
-    # Under heavy censoring the number of events is Poisson, for which Jeffreys adds half an event.
-    failing = likelihood.members(points).cdf(sample.above.values[-1])[:, 0]
-    censored = family.log_prior_censored(points.T) + np.log(np.fmax(failing, 1e-300)) / 2
-    return complete + (1 - sample.events / sample.size) * (censored - complete)

@@ -55,8 +55,7 @@ class MaximumLikelihood:
 
     @cached_property
     def distribution(self) -> Distribution:
-        likelihood = self.region.likelihood
-        return likelihood.family.from_free(self.region.best, likelihood.anchor)
+        return self.region.likelihood.member(self.region.best)
 
     @cached_property
     def loglik(self) -> float:
@@ -111,16 +110,36 @@ class MaximumLikelihood:
         may be infinite for some members. If it is `vectorised`, it is called on many members at
         once, as one distribution whose parameters have a last axis of length one.
         """
-        value = float(function(self.distribution))
-        stretch, shrink = _link(support)
         likelihood = self.region.likelihood
 
-        def stretched(points: Floats) -> Floats:
+        def at_points(points: Floats) -> Floats:
             if vectorised:
-                return stretch(np.reshape(function(likelihood.members(points)), points.shape[:-1]))
+                return np.reshape(function(likelihood.members(points)), points.shape[:-1])
             rows = points.reshape(-1, points.shape[-1])
-            values = [function(likelihood.family.from_free(row, likelihood.anchor)) for row in rows]
-            return stretch(np.array(values, dtype=float).reshape(points.shape[:-1]))
+            values = [function(likelihood.member(row)) for row in rows]
+            return np.array(values, dtype=float).reshape(points.shape[:-1])
+
+        value = float(function(self.distribution))
+        return self.estimate_at_points(
+            at_points, value, level=level, support=support, corrected=corrected, unit=unit
+        )
+
+    @quiet
+    def estimate_at_points(
+        self,
+        function: Callable[[Floats], Floats],
+        value: float,
+        *,
+        level: float,
+        support: Range,
+        corrected: bool,
+        unit: str | None = None,
+    ) -> Estimate:
+        """The same for a function of the free coordinates, which has `value` at the peak."""
+        stretch, shrink = _link(support)
+
+        def stretched(points: Floats) -> Floats:
+            return stretch(function(points))
 
         root = critical_root(level)
         corrected = corrected and self.sample.events <= _CORRECT_UP_TO

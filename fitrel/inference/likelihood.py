@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fitrel.inference.arrays import Floats
-from fitrel.inference.family import Derivatives, Distribution
+from fitrel.inference.family import Derivatives, Distribution, Range
 from fitrel.inference.newton import Indices, Maxima, differences, newton_search
 from fitrel.inference.sample import Sample
 
@@ -20,9 +20,27 @@ class Likelihood:
     sample: Sample
     anchor: float
 
+    @property
+    def reach(self) -> tuple[Range, ...]:
+        return self.family.reach
+
+    def member(self, point: Floats) -> Distribution:
+        return self.family.from_free(point, self.anchor)
+
     def members(self, points: Floats) -> Distribution:
         """The distributions at `points`, with a last axis on which values can broadcast."""
         return self.family.from_free(np.moveaxis(points, -1, 0)[..., None], self.anchor)
+
+    def log_prior(self, points: Floats) -> Floats:
+        """Between the priors that give the best intervals for complete and for censored samples."""
+        family, sample = self.family, self.sample
+        complete = family.log_prior(points.T)
+        if not len(sample.above):
+            return complete
+        # Under heavy censoring the number of events is Poisson, for which Jeffreys adds half an event.
+        failing = self.members(points).cdf(sample.above.values[-1])[:, 0]
+        censored = family.log_prior_censored(points.T) + np.log(np.fmax(failing, 1e-300)) / 2
+        return complete + (1 - sample.events / sample.size) * (censored - complete)
 
     def __call__(self, points: Floats) -> Floats:
         return self._values(points, self.sample)

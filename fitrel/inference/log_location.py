@@ -78,12 +78,12 @@ class LogLocationScale(Distribution):
 
     @classmethod
     @abstractmethod
-    def _density_terms(cls, z: Floats) -> Derivatives:
+    def density_terms(cls, z: Floats) -> Derivatives:
         """The standard log density and its first two derivatives."""
 
     @classmethod
     @abstractmethod
-    def _survival_terms(cls, z: Floats) -> Derivatives:
+    def survival_terms(cls, z: Floats) -> Derivatives:
         """The standard log survival and its first two derivatives."""
 
     def _z(self, x: ArrayLike) -> Floats:
@@ -100,7 +100,7 @@ class LogLocationScale(Distribution):
 
     @quiet
     def hazard(self, x: ArrayLike) -> Floats:
-        return -self._survival_terms(self._z(x))[1] * self.slope / floats(x)
+        return -self.survival_terms(self._z(x))[1] * self.slope / floats(x)
 
     @quiet
     def inverse_hazard(self, cumulative: ArrayLike) -> Floats:
@@ -110,7 +110,7 @@ class LogLocationScale(Distribution):
     def starts(cls, sample: Sample, anchor: float) -> Floats:
         shape, cumulative = rough_weibull(sample, anchor)
         z = cls.standard_score(floats(max(cumulative, 1e-300)))
-        slope = math.log(shape * max(cumulative, 1e-300) / -cls._survival_terms(z)[1])
+        slope = math.log(shape * max(cumulative, 1e-300) / -cls.survival_terms(z)[1])
         if not len(sample.entries):
             return np.array([[-z, slope]])
         return np.array([[-z, slope], [0.0, slope + 1], [1.0, slope + 0.5], [-z, slope - 1]])
@@ -121,7 +121,7 @@ class LogLocationScale(Distribution):
             return None
         shift, slope = free[:, :1], np.exp(free[:, 1:])
         sums = np.zeros((6, len(free)))
-        parts = ((sample.exact, cls._density_terms), (sample.survivals, cls._survival_terms))
+        parts = ((sample.exact, cls.density_terms), (sample.survivals, cls.survival_terms))
         for points, terms in parts:
             if len(points):
                 sums += _chain_rule(points, (u := slope * (points.logs - anchor)), terms(u - shift))
@@ -171,12 +171,12 @@ class Weibull(LogLocationScale):
         return np.log(cumulative)
 
     @classmethod
-    def _density_terms(cls, z: Floats) -> Derivatives:
+    def density_terms(cls, z: Floats) -> Derivatives:
         fall = -np.exp(z)
         return z + fall, 1 + fall, fall
 
     @classmethod
-    def _survival_terms(cls, z: Floats) -> Derivatives:
+    def survival_terms(cls, z: Floats) -> Derivatives:
         fall = -np.exp(z)
         return fall, fall, fall
 
@@ -221,11 +221,11 @@ class Lognormal(LogLocationScale):
         return -special.ndtri_exp(-cumulative)
 
     @classmethod
-    def _density_terms(cls, z: Floats) -> Derivatives:
+    def density_terms(cls, z: Floats) -> Derivatives:
         return cls.standard_logpdf(z), -z, np.full(z.shape, -1.0)
 
     @classmethod
-    def _survival_terms(cls, z: Floats) -> Derivatives:
+    def survival_terms(cls, z: Floats) -> Derivatives:
         hazard = math.sqrt(2 / math.pi) / special.erfcx(z / math.sqrt(2))
         return special.log_ndtr(-z), -hazard, hazard * (z - hazard)
 
@@ -258,12 +258,12 @@ class Loglogistic(LogLocationScale):
         return cumulative + np.log(-np.expm1(-cumulative))
 
     @classmethod
-    def _density_terms(cls, z: Floats) -> Derivatives:
-        value, first, second = cls._survival_terms(z)
+    def density_terms(cls, z: Floats) -> Derivatives:
+        value, first, second = cls.survival_terms(z)
         return z + 2 * value, 1 + 2 * first, 2 * second
 
     @classmethod
-    def _survival_terms(cls, z: Floats) -> Derivatives:
+    def survival_terms(cls, z: Floats) -> Derivatives:
         failed = special.expit(z)
         return special.log_expit(-z), -failed, failed * (failed - 1)
 

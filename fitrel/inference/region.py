@@ -83,7 +83,7 @@ class Region:
 
     @cached_property
     def _reach(self) -> Floats:
-        return np.array(self.likelihood.family.reach or [_DEFAULT_REACH] * len(self.best))
+        return np.array(self.likelihood.reach or [_DEFAULT_REACH] * len(self.best))
 
     @cached_property
     def _is_plain(self) -> bool:

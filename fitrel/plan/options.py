@@ -12,6 +12,7 @@ from fitrel import units
 from fitrel.errors import Blamed, InputError, bad_value
 from fitrel.options import Kind, Option
 from fitrel.options.kinds import one_of, plain
+from fitrel.temperature import parse_temperature
 from fitrel.text import listed
 
 # A number, text such as "80%", "2y" or "0.2..0.4", or the two ends of a range.
@@ -21,7 +22,6 @@ AnyOption = Option[Any, Any]
 _Parser = Callable[[Any, Blamed, str | None], float]
 
 RANGES_HELP = "Every number may be a range, such as 0.2..0.4 or 70..90%."
-ZERO_CELSIUS = 273.15
 _SMALLEST, _LARGEST = 1e-30, 1e30
 _LARGEST_COUNT = 1e15
 _DASHED_RANGE = re.compile(r"(?!.*\.\.)(.*?\d%?)\s*(?:-|\u2013|to)\s*(\.?\d.*)")
@@ -119,17 +119,6 @@ def _rate_or_zero(end: str | float, option: Blamed, clock: str | None) -> float:
     return 0.0 if is_zero else _rate(end, option, clock)
 
 
-def _celsius(end: str | float, option: Blamed, clock: str | None) -> float:
-    number, scale = end, ""
-    if isinstance(end, str):
-        number, scale = re.sub(r"(?i)\s*°?\s*([CFK]?)\s*$", r"|\1", end, count=1).rsplit("|", 1)
-    value = units.parse_number(number, option)
-    celsius = {"K": value - ZERO_CELSIUS, "F": (value - 32) / 1.8}.get(scale.upper(), value)
-    if celsius <= -ZERO_CELSIUS:
-        raise bad_value(end, option, "is not above absolute zero, -273.15 °C")
-    return celsius
-
-
 def _electronvolts(end: str | float, option: Blamed, clock: str | None) -> float:
     found = isinstance(end, str) and re.fullmatch(r"(?i)(.*\d\.?)\s*(m?)eV\s*", end)
     number, milli = found.groups() if found else (end, "")
@@ -165,5 +154,5 @@ TIME_OR_ZERO = _quantity(
 )
 RATE = _quantity("RATE", _rate, unit="per {clock}")
 RATE_OR_ZERO = _quantity("RATE", _rate_or_zero, unit="per {clock}")
-TEMPERATURE = _quantity("DEGREES", _celsius, unit="°C")
+TEMPERATURE = _quantity("DEGREES", lambda end, option, _: parse_temperature(end, option), unit="°C")
 ENERGY = _quantity("EV", _electronvolts, unit="eV")

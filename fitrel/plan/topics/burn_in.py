@@ -6,7 +6,7 @@ from typing import Annotated
 from fitrel.errors import InputError
 from fitrel.inference.rounding import format_percent
 from fitrel.options import Option
-from fitrel.plan.options import COUNT_FROM_ONE, ENERGY, SHARE, TEMPERATURE, ZERO_CELSIUS, Value
+from fitrel.plan.options import COUNT_FROM_ONE, ENERGY, SHARE, TEMPERATURE, Value
 from fitrel.plan.reporting import charts
 from fitrel.plan.reporting.findings import say, say_percent, say_rough, say_span
 from fitrel.plan.reporting.plan_report import Answer
@@ -17,11 +17,10 @@ from fitrel.plan.solving.worksheet import Worksheet
 from fitrel.report import tiles
 from fitrel.report.charts import Axis, Figure
 from fitrel.report.screen import FirstScreen
+from fitrel.temperature import HIGHEST_USUAL_ENERGY, HOTTEST_USUAL, log_acceleration
 
 _EARLY = ("yield_", "latent")
 _OVEN = ("activation_energy", "use_temperature", "stress_temperature")
-_BOLTZMANN = 8.617333e-5  # eV per kelvin
-_HOTTEST_USUAL, _HIGHEST_USUAL_ENERGY = 250, 3
 
 
 def burn_in(
@@ -77,20 +76,18 @@ def _acceleration(sheet: Worksheet) -> None:
         raise sheet.refusal(
             "stress_temperature", f"is below {sheet.options['use_temperature']}, which slows ageing"
         )
-    if stress > _HOTTEST_USUAL:
+    if stress > HOTTEST_USUAL:
         sheet.warnings.append(
-            f"{sheet.options['stress_temperature']} is above {_HOTTEST_USUAL} °C. For kelvin or "
+            f"{sheet.options['stress_temperature']} is above {HOTTEST_USUAL} °C. For kelvin or "
             "Fahrenheit, write it like 398K or 257F."
         )
-    if sheet.activation_energy > _HIGHEST_USUAL_ENERGY:
+    if sheet.activation_energy > HIGHEST_USUAL_ENERGY:
         sheet.warnings.append(
-            f"{sheet.options['activation_energy']} is above {_HIGHEST_USUAL_ENERGY} eV. If it is "
+            f"{sheet.options['activation_energy']} is above {HIGHEST_USUAL_ENERGY} eV. If it is "
             "in kJ/mol, divide it by 96.5."
         )
-    gap = 1 / (use + ZERO_CELSIUS) - 1 / (stress + ZERO_CELSIUS)
-    sheet.put(
-        "acceleration", "Acceleration", exp(sheet.activation_energy / _BOLTZMANN * gap), "times"
-    )
+    factor = exp(log_acceleration(sheet.activation_energy, use, stress))
+    sheet.put("acceleration", "Acceleration", factor, "times")
 
 
 def _tell(solution: Solution) -> Answer:
