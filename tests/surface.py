@@ -42,6 +42,8 @@ COMMANDS = [
     "claims swiss-liability --failures-from jira.csv --harm-share 1%",
     "life meeker_ic --at 1000 --horizon 1y --burn-in 48h --warranty 1y",
     "life bearings --planned-cost 1 --unplanned-cost 10",
+    "life oven-test --stress temperature_c=40 --at 5y",
+    "life young-fleet --shape 2..3",
     "coverage alu16 --tests 2000 --repeats 3 --target-coverage 99%",
     "fleet simulated-pumps --horizon 1y --at 5000 --by site",
     "system office --at 1y",

@@ -37,7 +37,7 @@ class Likelihood:
         complete = family.log_prior(points.T)
         if not len(sample.above):
             return complete
-        # Under heavy censoring the number of events is Poisson, for which Jeffreys adds half an event.
+        # Under heavy censoring the count of events is Poisson, to which Jeffreys adds a half.
         failing = self.members(points).cdf(sample.above.values[-1])[:, 0]
         censored = family.log_prior_censored(points.T) + np.log(np.fmax(failing, 1e-300)) / 2
         return complete + (1 - sample.events / sample.size) * (censored - complete)

@@ -31,6 +31,7 @@ from fitrel.options import DEFAULT_LEVEL
 # Up to this many distinct settings, the rows of each are a sample that can be condensed.
 MOST_SETTINGS = 40
 _BINS = 64
+_BLOCK = 2**12
 _OUTLINE_POINTS = 24
 # A setting at which fewer failures than this are expected adds nothing to the correction.
 _NEGLIGIBLE = 1e-9
@@ -42,10 +43,9 @@ class DesignRows(Rows):
 
     design: Floats
 
-    def take(self, chosen: NDArray[np.bool_] | Indices) -> Self:
-        entry = None if self.entry is None else self.entry[chosen]
-        ends = {"left": self.left[chosen], "right": self.right[chosen], "entry": entry}
-        return replace(self, weights=self.weights[chosen], design=self.design[:, chosen], **ends)
+    def take(self, chosen: NDArray[np.bool_]) -> Self:
+        columns = {name: x for name, x in vars(self).items() if x is not None}
+        return replace(self, **{name: x.compress(chosen, axis=-1) for name, x in columns.items()})
 
     def sample(self) -> Sample:
         return Sample.between(self.left, self.right, self.weights, self.entry)
@@ -58,6 +58,15 @@ class _Terms:
     logs: Floats
     weights: Floats
     design: Floats
+
+    @cached_property
+    def blocks(self) -> list[Self]:
+        """Pieces small enough for their temporaries to stay in the processor's cache."""
+        cuts = (slice(start, start + _BLOCK) for start in range(0, len(self.logs), _BLOCK))
+        return [
+            type(self)(self.logs[cut], self.weights[cut], np.ascontiguousarray(self.design[:, cut]))
+            for cut in cuts
+        ]
 
     @quiet
     def scores(self, shifts: Floats, slope: float) -> tuple[Floats, Floats]:
@@ -151,10 +160,11 @@ class RegressionLikelihood(Likelihood):
 
         standard = self.standard
         for part, terms in ((exact, standard.density_terms), (survivals, standard.survival_terms)):
-            z, along = part.scores(point[:size], slope)
-            term, first, second = terms(z)
-            value = value + part.weights @ term
-            add(part.weights, along, first, second)
+            for block in part.blocks:
+                z, along = block.scores(point[:size], slope)
+                term, first, second = terms(z)
+                value = value + block.weights @ term
+                add(block.weights, along, first, second)
         if len(lower.logs):
             ends = [part.scores(point[:size], slope) for part in (lower, upper)]
             log_mass = self._log_between(ends[0][0], ends[1][0])
@@ -231,6 +241,12 @@ class Regression(MaximumLikelihood):
     def _coefficients(self, points: Floats) -> Floats:
         slopes = self.likelihood.slopes(points)[..., None]
         return points[..., 1 : 1 + len(self.spread)] / (slopes * self.spread)
+
+    def locations(self, points: Floats) -> Floats:
+        """The location of the log of life at this setting."""
+        likelihood = self.likelihood
+        shifts = points[..., : len(likelihood.setting)] @ likelihood.setting
+        return likelihood.anchor + shifts / likelihood.slopes(points)
 
     def shift(self, change: ArrayLike, *, level: float, corrected: bool) -> Estimate:
         """How far the log of life moves with this change of the covariates."""
@@ -317,6 +333,8 @@ def regress(
 
 
 def _strata(rows: DesignRows) -> list[tuple[Floats, Sample]]:
+    if len(distinct_settings(rows.design[1:, :_BLOCK].T)[0]) > MOST_SETTINGS:
+        return []
     settings, places = distinct_settings(rows.design[1:].T)
     if len(settings) > MOST_SETTINGS:
         return []
@@ -343,7 +361,11 @@ def _stratum_terms(
 
 def _row_terms(rows: DesignRows, anchor: float) -> tuple[_Terms, _Terms, _Terms, _Terms]:
     def of(ages: Floats, chosen: NDArray[np.bool_]) -> _Terms:
-        return _Terms(np.log(ages[chosen]) - anchor, rows.weights[chosen], rows.design[:, chosen])
+        return _Terms(
+            np.log(ages[chosen]) - anchor,
+            rows.weights[chosen],
+            rows.design.compress(chosen, axis=1),
+        )
 
     exact, above = rows.left == rows.right, np.isinf(rows.right)
     survivals, between = of(rows.left, above), ~(exact | above)

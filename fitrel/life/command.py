@@ -4,11 +4,13 @@ from collections.abc import Iterator
 
 from fitrel.life.decisions.burn_in import assess_burn_in
 from fitrel.life.decisions.replacement import plan_replacement
-from fitrel.life.fitting.fit import FittedModel, fit_model
+from fitrel.life.fitting.acceleration import fit_lives
+from fitrel.life.fitting.fit import FittedModel
 from fitrel.life.forecasting.forecast import forecast_fleet
 from fitrel.life.options import COMMAND, Options
 from fitrel.life.reading.columns import ROLES
 from fitrel.life.reading.loader import read_lifetimes
+from fitrel.life.reading.stresses import stresses_in_use
 from fitrel.life.reporting import answers
 from fitrel.life.reporting.breakdowns import by_group
 from fitrel.life.reporting.contribution import Contribution
@@ -23,11 +25,14 @@ def run(source: Source, options: Options) -> Report:
     data, groups = read_lifetimes(source, options)
     options = options.on_clock(data.unit)
     contributions: list[Contribution] = []
-    if not data.failures and options.model not in (None, "exponential"):
-        chosen = Options.model.set_to(options.model)
-        contributions.append(Contribution(warnings=[f"With no failure, {chosen} has no estimate."]))
-    model = options.model if data.failures else "exponential"
-    fitted = fit_model(data, model, options.method, options.level)
+    model = options.model
+    if not (data.failures or options.shape):
+        if model not in (None, "exponential"):
+            warning = f"With no failure, {Options.model.set_to(model)} has no estimate."
+            contributions.append(Contribution(warnings=[warning]))
+        model = "exponential"
+    stresses = stresses_in_use(data, options.stress, options.law)
+    fitted = fit_lives(data, stresses, model, options.method, options.level, options.shape)
     contributions += _answers(fitted, options)
     if options.by:
         contributions.append(by_group(fitted, groups, options.by))

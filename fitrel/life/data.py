@@ -1,6 +1,7 @@
 """The ages at which units failed, or up to which they are known to have worked."""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from fitrel.errors import InputError, choose
 from fitrel.inference.arrays import Floats, as_floats, require, require_flat
-from fitrel.inference.sample import Points, Sample
+from fitrel.inference.sample import Points, Rows, Sample
 from fitrel.provenance import Provenance
 from fitrel.text import counted
 from fitrel.units import plural, time_unit
@@ -28,6 +29,7 @@ class Observations:
     """Checked `Lifetimes`, as the fitting and the reports read them.
 
     Each row is the interval in which its units fail. Without `weights`, a row is one unit.
+    `stresses` names the columns of `settings`, each with the unit that its cells gave, if any.
     """
 
     left: Floats
@@ -36,6 +38,8 @@ class Observations:
     entry: Floats | None = None
     modes: NDArray[np.object_] | None = None
     retired: Flags | None = None
+    settings: Floats | None = None
+    stresses: Mapping[str, str | None] = field(default_factory=dict)
     unit: str | None = None
     has_ages: bool = True
     provenance: Provenance = field(default_factory=Provenance)
@@ -66,6 +70,19 @@ class Observations:
     @cached_property
     def sample(self) -> Sample:
         return Sample.between(self.left, self.right, self.weights, self.entry)
+
+    @property
+    def rows(self) -> Rows:
+        return Rows(self.left, self.right, self.counts, self.entry)
+
+    def stress_levels(self, name: str) -> Floats:
+        assert self.settings is not None
+        return self.settings[:, list(self.stresses).index(name)]
+
+    def stretched(self, factors: Floats) -> Self:
+        """Each row's ages times its factor."""
+        entry = None if self.entry is None else self.entry * factors
+        return replace(self, left=self.left * factors, right=self.right * factors, entry=entry)
 
     @cached_property
     def fleet(self) -> Points:
@@ -115,6 +132,14 @@ class Observations:
         for label, count in zip(labels.tolist(), self.counts[rows].tolist(), strict=True):
             totals[label] = totals.get(label, 0.0) + count
         return dict(sorted(totals.items(), key=lambda item: (-item[1], item[0])))
+
+
+def joined(parts: Sequence[Observations]) -> Observations:
+    columns = [
+        (x.left, x.right, x.counts, 0 * x.left if x.entry is None else x.entry) for x in parts
+    ]
+    left, right, weights, entry = map(np.concatenate, zip(*columns, strict=True))
+    return Observations(left=left, right=right, weights=weights, entry=entry)
 
 
 class Lifetimes:
@@ -254,6 +279,18 @@ class Lifetimes:
     def longest(self) -> float:
         """The greatest age that the data mention."""
         return self._observed.longest
+
+    def with_stresses(self, stresses: Mapping[str, ArrayLike]) -> "Lifetimes":
+        """The same units on an accelerated test: `{"temperature_c": [85, 85, 125]}`.
+
+        Each name says what a header would, and has one level for each row.
+        """
+        levels = [as_floats(x, str(name), len(self.left)) for name, x in stresses.items()]
+        for name, values in zip(stresses, levels, strict=True):
+            require(np.isfinite(values), values, str(name), "be finite")
+        settings = np.column_stack(levels) if levels else None
+        names = dict.fromkeys(map(str, stresses))
+        return lifetimes_of(replace(observations_of(self), settings=settings, stresses=names))
 
     def for_mode(self, mode: str) -> "Lifetimes":
         """The data for one failure mode, in which a failure of another counts as a survivor."""

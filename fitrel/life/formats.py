@@ -40,6 +40,10 @@ def share_text(share: Estimate) -> str:
     return f"{'almost ' * (value == '100' and shares[1] < 1)}{value}% ({low}% to {high}%)"
 
 
+def p_text(chance: float) -> str:
+    return "p < 0.001" if chance < 0.001 else f"p = {format_number(chance, 2)}"
+
+
 def parameter_label(name: str) -> str:
     return name.replace("_", " ").capitalize()
 

@@ -1,16 +1,25 @@
 """The options of `fitrel life`."""
 
 import pkgutil
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
-from fitrel.options import LEVEL, READING, Argument, Command, Form, Option, ReadOptions
+from fitrel.errors import Blamed, InputError, bad_value
+from fitrel.options import LEVEL, READING, Argument, Command, Form, Kind, Option, ReadOptions
 from fitrel.options.common import column_advice
-from fitrel.options.kinds import DURATION, POSITIVE, TEXT, one_of, repeated
+from fitrel.options.kinds import DURATION, POSITIVE, TEXT, as_list, one_of, plain, repeated
 from fitrel.options.spelling import FrontEnd, front_end
+from fitrel.units import parse_positive, parse_range
+
+# A stress's column, and its level in use as it was given.
+Use = tuple[str, str | float]
 
 _MODEL = "The model"
 _QUESTIONS = "Forecasts and decisions"
 _MOST_AGES = 50
+_MOST_STRESSES = 2
+_LEAST_SHAPE, _GREATEST_SHAPE = 0.05, 100
 # Models are listed in this order, and any others after them by name.
 _LISTED_FIRST = (
     *("exponential", "weibull", "gamma", "lognormal", "loglogistic", "lomax"),
@@ -28,6 +37,31 @@ def _model_names() -> tuple[str, ...]:
 MODEL_NAMES = _model_names()
 
 
+def _uses(given: Any, option: Option[Any, Any], clock: str | None) -> tuple[Use, ...]:
+    """From a mapping, or from NAME=USE pairs."""
+    uses: list[Use] = []
+    if isinstance(given, Mapping):
+        uses = [(str(name), use) for name, use in given.items()]
+    for pair in () if isinstance(given, Mapping) else as_list(given):
+        name, _, use = str(pair).rpartition("=")
+        if not (name.strip() and use.strip()):
+            problem = "must name a column and its level in use, as in temperature_c=40"
+            raise bad_value(pair, option, problem)
+        uses.append((name.strip(), use.strip()))
+    if len(dict(uses)) < len(uses):
+        raise bad_value(uses[0][0], option, "is given twice. Give each stress one level in use")
+    if len(uses) > _MOST_STRESSES:
+        raise InputError(f"{option} takes one stress or two, not {len(uses)}.", option=option)
+    return tuple(uses)
+
+
+def _shapes(given: Any, option: Blamed) -> tuple[float, float]:
+    low, high = parse_range(given, option, parse_positive)
+    if low < _LEAST_SHAPE or high > _GREATEST_SHAPE:
+        raise bad_value(given, option, f"must lie between {_LEAST_SHAPE} and {_GREATEST_SHAPE}")
+    return low, high
+
+
 class Options(ReadOptions):
     model = Option(
         one_of(MODEL_NAMES),
@@ -35,6 +69,30 @@ class Options(ReadOptions):
         panel=_MODEL,
         label="Model to report",
         hint="",
+    )
+    shape = Option(
+        plain("SHAPE", _shapes),
+        "A Weibull shape known from earlier data, for few failures or none: 2, or 1.5..3.",
+        panel=_MODEL,
+        label="Known shape",
+        hint="For few failures or none: a Weibull shape such as 2, or a range such as 1.5..3.",
+    )
+    stress = Option(
+        Kind("NAME=USE", _uses, repeatable=True),
+        "A stress column of an accelerated test, and its level in use: temperature_c=40.",
+        default=(),
+        panel=_MODEL,
+        label="Stress in use",
+        hint="For an accelerated test: the column and its level in use, as in temperature_c=40.",
+        main=True,
+    )
+    law = Option(
+        repeated(one_of(("arrhenius", "power", "exponential")), _MOST_STRESSES),
+        "How each stress shortens life: by default arrhenius for a temperature, otherwise power.",
+        default=(),
+        panel=_MODEL,
+        label="Law of the stress",
+        hint="By default arrhenius for a temperature, otherwise power.",
     )
     method = Option(
         one_of(("auto", "profile")),
@@ -113,6 +171,20 @@ class Options(ReadOptions):
         self.require(Options.burn_in, Options.warranty, "the time in which failures count")
         self.require(planned, unplanned, "the cost of a failure")
         self.require(unplanned, planned, "the cost of replacing a working unit")
+        self.require(Options.law, Options.stress, "a stress column and its level in use")
+        if len(self.law) > len(self.stress):
+            raise InputError(f"Give {Options.law} once for each stress.", option=Options.law)
+        if self.stress and self.by:
+            raise InputError(
+                f"{Options.by} does not go with {Options.stress}, which compares the levels "
+                f"itself. Fit one group at a time with {Options.where}.",
+                option=Options.by,
+            )
+
+
+def stress_advice(header: str) -> str:
+    """How the asker names a stress. Only they know its level in use."""
+    return f"{Options.stress.set_to(f'{header}=USE')}, with its level in use for USE"
 
 
 def dates_advice(installed: str = "NAME", failed: str = "NAME") -> str:
@@ -126,9 +198,10 @@ def dates_advice(installed: str = "NAME", failed: str = "NAME") -> str:
 
 COMMAND = Command(
     name="life",
-    help="Lifetimes of parts: failure rate, B-lives, MTTF, returns, burn-in and replacement.\n\n"
+    help="Lifetimes of parts: failure rate, B-lives, MTTF, returns, burn-in, replacement and "
+    "accelerated tests.\n\n"
     "Column roles: time, status, censored, count, entry, mode, left, right, installed, failed, "
-    "removed, failures, survivors, exposure.",
+    "removed, failures, survivors, inspected, exposure, stress.",
     example="fitrel life bearings --at 30 --planned-cost 1 --unplanned-cost 10",
     options=Options,
     argument=Argument("Lifetime records, - for standard input, or a data set."),

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -16,16 +16,20 @@ from fitrel.inference.rounding import format_level
 from fitrel.life.data import Lifetimes, observations_of
 from fitrel.life.decisions.burn_in import BurnIn, assess_burn_in
 from fitrel.life.decisions.replacement import Replacement, plan_replacement
+from fitrel.life.fitting.acceleration import AcceleratedModel, fit_lives
 from fitrel.life.fitting.comparison import FIGURES, model_rows
-from fitrel.life.fitting.fit import FittedModel, fit_model
+from fitrel.life.fitting.fit import FittedModel
 from fitrel.life.fitting.nonparametric import estimate_steps
 from fitrel.life.forecasting.forecast import FleetForecast, forecast_fleet
 from fitrel.life.formats import age_text
 from fitrel.life.options import Options
+from fitrel.life.reading.stresses import stresses_in_use
+from fitrel.life.reporting import stress_charts
 from fitrel.life.reporting.answers import returns
 from fitrel.life.reporting.charts import CHARTS, returns_chart
 from fitrel.life.reporting.report import build_report
 from fitrel.options import DEFAULT_LEVEL, LEVEL
+from fitrel.report.charts import Chart
 from fitrel.report.report import Report
 from fitrel.report.result import Result
 from fitrel.text import counted
@@ -94,18 +98,24 @@ class Fit(Result):
 
         They are spread as the intervals are.
         """
-        return self._fitted.best.draws(size, rng)
+        return self._fitted.draws(size, rng)
 
     def plot(
         self,
         ax: Axes | None = None,
         *,
-        kind: Literal["probability", "survival", "hazard"] = "probability",
+        kind: Literal["probability", "survival", "hazard", "stress"] = "probability",
     ) -> Axes:
-        """Draw the probability plot, the reliability or the failure rate, and return the axes."""
+        """Draw the probability plot, the reliability or the failure rate, and return the axes.
+
+        An accelerated test also has "stress", the life against the stress.
+        """
         from fitrel.report.drawing.axes import draw
 
-        return draw(CHARTS[choose(kind, CHARTS, option="kind")](self._fitted), ax)
+        kinds: dict[str, Callable[[Any], Chart]] = dict(CHARTS)
+        if isinstance(self._fitted, AcceleratedModel):
+            kinds |= stress_charts.CHARTS
+        return draw(kinds[choose(kind, kinds, option="kind")](self._fitted), ax)
 
     def to_frame(self) -> pd.DataFrame:
         """The parameters, MTTF, B10 and median, one to a row."""
@@ -176,7 +186,7 @@ class Forecast(Result):
         return build_report(self._outlook.fit, [returns(self._outlook)])
 
     def __repr__(self) -> str:
-        if not self.fit.data.has_ages:
+        if not self.fit.data.has_ages or isinstance(self._outlook.fit, AcceleratedModel):
             return f"<Forecast from {self.fit.data!r}>"
         fleet = counted(round(float(self._outlook.fleet.total)), "survivor")
         ahead = age_text(self.horizon, self._outlook.fit.data)
@@ -184,19 +194,33 @@ class Forecast(Result):
 
 
 def fit(
-    data: Lifetimes, model: str | None = None, method: str = "auto", *, level: float = DEFAULT_LEVEL
+    data: Lifetimes,
+    model: str | None = None,
+    method: str = "auto",
+    *,
+    level: float = DEFAULT_LEVEL,
+    shape: float | str | tuple[float, float] | None = None,
+    stress: Mapping[str, float | str] | str | Sequence[str] = (),
+    law: str | Sequence[str] = (),
 ) -> Fit:
     """Fit a model by maximum likelihood: the Weibull by default, the exponential for unit-hours.
 
     The method "auto" gives exact intervals for the exponential and r* intervals otherwise, which
     hold in small samples. "profile" gives plain likelihood intervals. `level` applies to `params`,
     and is the default of every other figure. Raises FitError if no finite estimate exists.
+
+    `shape` is a Weibull's known shape, or a range of it. `stress` maps one or two stresses of an
+    accelerated test to their levels in use, as in `{"temperature_c": 40}`, and every life is then
+    at those levels. `law` is "arrhenius", "power" or "exponential" for each.
     """
-    fitted = fit_model(
-        observations_of(data),
+    observed, asked = observations_of(data), Options(shape=shape, stress=stress, law=law)
+    fitted = fit_lives(
+        observed,
+        stresses_in_use(observed, asked.stress, asked.law),
         Options.model.read(model) if model else None,
         Options.method.read(method),
         LEVEL.read(level),
+        asked.shape,
     )
     return Fit(data, fitted.model, fitted.method, fitted.level, _fitted=fitted)
 

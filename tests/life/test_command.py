@@ -48,7 +48,7 @@ def test_the_verdict_is_the_phase_that_the_data_support(cli, arguments, words):
 
 def test_a_far_mttf_is_called_an_extrapolation(cli, tmp_path):
     path = write(tmp_path, "time,count|0.5,1|2,1|9,1|40,1|1000+,2000")
-    assert "MTTF are extrapolations" in " ".join(cli("life", path).out.split())
+    assert "mean life are extrapolations" in " ".join(cli("life", path).out.split())
 
 
 def test_without_failures_the_report_gives_the_bound(cli, tmp_path):

@@ -69,7 +69,7 @@ def plan_replacement(
         )
     else:
         cost, saving = run_to_failure, Estimate(0.0, 0.0, 0.0, level, "no planned replacement")
-    ages = np.append(_cheapest_ages(fit.best.outline(level), planned, unplanned), age)
+    ages = np.append(_cheapest_ages(fit.outline_at(level), planned, unplanned), age)
     return Replacement(
         planned_cost=planned,
         unplanned_cost=unplanned,

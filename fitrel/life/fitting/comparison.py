@@ -1,13 +1,13 @@
 """Models side by side, and groups side by side."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 from scipy import special
 
 from fitrel.inference.fitting import LimitError, NoEstimateError
-from fitrel.life.data import Observations
+from fitrel.life.data import Observations, joined
+from fitrel.life.fitting.acceleration import STRESS_MODELS, AcceleratedModel
 from fitrel.life.fitting.fit import FittedModel, fit_model
 from fitrel.life.fitting.models import MODELS
 
@@ -21,19 +21,21 @@ def try_fit(
 ) -> FittedModel | NoEstimateError:
     """The fit of other data or another model with the same settings, or why there is none."""
     try:
-        return fit_model(data, model or like.model, like.method, level=like.level)
+        shapes = None if model else like.shapes
+        return fit_model(data, model or like.model, like.method, like.level, shapes)
     except NoEstimateError as error:
         return error
 
 
 def model_rows(data: Observations, known: FittedModel | None = None) -> list[dict[str, Any]]:
     """One row for each model, the best by AIC first. One without an estimate has a note."""
-    rows = []
-    for name, model in MODELS.items():
-        row: dict[str, Any] = {"model": name, "parameters": len(model.family.ranges)}
+    rows, stresses = [], known.stresses if isinstance(known, AcceleratedModel) else ()
+    for name in STRESS_MODELS if stresses else MODELS:
+        size = len(MODELS[name].family.ranges) + len(stresses)
+        row: dict[str, Any] = {"model": name, "parameters": size}
         row |= dict.fromkeys((*FIGURES, "note"))
         try:
-            row |= _figures(known if known and known.model == name else _fit_quickly(data, name))
+            row |= _figures(_fit_quickly(data, name, known))
         except NoEstimateError as error:
             row["note"] = error.cause
         rows.append(row)
@@ -43,11 +45,13 @@ def model_rows(data: Observations, known: FittedModel | None = None) -> list[dic
     return fitted + [row for row in rows if row["aic"] is None]
 
 
-def _fit_quickly(data: Observations, model: str) -> FittedModel:
+def _fit_quickly(data: Observations, model: str, known: FittedModel | None) -> FittedModel:
+    if known and known.model == model and not known.shapes:
+        return known
     if MODELS[model].has_two_parts and len(data.sample.condensed().upper) > _MOST_INTERVALS:
         cause = f"not tried on more than {_MOST_INTERVALS:,} distinct intervals unless chosen"
         raise NoEstimateError(f"The {model} model is {cause}.", cause)
-    return fit_model(data, model)
+    return known.refit(model) if isinstance(known, AcceleratedModel) else fit_model(data, model)
 
 
 def _figures(fitted: FittedModel) -> dict[str, float]:
@@ -74,20 +78,12 @@ def chance_of_difference(
     tested = {name: data for name, data in groups.items() if name in logliks or not data.failures}
     if len(tested) < 2 or not logliks:
         return None
-    together = whole if len(tested) == len(groups) else try_fit(_joined([*tested.values()]), whole)
+    together = whole if len(tested) == len(groups) else try_fit(joined([*tested.values()]), whole)
     failures = [data.failures for data in tested.values()]
     if not isinstance(together, FittedModel | LimitError) or not any(failures):
         return None
-    size = len(whole.params)
+    size = whole.free_parameters
     inverses = sum(1 / max(count, 1) for count in failures) - 1 / sum(failures)
     factor = 1 + (1 / 6 if size == 1 else 11 / 12) * inverses / (len(tested) - 1)
     statistic = max(2 * (sum(logliks.values()) - together.loglik), 0.0) / factor
     return float(special.chdtrc(size * (len(tested) - 1), statistic))
-
-
-def _joined(parts: Sequence[Observations]) -> Observations:
-    columns = [
-        (x.left, x.right, x.counts, 0 * x.left if x.entry is None else x.entry) for x in parts
-    ]
-    left, right, weights, entry = map(np.concatenate, zip(*columns, strict=True))
-    return Observations(left=left, right=right, weights=weights, entry=entry)

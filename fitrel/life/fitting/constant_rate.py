@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from fitrel.inference.distributions import Distribution, Exponential
@@ -32,9 +33,12 @@ class ConstantRate:
         stopped = len(sample.exact) and np.all(sample.above.values == sample.exact.values[-1])
         return cls(data.failures, exposure, bool(stopped) and data.has_ages)
 
+    def member(self, rate: ArrayLike) -> Distribution:
+        return Exponential(rate)
+
     @property
     def distribution(self) -> Distribution:
-        return Exponential(self.failures / self.exposure)
+        return self.member(self.failures / self.exposure)
 
     @property
     def loglik(self) -> float:
@@ -49,22 +53,22 @@ class ConstantRate:
 
     def estimate(self, function: Callable[[Any], Any], level: float, unit: str | None) -> Estimate:
         """A function that rises or falls with the rate."""
-        low, high = sorted(float(function(Exponential(rate))) for rate in self.bounds(level))
+        low, high = sorted(float(function(self.member(rate))) for rate in self.bounds(level))
         value = float(function(self.distribution))
         method = "exact" if self.failures else "exact, one-sided"
         return Estimate(value, min(low, value), max(high, value), level, method, unit)
 
     def outline(self, level: float) -> Distribution:
-        return Exponential(np.array(self.bounds(level))[:, None])
+        return self.member(np.array(self.bounds(level))[:, None])
 
     def draws(self, size: int, rng: np.random.Generator | int) -> Distribution:
         """The evenly spaced bounds of the exact intervals, in a random order."""
         shares = (np.arange(size)[:, None] + 0.5) / size
         shape = np.maximum(self.failures + (shares > 0.5) * (not self.ends_with_failure), 1)
         rates = special.gammaincinv(shape, shares) / self.exposure
-        return Exponential(np.random.default_rng(rng).permutation(rates))
+        return self.member(np.random.default_rng(rng).permutation(rates))
 
     def posterior(self, size: int, rng: np.random.Generator | int) -> Distribution:
         """Draws for predicting a count, whose own steps already make an interval cautious."""
         shape = self.failures + (0.0 if self.ends_with_failure else 0.5) if self.failures else 1.0
-        return Exponential(np.random.default_rng(rng).gamma(shape, size=(size, 1)) / self.exposure)
+        return self.member(np.random.default_rng(rng).gamma(shape, size=(size, 1)) / self.exposure)

@@ -6,6 +6,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
+from fitrel.errors import InputError
+from fitrel.inference.distributions import Weibull
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.family import POSITIVE, Distribution, Range
 from fitrel.inference.fitting import MaximumLikelihood, NoEstimateError, maximise
@@ -13,22 +17,31 @@ from fitrel.inference.parameters import Parameters
 from fitrel.inference.rounding import format_level, format_number
 from fitrel.life.data import Observations
 from fitrel.life.fitting.constant_rate import ConstantRate
+from fitrel.life.fitting.known_shape import Shapes, fit_scale, is_exact, shapes_across
 from fitrel.life.fitting.lifetime_model import LifetimeModel
 from fitrel.life.fitting.models import MODELS
 from fitrel.life.formats import ages_unit, rate_unit, with_unit
 from fitrel.life.options import Options
 from fitrel.options import DEFAULT_LEVEL
 
+Best = MaximumLikelihood | ConstantRate
+
 
 @dataclass(frozen=True, eq=False)
 class FittedModel:
-    """Ages are numbers in the data's unit. A method that is given no level uses the fit's."""
+    """Ages are numbers in the data's unit. A method that is given no level uses the fit's.
+
+    `shapes` is the range in which a Weibull's shape was given. `best` has the middle of it, and
+    every interval spans the fits `across` it.
+    """
 
     data: Observations
     model: str
     method: str
     level: float
-    best: MaximumLikelihood | ConstantRate
+    best: Best
+    shapes: Shapes | None = None
+    across: tuple[Best, ...] = ()
 
     @property
     def definition(self) -> LifetimeModel:
@@ -39,6 +52,9 @@ class FittedModel:
         return Parameters(self.definition.family.ranges, self._parameter)
 
     def _parameter(self, name: str) -> Estimate:
+        if name == "shape" and self.shapes:
+            ends = self.shapes if self.across else (None, None)
+            return Estimate(sum(self.shapes) / 2, *ends, method="given")
         unit = ages_unit(self.data) if name in self.definition.ages else None
         unit = rate_unit(self.data) if name in self.definition.rates else unit
         support = self.definition.family.ranges[name]
@@ -53,8 +69,12 @@ class FittedModel:
         return self.best.loglik
 
     @property
+    def free_parameters(self) -> int:
+        return len(self.params) - bool(self.shapes)
+
+    @property
     def aic(self) -> float:
-        return 2 * len(self.params) - 2 * self.loglik
+        return 2 * self.free_parameters - 2 * self.loglik
 
     @cached_property
     def headline(self) -> dict[str, Estimate]:
@@ -65,7 +85,21 @@ class FittedModel:
     @cached_property
     def outline(self) -> Distribution:
         """Members all around the likelihood region, from which bands are drawn."""
-        return self.best.outline(self.level)
+        return self.outline_at(self.level)
+
+    def outline_at(self, level: float) -> Distribution:
+        return _together([best.outline(level) for best in self.across or [self.best]])
+
+    def draws(self, size: int, rng: np.random.Generator | int) -> Distribution:
+        if not self.across:
+            return self.best.draws(size, rng)
+        rng, each = np.random.default_rng(rng), -(-size // len(self.across))
+        drawn = _together([best.draws(each, rng) for best in self.across])
+        return drawn.take(rng.permutation(each * len(self.across))[:size])
+
+    def refit(self, model: str | None = None, shapes: Shapes | None = None) -> "FittedModel":
+        """The same data under another model, or with the shape free or given otherwise."""
+        return fit_model(self.data, model or self.model, self.method, self.level, shapes)
 
     def quantile(self, failed: float, level: float | None = None) -> Estimate:
         return self.estimate(lambda model: model.quantile(failed), level, ages_unit(self.data))
@@ -100,16 +134,38 @@ class FittedModel:
         support: Range = POSITIVE,
     ) -> Estimate:
         """Any function of the distribution, with its interval. `support` is its range."""
-        if isinstance(self.best, ConstantRate):
-            return self.best.estimate(function, level or self.level, unit)
-        return self.best.estimate(
-            function,
-            level=level or self.level,
-            support=support,
-            corrected=self.method == "auto",
-            unit=unit,
-            vectorised=True,
-        )
+
+        def of(best: Best) -> Estimate:
+            if isinstance(best, ConstantRate):
+                return best.estimate(function, level or self.level, unit)
+            return best.estimate(
+                function,
+                level=level or self.level,
+                support=support,
+                corrected=self.method == "auto",
+                unit=unit,
+                vectorised=True,
+            )
+
+        return self.across_shapes(of)
+
+    def across_shapes(self, estimate: Callable[[Any], Estimate]) -> Estimate:
+        """The estimate of the best fit, with bounds that hold for every shape in the range."""
+        middle, *others = map(estimate, (self.best, *self.across))
+        if not others:
+            return middle
+        ends = [end for x in (middle, *others) for end in (x.low, x.high) if end is not None]
+        method = f"{middle.method}, over the range of shapes"
+        return replace(middle, low=min(ends), high=max(ends), method=method)
+
+
+def _together(parts: list[Distribution]) -> Distribution:
+    """Members of several fits as one distribution. Only Weibulls come in several."""
+    if len(parts) == 1:
+        return parts[0]
+    weibulls = [part for part in parts if isinstance(part, Weibull)]
+    location, slope = np.vstack([x.location for x in weibulls]), [x.slope for x in weibulls]
+    return Weibull.from_logs(location, np.vstack(slope))
 
 
 def _mapped(estimate: Estimate, function: Callable[[float], float]) -> Estimate:
@@ -119,31 +175,51 @@ def _mapped(estimate: Estimate, function: Callable[[float], float]) -> Estimate:
 
 
 def fit_model(
-    data: Observations, model: str | None = None, method: str = "auto", level: float = DEFAULT_LEVEL
+    data: Observations,
+    model: str | None = None,
+    method: str = "auto",
+    level: float = DEFAULT_LEVEL,
+    shapes: Shapes | None = None,
 ) -> FittedModel:
     """Raises NoEstimateError if no finite estimate exists."""
-    model = model or ("weibull" if data.has_ages else "exponential")
-    return FittedModel(data, model, method, level, _best_fit(data, model, method, level))
+    model = choose_model(data, model, shapes)
+    if shapes is None:
+        return FittedModel(data, model, method, level, _best_fit(data, model, method, level))
+    tried = [sum(shapes) / 2, *shapes_across(shapes, finely=is_exact(data, method))]
+    best, *across = (fit_scale(data, shape, method) for shape in tried)
+    return FittedModel(data, model, method, level, best, shapes, tuple(across))
 
 
-def _best_fit(
-    data: Observations, model: str, method: str, level: float
-) -> MaximumLikelihood | ConstantRate:
-    if model == "exponential":
-        if not data.failures or (method == "auto" and not len(data.sample.upper)):
-            return ConstantRate.of(data)
-    elif not data.has_ages:
+def choose_model(data: Observations, asked: str | None, shapes: Shapes | None) -> str:
+    if shapes and asked not in (None, "weibull"):
+        raise InputError(
+            f"{Options.shape} is the shape of a Weibull, so it does not go with "
+            f"{Options.model.set_to(asked)}. Leave out one of them.",
+            option=Options.shape,
+        )
+    model = asked or ("weibull" if data.has_ages or shapes else "exponential")
+    if model != "exponential" and not data.has_ages:
         cause = (
             f"The {model} model needs the age of each unit, but the data hold only failures and "
             "total running time"
         )
+        if shapes:
+            raise NoEstimateError(f"{cause}. Leave out {Options.shape}.", option=Options.shape)
         raise NoEstimateError(f"{cause}. Use the exponential model.", cause, option=Options.model)
+    return model
+
+
+def _best_fit(data: Observations, model: str, method: str, level: float) -> Best:
+    if model == "exponential":
+        if is_exact(data, method):
+            return ConstantRate.of(data)
     elif not data.failures:
         most = with_unit(format_number(ConstantRate.of(data).bounds(level)[1]), rate_unit(data))
         cause = f"No unit has failed, so the {model} model has no estimate"
         raise NoEstimateError(
             f"{cause}. The exponential model gives a bound: with {format_level(level)} "
-            f"confidence, a constant rate is below {most}.",
+            f"confidence, a constant rate is below {most}. If you know the shape, give "
+            f"{Options.shape}.",
             cause,
             option=Options.model,
         )

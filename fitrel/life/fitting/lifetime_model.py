@@ -10,11 +10,16 @@ from fitrel.inference.log_location import LogLocationScale
 
 @dataclass(frozen=True)
 class Phase:
-    """A place on the bathtub curve: its name in a table, its verdict, and the evidence."""
+    """A place on the bathtub curve: its name in a table, its verdict, and the evidence.
+
+    The first screen has the `headline`, if the verdict is too long for it, and the `meaning`.
+    """
 
     name: str
     verdict: str
     sentence: str
+    headline: str = ""
+    meaning: str = ""
 
 
 @dataclass(frozen=True)

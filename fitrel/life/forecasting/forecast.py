@@ -12,6 +12,7 @@ from fitrel.inference.arrays import Floats
 from fitrel.inference.estimate import DEFAULT_SEED, Estimate
 from fitrel.inference.family import Distribution, quiet
 from fitrel.inference.sample import Points
+from fitrel.life.fitting.acceleration import AcceleratedModel
 from fitrel.life.fitting.constant_rate import ConstantRate
 from fitrel.life.fitting.fit import FittedModel
 from fitrel.life.options import Options
@@ -32,6 +33,12 @@ class FleetForecast:
     def failures(self, ahead: float | None = None, level: float | None = None) -> Estimate:
         """The expected count within `ahead`, with an interval for the count that will be seen."""
         data, ahead, level = self.fit.data, ahead or self.horizon, level or self.fit.level
+        if isinstance(self.fit, AcceleratedModel):
+            raise InputError(
+                f"{Options.horizon} forecasts units in service, and those of {Options.stress} are "
+                f"on a test. For the share that fails in use, give {Options.warranty}.",
+                option=Options.horizon,
+            )
         if not data.has_ages:
             raise InputError(
                 f"{Options.horizon} needs the units that are still running, but the data hold only "
@@ -42,7 +49,10 @@ class FleetForecast:
             return Estimate(0.0, 0.0, 0.0, level, "no unit is still running", "failures")
         expected = float(self.fleet.sum(_risks(self.fit.distribution, self.fleet, ahead)))
         tail = (1 - level) / 2 if data.failures else 1 - level
-        low, high = _count_quantiles(_risks(self._draws, self.fleet, ahead), self.fleet, tail)
+        ends = [
+            _count_quantiles(_risks(x, self.fleet, ahead), self.fleet, tail) for x in self._draws
+        ]
+        low, high = float(np.min(ends)), float(np.max(ends))
         high = high if data.failures else max(high, 1.0)
         low, high = min(low, math.floor(expected + 1e-9)), max(high, math.ceil(expected - 1e-9))
         return Estimate(min(max(expected, low), high), low, high, level, "prediction", "failures")
@@ -57,10 +67,13 @@ class FleetForecast:
         return self.fit.data.fleet.condensed(_FLEET_BINS)
 
     @cached_property
-    def _draws(self) -> Distribution:
-        if isinstance(best := self.fit.best, ConstantRate):
-            return best.posterior(_DRAWS, self.rng)
-        return best.draws(_DRAWS, self.rng)
+    def _draws(self) -> list[Distribution]:
+        """For the best fit, and for each end of a range of shapes."""
+        fit = self.fit
+        return [
+            (best.posterior if isinstance(best, ConstantRate) else best.draws)(_DRAWS, self.rng)
+            for best in (fit.best, *fit.across[:1], *fit.across[-1:])
+        ]
 
 
 def forecast_fleet(

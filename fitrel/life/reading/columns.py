@@ -12,3 +12,6 @@ STATES, WORDS = (
     {name: frozenset(phrases(text)) for name, text in _DATA[heading].items()}
     for heading in ("states", "words")
 )
+STRESS_UNITS = {
+    word: unit for unit, text in _DATA["stress_units"].items() for word in phrases(text)
+}

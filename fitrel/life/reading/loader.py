@@ -1,6 +1,6 @@
 """From a table of any layout to lifetimes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -17,7 +17,9 @@ from fitrel.life.reading.records import UNIT_HOURS, Records, is_missing
 from fitrel.life.reading.returns import join_sheets, warn_of_missing_survivors
 from fitrel.life.reading.roles import find_time, settle_roles
 from fitrel.life.reading.shipments import read_shipments
+from fitrel.life.reading.stresses import read_stresses, take_stress_columns
 from fitrel.options.common import column_advice
+from fitrel.options.kinds import as_list
 from fitrel.tables.measures import settle_unit
 from fitrel.tables.names import quoted, words_of
 from fitrel.tables.periods import period_headers
@@ -31,6 +33,7 @@ def load(
     *,
     until: object = None,
     unit: str | None = None,
+    stress: str | Iterable[str] = (),
     sheet: str | Sequence[str] | None = None,
     columns: Mapping[str, str | Sequence[str]] | None = None,
     where: str | Sequence[str] = (),
@@ -42,6 +45,7 @@ def load(
 
     `until` is the date up to which dated records are complete. `unit` names the unit of the ages
     where the file does not. `columns` maps roles such as "time" and "status" to headers.
+    `stress` names the columns of an accelerated test whose headers do not show them to be stresses.
     """
     options = Options(
         until=until,
@@ -53,14 +57,14 @@ def load(
         decimal=decimal,
         date_format=date_format,
     )
-    return lifetimes_of(read_lifetimes(source, options)[0])
+    return lifetimes_of(read_lifetimes(source, options, as_list(stress))[0])
 
 
 def read_lifetimes(
-    source: Source, options: Options
+    source: Source, options: Options, stresses: Sequence[str] = ()
 ) -> tuple[Observations, dict[str, Observations]]:
     """All the lifetimes, and those of each group that is to be compared."""
-    table, records = _read_source(source, options)
+    table, records = _read_source(source, options, [*stresses, *dict(options.stress)])
     if not len(records.left):
         raise InputError(
             f"{table.source} has no row with a time. Check the column, or {Options.where}."
@@ -78,6 +82,7 @@ def read_lifetimes(
             )
     masks = table.group_masks(MOST_GROUPS)
     rows = slice(None) if records.rows is None else records.rows
+    units, settings = read_stresses(table, options)
     provenance = table.provenance()
     try:
         data = observations_of(_build(records, None if modes is None else modes[rows]))
@@ -92,19 +97,20 @@ def read_lifetimes(
     provenance = provenance.with_warnings(*data.provenance.warnings).with_details(
         units=data.units if data.has_ages else None, **details
     )
-    data = replace(data, provenance=provenance)
+    settings = None if settings is None else settings[rows]
+    data = replace(data, provenance=provenance, stresses=units, settings=settings)
     return data, {name: data.select(mask[rows]) for name, mask in masks.items()}
 
 
-def _read_source(source: Source, options: Options) -> tuple[Table, Records]:
+def _read_source(source: Source, options: Options, stresses: list[str]) -> tuple[Table, Records]:
     files = [] if isinstance(source, pd.DataFrame | pd.Series) else find_files(source)
     try:
         table = read_table(files or source, ROLES, options, usable=_is_usable)
-        return table, _read(table, options.until)
+        return table, _read(table, options.until, stresses)
     except InputError:
         if len(files) != 1 or (joined := join_sheets(files[0], options)) is None:
             raise
-    return joined, _read(joined, options.until)
+    return joined, _read(joined, options.until, stresses)
 
 
 def _build(records: Records, modes: NDArray[np.object_] | None) -> Lifetimes:
@@ -123,11 +129,12 @@ def _build(records: Records, modes: NDArray[np.object_] | None) -> Lifetimes:
 
 
 def _is_usable(table: Table) -> bool:
-    roles = ("time", "right", "installed", "exposure", "failures")
+    roles = ("time", "right", "installed", "exposure", "failures", "stress")
     return any(map(table.has, roles)) or bool(period_headers(table)) or table.guess("time")
 
 
-def _read(table: Table, until: str | None) -> Records:
+def _read(table: Table, until: str | None, stresses: list[str]) -> Records:
+    take_stress_columns(table, stresses)
     periods = (
         [] if any(map(table.was_named, ("time", "left", "exposure"))) else period_headers(table)
     )

@@ -30,6 +30,10 @@ def settle_roles(table: Table) -> None:
         if table.has(role) and table.kind(role) == "date" and not table.was_named(role):
             table.assign(role, None)
     _check_vague_count(table)
+    has_ages = any(map(table.has, ("time", "right", "exposure", "installed")))
+    if len(table.headers_of("stress")) == 1 and not (has_ages or table.spare("number")):
+        # In a test of strength, the load at failure takes the place of the age.
+        table.assign("stress", None)
     _settle_counts(table)
     _settle_ends(table)
     if not any(map(table.has, ("status", "censored", "failures"))):

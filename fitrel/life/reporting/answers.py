@@ -1,5 +1,6 @@
 """The answers to what was asked: an age, a horizon, burn-in, replacement."""
 
+import math
 from collections.abc import Sequence
 
 from fitrel.inference.estimate import Estimate
@@ -21,6 +22,8 @@ from fitrel.life.options import Options
 from fitrel.life.reporting import charts
 from fitrel.life.reporting.caveats import extrapolation
 from fitrel.life.reporting.contribution import Contribution
+from fitrel.life.reporting.screen import age_tile, rough_age, rough_share, share_tile
+from fitrel.report import tiles
 from fitrel.report.document import ReportTable
 from fitrel.text import counted
 
@@ -68,6 +71,8 @@ def at_ages(fit: FittedModel, ages: Sequence[float]) -> Contribution:
             )
         ],
         warnings=extrapolation(str(Options.at), max(ages), fit),
+        answer=f"At {when}, {rough_share(first['reliability'], fit)} of the units still work",
+        tiles=[share_tile(f"Still working at {when}", first["reliability"], fit)],
     )
 
 
@@ -77,10 +82,13 @@ def returns(forecast: FleetForecast) -> Contribution:
     estimates = {"next_failures": (f"Failures in the next {ahead}", expected)}
     if not len(fleet):
         return Contribution(
-            findings=["No unit is still running, so none can fail."], estimates=estimates
+            findings=["No unit is still running, so none can fail."],
+            estimates=estimates,
+            answer="No unit is still running, so none can fail",
         )
     survivors = counted(round(float(fleet.total)), "survivor")
     number = format_interval(expected.value, expected.low, expected.high)[0]
+    tile = tiles.count_tile(f"Failures in the next {ahead}", expected)
     return Contribution(
         findings=[
             f"Of the {survivors}, expect about {number} to fail in the next {ahead} "
@@ -106,6 +114,10 @@ def returns(forecast: FleetForecast) -> Contribution:
             "whole horizon. It counts no new units and no replacements."
         ],
         figures=[lambda: charts.returns_chart(forecast)],
+        answer=f"Expect about {tile.value} more to fail in the next {ahead}"
+        if fit.data.failures
+        else f"Up to {expected.high:,.0f} may fail in the next {ahead}",
+        tiles=[tile],
     )
 
 
@@ -116,24 +128,31 @@ def warranty(fit: FittedModel, length: float) -> Contribution:
         estimates={"warranty_failures": ("Failing in warranty", failing)},
         percent=("warranty_failures",),
         warnings=extrapolation("The warranty", length, fit),
+        answer=f"Within a warranty of {within}, {rough_share(failing, fit)} of new units fail",
+        tiles=[share_tile("Fail in warranty", failing, fit)],
     )
 
 
 def burn_in(fit: FittedModel, effect: BurnIn) -> Contribution:
     subject = f"A burn-in of {age_text(effect.duration, fit.data)}"
+    from_to = f"from {_percent(effect.before)} to {_percent(effect.after)}"
     change = (
-        f"the failures within a warranty of {age_text(effect.warranty, fit.data)} from "
-        f"{_percent(effect.before)} to {_percent(effect.after)} of the units"
+        f"the failures within a warranty of {age_text(effect.warranty, fit.data)} {from_to} of the "
+        "units"
     )
     low, high = effect.avoided.low or 0.0, effect.avoided.high or 0.0
     if fit.model == "exponential":
-        finding = f"{subject} avoids nothing if the failure rate is constant."
+        answer = f"{subject} avoids nothing if the failure rate is constant"
+        finding = f"{answer}."
     elif low > 0:
         finding = f"{subject} cuts {change}, and {_percent(effect.lost)} fail during it."
+        answer = f"Burn-in cuts failures in warranty {from_to}"
     elif high < 0:
         finding = f"{subject} does harm: it raises {change}."
+        answer = f"Burn-in does harm: failures in warranty rise {from_to}"
     else:
         finding = f"{subject} changes {change}, but the data cannot tell whether it helps."
+        answer = f"The data cannot tell whether {subject.lower()} helps"
     estimates = {
         "warranty_failures": ("Failing in warranty", effect.before),
         "warranty_failures_after_burn_in": ("The same after burn-in", effect.after),
@@ -149,6 +168,12 @@ def burn_in(fit: FittedModel, effect: BurnIn) -> Contribution:
             "Burn-in is counted in time of normal use. Multiply an accelerated burn-in by its "
             "acceleration factor."
         ],
+        answer=answer,
+        tiles=[
+            share_tile("Fail in warranty after burn-in", effect.after, fit),
+            share_tile("Fail in warranty without it", effect.before, fit),
+            share_tile("Fail during burn-in", effect.lost, fit),
+        ],
     )
 
 
@@ -159,7 +184,14 @@ def replacement(fit: FittedModel, plan: Replacement) -> Contribution:
         "run_to_failure_cost_rate": ("Cost running to failure", plan.run_to_failure),
         "replacement_saving": ("Saving" if plan.pays else "", plan.saving),
     }
+    answer, shown = "Planned replacement does not pay", []
     if plan.pays:
+        best = rough_age(float(plan.age), fit.data)
+        answer = f"Replace each unit at {best}, to save {_percent(plan.saving)}"
+        shown = [
+            age_tile("Cheapest age to replace", plan.age),
+            tiles.share_tile("Saving against running to failure", plan.saving),
+        ]
         age = with_unit(
             format_interval(plan.age.value, plan.age.low, plan.age.high)[0], plan.age.unit
         )
@@ -171,6 +203,9 @@ def replacement(fit: FittedModel, plan: Replacement) -> Contribution:
             finding += " The data do not rule out that it saves nothing."
     elif plan.planned_cost >= plan.unplanned_cost:
         finding = "Planned replacement does not pay, since it costs no less than a failure."
+    elif math.isfinite(plan.age.low or 0.0) and not fit.data.failures:
+        answer = f"Do not replace units before {rough_age(plan.age.low or 0.0, fit.data)}"
+        finding = f"{answer}. The cheapest age cannot be estimated until one has failed."
     else:
         finding = "Planned replacement does not pay: running to failure is cheapest."
         if plan.age.low != plan.age.high:
@@ -185,6 +220,8 @@ def replacement(fit: FittedModel, plan: Replacement) -> Contribution:
             "failure, including the part."
         ],
         figures=[lambda: charts.replacement_chart(fit, plan)] if fit.data.failures else [],
+        answer=answer,
+        tiles=shown,
     )
 
 

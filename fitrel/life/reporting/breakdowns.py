@@ -9,7 +9,7 @@ from fitrel.life.data import Observations
 from fitrel.life.fitting.comparison import chance_of_difference, try_fit
 from fitrel.life.fitting.fit import FittedModel, fit_model
 from fitrel.life.fitting.models import MODELS
-from fitrel.life.formats import ages_unit, labelled, parameter_label, rate_unit
+from fitrel.life.formats import ages_unit, labelled, p_text, parameter_label, rate_unit
 from fitrel.life.options import Options
 from fitrel.life.reporting import charts
 from fitrel.life.reporting.contribution import Contribution
@@ -18,7 +18,7 @@ from fitrel.report.document import Cell, ReportTable
 from fitrel.tables.names import quoted
 from fitrel.text import counted
 
-_MOST_MODES = 20
+MOST_MODES = 20
 
 Fits = Mapping[str, FittedModel | NoEstimateError]
 
@@ -118,7 +118,7 @@ def _group_finding(fits: Fits, chance: float | None, differ: bool, column: str) 
             f"The groups of {quoted(column)} "
             f"have too few failures, or are too few, to test for a difference."
         )
-    p_value = "p < 0.001" if chance < 0.001 else f"p = {format_number(chance, 2)}"
+    p_value = p_text(chance)
     if not differ:
         return (
             f"The groups of {quoted(column)} "
@@ -134,10 +134,10 @@ def _group_finding(fits: Fits, chance: float | None, differ: bool, column: str) 
 
 
 def by_mode(whole: FittedModel) -> Contribution:
-    modes = whole.data.mode_failures()
+    modes = {} if whole.data.modes is None else whole.data.mode_failures()
     if len(modes) < 2:
         return Contribution()
-    names = list(modes)[:_MOST_MODES]
+    names = list(modes)[:MOST_MODES]
     simple = "weibull" if whole.definition.has_two_parts else whole.model
     subsets = {name: whole.data.for_mode(name) for name in names}
     fits = {name: try_fit(data, whole, simple) for name, data in subsets.items()}
@@ -189,6 +189,6 @@ def _opposed_modes(whole: FittedModel, rows: Sequence[Mapping[str, Cell]]) -> li
         return []
     return [
         f"{quoted(commonest['early failures'])} strikes early and {quoted(commonest['wear-out'])} "
-        "is wear. One Weibull averages the two, so it is too hopeful about old units. "
+        "is wear. One curve averages the two, so it is too hopeful about old units. "
         f"Try {Options.model.set_to('bathtub')}."
     ]

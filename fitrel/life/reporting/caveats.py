@@ -2,9 +2,9 @@
 
 import math
 
+from fitrel.life.fitting.acceleration import AcceleratedModel
 from fitrel.life.fitting.fit import FittedModel
 from fitrel.life.formats import (
-    LIFE_LABELS,
     age_text,
 )
 from fitrel.life.options import Options
@@ -12,6 +12,7 @@ from fitrel.text import counted, listed
 from fitrel.units import time_unit
 
 _FEW_FAILURES = 5
+_LIVES = {"b10": "the age by which 1 in 10 fails", "median": "the median", "mttf": "the mean life"}
 # Up to this multiple of the oldest age, a figure still rests mostly on the data.
 _NEAR_ENOUGH = 1.5
 
@@ -32,23 +33,24 @@ def extrapolation(what: str, age: float, fit: FittedModel) -> list[str]:
 
 def fit_warnings(fitted: FittedModel) -> list[str]:
     data, found = fitted.data, []
-    values = {label: float(fitted.headline[key]) for key, label in LIFE_LABELS.items()}
-    far = [label for label, x in values.items() if math.isfinite(x) and is_beyond_data(x, fitted)]
+    values = {key: float(fitted.headline[key]) for key in _LIVES}
+    far = [
+        _LIVES[key] for key, x in values.items() if math.isfinite(x) and is_beyond_data(x, fitted)
+    ]
     if far:
         verb = "is an extrapolation" if len(far) == 1 else "are extrapolations"
         found.append(
-            f"The {listed(far).replace('Median', 'median')} {verb}: the oldest unit has been seen "
-            f"only to {age_text(data.longest, data)}. The intervals do not cover a wrong model, "
-            "or wear that sets in later."
+            f"{listed(far).capitalize()} {verb}: no unit has been seen beyond "
+            f"{age_text(data.longest, data)}, and wear may set in later."
         )
-    if math.isinf(values["MTTF"]):
+    if math.isinf(values["mttf"]):
         why = (
             "some units never fail" if fitted.definition.some_never_fail else "its tail is too long"
         )
         found.append(
-            f"This model has no finite MTTF, because {why}. Use the B-lives or {Options.at}."
+            f"This model has no finite mean life, because {why}. Name an age with {Options.at}."
         )
-    if data.failures < _FEW_FAILURES and fitted.model != "exponential":
+    if data.failures < _FEW_FAILURES and fitted.free_parameters > 1:
         found.append(
             f"With only {counted(data.failures, 'failure')}, the data cannot check the model, and "
             "the intervals are approximate."
@@ -65,7 +67,7 @@ def method_notes(fitted: FittedModel) -> list[str]:
     notes = [
         "The B10 life is the age by which 10% have failed, and the MTTF the mean age at failure."
     ]
-    if fitted.model != "exponential":
+    if fitted.model != "exponential" and not isinstance(fitted, AcceleratedModel):
         notes.append("The average failure rate is the constant rate that fits the ages seen.")
     if time_unit(fitted.data.unit):
         notes.append("A FIT is one failure in a billion hours.")

@@ -12,7 +12,6 @@ from fitrel.inference.distributions import Distribution
 from fitrel.inference.family import quiet
 from fitrel.inference.log_location import LogLocationScale
 from fitrel.inference.rounding import format_level, format_percent
-from fitrel.life.data import Observations
 from fitrel.life.decisions.replacement import Replacement, cost_rate
 from fitrel.life.fitting.fit import FittedModel
 from fitrel.life.fitting.models import MODELS
@@ -48,14 +47,14 @@ _TICKS = np.array(
 )
 
 
-def _curve(fit: FittedModel, ages: Floats, function: Callable[[Distribution], Floats]) -> Layers:
+def curve(fit: FittedModel, ages: Floats, function: Callable[[Distribution], Floats]) -> Layers:
     """The fitted curve within its pointwise likelihood band."""
     fitted = function(fit.distribution)
     members = np.vstack([function(fit.outline), fitted])
     low, high = np.fmin.reduce(members), np.fmax.reduce(members)
     return [
-        Band(ages, low, high, f"{format_level(fit.level)} band"),
-        Series(ages, fitted, f"{fit.definition} fit"),
+        Band(ages, low, high, f"{format_level(fit.level)} range"),
+        Series(ages, fitted, "fitted"),
     ]
 
 
@@ -64,7 +63,7 @@ def _observed(fit: FittedModel, steps: Steps) -> Floats:
     return steps.reliability * (fit.distribution.sf(steps.start) if steps.start else 1.0)
 
 
-def _thin(size: int) -> NDArray[np.intp]:
+def thin(size: int) -> NDArray[np.intp]:
     """Indices that keep both tails whole."""
     if size <= _MOST_POINTS:
         return np.arange(size)
@@ -73,17 +72,17 @@ def _thin(size: int) -> NDArray[np.intp]:
     return np.unique(np.concatenate([ends - 1, size - ends, even]))
 
 
-def _plotting_points(fit: FittedModel, paper: type[LogLocationScale]) -> tuple[Floats, Floats, str]:
+def plotting_points(fit: FittedModel, paper: type[LogLocationScale]) -> tuple[Floats, Floats, str]:
     steps = estimate_steps(fit.data, None)
     after = _observed(fit, steps)
     if steps.method == "Kaplan-Meier":
         start = float(fit.distribution.sf(steps.start))
         after = (after + np.append(start, after[:-1])) / 2
-    shown = _thin(len(after))
+    shown = thin(len(after))
     return steps.ages[shown], paper.standard_score(-np.log(after[shown])), steps.method
 
 
-def _share_axis(paper: type[LogLocationScale], scores: Floats) -> Axis:
+def share_axis(paper: type[LogLocationScale], scores: Floats) -> Axis:
     finite = scores[np.isfinite(scores)]
     low, high = (finite.min(), finite.max()) if len(finite) else (-3.0, 1.0)
     margin = max(0.12 * (high - low), 0.5)
@@ -97,19 +96,18 @@ def _share_axis(paper: type[LogLocationScale], scores: Floats) -> Axis:
     return Axis("Share failed", percent=True, low=low, high=high, ticks=ticks, value_at=share_at)
 
 
-def _log_ages(first: float, data: Observations) -> Floats:
-    margin = min(max((data.longest / first) ** 0.1, 1.02), 2.0)
-    return np.geomspace(first / margin, data.longest * margin, _GRID)
+def log_ages(first: float, last: float) -> Floats:
+    margin = min(max((last / first) ** 0.1, 1.02), 2.0)
+    return np.geomspace(first / margin, last * margin, _GRID)
 
 
 @quiet
 def probability_chart(fit: FittedModel) -> Chart:
     paper = fit.definition.paper
-    x, scores, method = _plotting_points(fit, paper)
-    ages = _log_ages(
-        x[0] if len(x) > 1 else min(x[0] if len(x) else math.inf, fit.data.longest / 3), fit.data
-    )
-    layers = _curve(fit, ages, lambda model: paper.standard_score(-model.logsf(ages)))
+    x, scores, method = plotting_points(fit, paper)
+    last = fit.data.longest
+    ages = log_ages(x[0] if len(x) > 1 else min(x[0] if len(x) else math.inf, last / 3), last)
+    layers = curve(fit, ages, lambda model: paper.standard_score(-model.logsf(ages)))
     reached = paper.standard_score(-fit.distribution.logsf(ages[-1:]))
     return Chart(
         key="probability",
@@ -120,7 +118,7 @@ def probability_chart(fit: FittedModel) -> Chart:
             "mode."
         ),
         x=Axis(labelled("Age", ages_unit(fit.data)), log=True, low=ages[0], high=ages[-1]),
-        y=_share_axis(paper, np.append(scores, reached[reached < 2])),
+        y=share_axis(paper, np.append(scores, reached[reached < 2])),
         layers=[*layers, Series(x, scores, method, style="points", tone="data")],
     )
 
@@ -134,25 +132,26 @@ def survival_chart(fit: FittedModel) -> Chart:
         else 2 * float(fit.distribution.mean())
     )
     ages = np.linspace(0, 1, 2 * _GRID) ** 2 * span
-    layers = _curve(fit, ages, lambda model: model.sf(ages))
+    layers = curve(fit, ages, lambda model: model.sf(ages))
     if data.has_ages and data.failures:
         steps = estimate_steps(data, None)
-        shown = _thin(len(steps.ages))
+        shown = thin(len(steps.ages))
         x, y = steps.ages[shown], _observed(fit, steps)[shown]
         if steps.method == "Turnbull":
-            layers.append(Series(x, y, steps.method, style="points", tone="data"))
+            layers.append(Series(x, y, "observed", style="points", tone="data"))
         else:
             x, y = (
                 np.r_[steps.start, x, data.longest],
                 np.r_[fit.distribution.sf(steps.start), y, y[-1]],
             )
-            layers.append(Series(x, y, steps.method, style="steps", tone="data"))
+            layers.append(Series(x, y, "observed", style="steps", tone="data"))
     return Chart(
         key="survival",
-        title="Reliability by age",
+        title="Units still working, by age",
         caption="The share of units that still work at each age, by the model and as observed."
         if data.has_ages and data.failures
-        else "The share of units that still work at each age, if the failure rate is constant.",
+        else "The share of units that still work at each age, if "
+        + ("the shape is as given." if fit.shapes else "the failure rate is constant."),
         x=Axis(labelled("Age", ages_unit(data)), low=0.0, high=span),
         y=Axis("Still working", percent=True),
         layers=layers,
@@ -176,13 +175,13 @@ def hazard_chart(fit: FittedModel) -> Chart:
         ),
         x=Axis(labelled("Age", ages_unit(data)), low=0.0, high=ages[-1]),
         y=Axis(labelled("Failure rate", rate_unit(data)), low=0.0, high=top),
-        layers=_curve(fit, ages, lambda model: model.hazard(ages)),
+        layers=curve(fit, ages, lambda model: model.hazard(ages)),
     )
 
 
 CHARTS: dict[str, Callable[[FittedModel], Chart]] = {
-    "probability": probability_chart,
     "survival": survival_chart,
+    "probability": probability_chart,
     "hazard": hazard_chart,
 }
 
@@ -194,9 +193,9 @@ def subsets_chart(
     """Groups or failure modes on one sheet of probability paper."""
     paper = whole.definition.paper
     largest = sorted(subsets, key=lambda name: -subsets[name].data.failures)[:_MOST_CURVES]
-    points = {name: _plotting_points(subsets[name], paper) for name in subsets if name in largest}
+    points = {name: plotting_points(subsets[name], paper) for name in subsets if name in largest}
     first = min(x.min(initial=whole.data.longest) for x, _, _ in points.values())
-    ages = _log_ages(first, whole.data)
+    ages = log_ages(first, whole.data.longest)
     layers: Layers = []
     for tone, (name, (x, scores, _)) in enumerate(points.items()):
         line = paper.standard_score(-subsets[name].distribution.logsf(ages))
@@ -216,7 +215,7 @@ def subsets_chart(
             f"A higher line means more failures by that age, and a steeper one more wear.{shown}"
         ),
         x=Axis(labelled("Age", ages_unit(whole.data)), log=True, low=ages[0], high=ages[-1]),
-        y=_share_axis(paper, np.concatenate([scores for _, scores, _ in points.values()])),
+        y=share_axis(paper, np.concatenate([scores for _, scores, _ in points.values()])),
         layers=layers,
     )
 

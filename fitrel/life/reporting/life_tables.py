@@ -8,6 +8,7 @@ import numpy as np
 
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_percent
+from fitrel.life.fitting.acceleration import AcceleratedModel
 from fitrel.life.fitting.fit import FittedModel
 from fitrel.life.fitting.nonparametric import estimate_steps
 from fitrel.life.formats import (
@@ -44,7 +45,9 @@ def life_tables(fitted: FittedModel) -> Contribution:
     table = ReportTable(
         key="b_lives", title="B-lives", rows=b_lives, labels=labels, percent=("share",)
     )
-    return Contribution(tables=[table, _survival_table(fitted)])
+    # Ages that were carried to the level in use have not been observed.
+    is_observed = fitted.data.failures and not isinstance(fitted, AcceleratedModel)
+    return Contribution(tables=[table, _survival_table(fitted)] if is_observed else [table])
 
 
 def _survival_table(fitted: FittedModel) -> ReportTable:

@@ -35,9 +35,8 @@ def all_models(fitted: FittedModel, rows: Sequence[Row], better: Row | None) -> 
     warnings = _doubt_about_parts(fitted, rows)
     if better:
         warnings.append(
-            f"The {MODELS[better['model']]} model fits clearly better than the "
-            f"{fitted.definition} (AIC lower by {fitted.aic - better['aic']:,.0f}), so "
-            f"these figures may mislead. Try {Options.model.set_to(better['model'])}."
+            f"The {MODELS[better['model']]} model fits clearly better, so these figures may "
+            f"mislead. Try {Options.model.set_to(better['model'])}."
         )
     unit = ages_unit(fitted.data)
     table = ReportTable(
@@ -70,7 +69,7 @@ def _doubt_about_parts(fitted: FittedModel, rows: Sequence[Row]) -> list[str]:
     if single - fitted.aic >= _TWO_CLEAR_PARTS:
         return []
     return [
-        "The data do not clearly show two parts rather than one Weibull, so the intervals may be "
+        "The data do not clearly show two parts rather than one, so the intervals may be "
         "too narrow. In such cases a 95% interval can miss one time in ten or more."
     ]
 

@@ -1,11 +1,12 @@
 """A fit as a report."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_level, format_number
+from fitrel.life.fitting.acceleration import AcceleratedModel
 from fitrel.life.fitting.comparison import model_rows, try_fit
 from fitrel.life.fitting.constant_rate import ConstantRate
 from fitrel.life.fitting.fit import FittedModel
@@ -17,66 +18,114 @@ from fitrel.life.formats import (
     share_text,
     with_unit,
 )
-from fitrel.life.reporting import charts
+from fitrel.life.options import stress_advice
+from fitrel.life.reporting import acceleration, charts, known_shape
 from fitrel.life.reporting.breakdowns import by_mode
 from fitrel.life.reporting.caveats import fit_warnings, is_beyond_data, method_notes
-from fitrel.life.reporting.contribution import Contribution
+from fitrel.life.reporting.contribution import Contribution, assemble
 from fitrel.life.reporting.life_tables import life_tables
 from fitrel.life.reporting.model_table import all_models, better_model
-from fitrel.life.reporting.phase import phase_of
+from fitrel.life.reporting.phase import phase_of, pooled_phase
+from fitrel.life.reporting.screen import constant_rate_screen, life_screen
 from fitrel.report.report import Report
+from fitrel.report.screen import FirstScreen
 from fitrel.text import counted
 
 
+@dataclass(frozen=True)
+class _Outline:
+    """What a kind of fit says before the answers to any questions, and after them."""
+
+    verdict: str
+    screen: FirstScreen
+    opening: Sequence[Contribution]
+    closing: Sequence[Contribution] = ()
+
+
 def build_report(fitted: FittedModel, asked: Sequence[Contribution] = ()) -> Report:
-    data = fitted.data
-    if not data.failures:
-        verdict, contributions = (
-            "No failure yet: only a bound on the rate",
-            [_no_failures(fitted), *asked],
-        )
-    elif not data.has_ages:
-        verdict, contributions = (
-            "The failure rate, taken as constant",
-            [_unit_hours(fitted), *asked],
-        )
+    data, pooled = fitted.data, acceleration.pooled_stresses(fitted)
+    misleading = next((name for name, misleads in pooled.items() if misleads), None)
+    if isinstance(fitted, AcceleratedModel):
+        outline = _accelerated(fitted)
+    elif fitted.shapes:
+        outline = _with_known_shape(fitted)
+    elif data.failures and data.has_ages:
+        outline = _with_ages(fitted, misleading)
     else:
-        rows = model_rows(data, fitted)
-        better = better_model(fitted, rows)
-        phase = phase_of(fitted, better["model"] if better else None)
-        modes = [by_mode(fitted)] if data.modes is not None else []
-        verdict = phase.verdict
-        contributions = [
-            _overview(fitted, phase.sentence),
-            *asked,
-            *modes,
-            all_models(fitted, rows, better),
-            life_tables(fitted),
-        ]
-    estimates = {key: pair for each in contributions for key, pair in each.estimates.items()}
-    warnings = [text for each in contributions for text in each.warnings]
+        outline = _with_constant_rate(fitted)
+    screen = outline.screen
+    if misleading:
+        screen = replace(screen, next_step=f"Add {stress_advice(misleading)}.")
+    contributions = [
+        acceleration.pooling_warnings(data, pooled),
+        Contribution(estimates=_estimates(fitted), percent=("share",)),
+        *outline.opening,
+        *asked,
+        *outline.closing,
+    ]
     provenance = data.provenance.with_details(model=fitted.model, failures=data.failures)
-    return Report(
-        command="life",
-        title=f"Lifetimes in {provenance.source}: {fitted.definition} model",
-        verdict=verdict,
-        mood="caution" if warnings else "neutral",
-        findings=[text for each in contributions for text in each.findings],
-        estimates={key: estimate for key, (_, estimate) in estimates.items()},
-        labels={key: label for key, (label, _) in estimates.items()},
-        percent=[key for each in contributions for key in each.percent],
-        tables=[table for each in contributions for table in each.tables],
-        make_figures=lambda: [make() for each in contributions for make in each.figures],
-        warnings=warnings,
-        notes=[text for each in contributions for text in each.notes],
-        input=provenance,
+    title = f"Lifetimes in {provenance.source}: {fitted.definition} model"
+    return assemble(title, outline.verdict, screen, contributions, provenance)
+
+
+def _with_constant_rate(fitted: FittedModel) -> _Outline:
+    screen = constant_rate_screen(fitted, ConstantRate.of(fitted.data).exposure)
+    if fitted.data.failures:
+        return _Outline("The failure rate, taken as constant", screen, [_unit_hours(fitted)])
+    return _Outline("No failure yet: only a bound on the rate", screen, [_no_failures(fitted)])
+
+
+def _with_ages(fitted: FittedModel, pooled_stress: str | None) -> _Outline:
+    better, models = _models(fitted)
+    phase = phase_of(fitted, better)
+    if pooled_stress:
+        # No other model mends the pooling, so none is advised.
+        phase, models = pooled_phase(pooled_stress), replace(models, warnings=())
+    return _Outline(
+        phase.verdict,
+        life_screen(fitted, phase, better),
+        [_overview(fitted, phase.sentence)],
+        [by_mode(fitted), models, life_tables(fitted)],
     )
 
 
+def _with_known_shape(fitted: FittedModel) -> _Outline:
+    others = known_shape.neighbours(fitted)
+    check = known_shape.shape_check(fitted, others)
+    screen = known_shape.first_screen(fitted, others, check)
+    closing = [by_mode(fitted), _models(fitted)[1]] if fitted.data.failures else []
+    opening = [known_shape.overview(fitted), check]
+    return _Outline(screen.verdict, screen, opening, [*closing, life_tables(fitted)])
+
+
+def _accelerated(fitted: AcceleratedModel) -> _Outline:
+    checks, (better, models) = acceleration.checks(fitted), _models(fitted)
+    opening = [acceleration.overview(fitted), checks]
+    if fitted.shapes:
+        opening.append(known_shape.shape_check(fitted, known_shape.neighbours(fitted)))
+    screen = acceleration.first_screen(fitted, checks, better)
+    closing = [acceleration.by_mode(fitted), models, life_tables(fitted)]
+    return _Outline(screen.verdict, screen, opening, closing)
+
+
+def _models(fitted: FittedModel) -> tuple[str | None, Contribution]:
+    """The name of a model that fits clearly better, and the comparison of all."""
+    rows = model_rows(fitted.data, fitted)
+    better = better_model(fitted, rows)
+    if fitted.shapes:
+        # The check of the shape speaks of any misfit, and no other model takes a shape.
+        return None, replace(all_models(fitted, rows, None), notes=())
+    return better["model"] if better else None, all_models(fitted, rows, better)
+
+
 def _estimates(fitted: FittedModel) -> dict[str, tuple[str, Estimate]]:
+    slopes = acceleration.slope_labels(fitted) if isinstance(fitted, AcceleratedModel) else {}
+    labels = LIFE_LABELS | slopes
     found = {
-        key: (LIFE_LABELS.get(key) or parameter_label(key), x) for key, x in fitted.headline.items()
+        key: (labels.get(key) or parameter_label(key), x) for key, x in fitted.headline.items()
     }
+    if slopes and fitted.model != "exponential":
+        return found
     rate: Estimate | None
     if fitted.model == "exponential":
         key, label, rate = "rate", "Failure rate", fitted.params["rate"]
@@ -114,7 +163,6 @@ def _no_failures(fitted: FittedModel) -> Contribution:
             f"{most}, and the MTTF is above {least}.",
             "Twice the running time without a failure would halve that rate.",
         ],
-        estimates=_estimates(fitted),
         warnings=[
             "The bound assumes a constant rate. It says nothing about wear at ages that no unit "
             "has reached."
@@ -136,7 +184,6 @@ def _unit_hours(fitted: FittedModel) -> Contribution:
             f"time give a failure rate of {rate}{f', or {fits}' if fits else ''}.",
             f"The MTTF is {fitted.mean()}.",
         ],
-        estimates=_estimates(fitted),
         notes=[
             "Totals of running time cannot show early failures or wear, so the rate is taken as "
             "constant. The age of each unit would allow the other models."
@@ -164,8 +211,6 @@ def _overview(fitted: FittedModel, trend: str) -> Contribution:
         life = f"One unit in ten fails by {lives['b10']}, and the mean life is {lives['mttf']}."
     return Contribution(
         findings=[failed, trend, life],
-        estimates=_estimates(fitted),
-        percent=("share",),
         warnings=fit_warnings(fitted),
         notes=method_notes(fitted),
         figures=[partial(chart, fitted) for chart in charts.CHARTS.values()],

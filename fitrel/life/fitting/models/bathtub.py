@@ -89,11 +89,19 @@ def _phase(params: Mapping[str, Estimate]) -> Phase:
     early, late = params["early_shape"], params["late_shape"]
     shapes = f"The two risks have the shapes {early} and {late}"
     if (early.high or 0.0) < 1 < (late.low or 0.0):
-        return Phase("bathtub", "A bathtub: early failures, then wear-out", f"{shapes}.")
+        return Phase(
+            "bathtub",
+            "A bathtub: early failures, then wear-out",
+            f"{shapes}.",
+            "First early failures, then wear-out",
+            "Young and old units fail more often than those in between.",
+        )
     return Phase(
         "two risks",
         "Two risks, but no clear bathtub",
         f"{shapes}; a bathtub needs one below 1 and one above.",
+        "Two risks",
+        "Each unit can fail in two ways, but the data do not show one early and one late.",
     )
 
 

@@ -103,7 +103,7 @@ class Defective(Distribution):
 def _phase(params: Mapping[str, Estimate]) -> Phase:
     share = share_text(params["share"])
     sentence = f"Only a weak share of the units, {share}, fails at all by this model."
-    return Phase("weak share", "A weak share of the units", sentence)
+    return Phase("weak share", "A weak share of the units", sentence, "A weak share", sentence)
 
 
 MODEL = LifetimeModel(

@@ -157,7 +157,7 @@ def _mixture_derivatives(free: Floats, anchor: float, sample: Sample) -> Derivat
 def _phase(params: Mapping[str, Estimate]) -> Phase:
     share = share_text(params["share"])
     sentence = f"By this model {share} of the units belong to a shorter-lived population."
-    return Phase("two populations", "Two populations", sentence)
+    return Phase("two populations", "Two populations", sentence, meaning=sentence)
 
 
 MODEL = LifetimeModel(
