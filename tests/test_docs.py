@@ -21,8 +21,8 @@ def commands(page):
     lines = "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines()
     parts = (part.strip() for line in lines for part in line.split("&&"))
     words = [shlex.split(part, comments=True) for part in parts if part.startswith("fitrel ")]
-    # The server runs until it is stopped, and has tests of its own.
-    return [command[1:] for command in words if command[1] != "serve"]
+    # The server runs until it is stopped, and a fetch needs one. Both have tests of their own.
+    return [command[1:] for command in words if command[1] not in ("serve", "fetch")]
 
 
 def page_name(page):

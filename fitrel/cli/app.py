@@ -22,7 +22,7 @@ from fitrel.options.spelling import FrontEnd, speaking_to, typed_word
 from fitrel.text import printable
 
 # Each of the others names a module of this package that defines `add_to(app)`.
-COMMANDS = (*subjects.SUBJECTS, "plan", "datasets", "serve")
+COMMANDS = (*subjects.SUBJECTS, "plan", "fetch", "datasets", "serve")
 BAD_INPUT = 2
 OWN_FAULT = 70
 

@@ -8,6 +8,7 @@ from fitrel.errors import InputError
 from fitrel.growth.data import LEAST_FAILURES, History
 from fitrel.growth.options import Options
 from fitrel.growth.reading.columns import HEADERS
+from fitrel.growth.reading.fetched import observed_until
 from fitrel.growth.reading.merged import warn_of_merged_dates
 from fitrel.growth.reading.trackers import keep_bugs, show_kept
 from fitrel.growth.reading.window import DAY, Window
@@ -56,6 +57,7 @@ def read_dated(table: Table, window: Window, *, grouped: bool) -> dict[str, Hist
     dates = dates[~undated]
     first_day = dates.min().astype("datetime64[D]")
     start, until = window.instants(first_day)
+    until = observed_until(table, until, dates)
     dates = dates[window.keep_dates(table, dates, first_day)]
     check_spread(table, dates)
     show_kept(table)

@@ -329,3 +329,14 @@ def _gives_reason(text: str, reasons: Words) -> bool:
     )
     parts = (text, *re.split(r"\s[-–]\s|[/:()]", text[:200]), *after_state)
     return any(part in reasons for part in parts)
+
+
+def meaning_of(label: str) -> str | None:
+    """What one label, type or resolution says: "duplicate", "rejected", "bug" or "not_bug"."""
+    words = _labels(label)
+    for reason in ("duplicate", "rejected"):
+        if any(_gives_reason(word, VALUES[reason]) for word in words):
+            return reason
+    if any(_is_bug_label(word) or word in VALUES["also_bug_label"] for word in words):
+        return "bug"
+    return "not_bug" if any(word in VALUES["not_bug"] for word in words) else None
