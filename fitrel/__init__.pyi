@@ -1,4 +1,4 @@
-from . import claims, coverage, fleet, growth, life, plan, system
+from . import claims, coverage, fleet, growth, life, plan, release, system
 from .errors import FitError, FitrelError, InputError
 from .inference.estimate import Estimate
 from .report.report import Report
@@ -15,6 +15,7 @@ __all__ = [
     "growth",
     "life",
     "plan",
+    "release",
     "system",
 ]
 __version__: str

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from fitrel.report.report import Report
     from fitrel.tables.roles import Role
 
-SUBJECTS = ("growth", "life", "fleet", "claims", "system", "coverage")
+SUBJECTS = ("release", "growth", "life", "fleet", "claims", "system", "coverage")
 
 
 def command_of(subject: str) -> Command:

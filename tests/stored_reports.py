@@ -16,6 +16,7 @@ COMMANDS = {
     "life": "bearings --at 30 --planned-cost 1 --unplanned-cost 10",
     "fleet": "simulated-pumps --horizon 2000h",
     "coverage": "alu16 --tests 2000 --target-coverage 99%",
+    "release": "titanium-alloy --until 2014-06-30 --max-open 60",
     "system": "office --at 1y",
     "plan": "pfd --rate 1e-6 --diagnostic-coverage 75% --interval 2000h --mttr 4h --target-sil 3",
 }

@@ -16,7 +16,7 @@ from fitrel.plan.command import COMMANDS as TOPICS
 
 RECORD = Path(__file__).with_suffix(".json")
 EXAMPLES = Path(__file__).parents[1] / "docs" / "examples"
-SUBJECTS = ("claims", "coverage", "fleet", "growth", "life", "plan", "system")
+SUBJECTS = ("claims", "coverage", "fleet", "growth", "life", "plan", "release", "system")
 MODULES = ["fitrel", *(f"fitrel.{subject}" for subject in SUBJECTS)]
 FOR_RENDERERS = {
     f"fitrel.Report.{name}"
@@ -46,6 +46,7 @@ COMMANDS = [
     "life young-fleet --shape 2..3",
     "coverage alu16 --tests 2000 --repeats 3 --target-coverage 99%",
     "fleet simulated-pumps --horizon 1y --at 5000 --by site",
+    "release titanium-alloy --until 2014-06-30 --max-open 60",
     "system office --at 1y",
     "system plant --at 100 --compare hallway",
 ]

@@ -10,7 +10,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import fitrel
-from fitrel import claims, coverage, fleet, growth, life, plan, subjects, system
+from fitrel import claims, coverage, fleet, growth, life, plan, release, subjects, system
 from fitrel.report.result import Result
 from tests.stored_reports import COMMANDS
 from tests.surface import MODULES
@@ -36,6 +36,7 @@ EXAMPLES = {
     fleet.Forecast: lambda: fleet.forecast(fleet.fit(fleet.load("simulated-pumps"))),
     coverage.Fit: _coverage_fit,
     coverage.Forecast: lambda: coverage.forecast(_coverage_fit()),
+    release.Forecast: lambda: release.forecast(release.load("titanium-alloy", until="2014-06-30")),
     system.Model: lambda: system.load("office"),
     plan.Plan: lambda: plan.pfd(rate=1e-6, interval="1y"),
 }

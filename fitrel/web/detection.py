@@ -22,6 +22,8 @@ _SIGNS = (
     ("life", {"installed", "failed"}),
     ("life", {"installed", "removed"}),
     ("claims", {"amount"}),
+    ("release", {"date", "closed"}),
+    ("release", {"count", "fixed"}),
     ("growth", {"date", "type"}),
     ("growth", {"date", "labels"}),
     ("life", {"time", "status"}),
@@ -41,7 +43,7 @@ def detect(files: Sequence[File]) -> str:
     """The name of a command."""
     first = files[0]
     if first.dataset:
-        return first.dataset.command
+        return "release" if first.dataset.kind == "tickets" else first.dataset.command
     with contextlib.suppress(FitrelError):
         return kind_of_document(first) or _kind_of_table(first)
     return "growth"

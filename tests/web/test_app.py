@@ -51,7 +51,8 @@ def test_each_example_opens_with_a_report(client, form):
 def test_exported_data_sets_are_recognised_without_their_names():
     for dataset in datasets.catalogue().values():
         upload = File(f"upload{dataset.path.suffix}", dataset.export())
-        assert detect([upload]) == dataset.command, dataset.name
+        command = "release" if dataset.kind == "tickets" else dataset.command
+        assert detect([upload]) == command, dataset.name
 
 
 @pytest.mark.parametrize(

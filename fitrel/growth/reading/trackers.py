@@ -175,7 +175,7 @@ def _is_other_type(text: str) -> bool:
     return not _is_bug_type(text) and (text in VALUES["not_bug"] or last in VALUES["not_bug"])
 
 
-def _labels(text: str) -> list[str]:
+def labels_in(text: str) -> list[str]:
     """The labels in a cell, without a scope such as type:: or kind/."""
     labels = []
     # A script may have written the interface's objects, with their colours and descriptions.
@@ -190,7 +190,7 @@ def _labels(text: str) -> list[str]:
 def _has_label(table: Table, headers: list[str], holds: Callable[[str], bool]) -> Mask:
     found = np.zeros(len(table), dtype=bool)
     for header in headers:
-        found |= table.matches(header, lambda text: any(map(holds, _labels(text))))
+        found |= table.matches(header, lambda text: any(map(holds, labels_in(text))))
     return found
 
 

@@ -1,0 +1,1 @@
+"""Release criteria: their chance, and what it would take to meet them."""

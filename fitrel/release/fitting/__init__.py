@@ -1,0 +1,1 @@
+"""How fast bugs have been closed, by age and severity."""

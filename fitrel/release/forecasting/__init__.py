@@ -1,0 +1,1 @@
+"""Futures in which bugs are found and closed."""

@@ -1,0 +1,154 @@
+"""When each ticket was closed, from its dates and its state, which often disagree."""
+
+import re
+
+import numpy as np
+
+from fitrel.errors import InputError
+from fitrel.growth.reading import columns as growth
+from fitrel.options import ReadOptions
+from fitrel.options.common import column_advice
+from fitrel.release.data import Mask
+from fitrel.release.reading.columns import HEADERS, STATES
+from fitrel.tables.cells import MISSING
+from fitrel.tables.dates import Dates
+from fitrel.tables.names import quoted, quoted_list
+from fitrel.tables.table import Table
+from fitrel.text import counted
+
+_NO_DATE = np.datetime64("NaT", "us")
+_DAY = np.timedelta64(1, "D")
+# With more closings before their creation than this share, the column is something else.
+_MOST_REVERSED = 0.2
+
+
+def no_closing_dates(table: Table) -> InputError:
+    stand_in = ""
+    if (changed := HEADERS["changed"].column(table)) and table.has("resolution"):
+        stand_in = f" {column_advice('closed', changed)} takes the last change instead, roughly."
+    return InputError(
+        f"{table.source} has no closing dates, which say how many bugs were open when. Export them "
+        "too: 'Resolved' in Jira, 'Closed Date' in Azure DevOps, 'Closed' in Redmine, closedAt in "
+        "GitHub, cf_last_resolved in Bugzilla; `fitrel fetch` gets them all. If the file has "
+        f"them, name the column with {column_advice('closed')}.{stand_in} `fitrel growth` "
+        "forecasts new bugs without them.",
+        option=ReadOptions.columns,
+    )
+
+
+def read_closings(table: Table, created: Dates, dismissed: Mask) -> tuple[Dates, Mask]:
+    """The closing of each row, NaT if it is open, and the rows that are closed with no date."""
+    closed, said_closed = _closing_dates(table)
+    dated = ~np.isnat(closed)
+    # `fitrel fetch` asks the tracker which tickets are closed, whatever their states are called.
+    is_fetched = HEADERS["fetched"].column(table) and "closed" in table.headers_of("closed")
+    is_open, is_closed = (~dated, dated) if is_fetched else _states(table, dated, dismissed)
+    if (stale := dated & is_open).any():
+        _explain_open_with_date(table, stale, is_open)
+        closed[stale] = _NO_DATE
+    undated = (is_closed | said_closed) & ~dated & ~is_open
+    if undated.any() and not dated.any():
+        raise no_closing_dates(table)
+    if undated.any() and (changed := HEADERS["changed"].column(table)):
+        closed[undated] = _dates_among_words(table, changed)[0][undated]
+        table.warn(
+            f"Closed tickets with no closing date count as closed at {quoted(changed)}: "
+            f"{undated.sum():,}."
+        )
+        undated &= np.isnat(closed)
+    if undated.any():
+        table.warn(
+            f"Closed tickets with no closing date were left out: {undated.sum():,}, such as "
+            f"{table.place(int(undated.argmax()))}."
+        )
+    return _not_before_creation(table, created, closed), undated
+
+
+def _closing_dates(table: Table) -> tuple[Dates, Mask]:
+    """Of "Resolved" and "Closed", the second counts where the first is empty."""
+    closed, said_closed = np.full(len(table), _NO_DATE), np.zeros(len(table), dtype=bool)
+    for header in table.headers_of("closed"):
+        dates, words = _dates_among_words(table, header)
+        closed = np.where(np.isnat(closed), dates, closed)
+        if words.any():
+            said_closed |= words & table.matches(header, _says_closed)
+            seen = table.select(words).categories(header)[1]
+            table.note(f"Words in {quoted(header)} count as no date: {quoted_list(seen, 6)}.")
+    return closed, said_closed
+
+
+def _dates_among_words(table: Table, header: str) -> tuple[Dates, Mask]:
+    """A cell such as "pending" holds no date. One with digits is a misspelt date, and refused."""
+    invalid = table.store.cells(header).spread(table.store.dates(header).invalid, table.positions())
+    if not invalid.any():
+        return table.dates(header).copy(), invalid
+    words = invalid & table.matches(header, lambda text: not re.search(r"\d", text))
+    dates = np.full(len(table), _NO_DATE)
+    dates[~words] = table.select(~words).dates(header)
+    return dates, words
+
+
+def _says_closed(text: str) -> bool:
+    ended = (STATES["closed"], STATES["fixed"], *map(growth.VALUES.get, ("duplicate", "rejected")))
+    return text.casefold() in ("yes", "true", "x") or any(text in (words or ()) for words in ended)
+
+
+def _states(table: Table, dated: Mask, dismissed: Mask) -> tuple[Mask, Mask]:
+    """The rows that say they are open, and those that say they are closed."""
+    headers = [h for h in table.headers_of("resolution") if h not in HEADERS["reason"]]
+    state = next((h for h in headers if h in growth.HEADERS["state"]), None)
+    resolution = next((h for h in headers if h not in growth.HEADERS["state"]), None)
+    is_open, is_closed = np.zeros((2, len(table)), dtype=bool)
+    waiting = is_open.copy()
+    if state:
+        is_open = table.matches(state, STATES["open"].__contains__)
+        is_closed = table.matches(state, _says_closed)
+        fixed = table.matches(state, STATES["fixed"].__contains__)
+        if fixed.any() and dated.any() and not (fixed & dated).any():
+            waiting = fixed
+            table.warn(
+                f"Fixed tickets that are not yet closed count as open: {fixed.sum():,}. None of "
+                "them has a closing date."
+            )
+    undecided = ~(is_open | is_closed)
+    if resolution:
+        resolved = ~table.matches(
+            resolution, lambda text: text.casefold() in MISSING or text in STATES["open"]
+        )
+        is_closed |= undecided & resolved
+        # Where every row has a date, only the resolution can tell.
+        if dated.all() and resolved.any():
+            is_open |= undecided & ~resolved & ~dismissed
+    elif state and dated.all() and undecided.any():
+        unknown = table.select(undecided).categories(state)[1]
+        table.warn(f"These states count as closed, as they have a date: {quoted_list(unknown, 6)}.")
+    return is_open, is_closed & ~waiting
+
+
+def _explain_open_with_date(table: Table, stale: Mask, is_open: Mask) -> None:
+    header = quoted(table.headers_of("closed")[0])
+    if stale.sum() > max(2, is_open.sum() / 2):
+        table.warn(
+            f"{header} is filled for {counted(int(stale.sum()), 'open ticket')}, so it seems to be "
+            "the last change. They count as open; the others may have closed earlier than it says."
+        )
+    else:
+        table.note(f"Tickets that were reopened count as open throughout: {stale.sum():,}.")
+
+
+def _not_before_creation(table: Table, created: Dates, closed: Dates) -> Dates:
+    # A day's difference comes from time zones, or from a date without a time.
+    early = closed < created - _DAY
+    if early.sum() > max(2, _MOST_REVERSED * np.count_nonzero(~np.isnat(closed))):
+        table.refuse(
+            early,
+            table.headers_of("closed")[0],
+            "lies before the ticket's creation",
+            f"Check {ReadOptions.date_format}, or name the column with {column_advice('closed')}",
+        )
+    if early.any():
+        table.warn(
+            f"Tickets closed before their creation count as closed at once: {early.sum():,}, such "
+            f"as {table.place(int(early.argmax()))}."
+        )
+    return np.where(closed < created, created, closed)

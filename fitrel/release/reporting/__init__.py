@@ -1,0 +1,1 @@
+"""The release report: its first screen, sentences, tables and pictures."""
