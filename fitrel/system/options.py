@@ -62,8 +62,9 @@ COMMAND = Command(
     example="fitrel system office --at 1y -o office.html",
     options=Options,
     argument=Argument(
-        "A model in TOML, a workbook or Open-PSA XML; - for standard input; or a bundled model "
-        "such as office."
+        "A model in TOML, a workbook or Open-PSA XML, which may span files; - for standard input; "
+        "or a bundled model such as office.",
+        several=True,
     ),
     form=Form(
         title="System",

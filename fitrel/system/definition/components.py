@@ -7,6 +7,7 @@ a row for each draw and a column for each time.
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -75,7 +76,32 @@ class Ageing:
             return np.reshape(self.distribution.mean(), (-1, 1)) / self.pace
 
 
-Law = Fixed | Constant | Ageing
+@dataclass(frozen=True, eq=False)
+class Formula:
+    """The chance of being down as any function of time. It `recovers` if it is ever mended."""
+
+    probability: Callable[[Array], Array]
+    recovers: bool = False
+
+    @property
+    def is_lifetime(self) -> bool:
+        return not self.recovers and bool(
+            np.isneginf(self.log_survival(np.array([math.inf]))).all()
+        )
+
+    def log_survival(self, times: Array) -> Array:
+        with np.errstate(divide="ignore"):
+            return np.atleast_2d(np.log1p(-self.probability(np.minimum(times, 1e100))))
+
+    def mean(self) -> Array:
+        if not self.is_lifetime:
+            return np.full((1, 1), math.inf)
+        logs, step = np.linspace(-25, 50, 7501, retstep=True)
+        areas = np.exp(self.log_survival(np.exp(logs)) + logs)
+        return step * areas.sum(axis=1, keepdims=True)
+
+
+Law = Fixed | Constant | Ageing | Formula
 
 
 def at_pace(law: Law, pace: float) -> Law:

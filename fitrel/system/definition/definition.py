@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from fitrel.provenance import Provenance
-from fitrel.system.definition.components import Component
+from fitrel.system.definition.components import Component, Formula
 from fitrel.system.definition.structure import Structure
 from fitrel.system.markov import Chain
 
@@ -64,6 +64,11 @@ class Definition:
     @property
     def has_repair(self) -> bool:
         return self.written is not None or any(each.mttr for each in self.used)
+
+    @property
+    def recovering(self) -> list[str]:
+        """The components whose formula includes their repair, which hides a first failure."""
+        return [c.name for c in self.used if isinstance(c.law, Formula) and c.law.recovers]
 
     @property
     def has_danger(self) -> bool:

@@ -4,6 +4,8 @@ import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import replace
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from fitrel.errors import InputError
@@ -13,8 +15,8 @@ from fitrel.system.options import Options
 from fitrel.system.reading.document import read_document
 from fitrel.system.reading.fitted import DataReader, bundled
 from fitrel.system.reading.openpsa import read_open_psa
-from fitrel.tables.markup import is_markup, read_xml
-from fitrel.tables.sources import File, Source, find_file
+from fitrel.tables.markup import is_markup
+from fitrel.tables.sources import File, Source, find_files
 
 _MOST_TOML_BYTES = 16 << 20
 _PLAIN_TEXT = re.compile(rb"[\s -~]*")
@@ -32,12 +34,25 @@ def read_definition(
     if isinstance(source, Mapping):
         _refuse_top(top, "a dict")
         return read_document(source, Provenance(source="model"), DataReader(None, (), follow_paths))
-    if isinstance(source, list | tuple) and len(source) == 1:
-        source = source[0]
-    in_memory = source.path is None if isinstance(source, File) else hasattr(source, "read")
-    if not follow_paths and not in_memory:
-        source = bundled(source, "The model")
-    return _read(find_file(source), top, encoding, follow_paths)
+    sources = list(source) if isinstance(source, list | tuple) else [source]
+    for at, one in enumerate(sources):
+        in_memory = one.path is None if isinstance(one, File) else hasattr(one, "read")
+        sources[at] = one if follow_paths or in_memory else bundled(one, "The model")
+    if len(sources) == 1 and isinstance(sources[0], str | PathLike) and Path(sources[0]).is_dir():
+        raise InputError(f"{sources[0]} is a folder. Name one file in it, or those of one model.")
+    files = find_files(sources, (".xml",))
+    if all(map(_is_xml, files)):
+        return read_open_psa(files, top, encoding, follow_paths=follow_paths)
+    if len(files) > 1:
+        raise InputError(
+            f"{len(files)} files were given, but only an Open-PSA model can span several. "
+            f"Name one, and another to compare it with by {Options.compare}."
+        )
+    return _read(files[0], top, encoding, follow_paths)
+
+
+def _is_xml(file: File) -> bool:
+    return not _is_workbook(file) and (is_markup(file) or file.suffix == ".xml")
 
 
 def _read(file: File, top: str | None, encoding: str | None, follow_paths: bool) -> Definition:
@@ -45,11 +60,8 @@ def _read(file: File, top: str | None, encoding: str | None, follow_paths: bool)
     if file.dataset and file.dataset.command != "system":
         command = f"fitrel {file.dataset.command} {file.name}"
         raise InputError(f"{file.name} is a data set, not a model of a system. Try: {command}")
-    in_sheets = _is_workbook(file)
-    if not in_sheets and (is_markup(file) or file.suffix == ".xml"):
-        return read_open_psa(read_xml(file, encoding), read, top)
     _refuse_top(top, file.name)
-    if in_sheets:
+    if _is_workbook(file):
         return _read_workbook(file, read, follow_paths)
     return read_document(_toml(file, encoding), read, DataReader(file, (), follow_paths))
 

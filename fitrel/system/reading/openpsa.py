@@ -1,37 +1,45 @@
 """Fault trees in the Open-PSA Model Exchange Format. What is not supported is refused by name."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from xml.etree.ElementTree import Element
+
+import numpy as np
 
 from fitrel import units
 from fitrel.errors import InputError, suggest
 from fitrel.provenance import Provenance
 from fitrel.system.bdd.logic import FALSE, TRUE, negate
-from fitrel.system.definition.components import Component, Constant, Fixed, Law
+from fitrel.system.definition.components import Component, Constant, Fixed, Formula, Law
 from fitrel.system.definition.definition import Definition
 from fitrel.system.definition.structure import Structure
 from fitrel.system.options import Options
 from fitrel.system.reading.entries import in_order
-from fitrel.text import listed
+from fitrel.system.reading.psa_common_cause import shares_of_sets
+from fitrel.system.reading.psa_files import read_files
+from fitrel.system.reading.psa_names import EVENTS, Named, Names, content, definitions
+from fitrel.system.reading.psa_values import Expression, is_deviate, truth
+from fitrel.tables.sources import File, describe
 
 _MISSION_HOURS = 8760.0
-_REMARKS = ("label", "attributes")
-_CONTAINERS = ("define-fault-tree", "model-data")
-_EVENTS = ("gate", "basic-event", "house-event")
-_GATES = ("and", "or", "not", "xor", "atleast", "nand", "nor")
-_PLAIN_UNITS = (None, "float", "int", "hours", "hours-1")
-_SUPPORTED = (
-    f"Supported are fault trees with {listed(_GATES)} gates, house events, and constant or "
-    "exponential probabilities."
-)
+_REFERENCES = (*EVENTS, "event")
+_GATES = ("and", "or", "xor", "atleast", "nand", "nor", "iff", "imply", "cardinality")
+_CHECKED_TIMES = np.append(0, np.geomspace(1e-2, 1e9, 221))
 
 
-def read_open_psa(root: Element, read: Provenance, top: str | None) -> Definition:
-    if root.tag not in ("opsa-mef", "open-psa"):
-        raise InputError(f"{read.source} starts with <{root.tag}>, not with Open-PSA's <opsa-mef>.")
-    tree = _Tree(root, read.source)
+def read_open_psa(
+    files: Sequence[File], top: str | None, encoding: str | None, *, follow_paths: bool
+) -> Definition:
+    roots = read_files(files, encoding, follow_paths=follow_paths)
+    source = describe(files)
+    tree = _Tree([each for file, root in roots for each in definitions(root, file.name)], source)
     top = tree.top_gate(top)
     structure = tree.structure(top)
+    read = Provenance(
+        source=source,
+        paths=tuple(path for file, _ in roots for path in file.paths),
+        notes=tuple(dict.fromkeys(tree.notes)),
+        warnings=tuple(tree.warnings[:5]),
+    )
     return Definition(
         provenance=read.with_details(top_gate=top),
         time_unit="hour",
@@ -41,30 +49,31 @@ def read_open_psa(root: Element, read: Provenance, top: str | None) -> Definitio
 
 
 class _Tree:
-    def __init__(self, root: Element, source: str) -> None:
+    def __init__(self, defined: list[Named], source: str) -> None:
         self._source = source
-        self._events: dict[str, Element] = {}
-        self._parameters: dict[str, Element] = {}
-        self._tree_names = {tree.get("name") for tree in root.iter("define-fault-tree")}
-        for child in _content(root):
-            for element in _content(child) if child.tag in _CONTAINERS else [child]:
-                self._define(element)
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+        self._events = Names([each for each in defined if each.kind in (*EVENTS, "member")])
+        self._parameters = Names([each for each in defined if each.kind == "parameter"])
+        self._groups = [each for each in defined if each.kind == "CCF-group"]
         self._inputs = {
-            name: list(self._references(element))
-            for name, element in self._events.items()
-            if element.tag == "define-gate"
+            key: [self._events.key(e, gate) for e in gate.element.iter() if e.tag in _REFERENCES]
+            for key, gate in self._events.by_key.items()
+            if gate.kind == "gate"
         }
         self._gates = in_order(self._inputs, source, "gates")
 
     def top_gate(self, asked: str | None) -> str:
-        if asked is not None and asked not in self._inputs:
+        if asked is not None:
+            if (key := self._events.find(asked)) is not None and key in self._inputs:
+                return key
             hint = suggest(asked, self._inputs)
             raise InputError(
                 f"{Options.top.as_given(asked)} is no gate of {self._source}. {hint}",
                 option=Options.top,
             )
         used = {name for inputs in self._inputs.values() for name in inputs}
-        tops = [asked] if asked else [name for name in self._inputs if name not in used]
+        tops = [name for name in self._inputs if name not in used]
         if not tops:
             raise InputError(f"{self._source} defines no gate, so it holds no fault tree.")
         if len(tops) > 1:
@@ -80,139 +89,116 @@ class _Tree:
         for gate in reversed(self._gates):
             if gate in needed:
                 needed.update(self._inputs[gate])
-        events = {name: each for name, each in self._events.items() if name in needed}
-        basic = [name for name, each in events.items() if each.tag == "define-basic-event"]
-        components = [Component(name=name, law=self._law(events[name])) for name in basic]
+        events = {key: each for key, each in self._events.by_key.items() if key in needed}
+        causes = self._causes(events)
+        components = [
+            Component(name=keys[0] if len(keys) == 1 else f"[{' '.join(keys)}]", law=law)
+            for keys, law in causes.items()
+        ]
         structure = Structure(components, self._source)
         self._logic = structure.logic
-        self._literals = {name: self._logic.event(number) for number, name in enumerate(basic)}
-        for name, element in events.items():
-            if element.tag == "define-house-event":
-                state = _content(element) and self._constant(self._only(element, element), element)
-                self._literals[name] = state or FALSE
-        for name in (gate for gate in self._gates if gate in needed):
-            self._literals[name] = self._formula(
-                self._only(events[name], events[name]), events[name]
-            )
-            structure.labels[self._literals[name]] = name
+        reasons: dict[str, list[int]] = {}
+        for number, keys in enumerate(causes):
+            for key in keys:
+                reasons.setdefault(key, []).append(self._logic.event(number))
+        self._literals = {key: self._logic.any_of(own) for key, own in reasons.items()}
+        for key, event in events.items():
+            if event.kind == "house-event":
+                is_on = content(event.element) and truth(event.only(), event)
+                self._literals[key] = TRUE if is_on else FALSE
+            elif event.kind == "member":
+                structure.labels[self._literals[key]] = key
+        for key in (gate for gate in self._gates if gate in needed):
+            self._literals[key] = self._formula(events[key].only(), events[key])
+            structure.labels[self._literals[key]] = key
         structure.failed, structure.is_fault_tree = self._literals[top], True
         return structure
 
-    def _define(self, element: Element) -> None:
-        kind, name = element.tag.removeprefix("define-"), element.get("name")
-        if kind == element.tag or kind not in (*_EVENTS, "parameter"):
-            raise self._unsupported(element, None)
-        known = self._parameters if kind == "parameter" else self._events
-        if not name:
-            raise self._error(None, f"a <{element.tag}> has no name.")
-        if name in known:
-            raise self._error(element, "this name is defined twice. Give each its own name.")
-        known[name] = element
-
-    def _references(self, gate: Element) -> Iterator[str]:
-        for element in gate.iter():
-            if element.tag in (*_EVENTS, "event"):
-                yield self._name(element, self._events, gate)
-
-    def _name(self, reference: Element, known: dict[str, Element], owner: Element) -> str:
-        name = reference.get("name", "")
-        tree, _, inner = name.partition(".")
-        name = inner if name not in known and tree in self._tree_names else name
-        if name not in known:
-            raise self._error(
-                owner, f"{reference.tag} '{name}' is not defined. {suggest(name, known)}"
+    def _causes(self, events: dict[str, Named]) -> dict[tuple[str, ...], Law]:
+        """The independent events, each under the keys of the basic events that it brings about."""
+        causes: dict[tuple[str, ...], Law] = {}
+        for key, event in events.items():
+            if event.kind == "basic-event":
+                if not content(event.element):
+                    raise event.error(
+                        'it has no probability. Add one, as in <float value="0.01"/>.'
+                    )
+                causes[(key,)] = self._law(self._expression(event.only(), event), event)
+        for group in self._groups:
+            listed = group.element.iterfind("members/basic-event")
+            members = [self._events.key(member, group) for member in listed]
+            if not events.keys() & members:
+                continue
+            if (distribution := group.element.find("distribution")) is None:
+                raise group.error("it has no <distribution>. Add the probability of one member.")
+            total = self._expression(group.only(distribution), group)
+            shares = shares_of_sets(group, members, self._parameters)
+            laws = {
+                share: self._law(total, group, share) for share in dict.fromkeys(shares.values())
+            }
+            causes |= {keys: laws[share] for keys, share in shares.items() if events.keys() & keys}
+            self.notes.append(
+                "In a common-cause group, [a b] is one cause that fails a and b together, and a "
+                "member's own name is its failure alone."
             )
-        return name
+        return causes
 
-    def _formula(self, element: Element, gate: Element) -> int:
+    def _expression(self, element: Element, owner: Named) -> Expression:
+        expression = Expression(element, owner, self._parameters)
+        if expression.is_random or any(map(is_deviate, owner.element.iter())):
+            self.notes.append(
+                "Each random deviate was replaced by its mean, so the figures do not carry the "
+                "uncertainty that the model states."
+            )
+        return expression
+
+    def _law(self, expression: Expression, owner: Named, share: float = 1.0) -> Law:
+        place = f"{owner.place}: the probability"
+        if not expression.is_timed:
+            written = repr(float(expression.at(0))).removesuffix(".0")
+            return Fixed.of(failure=share * units.parse_share(written, place))
+        values = np.broadcast_to(expression.at(_CHECKED_TIMES), _CHECKED_TIMES.shape)
+        if share == 1 and (rate := expression.constant_rate()):
+            return Constant(float(rate.at(0)))
+        if np.isnan(values).any():
+            raise owner.error("its formula gives no number at some times. Check its arguments.")
+        if len(outside := _CHECKED_TIMES[(values < 0) | (values > 1 + 1e-9)]):
+            self.warnings.append(
+                f"{place} leaves the range from 0 to 1 at about {outside[0]:.2g} hours, and is "
+                "held within it."
+            )
+        return Formula(
+            lambda times: share * np.clip(expression.at(times), 0, 1),
+            recovers=expression.is_mended or bool((np.diff(values) < -1e-12).any()),
+        )
+
+    def _formula(self, element: Element, gate: Named) -> int:
         logic, tag = self._logic, element.tag
-        if tag in (*_EVENTS, "event"):
-            return self._literals[self._name(element, self._events, gate)]
+        if tag in _REFERENCES:
+            return self._literals[self._events.key(element, gate)]
         if tag == "constant":
-            return self._constant(element, gate)
-        if tag not in _GATES:
-            raise self._unsupported(element, gate)
+            return TRUE if truth(element, gate) else FALSE
         if tag == "not":
-            return negate(self._formula(self._only(element, gate), gate))
-        inputs = [self._formula(child, gate) for child in _content(element)]
+            return negate(self._formula(gate.only(element), gate))
+        if tag not in _GATES:
+            raise gate.unsupported(element)
+        inputs = [self._formula(child, gate) for child in content(element)]
         if not inputs:
-            raise self._error(gate, f"<{tag}> has no inputs.")
-        if tag == "xor":
-            return logic.odd_of(inputs)
+            raise gate.error(f"<{tag}> has no inputs.")
+        if tag in ("iff", "imply") and len(inputs) != 2:
+            raise gate.error(f"<{tag}> needs two inputs, not {len(inputs)}.")
+        if tag == "imply":
+            return logic.any_of([negate(inputs[0]), inputs[1]])
+        if tag in ("xor", "iff"):
+            return logic.odd_of(inputs) ^ (tag == "iff")
         needed = len(inputs) if tag in ("and", "nand") else 1
-        if tag == "atleast":
-            needed = units.parse_count(element.get("min", ""), self._place(gate, "min"), least=1)
+        if tag in ("atleast", "cardinality"):
+            place = f"{gate.place}: the min"
+            needed = units.parse_count(element.get("min", ""), place, least=int(tag == "atleast"))
             if needed > len(inputs):
-                raise self._error(gate, f"<atleast> needs {needed} of only {len(inputs)} inputs.")
-        return logic.at_least(needed, inputs) ^ (tag in ("nand", "nor"))
-
-    def _constant(self, element: Element, owner: Element) -> int:
-        if element.tag not in ("constant", "bool"):
-            raise self._unsupported(element, owner)
-        value = element.get("value", "")
-        if value not in ("true", "false", "1", "0"):
-            raise self._error(owner, f"the value '{value}' must be true or false.")
-        return TRUE if value in ("true", "1") else FALSE
-
-    def _law(self, event: Element) -> Law:
-        if not _content(event):
-            raise self._error(event, 'it has no probability. Add one, as in <float value="0.01"/>.')
-        element = self._resolved(self._only(event, event), event)
-        if element.tag != "exponential":
-            place = self._place(event, "probability")
-            return Fixed.of(failure=units.parse_share(self._value(element, event), place))
-        if len(_content(element)) != 2:
-            raise self._error(event, "<exponential> needs a rate and a time.")
-        rate, time = (self._resolved(child, event) for child in _content(element))
-        if time.tag == "system-mission-time":
-            return Constant(self._amount(rate, event, "rate"))
-        return Fixed(-self._amount(rate, event, "rate") * self._amount(time, event, "time"))
-
-    def _amount(self, element: Element, owner: Element, what: str) -> float:
-        value = units.parse_number(self._value(element, owner), self._place(owner, what))
-        if not 0 <= value <= 1e30:
-            raise self._error(owner, f"the {what} {value:g} must lie between 0 and 1e30.")
-        return value
-
-    def _value(self, element: Element, owner: Element) -> str:
-        if element.tag not in ("float", "int"):
-            raise self._unsupported(element, owner)
-        return element.get("value", "")
-
-    def _resolved(self, element: Element, owner: Element) -> Element:
-        """The expression that a chain of references to parameters ends in."""
-        seen = set()
-        while True:
-            if (unit := element.get("unit")) not in _PLAIN_UNITS:
-                raise self._error(owner, f"the unit '{unit}' is not supported. Use hours.")
-            if element.tag == "define-parameter":
-                element = self._only(element, owner)
-            elif element.tag != "parameter":
-                return element
-            elif (name := self._name(element, self._parameters, owner)) in seen:
-                raise self._error(owner, f"the parameter '{name}' is part of a cycle.")
-            else:
-                seen.add(name)
-                element = self._parameters[name]
-
-    def _only(self, element: Element, owner: Element) -> Element:
-        children = _content(element)
-        if len(children) != 1:
-            raise self._error(owner, f"<{element.tag}> must hold one element, not {len(children)}.")
-        return children[0]
-
-    def _place(self, owner: Element | None, what: str = "") -> str:
-        if owner is None:
-            return self._source
-        place = f"{self._source}, {owner.tag.removeprefix('define-')} '{owner.get('name')}'"
-        return f"{place}: the {what}" if what else place
-
-    def _error(self, owner: Element | None, problem: str) -> InputError:
-        return InputError(f"{self._place(owner)}: {problem}")
-
-    def _unsupported(self, element: Element, owner: Element | None) -> InputError:
-        return self._error(owner, f"<{element.tag}> is not supported. {_SUPPORTED}")
-
-
-def _content(element: Element) -> list[Element]:
-    return [child for child in element if child.tag not in _REMARKS]
+                raise gate.error(f"<{tag}> needs {needed} of only {len(inputs)} inputs.")
+        enough = logic.at_least(needed, inputs)
+        if tag == "cardinality":
+            most = units.parse_count(element.get("max", ""), f"{gate.place}: the max", least=needed)
+            return logic.all_of([enough, negate(logic.at_least(most + 1, inputs))])
+        return enough ^ (tag in ("nand", "nor"))

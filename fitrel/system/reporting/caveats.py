@@ -21,6 +21,12 @@ def add(evaluation: Evaluation, asked: Sequence[float], time: float, draft: Repo
     if not asked and definition.is_timed and "reliability" in draft.estimates:
         when = findings.duration(time, definition.time_unit)
         draft.notes.append(f"Figures at a time are for {when}. Choose another with {Options.t}.")
+    if definition.recovering:
+        draft.warnings.append(
+            f"The formulas of {findings.some_of(definition.recovering)} include repairs or tests. "
+            "So the probability of failure is that of being down at that very time, and the "
+            "reliability that of being up. To fail at least once by then can be far likelier."
+        )
     if definition.used_fits:
         draft.notes.append(
             "Intervals carry the uncertainty of the fitted parameters. They take the structure, "

@@ -63,7 +63,7 @@ def reliability_chart(
         )
     return Chart(
         key="reliability",
-        title="Reliability over time",
+        title="Chance of being up" if evaluation.definition.recovering else "Reliability over time",
         caption="The chance that the system has not failed yet. The dashed line marks the time "
         "that the report's figures are for.",
         x=_clock(evaluation),

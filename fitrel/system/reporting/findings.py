@@ -44,6 +44,8 @@ def verdict(found: Mapping[str, Estimate], definition: Definition, time: float) 
     failure = found.get("unreliability")
     if failure is None or failure.value is None:
         return "No exact reliability for this model"
+    if definition.recovering:
+        return f"Down at {duration(time, definition.time_unit)} with probability {chance(failure)}"
     within = f" within {duration(time, definition.time_unit)}" if definition.is_timed else ""
     return f"Fails{within} with probability {chance(failure)}"
 
@@ -119,7 +121,10 @@ def _survival(found: Mapping[str, Estimate], definition: Definition, time: float
     if failure is not None and failure.value is not None:
         span = f" within {duration(time, definition.time_unit)}" if definition.is_timed else ""
         once = " at least once" if definition.has_repair else ""
-        sentences.append(f"The chance that the system fails{once}{span} is {chance(failure)}.")
+        event = f"fails{once}{span}"
+        if definition.recovering:
+            event = f"is down at {duration(time, definition.time_unit)}"
+        sentences.append(f"The chance that the system {event} is {chance(failure)}.")
     if mttf is not None and _is_infinite(mttf):
         sentences.append("It may never fail, so its mean time to failure is unbounded.")
     elif mttf is not None and mttf.value is not None:

@@ -16,15 +16,14 @@ def first_screen(
 ) -> FirstScreen:
     """`other` names the model that this one is compared with, if any."""
     found, unit = draft.estimates, definition.time_unit
-    within = f" within {tiles.rough_length(time, unit, 5)}" if definition.is_timed else ""
-    if unit == "hour" and time and time % _HOURS_A_YEAR == 0:
-        within = f" within {tiles.rough_length(time / _HOURS_A_YEAR, 'year', 5)}"
+    within = _span(definition, time)
+    failure, fails = ("being down", "is down") if definition.recovering else ("failure", "fails")
     shown = []
     if findings.is_mostly_up(found):
         shown.append(tiles.share_tile("Time that it is up", found["availability"]))
         if "downtime_per_year" in found:
             shown.append(tiles.length_tile("Down in a year", found["downtime_per_year"], unit))
-    for key, label in (("unreliability", "failure"), ("danger", "danger")):
+    for key, label in (("unreliability", failure), ("danger", "danger")):
         if key in found:
             shown.append(tiles.share_tile(f"Chance of {label}{within}", found[key]))
     if "improvement_factor" in found:
@@ -37,26 +36,36 @@ def first_screen(
     if draft.weakest:
         name, share = draft.weakest
         shown.append(Tile("Weakest part", name, f"{format_percent(share)} of the risk"))
-    if len(shown) < 3 and "reliability" in found:
+    if len(shown) < 3 and "reliability" in found and not definition.recovering:
         shown.append(tiles.share_tile(f"Chance of no failure{within}", found["reliability"]))
     if shown and not shown[0].range:
         shown[0] = Tile(shown[0].label, shown[0].value, "if the model's figures are exact")
     return FirstScreen(
-        verdict=_verdict(draft, within),
+        verdict=_verdict(draft, fails + within),
         lead=_comparison(found["improvement_factor"], other) if other else _lead(draft),
         tiles=shown[:4],
         next_step=_next_step(draft),
     )
 
 
-def _verdict(draft: ReportDraft, within: str) -> str:
+def _span(definition: Definition, time: float) -> str:
+    """Repairs within a formula leave only the state at that time."""
+    if not definition.is_timed:
+        return ""
+    word, unit = "after" if definition.recovering else "within", definition.time_unit
+    if unit == "hour" and time and time % _HOURS_A_YEAR == 0:
+        time, unit = time / _HOURS_A_YEAR, "year"
+    return f" {word} {tiles.rough_length(time, unit, 5)}"
+
+
+def _verdict(draft: ReportDraft, event: str) -> str:
     found = draft.estimates
     if findings.is_mostly_up(found):
         return f"The system is up {_chance(found['availability'])} of the time"
     failure = found.get("unreliability")
     if failure is None or failure.value is None:
         return "This model's chance of failure cannot be worked out exactly"
-    return f"The chance that the system fails{within} is {_chance(failure)}"
+    return f"The chance that the system {event} is {_chance(failure)}"
 
 
 def _chance(estimate: Estimate) -> str:

@@ -10,7 +10,7 @@ from fitrel.errors import InputError
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_number
 from fitrel.report.document import Cell, ReportTable
-from fitrel.system.definition.components import Component, Constant, Fixed
+from fitrel.system.definition.components import Component, Constant, Fixed, Formula
 from fitrel.system.reporting import charts, findings
 from fitrel.system.reporting.report_draft import ReportDraft
 from fitrel.system.solving import uncertainty
@@ -196,7 +196,7 @@ def _components_table(components: Sequence[Component], unit: str) -> ReportTable
             "count": each.count,
             "law": _law_text(each),
             "probability": each.law.probability if isinstance(each.law, Fixed) else None,
-            "mttf": float(each.law.mean()[0, 0]) if each.timed else None,
+            "mttf": float(each.law.mean()[0, 0]) if _has_life(each) else None,
             "mttr": each.mttr,
             "spares": each.spares or None,
             "common_cause": each.common_cause or None,
@@ -208,10 +208,16 @@ def _components_table(components: Sequence[Component], unit: str) -> ReportTable
     return ReportTable(key="components", title="Components", rows=rows, labels=labels)
 
 
+def _has_life(component: Component) -> bool:
+    return component.law.is_lifetime if isinstance(component.law, Formula) else component.timed
+
+
 def _law_text(component: Component) -> str:
     law, fitted = component.law, "fitted " if component.origin else ""
     if isinstance(law, Fixed):
         return "fixed"
+    if isinstance(law, Formula):
+        return "formula of time"
     if isinstance(law, Constant):
         return f"{fitted}rate {format_number(float(law.rate), 4)}"
     shown = (f"{key} {format_number(float(x), 4)}" for key, x in law.distribution.params.items())

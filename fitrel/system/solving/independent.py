@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fitrel.system.bdd.diagram import Array, Diagram
-from fitrel.system.definition.components import Ageing, Component, Constant
+from fitrel.system.definition.components import Ageing, Component, Constant, Formula
 from fitrel.system.definition.structure import Structure
 from fitrel.system.solving.no_value import NoValueError
 from fitrel.system.solving.pools import ladder, vacancy_distribution
@@ -59,6 +59,9 @@ class IndependentStates:
 
     def mean_time(self) -> Array:
         """Until the diagram becomes true, without repair."""
+        for component in (self._components[i] for i in self._structure.components_of(self._root)):
+            if isinstance(component.law, Formula) and not component.law.is_lifetime:
+                raise NoValueError(f"the formula of '{component.name}' is no lifetime")
         return mean_life(lambda times: self.without_repair(times).false)
 
     def _chances(self, times: Array, *, repair: bool) -> Chances:

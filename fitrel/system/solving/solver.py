@@ -8,7 +8,7 @@ import numpy as np
 from fitrel.errors import InputError
 from fitrel.system.bdd.diagram import Array, Diagram
 from fitrel.system.bdd.logic import negate
-from fitrel.system.definition.components import Ageing, Component
+from fitrel.system.definition.components import Ageing, Component, Formula
 from fitrel.system.definition.definition import Definition
 from fitrel.system.definition.structure import Structure
 from fitrel.system.markov import Chain, StateSpace, explore
@@ -227,7 +227,7 @@ class Solver:
         structure = self._structure
         for index in structure.used:
             name = self.components[index].name
-            if isinstance(self.components[index].law, Ageing):
+            if isinstance(self.components[index].law, Ageing | Formula):
                 raise NoValueError(f"it needs a Markov chain, and '{name}' has no constant rate")
             if index in structure.told_apart:
                 raise NoValueError(

@@ -188,8 +188,8 @@ def test_open_psa(formula, more, expected):
 @pytest.mark.parametrize(
     ("formula", "more", "words"),
     [
-        (A, '<define-CCF-group name="x" model="MGL"/>', "<define-CCF-group> is not supported"),
-        (f"<imply>{A}{B}</imply>", "", "gate 'top': <imply> is not supported"),
+        (A, '<define-event-tree name="x"/>', "<define-event-tree> is not supported"),
+        (f"<vote>{A}{B}</vote>", "", "gate 'top': <vote> is not supported"),
         (D, event("<Weibull/>"), "basic-event 'd': <Weibull> is not supported"),
         (D, event('<float value="80085"/>'), "'d': the probability '80085' must lie between"),
         (D, event(""), "'d': it has no probability"),
