@@ -123,6 +123,22 @@ class Options(ReadOptions):
         hint="Such as 30d. By default, a quarter of the history.",
         main=True,
     )
+    release = Option(
+        TEXT,
+        "Forecast one version of a tracker export, learning from those before it.",
+        placeholder="VERSION",
+        panel=_TARGET,
+        label="Release",
+        hint="A version in the export, such as 3.2. Earlier ones inform the forecast.",
+        main=True,
+    )
+    earlier = Option(
+        repeated(TEXT),
+        "The history of an earlier release; oldest first.",
+        placeholder="FILE",
+        default=(),
+        panel=_TARGET,
+    )
     start = Option(
         _MOMENT,
         "The start of observation: a date or a clock value.",

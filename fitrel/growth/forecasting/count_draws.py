@@ -15,6 +15,13 @@ from fitrel.inference.arrays import Floats
 
 # Poisson counts up to this one are looked up; larger ones follow the Cornish-Fisher expansion.
 _LOOKED_UP = 12
+_ROOTS = np.sqrt([2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31])[:, None]
+
+
+def even_uniforms(rows: int, draws: int, rng: np.random.Generator) -> Floats:
+    """Shifted multiples of irrational numbers fill the cube more evenly than random numbers do."""
+    uniforms = _ROOTS[:rows] * np.arange(draws) + rng.random((rows, 1))
+    return np.clip(uniforms - np.floor(uniforms), 0.25 / draws, 1 - 0.25 / draws)
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,12 +11,14 @@ from numpy.typing import ArrayLike
 from fitrel.errors import Blamed, bad_value
 from fitrel.growth.data import History, require_failures
 from fitrel.growth.fitting.trend import assess_trend
+from fitrel.growth.forecasting.earlier import on_calendar, on_same_clock
 from fitrel.growth.forecasting.futures import NODES, Futures
+from fitrel.growth.forecasting.lifecycle import CHECKED_DAYS, release_futures
 from fitrel.growth.forecasting.posterior import SETTINGS, Assumptions, draw_futures
 from fitrel.growth.options import Range, Target, require_k_within
 from fitrel.inference.arrays import Floats
 from fitrel.inference.estimate import DEFAULT_SEED, Estimate
-from fitrel.units import plural
+from fitrel.units import convert, plural
 
 LEAST_K = 0.2
 _K_LIMITS = (-10, 100)
@@ -32,17 +34,38 @@ _Chance = Callable[[ArrayLike], Floats]
 class Prediction:
     """The figures that one set of simulated `futures` gives. Each value is their median.
 
-    Times are counted from the end of the history, on its clock.
+    Times are counted from the end of the history, on its clock. The history is one release if it
+    has `earlier` ones, even none. If it `runs_out`, the futures follow the life of a release, and
+    the remaining faults are those that will still be reported against it.
     """
 
     def __init__(
-        self, history: History, assumed: Assumptions, fix_probability: float, futures: Futures
+        self,
+        history: History,
+        assumed: Assumptions,
+        fix_probability: float,
+        futures: Futures,
+        earlier: Sequence[History] | None = None,
     ) -> None:
         self.history, self.assumed, self.futures = history, assumed, futures
         self.fix_probability, self.unit = fix_probability, history.unit or "time unit"
         self.trend = assess_trend(history, assumed.dispersion)
-        self.maturing = self.trend.falling if assumed.k is None else assumed.k[1] > -1
+        self.earlier, self.runs_out = earlier, _runs_out(history, earlier, assumed)
+        falls = self.trend.falling if assumed.k is None else assumed.k[1] > -1
+        self.maturing = falls or self.runs_out
         self.default_horizon = history.end / 4
+
+    @property
+    def bounded(self) -> bool:
+        """Whether the remaining faults rest on the data more than on the least k."""
+        return self.maturing and self.futures.overridden <= 0.5
+
+    @property
+    def foresight(self) -> float:
+        """How far ahead forecasts of this kind were checked against what happened."""
+        if self.runs_out:
+            return convert(CHECKED_DAYS, "day", self.unit)
+        return self.history.end
 
     def failures(self, horizon: float, level: float) -> Estimate:
         return _count_estimate(self.failure_draws(horizon), level, _METHOD, "failures")
@@ -61,6 +84,8 @@ class Prediction:
         if not self.maturing:
             return Estimate(None, method=self._no_growth, unit="faults")
         method = f"{_METHOD}, with k at least {self.assumed.least_k:g} from now on"
+        if self.runs_out:
+            method = f"{_METHOD} of all that will still be reported against this release"
         return _count_estimate(self._fixed(self.futures.remaining()), level, method, "faults")
 
     def time_to(self, target: Target, level: float) -> Estimate:
@@ -132,8 +157,21 @@ def predict(
     require_k_within(k, *_K_LIMITS)
     least_k = min(k[0], LEAST_K) if k and k[0] >= _SMALLEST_POSITIVE_K else LEAST_K
     assumed = Assumptions(k=k, prior_tests=prior_tests, dispersion=dispersion, least_k=least_k)
-    futures = draw_futures(history, assumed, np.random.default_rng(rng), SETTINGS)
-    return Prediction(history, assumed, fix_probability, futures)
+    rng = np.random.default_rng(rng)
+    if earlier is not None:
+        earlier = on_same_clock(earlier, history)
+    if _runs_out(history, earlier, assumed):
+        plain = draw_futures(history, assumed, rng, SETTINGS)
+        futures = release_futures(history, earlier or (), plain, rng, dispersion=dispersion)
+    else:
+        futures = draw_futures(history, assumed, rng, SETTINGS, earlier or ())
+    return Prediction(history, assumed, fix_probability, futures, earlier)
+
+
+def _runs_out(history: History, earlier: Sequence[History] | None, assumed: Assumptions) -> bool:
+    """What was learned of releases is in days, and gives way to an assumed curve."""
+    is_free = assumed.k is None and assumed.prior_tests is None
+    return earlier is not None and is_free and on_calendar(history)
 
 
 def require_foreseeable(

@@ -5,17 +5,17 @@ A candidate is a curve, a kind of swing around it, and a dispersion. Time runs i
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import logit, ndtri
+from scipy.special import log_softmax, logit, logsumexp, ndtri
 
 from fitrel.growth.data import History, merge_periods
 from fitrel.growth.fitting.trend import neighbour_dispersion
-from fitrel.growth.forecasting.count_draws import CommonRandomNumbers
+from fitrel.growth.forecasting.count_draws import CommonRandomNumbers, even_uniforms
 from fitrel.growth.forecasting.filter import Belief, Noise, score, smooth, track
 from fitrel.growth.forecasting.futures import NODES, Course, Futures
 from fitrel.growth.forecasting.prior import Shapes, candidate_shapes
@@ -33,7 +33,8 @@ _STEEPEST_K = 0.5
 # Surges: the record's size that makes them e times rarer, their mean peak, and their rise time.
 _SURGE_FAILURES = 25.0
 _SURGE_RISE = 0.2
-_ROOTS = np.sqrt([2, 3, 5, 7, 11, 13, 17, 19])[:, None]
+# However many failures an earlier release had, its course is worth no more than this many.
+_EARLIER_WORTH = 30.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,16 +96,20 @@ class _Present:
 
 
 def draw_futures(
-    history: History, assumed: Assumptions, rng: np.random.Generator, settings: Settings
+    history: History,
+    assumed: Assumptions,
+    rng: np.random.Generator,
+    settings: Settings,
+    earlier: Sequence[History] = (),
 ) -> Futures:
-    """Futures of the history, in proportion to how probable it makes them."""
-    # Shifted multiples of irrational numbers fill the cube more evenly than random numbers do.
-    uniforms = _ROOTS * np.arange(_DRAWS) + rng.random(_ROOTS.shape)
-    uniforms = np.clip(uniforms - np.floor(uniforms), 0.25 / _DRAWS, 1 - 0.25 / _DRAWS)
+    """Futures of the history, in proportion to how probable it and the `earlier` ones make them."""
+    uniforms = even_uniforms(8, _DRAWS, rng)
     n0 = None if assumed.prior_tests is None else assumed.prior_tests / history.end
     periods = merge_periods(history, _PERIODS)
     edges = _edges(periods)
     shapes = candidate_shapes(periods.counts, edges, assumed.k, n0, settings.maturity_weight)
+    if earlier:
+        shapes = shapes.weighted(1 + sum(_support(shapes, it, history.end) for it in earlier))
     dispersions = _dispersions(history, assumed.dispersion)
     present = _present(periods, shapes, dispersions, uniforms[:2], rng)
 
@@ -126,6 +131,15 @@ def draw_futures(
 
 def _edges(periods: History) -> Floats:
     return np.append(0.0, periods.times / periods.end)
+
+
+def _support(shapes: Shapes, earlier: History, span: float) -> Floats:
+    """How many times as probable an earlier release makes each curve."""
+    periods = merge_periods(earlier, _PERIODS)
+    shares = shapes.shares(np.append(0.0, periods.times / span))
+    fit = np.log(shares / shares.sum(axis=1, keepdims=True)) @ periods.counts
+    fit *= min(1.0, _EARLIER_WORTH / earlier.failures)
+    return np.exp(fit - logsumexp(fit + log_softmax(shapes.log_prior)))
 
 
 def _dispersions(history: History, fixed: float | None) -> Floats:

@@ -45,7 +45,7 @@ class Shapes:
         return replace(self, log_prior=self.log_prior + np.log(factor))
 
     def shares(self, edges: Floats) -> Floats:
-        """The part of each curve between successive `edges`, which run from 0 to 1."""
+        """The part of each curve between successive `edges`, which start at 0."""
         wave = self.wave[:, None]
         waves = np.diff(expit(self._wave_logit(edges))) / expit(self._wave_logit(np.ones(1)))
         return (1 - wave) * self.maturity_shares(edges) + wave * waves + LEAST_SHARE
@@ -53,8 +53,8 @@ class Shapes:
     def maturity_shares(self, edges: Floats) -> Floats:
         # The formula has a limit at k = 0, which a tiny k reaches.
         k = np.where(np.abs(self.k) < 1e-9, 1e-9, self.k)[:, None]
-        areas = np.expm1(-k * np.log1p(edges / self.n0[:, None]))
-        return np.diff(areas) / areas[:, -1:]
+        areas = np.expm1(-k * np.log1p(np.append(edges, 1.0) / self.n0[:, None]))
+        return np.diff(areas[:, :-1]) / areas[:, -1:]
 
     def log_rates(self, times: Floats) -> Floats:
         k, n0, wave = self.k[:, None], self.n0[:, None], self.wave[:, None]
