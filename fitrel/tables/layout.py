@@ -11,8 +11,8 @@ from fitrel.tables.roles import CellKind, Role, cell_kind, column_kind, count_kn
 
 TOTAL = re.compile(
     r"(grand |sub ?|sous |overall )?(totals?|totale[sn]?|totaux|totaal|sum|summe|somme|suma|soma)"
-    r"|(gesamt|zwischen|end)(summe|ergebnis)?|insgesamt|average|mean|median|mittelwert|durchschnitt"
-    r"|moyenne|promedio|合計|合计|総計|总计|小計|итого|всего|σ"
+    r"|gesamt|(gesamt|zwischen|end)(summe|ergebnis)|insgesamt|average|mean|median|mittelwert"
+    r"|durchschnitt|moyenne|promedio|合計|合计|総計|总计|小計|итого|всего|σ"
 )
 _HINT = re.compile(
     r"(?i)^<[^<>]+>|^\[[^\[\]]+\]$|^\(.+\)$|\be\.g\.|^(example|ex|eg|z\. ?b)[:.]"

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from fitrel.coverage.circuits.netlist import looks_like_netlist
 from fitrel.errors import FitrelError
+from fitrel.fleet.reading.loader import is_repair_log
 from fitrel.growth.reading.run_reports import is_run_report
 from fitrel.system.reading.workbook import SHEETS
 from fitrel.tables.markup import opening
@@ -64,6 +65,9 @@ def _kind_of_table(file: File) -> str:
     sheets = {sheet.strip().casefold() for sheet in tops["growth"].sheets}
     if is_workbook(file) and len(sheets & set(SHEETS)) > 1:
         return "system"
+    with contextlib.suppress(FitrelError):
+        if "unit" in tops["fleet"].columns and is_repair_log(file):
+            return "fleet"
     # Failure times may come with a `failed` column, as lifetimes do.
     if {"time", "failed"} <= set(tops["growth"].columns) and _ends_once(file):
         return "growth"

@@ -22,14 +22,14 @@ def test_a_large_uniform_fleet_has_nearly_poisson_repairs():
 
 
 def test_a_unit_keeps_its_own_rate_until_it_is_retired():
-    usual = simulate(np.random.default_rng(3), units=10, shape=1, repairs=20, variance=0)[0]
-    worst = simulate(np.random.default_rng(4), units=1, shape=1, repairs=800, variance=0)[0]
+    usual = simulate(np.random.default_rng(3), units=10, shape=1, repairs=200, variance=0)[0]
+    worst = simulate(np.random.default_rng(4), units=1, shape=1, repairs=8000, variance=0)[0]
     frame = pd.concat([usual, worst.assign(machine=99)], ignore_index=True)
-    # The true means in 100 days are 10 × 2 for the usual units, and 80 for the worst.
-    assert outlook_of(frame).repairs(100).value == pytest.approx(100, rel=0.15)
+    # The true means in 100 days are 10 × 20 for the usual units, and 800 for the worst.
+    assert outlook_of(frame).repairs(100).value == pytest.approx(1000, rel=0.15)
     frame["status"] = frame.status.astype(str).where(frame.index < len(frame) - 1, "scrapped")
     outlook = outlook_of(frame)
-    assert outlook.repairs(100).value == pytest.approx(20, rel=0.15)
+    assert outlook.repairs(100).value == pytest.approx(200, rel=0.15)
     units = outlook.report().to_dict()["tables"]["units"]
     assert [row["unit"] for row in units if row["stands_out"]] == ["99"]
 

@@ -62,6 +62,8 @@ def test_exported_data_sets_are_recognised_without_their_names():
         ("growth", "Issue Type,Status,Time Spent,Created\nBug,Open,3600,2025-01-06\n"),
         ("claims", "Schadendatum;Schadenhöhe;Status\n14.01.2024;1.200,50 €;offen\n"),
         ("life", "Serial,Install date,Failure date\n1,2024-01-05,2024-09-30\n"),
+        ("fleet", "engine,days,replaced\n1,20,1\n1,50,0\n2,60,0\n"),
+        ("fleet", "Truck,Repair date,Cost\nA,2025-01-13,200\nA,2025-02-14,90\n"),
         ("coverage", "tests,undetected\n10,900\n100,300\n"),
     ],
 )

@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 
 from fitrel.errors import InputError
 from fitrel.fleet.options import Options
-from fitrel.options.common import column_advice
 from fitrel.tables.names import key_of, quoted, quoted_list
+from fitrel.tables.profiles import profile
 from fitrel.tables.roles import phrases, roles_from
 from fitrel.tables.table import Table
 
 _DATA = tomllib.loads(files(__package__).joinpath("vocabulary.toml").read_text("utf-8"))
 ROLES = roles_from(_DATA["roles"])
+REPAIR_WORDS = phrases(_DATA["words"]["repair"])
 
 
 class Event(IntEnum):
@@ -45,25 +46,20 @@ def read_events(table: Table) -> NDArray[np.integer]:
 
 
 def _from_status(table: Table) -> NDArray[np.integer]:
+    """Logs have their own words for kinds of repair, so a word that is not known counts as one."""
     codes, labels = table.categories("status")
-    worded = np.array([_EVENTS.get(key_of(label), -1) for label in labels])
-    # A lone F beside T is false, not a failure.
-    if {label.casefold() for label in labels} == {"t", "f"}:
-        worded[:] = -1
-    events = worded[codes]
-    others = table.select(events < 0)
-    if not len(others):
-        return events
+    # Beside T, an F is false and no failure.
+    is_flag = profile(table, "status").is_flag and "t" in map(str.casefold, labels)
+    events = np.array([-1 if is_flag else _EVENTS.get(key_of(text), -1) for text in labels])[codes]
+    header, unknown = quoted(table.header("status")), events < 0
+    others = table.select(unknown)
     try:
         flags = others.flags("status")
     except InputError:
-        unknown = list(dict.fromkeys(others.text("status")))
-        raise InputError(
-            f"{others.place(0)}: column {quoted(table.header('status'))} holds "
-            f"{quoted_list(unknown, 6)}, where repair (1) or end (0) is expected. If every row is "
-            f"a repair, give {column_advice('status', '')}.",
-            option=Options.columns,
-        ) from None
+        words = quoted_list(list(dict.fromkeys(others.text("status"))), 6)
+        tell = table.warn if (events == Event.REPAIR).any() else table.note
+        tell(f"Rows with {words} in {header} count as repairs. {Options.where} leaves some out.")
+        return np.where(unknown, Event.REPAIR, events)
     others.refuse(np.isnan(flags), "status", "is empty", "Write repair or end")
-    events[events < 0] = np.where(flags == 1, Event.REPAIR, Event.END)
+    events[unknown] = np.where(flags == 1, Event.REPAIR, Event.END)
     return events

@@ -9,17 +9,18 @@ from fitrel.errors import InputError
 from fitrel.fleet.data import Mask, RepairLog
 from fitrel.fleet.options import Options
 from fitrel.fleet.reading.clock import read_clock
-from fitrel.fleet.reading.columns import ROLES, Event, read_events
+from fitrel.fleet.reading.columns import REPAIR_WORDS, ROLES, Event, read_events
 from fitrel.fleet.reading.windows import Rows, Windows, find_windows
 from fitrel.inference.arrays import Floats
 from fitrel.provenance import Provenance
 from fitrel.tables.measures import unit_of
-from fitrel.tables.names import quoted
+from fitrel.tables.names import key_of, quoted
 from fitrel.tables.reader import Source, Table, read_table
 from fitrel.tables.unused import Doubt, warn_of_unused
 from fitrel.text import counted
 
 _MOST_GROUPS = 50
+_MOST_UNITS_END = 0.8
 # With this many units, a log of repairs repeats one of them.
 _SURELY_REPEATED = 8
 
@@ -55,6 +56,20 @@ def read_log(source: Source, options: Options) -> tuple[RepairLog, dict[str, Rep
     }
     log = replace(log, provenance=provenance.with_details(**details))
     return log, {name: part.of_units(part.ends > part.entries) for name, part in groups.items()}
+
+
+def is_repair_log(source: Source) -> bool:
+    """Whether units recur in a table, and their records end or its headers speak of repairs."""
+    table = read_table(source, ROLES, usable=_is_usable)
+    if not _is_usable(table):
+        return False
+    names, owners = _units(table)
+    ended = np.isin(read_events(table), (Event.END, Event.RETIRED))
+    ends_once = np.mean(np.bincount(owners, ended) == 1) >= _MOST_UNITS_END
+    speaks_of_repairs = any(
+        key_of(word) in key_of(header) for header in table.headers for word in REPAIR_WORDS
+    )
+    return len(names) < len(table) and bool(ends_once or speaks_of_repairs)
 
 
 def _doubts(table: Table) -> list[Doubt]:

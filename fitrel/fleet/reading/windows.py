@@ -14,7 +14,6 @@ from fitrel.fleet.reading.columns import Event
 from fitrel.inference.arrays import Floats
 from fitrel.tables.names import quoted_list
 from fitrel.tables.table import Table
-from fitrel.text import counted
 
 # So many repairs are missed by chance once in 150 logs.
 _SUSPICIOUS_QUIET = 5
@@ -43,7 +42,7 @@ class Rows:
         return np.where(np.isin(self.events, events), self.clock.moments, np.nan)
 
     def named(self, chosen: Mask) -> str:
-        return quoted_list([self.names[at] for at in np.flatnonzero(chosen)], 4)
+        return quoted_list([self.names[at] for at in np.flatnonzero(chosen).tolist()], 4)
 
 
 @dataclass(frozen=True)
@@ -136,7 +135,7 @@ def _ends(rows: Rows, options: Options) -> Floats:
         return np.where(missing, clock.until, ends)
     if ends_at_last_repair(options):
         table.warn(
-            f"{counted(int(missing.sum()), 'record')} end at the last entry. If those units ran "
+            f"The record of {rows.named(missing)} ends at its last entry. If a unit ran "
             "on without a repair, the rates are too high and seem to rise."
         )
         return np.where(missing, rows.greatest(clock.moments), ends)

@@ -23,7 +23,7 @@ def warnings(law: PowerLaw, ages: Sequence[float], horizon: float) -> list[str]:
     if horizon > law.oldest or max(ages) > law.oldest:
         found.append(
             f"No unit was watched beyond {length_text(law.oldest, log)}. Figures for later ages "
-            "assume that the trend goes on."
+            "are a guess from the trend."
         )
     if (first := log.entries.min()) > 0:
         found.append(

@@ -49,17 +49,17 @@ def first_screen(
     law: PowerLaw, estimates: Mapping[str, Estimate], age: float, horizon: float, odd: Sequence[str]
 ) -> FirstScreen:
     log, repairs = law.log, estimates["next_repairs"]
-    ahead, by = (tiles.rough_length(length, log.unit, 3) for length in (horizon, age))
-    ahead += "" if log.unit else " time units"
-    shown = [tiles.count_tile(f"Repairs in the next {ahead}", repairs)]
+    ahead, by = length_text(horizon, log), length_text(float(f"{age:.3g}"), log)
+    shown = [tiles.count_tile("Repairs to expect", repairs)]
     if "next_cost" in estimates:
         shown.append(tiles.number_tile("Their cost", estimates["next_cost"], log.currency or ""))
     shown += [
-        tiles.number_tile(f"Repairs of one unit by {by}", estimates["repairs"]),
+        tiles.number_tile(f"For each unit by {by}", estimates["repairs"]),
         Tile("Units that stand out", f"{len(odd):,}", f"of {counted(log.size, 'unit')}"),
     ]
+    noun = "repair" if shown[0].value == "1" else "repairs"
     return FirstScreen(
-        verdict=f"{verdict(law)}: about {shown[0].value} repairs in the next {ahead}",
+        verdict=f"{verdict(law)}: about {shown[0].value} {noun} in the next {ahead}",
         tiles=shown,
         lead=_lead(law, estimates["shape"]),
         next_step=_next_step(law, odd),
@@ -69,10 +69,14 @@ def first_screen(
 def _lead(law: PowerLaw, shape: Estimate) -> str:
     basis = f"From {counted(law.log.repairs, 'repair')} of {counted(law.log.size, 'unit')}."
     value, low, high = (
-        format_number(2 ** ((each or 0) - 1), 2) for each in (shape.value, shape.low, shape.high)
+        _factor_text(2 ** ((each or 0) - 1)) for each in (shape.value, shape.low, shape.high)
     )
     when = "At twice the age, a unit" if law.log.aged else "After twice as long, a unit"
     return f"{basis} {when} needs repairs {value} times as often ({low} to {high})."
+
+
+def _factor_text(factor: float) -> str:
+    return f"{factor:.2f}" if abs(factor - 1) < 0.1 else format_number(factor, 2)
 
 
 def _next_step(law: PowerLaw, odd: Sequence[str]) -> str:

@@ -10,6 +10,11 @@ LAYOUTS = {
         "|B;30;Reparatur|B;40;Wartung|B;60;Ende|C;100;Ende",
         "",
     ),
+    "own words": (
+        "Station Number,Days,Event|1,20,Mode A|1,50,Mode B|1,90,Mode A|2,30,Mode A|1,100,End"
+        "|2,60,End|3,100,End",
+        "",
+    ),
     "unit column": ("unit,age,censored|A,20,0|A,50,0|A,90,0|A,100,1|B,30,0|B,60,1|C,100,1", ""),
     "end column": ("asset,age,current age|A,20,100|A,50,100|A,90,100|B,30,60|C,,100", ""),
     "gaps": ("id,tbf,status|A,20,1|A,30,1|B,30,1|A,40,1|A,10,0|B,30,0|C,100,0", ""),
@@ -62,7 +67,6 @@ def test_every_layout_gives_the_same_fleet(run, layout):
         ("id,days,status|A,20,1|A,50,0|A,70,1|B,9,1|B,60,0", "row 4: '70' in column 'days' is a"),
         ("id,days,status|A,20,1|A,50,0|A,70,1|B,9,1|B,60,0", "('A' ends at 50)"),
         ("id,days,status|A,20,1|A,50,0|B,9,1|B,30,1", "until when 'B' was watched"),
-        ("id,days,status|A,20,1|A,50,painted|B,9,1", "'painted', where repair (1) or end (0)"),
         ("id,days,status|A,-2,1|A,50,0", "is negative"),
         ("id,days,status|A,2,1|,50,0", "Name the unit in every row"),
         ("days,status|2,1|50,0", "no column for the unit"),
