@@ -155,3 +155,9 @@ def turned(rows: Sequence[Sequence[Cell]], roles: Sequence[Role]) -> list[list[C
     ]
     is_named = bool(counted) and all(cell_kind(name) == "text" for name in names[1:])
     return columns if is_named and count_known(series[0][start + 1 :], roles) <= 1 else None
+
+
+def is_form(rows: Sequence[Sequence[Cell]]) -> bool:
+    """Whether the rows are labels such as "Status:", each followed by its value."""
+    firsts = [str(next(filter(None, row))) for row in rows if any(row)]
+    return len(firsts) > 1 and sum(first.endswith(":") for first in firsts) > len(firsts) / 2

@@ -24,6 +24,7 @@ from fitrel.tables.clutter import EMPTY
 from fitrel.tables.delimited import read_delimited
 from fitrel.tables.frames import read_frame, read_parquet
 from fitrel.tables.grids import Grid, grid_from_rows
+from fitrel.tables.layout import is_form
 from fitrel.tables.markup import is_markup, opening, read_xml
 from fitrel.tables.names import quoted
 from fitrel.tables.records import read_json, read_xml_records
@@ -205,6 +206,11 @@ def _grids(file: File, roles: Sequence[Role], options: ReadOptions) -> list[Grid
             f"{file.name} is a web page with no table, perhaps a login page. Export again."
         )
     largest = max(tables, key=lambda table: sum(map(len, table.rows)))
+    if is_form(largest.rows):
+        raise InputError(
+            f"{file.name} shows each record as a block of its own, as Jira's full-content and Word "
+            "views do. Export the list with one row for each record: in Jira, as CSV."
+        )
     return [grid_from_rows(file.name, largest.rows, roles, merges=largest.merges)]
 
 

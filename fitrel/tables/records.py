@@ -3,7 +3,7 @@
 import json
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import count
 from typing import Any
 from xml.etree.ElementTree import Element
@@ -14,6 +14,7 @@ from fitrel.tables import limits
 from fitrel.tables.cells import Cells, to_cell
 from fitrel.tables.grids import HEAD_ROWS, Grid, grid_from_rows
 from fitrel.tables.markup import read_xml
+from fitrel.tables.names import key_of
 from fitrel.tables.roles import Role
 from fitrel.tables.sources import File
 
@@ -31,7 +32,12 @@ _COLLECTIONS = (
     "nodes",
 )
 _ENVELOPES = ("fields", "node", "_links")
-_TOTALS = ("total", "total_count", "totalCount", "total_matches")
+_TOTALS = ("total", "totalcount", "totalmatches", "totalresults", "issuecount", "odatacount")
+_NEXT_PAGE = (
+    "hasnextpage", "hasmore", "next", "nextpage", "nextpagetoken", "nextlink", "odatanextlink",
+    "nextcursor", "continuationtoken", "incompleteresults",
+)  # fmt: skip
+_MOST_FIELDS = 50  # of an envelope; more are a column of values by row
 _SLOW_CHARACTERS = 2**23
 _BLANKS = re.compile(r"[\s\x1e]*")
 
@@ -50,12 +56,32 @@ def read_json(file: File, roles: Sequence[Role], options: ReadOptions) -> Grid:
     if not all(isinstance(item, dict) for item in items):
         return grid_from_rows(file.name, [[item] for item in items], roles)
     grid = _grid(file.name, items)
-    if isinstance(first, dict) and len(first) < 20 and first is not next(iter(items), None):
-        totals = [first[key] for key in _TOTALS if isinstance(first.get(key), int)]
-        grid.announced = max(totals, default=0)
-    last = documents[-1]
-    grid.continues = isinstance(last, dict) and last.get("isLast") is False
+    pages = [page for document in documents for page in _envelopes(document)]
+    fields = [[*_fields_around(page)] for page in pages]
+    totals = (value for page in fields for key, value in page if key in _TOTALS)
+    grid.announced = max((total for total in totals if type(total) is int), default=0)
+    grid.continues = any(
+        (key in _NEXT_PAGE and bool(value)) or (key == "islast" and value is False)
+        for page in fields[-1:]
+        for key, value in page
+    )
     return grid
+
+
+def _envelopes(document: Any) -> list[Record]:
+    """The pages in a document, if it is not a record or a bare list of them."""
+    if isinstance(document, list):
+        return [p for p in document if isinstance(p, dict)] if all(map(_is_page, document)) else []
+    is_record = not isinstance(document, dict) or _items(document)[:1] == [document]
+    return [] if is_record else [document]
+
+
+def _fields_around(page: Record) -> Iterator[tuple[str, Any]]:
+    """The fields of a page at any depth, but not those within its list of records."""
+    for key, value in page.items():
+        yield key_of(key), value
+        if isinstance(value, dict) and len(value) < _MOST_FIELDS:
+            yield from _fields_around(value)
 
 
 def read_xml_records(file: File, options: ReadOptions) -> Grid:
@@ -158,6 +184,21 @@ def _is_page(item: Any) -> bool:
     return isinstance(item, list) and all(isinstance(record, dict) for record in item)
 
 
+def _open_lists(record: Record) -> None:
+    """Custom fields become columns, and Redmine's relations read as in its CSV export."""
+    for key in ("customFields", "custom_fields"):
+        if isinstance(record.get(key), list):
+            for field in record.pop(key):
+                if isinstance(field, dict) and isinstance(field.get("name"), str):
+                    record.setdefault(field["name"], field.get("value"))
+    if isinstance(record.get("relations"), list):
+        record["relations"] = [
+            f"{link.get('relation_type')} #{link.get('issue_to_id')}"
+            for link in record["relations"]
+            if isinstance(link, dict) and link.get("issue_id") == record.get("id")
+        ]
+
+
 def _grid(name: str, records: list[Record]) -> Grid:
     for record in records:
         for key in _ENVELOPES:
@@ -165,6 +206,7 @@ def _grid(name: str, records: list[Record]) -> Grid:
                 inner = record.pop(key)
                 # A link does not replace the field of its name, such as GitLab's "project".
                 record.update(inner | record if key == "_links" else inner)
+        _open_lists(record)
     headers = list(dict.fromkeys(key for record in records for key in record))
     if len(headers) > limits.COLUMNS:
         raise limits.too_many(name, "columns", limits.COLUMNS)

@@ -24,7 +24,11 @@ def named_sheets(asked: Sequence[str] | None, names: Collection[str]) -> list[st
 def choose_sheets(
     source: str, grids: list[Grid], asked: Sequence[str] | None, merit: Callable[[Grid], float]
 ) -> list[Grid]:
-    """The named sheets, all that are alike, or the one that clearly has the most `merit`."""
+    """The named sheets, all that are alike, or the one that clearly has the most `merit`.
+
+    A merit below 0 marks records that lack something. If no sheet is better, the lowest is chosen,
+    so that its reader says what it lacks.
+    """
     filled = [grid for grid in grids if grid.head]
     if len(filled) <= 1:
         return filled or grids[:1]
@@ -32,6 +36,9 @@ def choose_sheets(
         return _joined(filled)
     merits = {grid.name: merit(grid) for grid in filled}
     ranked = sorted((g for g in filled if merits[g.name] > 0), key=lambda g: -merits[g.name])
+    if not ranked and min(merits.values()) < 0:
+        ranked = [min(filled, key=lambda grid: (merits[grid.name], -_size(grid)))]
+        merits[ranked[0].name] = 1
     if not ranked:
         raise InputError(
             f"{source}: no sheet has the columns needed: {_names(filled)}. To see what one of them "

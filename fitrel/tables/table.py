@@ -187,17 +187,21 @@ class Table:
 
     def missing(self, role: str, what: str | None = None) -> InputError:
         """The error to raise when no column plays a role; `what` describes it to the user."""
+        return InputError(
+            f"{self.source} has no column for {what or f'the {role}'}. {self.column_list()} "
+            f"Name the right one with {column_advice(role)}.",
+            option=ReadOptions.columns,
+        )
+
+    def column_list(self) -> str:
+        """A sentence for a message about a column that is missing."""
         found = f"Its columns are {quoted_list(self.headers, 20)}."
         if self.headerless:
             found = f"It has no header, so its columns go by number, 1 to {len(self.headers)}."
             if len(self.headers) == 2 and self.store.grids[0].separator == ",":
                 advice = ReadOptions.decimal.set_to(",")
                 found += f" If it is one column with decimal commas, give {advice}."
-        return InputError(
-            f"{self.source} has no column for {what or f'the {role}'}. {found} "
-            f"Name the right one with {column_advice(role)}.",
-            option=ReadOptions.columns,
-        )
+        return found
 
     # Values
 

@@ -18,14 +18,17 @@ class Doubt:
     meaning: str
 
 
-def warn_of_unused(table: Table, doubts: Iterable[Doubt]) -> None:
+def warn_of_unused(
+    table: Table, doubts: Iterable[Doubt], among: Iterable[str] | None = None
+) -> None:
     """One warning for each doubt, with advice that works. Call it when the table has been read.
 
-    A role whose column the user has named, or ruled out, is beyond doubt.
+    A role whose column the user has named, or ruled out, is beyond doubt. Before all values
+    have been read, `among` names the columns that will stay unused.
     """
     if table.is_trial:
         return
-    columns = [profile(table, header) for header in table.unused()]
+    columns = [profile(table, header) for header in (table.unused() if among is None else among)]
     for doubt in doubts:
         if table.was_named(doubt.role):
             continue

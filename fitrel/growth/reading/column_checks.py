@@ -2,10 +2,9 @@
 
 import re
 
-import numpy as np
-
 from fitrel.growth.reading.columns import HEADERS, ROLES
 from fitrel.tables.cells import as_text
+from fitrel.tables.profiles import profile
 from fitrel.tables.table import Table
 
 _DATE_ROLE, TIME_ROLE = (
@@ -34,27 +33,6 @@ def prefer_finer_period(table: Table) -> None:
             table.assign("time", header)
 
 
-def count_row_totals(table: Table) -> None:
-    """A "Total" that rises and falls, and adds up the columns before it, is no running total."""
-    settled = any(map(table.was_named, ("count", "cumulative"))) or table.has("failed")
-    if settled or len(table.headers_of("cumulative")) != 1 or len(table.headers_of("count")) == 1:
-        return
-    header = table.header("cumulative")
-    if table.kind(header) != "number":
-        return
-    totals, parts = np.nan_to_num(table.numbers(header)), np.zeros(len(table))
-    for used, other in enumerate(reversed(table.headers[: table.headers.index(header)]), 1):
-        if table.kind(other) != "number":
-            return
-        parts += np.nan_to_num(table.numbers_or_nan(other))
-        if used > 1 and np.array_equal(parts, totals):
-            # Periods yet to come add up to 0, whatever the total means.
-            steps = np.diff(np.trim_zeros(totals))
-            if (steps < 0).any() and (steps > 0).any():
-                table.assign("count", header)
-            return
-
-
 def release_misfits(table: Table) -> None:
     for role in (*NUMERIC_ROLES, "date"):
         if table.has(role) and not table.was_named(role):
@@ -72,9 +50,11 @@ def release_misfits(table: Table) -> None:
 
 
 def _can_hold(table: Table, role: str, header: str) -> bool:
-    """Text with digits in it passes, so that the error can name the cell that is misspelt."""
-    kind = table.kind(header)
-    if kind == "text" and not re.search(r"\d", "".join(sample(table, header))):
+    """Values that mostly have digits pass, so that the error can name what is misspelt."""
+    kind, column = table.kind(header), profile(table, header)
+    with_digits = sum(bool(re.search(r"\d", text)) for text in column.texts)
+    is_prose = role != "date" and column.is_free_text
+    if kind == "text" and (is_prose or with_digits < len(column.texts) / 3):
         return role == "time" and is_period(header)
     if role == "date":
         return kind != "number" or _are_serials(sample(table, header))

@@ -11,6 +11,7 @@ from fitrel.growth.options import Options
 from fitrel.growth.reading.column_checks import is_period
 from fitrel.growth.reading.columns import VALUES
 from fitrel.growth.reading.dated import row_dates
+from fitrel.growth.reading.doubts import warn_of_spare
 from fitrel.growth.reading.periods import Periods, find_periods
 from fitrel.growth.reading.times import amounts
 from fitrel.growth.reading.trackers import keep_bugs
@@ -27,6 +28,8 @@ _CONVINCING_RUN = 6  # so many rising values in a row are seldom chance
 def read_counts(
     table: Table, window: Window, covariates: Mapping[str, str], *, grouped: bool
 ) -> dict[str, History]:
+    if not (table.has("count") or table.has("cumulative")):
+        return _count_tickets(table, window, grouped)
     prefer_totals = table.was_named("cumulative") and not table.was_named("count")
     role = (
         "cumulative"
@@ -38,6 +41,7 @@ def read_counts(
     _drop_unfilled(table, role)
     _settle_exposure(table)
     periods = find_periods(table, running=role == "cumulative")
+    warn_of_spare(table, "counts")
     if not grouped:
         return {"": _history(table, role, periods, window, covariates)}
     histories = {}
@@ -49,6 +53,21 @@ def read_counts(
             else find_periods(part, running=False)
         )
         histories[name] = _history(part, role, own, window, covariates)
+    return histories
+
+
+def _count_tickets(table: Table, window: Window, grouped: bool) -> dict[str, History]:
+    """One row for each bug, with its sprint or week but no date."""
+    keep_bugs(table)
+    table.drop(table.blank("time"), "no period")
+    periods = find_periods(table, running=False)
+    histories = {}
+    for name, part in (table.groups() if grouped else {"": table}).items():
+        index = periods.index[np.searchsorted(table.positions(), part.positions())]
+        counts = np.bincount(index, minlength=len(periods.ends))
+        history = History.from_counts(counts, periods.ends, unit=periods.unit)
+        history = replace(history, offset=float(periods.offset), provenance=part.provenance())
+        histories[name] = window.cut(history, periods.ends[index])
     return histories
 
 

@@ -8,11 +8,14 @@ from fitrel.errors import InputError
 from fitrel.growth.data import LEAST_FAILURES, History
 from fitrel.growth.options import Options
 from fitrel.growth.reading.columns import HEADERS
+from fitrel.growth.reading.creation_date import possible_dates
+from fitrel.growth.reading.doubts import warn_of_spare
 from fitrel.growth.reading.fetched import observed_until
 from fitrel.growth.reading.merged import warn_of_merged_dates
 from fitrel.growth.reading.trackers import keep_bugs, show_kept
 from fitrel.growth.reading.window import DAY, Window
 from fitrel.options.common import column_advice
+from fitrel.tables.advice import Remedy, refusal
 from fitrel.tables.cells import Cells
 from fitrel.tables.dates import Dates, parse_dates
 from fitrel.tables.names import quoted
@@ -61,6 +64,7 @@ def read_dated(table: Table, window: Window, *, grouped: bool) -> dict[str, Hist
     dates = dates[window.keep_dates(table, dates, first_day)]
     check_spread(table, dates)
     show_kept(table)
+    warn_of_spare(table, "dated")
     first = dates.min() if start is None else start
     last = dates.max() if until is None else until - _TICK
     step, name = _step(last - first, _has_times(dates))
@@ -96,17 +100,23 @@ def _stamp(moment: np.datetime64) -> str:
     return str(moment.astype("datetime64[m]")).replace("T", " ").removesuffix(" 00:00")
 
 
+def _too_few_dates(table: Table, ordered: Dates) -> InputError:
+    stamps = " or ".join(dict.fromkeys(map(_stamp, ordered[[0, -1]])))
+    problem = (
+        f"{table.source}: all {len(ordered):,} records have the date {stamps} in "
+        f"{quoted(table.header('date'))}, and a trend needs at least three distinct days or times."
+    )
+    export = "If they come from a bulk import, export their original dates."
+    if not _has_times(ordered) and ordered[0] == ordered[0].astype("datetime64[D]"):
+        export = f"Keep the log for more days, or add the time of day. {export}"
+    return refusal(table, problem, [Remedy({"date": h}) for h in possible_dates(table)], export)
+
+
 def check_spread(table: Table, dates: Dates) -> None:
     """Refuse or warn where the dates are those of an import or a slip, not of failures."""
     ordered = np.sort(dates.view(np.int64), kind="stable").view(dates.dtype)
     if len(dates) >= LEAST_FAILURES > 1 + np.count_nonzero(np.diff(ordered)):
-        stamps = " or ".join(dict.fromkeys(map(_stamp, ordered[[0, -1]])))
-        raise InputError(
-            f"{table.source}: all {len(dates):,} records have the date {stamps} in "
-            f"{quoted(table.header('date'))}, as after a bulk import. At least three distinct "
-            f"times are needed. Name the column with the original dates: {column_advice('date')}.",
-            option=Options.columns,
-        )
+        raise _too_few_dates(table, ordered)
     minutes = ordered.astype("datetime64[m]")
     starts = np.flatnonzero(np.diff(minutes.view(np.int64), prepend=-(2**62)))
     sizes = np.diff(starts, append=len(dates))

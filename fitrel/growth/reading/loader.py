@@ -9,10 +9,11 @@ import pandas as pd
 
 from fitrel.datasets import COVARIATE_PREFIX
 from fitrel.errors import InputError
-from fitrel.growth.data import History, ObservedRates
+from fitrel.growth.data import History, ObservedRates, require_failures
 from fitrel.growth.options import Moment, Options
 from fitrel.growth.reading.columns import ROLES
 from fitrel.growth.reading.counts import read_counts
+from fitrel.growth.reading.cycles import stack_cycles
 from fitrel.growth.reading.dated import read_dated
 from fitrel.growth.reading.logs import read_log
 from fitrel.growth.reading.record_kind import RecordKind, find_kind, is_usable
@@ -124,7 +125,16 @@ def _open(
             "not hold.",
             option=Options.covariates,
         )
-    return table, kind, extras
+    return stack_cycles(table) if kind == "log" else table, kind, extras
+
+
+def _attempt(table: Table) -> None:
+    """What advice must get through: all of the reading, with enough failures at its end."""
+    if (kind := find_kind(table)) == "rates":
+        read_rates(table)
+    else:
+        table = stack_cycles(table) if kind == "log" else table
+        require_failures(_read(table, kind, Window(), {}, False)[""])
 
 
 def find_sources(sources: Source) -> Source:
@@ -139,7 +149,7 @@ def find_sources(sources: Source) -> Source:
 def _table(sources: Source, options: ReadOptions) -> Table:
     files = find_sources(sources)
     if not isinstance(files, list):
-        return read_table(files, ROLES, options)
+        return read_table(files, ROLES, options, attempt=_attempt)
     for file in files:
         if file.dataset and file.dataset.command != "growth":
             raise InputError(
@@ -147,7 +157,7 @@ def _table(sources: Source, options: ReadOptions) -> Table:
             )
     reports = [file for file in files if is_run_report(file)]
     if not reports:
-        return read_table(files, ROLES, options, usable=is_usable)
+        return read_table(files, ROLES, options, usable=is_usable, attempt=_attempt)
     table = read_run_reports(reports, options)
     if others := len(files) - len(reports):
         example = next(file.name for file in files if not is_run_report(file))

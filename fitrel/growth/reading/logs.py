@@ -13,10 +13,12 @@ from fitrel.growth.options import Options
 from fitrel.growth.reading.column_checks import sample
 from fitrel.growth.reading.columns import HEADERS, RESULTS
 from fitrel.growth.reading.dated import row_dates
-from fitrel.growth.reading.record_kind import is_binary
+from fitrel.growth.reading.doubts import warn_of_spare
+from fitrel.growth.reading.signs import is_binary
 from fitrel.growth.reading.times import oldest_first
 from fitrel.growth.reading.window import Window
 from fitrel.options.common import column_advice
+from fitrel.tables.advice import Remedy, tried
 from fitrel.tables.cells import MISSING, Mask
 from fitrel.tables.names import quoted
 from fitrel.tables.table import Table
@@ -58,6 +60,7 @@ def read_log(table: Table, window: Window, *, grouped: bool) -> dict[str, Histor
     clock = _clock(marks, len(table))
     del marks
     table.note("The clock is the number of tests run, and each fault counts at its first failure.")
+    warn_of_spare(table, "log")
     histories = {}
     for name, part in (table.groups() if grouped else {"": table}).items():
         rows = np.searchsorted(table.positions(), part.positions()) if grouped else slice(None)
@@ -98,9 +101,10 @@ def _outcomes(table: Table) -> NDArray[np.int8]:
         means_failure = key == "failed" or header in RESULTS["failed"]
         return np.where(np.isnan(flags), NO_RESULT, flags == means_failure).astype(np.int8)
     outcomes = np.array([_outcome(label) for label in labels], dtype=np.int8)[codes]
-    remedy = (
-        "Write passed, failed or skipped, or leave such rows out with "
-        f"{Options.where.set_to(header + '!=...')}"
+    unknown = ",".join([label for label in labels if _outcome(label) == UNKNOWN][:8])
+    working = tried(table, [Remedy(where=f"{header}!={unknown}")]) if unknown else []
+    remedy = "Write passed, failed or skipped" + "".join(
+        f", or leave such rows out with {found}" for found in working
     )
     table.refuse(outcomes == UNKNOWN, key, "is not a known result", remedy)
     return outcomes
@@ -168,7 +172,8 @@ def _history(
         f"{counted(history.failures, 'distinct fault')} and {counted(len(names), 'flaky test')}."
     )
     notes = (tally, *history.provenance.notes)
-    account = replace(history.provenance, columns=failures.provenance().columns, notes=notes)
+    read = failures.provenance()
+    account = replace(history.provenance, columns=read.columns, unused=read.unused, notes=notes)
     return replace(history, flaky=tuple(names), provenance=account.with_details(**details))
 
 

@@ -1,29 +1,35 @@
 """Which kind of failure record a table is, and so which of its columns count."""
 
-import math
-import re
 from typing import Literal
 
 import numpy as np
 
 from fitrel.errors import InputError
 from fitrel.growth.options import Options
+from fitrel.growth.reading import refusals, signs
 from fitrel.growth.reading.column_checks import (
-    NUMERIC_ROLES,
     TIME_ROLE,
-    count_row_totals,
     is_period,
     prefer_finer_period,
     release_misfits,
-    sample,
 )
-from fitrel.growth.reading.columns import HEADERS, RESULTS, VALUES
+from fitrel.growth.reading.columns import HEADERS, RESULTS
+from fitrel.growth.reading.count_columns import settle_counts
+from fitrel.growth.reading.creation_date import guess_date
 from fitrel.growth.reading.merged import settle_merged
+from fitrel.growth.reading.signs import is_binary, is_tracker, spare_numbers
 from fitrel.options.common import column_advice
-from fitrel.tables.names import quoted, quoted_list
+from fitrel.tables.advice import Remedy
+from fitrel.tables.evidence import FAIR, NAMED, STRONG, WEAK, Candidate, decide
+from fitrel.tables.measures import header_unit
+from fitrel.tables.names import quoted
+from fitrel.tables.profiles import profile
 from fitrel.tables.table import Table
 
+__all__ = ["RecordKind", "find_kind", "is_binary", "is_tracker", "is_usable"]
+
 RecordKind = Literal["log", "counts", "rates", "times", "dated"]
+_Kind = Literal["log", "counts", "rates", "times", "dated", "tickets", "test cases", "summary"]
 _DECIDING: dict[str, RecordKind] = {
     "result": "log",
     "count": "counts",
@@ -33,309 +39,310 @@ _DECIDING: dict[str, RecordKind] = {
 }
 
 
-def is_usable(table: Table) -> bool:
-    """Whether a sheet holds a failure record, rather than notes or a small summary."""
+def is_usable(table: Table) -> float:
+    """How clearly a sheet holds a failure record; below 0 if it is one that lacks something."""
+    if len(table) < 2:
+        return 0
+    found = None
     try:
-        return len(table) >= 2 and (
-            find_kind(table, guessing=False) != "counts" or not is_tally(table)
-        )
+        if _prepare(table):
+            return NAMED
+        if found := _weigh(table):
+            _settle(table, found.kind)
     except InputError as error:
-        return error.option in (Options.decimal.flag, Options.date_format.flag, None)
+        if error.option in (Options.decimal.flag, Options.date_format.flag):
+            return found.score if found else FAIR
+        return -found.score if found else FAIR * (error.option is None)
+    if not found or (found.kind == "dated" and _may_be_anything(table)):
+        return -WEAK * bool(found)
+    return found.score
 
 
 def find_kind(table: Table, *, guessing: bool = True) -> RecordKind:
     """The kind of record. Roles that turn out to be something else are taken from their columns."""
+    if named := _prepare(table):
+        return named
+    if found := _weigh(table):
+        return _settle(table, found.kind)
+    if guessing and len(spare_numbers(table)) == 1 and not table.spare("date"):
+        return _guess_clock(table)
+    raise refusals.nothing_found(table)
+
+
+def _prepare(table: Table) -> RecordKind | None:
+    """Check the roles against the values. Returns the kind if a named column settles it."""
     settle_merged(table)
     prefer_finer_period(table)
     release_misfits(table)
-    for role, kind in _DECIDING.items():
-        if table.has(role) and table.was_named(role):
-            return kind
-    if _is_log(table):
-        return "log"
-    if not table.has("date"):
-        _guess_date(table)
-    clock_named = any(table.was_named(role) and table.has(role) for role in ("time", "exposure"))
-    if is_tracker(table) and table.has("date") and not clock_named:
-        _warn_of_weights(table)
-        return "dated"
-    if is_tracker(table) and not clock_named and not _has_own_clock(table):
-        raise _nothing_found(table)
-    count_row_totals(table)
-    _release_numbering(table)
-    if table.has("failed") and not table.has("count") and _failed_is_count(table):
-        table.assign("count", table.header("failed"))
-    if table.has("count") or table.has("cumulative"):
-        _date_periods(table)
-        return "counts"
-    return _kind_without_counts(table, guessing)
+    return next((k for r, k in _DECIDING.items() if table.has(r) and table.was_named(r)), None)
 
 
-def is_tracker(table: Table) -> bool:
-    """Whether the rows are tickets, whose numbers are effort or votes and no clock."""
-    marks = [table.has(role) for role in ("type", "resolution", "labels")]
-    names = [HEADERS[name].column(table) is not None for name in ("key", "title")]
-    # Counts by type and status are a summary, unless the rows also have keys or titles.
-    return sum(marks + names) >= 2 and (any(names) or not table.has("count"))
+def _weigh(table: Table) -> Candidate[_Kind] | None:
+    guess_date(table)
+    results = _result_columns(table)
+    tracker = is_tracker(table) and not any(_is_named(table, r) for r in ("time", "exposure"))
+    if not results and not signs.has_failure_flags(table) and not _has_key_and_title(table):
+        settle_counts(table)
+    return decide(
+        table,
+        [
+            _log(table, results, tracker),
+            _tickets(table, tracker),
+            _test_cases(table, results),
+            _counts(table, tracker),
+            _summary(table),
+            _times(table, tracker),
+            Candidate("rates", "observed rates", {"a rate": (STRONG + WEAK) * _has_rates(table)}),
+            Candidate("dated", "dates of failures", {"a date": FAIR * table.has("date")}),
+        ],
+    )
 
 
-def _has_own_clock(table: Table) -> bool:
-    """Whether tickets with no creation date have failure times, and not just hours of work."""
-    if table.has("time") and table.kind(table.headers_of("time")[0]) == "number":
-        return TIME_ROLE.is_named_by(table.headers_of("time")[0])
-    return table.has("gap")
+def _is_named(table: Table, role: str) -> bool:
+    return table.has(role) and table.was_named(role)
 
 
-def _warn_of_weights(table: Table) -> None:
-    for header in table.headers_of("count")[:1]:
-        if "custom" not in header.casefold():
+def _has_key_and_title(table: Table) -> bool:
+    return signs.count_names(table) == 2 or signs.names_bugs(table)
+
+
+def _has_rates(table: Table) -> bool:
+    return table.has("rate") and not (table.has("count") or table.has("cumulative"))
+
+
+def _result_columns(table: Table) -> list[str]:
+    if table.was_named("result"):
+        return []
+    by_values = (h for h in table.headers if signs.holds_verdicts(profile(table, h)))
+    return signs.titled_results(table) or sorted(
+        by_values, key=lambda header: -len(profile(table, header).texts)
+    )
+
+
+def _log(table: Table, results: list[str], tracker: bool) -> Candidate[_Kind]:
+    if not results:
+        return Candidate(
+            "log", "a test log", {"flags": 3 * STRONG * signs.has_failure_flags(table)}
+        )
+    is_dated_list = tracker and table.has("date")
+    found = {
+        "passed and failed tests": 2 * STRONG + 0.5,
+        "a header for them": STRONG * bool(signs.titled_results(table)),
+        "names of tests": FAIR * signs.names_tests(table),
+        "tickets of the type bug": -3 * STRONG * (signs.has_bug_types(table) > table.has("test")),
+        # The status of a bug may be the result of its retest.
+        "a bug in every row": -3 * STRONG * (signs.names_bugs(table) and _is_bug_list(table)),
+        "only failures": -2 * STRONG * (is_dated_list and signs.none_passed(table, results[0])),
+    }
+    remedy = Remedy({"result": results[0]}, "if each row is a test that ran")
+    return Candidate("log", "a test log", found, remedy)
+
+
+def _is_bug_list(table: Table) -> bool:
+    """A log of nothing but failed tests names a bug in every row too, and needs no dates."""
+    return table.has("date") or not signs.none_passed(table, _result_columns(table)[0])
+
+
+def _tickets(table: Table, tracker: bool) -> Candidate[_Kind]:
+    found = {
+        "the fields of tickets": (STRONG + WEAK) * tracker,
+        "a date": FAIR * (tracker and table.has("date")),
+        "a name for each": FAIR * (tracker and _has_key_and_title(table)),
+    }
+    unused = [role for role in ("count", "cumulative", "result") if table.has(role)]
+    remedy = Remedy(dict.fromkeys(unused or ["result"], ""), "if each row is one bug")
+    return Candidate("tickets", "a list of bugs", found, remedy)
+
+
+def _test_cases(table: Table, results: list[str]) -> Candidate[_Kind]:
+    """A bug report has steps and an expected result too, but also what happened instead."""
+    if results or table.was_named("date") or table.has("count") or table.has("failed"):
+        return Candidate("test cases", "", {})
+    states = [text for h in table.headers_of("resolution") for text in profile(table, h).levels]
+    found = {
+        "expected results": (STRONG + WEAK) * bool(signs.columns_about(table, "expectation")),
+        "steps": (STRONG + WEAK) * bool(signs.columns_about(table, "test_steps")),
+        "names of test cases": STRONG * bool(signs.columns_about(table, "test_case")),
+        "actual results": -2 * STRONG * bool(signs.columns_about(table, "observation")),
+        "severities": -2 * STRONG * bool(signs.columns_about(table, "severity")),
+        "states": -STRONG * any(not signs.is_result(state) for state in states),
+        "bugs": -4 * STRONG * (signs.names_bugs(table) or signs.has_bug_types(table)),
+        "a clock": -2 * STRONG * (table.has("time") or table.has("gap")),
+    }
+    dates = table.headers_of("date")[:1]
+    remedy = Remedy({"date": dates[0]}, "if each row is one bug") if dates else None
+    return Candidate("test cases", "a list of test cases", found, remedy)
+
+
+def _counts(table: Table, tracker: bool) -> Candidate[_Kind]:
+    counts = table.headers_of("count") or table.headers_of("cumulative")
+    if counts and not (tracker and _has_key_and_title(table)):
+        has_clock = any(map(table.has, ("date", "time", "exposure"))) or table.spare("date")
+        is_periodic = tracker and (signs.lists_periods(table) or signs.is_series(table))
+        found = {
+            "counts": STRONG,
+            "a clock": FAIR * bool(has_clock),
+            "one row for each period": FAIR * is_periodic,
+        }
+        remedy = Remedy({"count" if table.has("count") else "cumulative": counts[0]})
+        return Candidate("counts", "counts by period", found, remedy)
+    is_periodic = not (tracker or table.has("gap") or table.has("rate")) and _lacks_count(table)
+    return Candidate("counts", "", {"one row for each period": (STRONG + WEAK) * is_periodic})
+
+
+def _lacks_count(table: Table) -> bool:
+    """Whether each row is a period, whose count is missing or has a name not known here."""
+    if table.was_named("time") or table.was_named("date"):
+        return False
+    numbers = spare_numbers(table) or table.headers_of("exposure")
+    return signs.lists_periods(table) or (bool(numbers) and signs.is_series(table))
+
+
+def _summary(table: Table) -> Candidate[_Kind]:
+    has_clock = any(map(table.has, ("date", "time", "gap"))) or table.spare("date")
+    if has_clock or table.was_named("exposure") or not signs.name_column(table):
+        return Candidate("summary", "", {})
+    tallies = [h for h in table.headers if table.kind(h) == "number" and signs.is_result(h)]
+    has_counts = table.has("count") or table.has("cumulative")
+    found = {
+        "counts by name": (STRONG + WEAK) * (has_counts and not table.has("exposure")),
+        "tests passed": 2 * STRONG * any(header in RESULTS["passed"] for header in tallies),
+    }
+    return Candidate("summary", "a summary with no clock", found)
+
+
+def _times(table: Table, tracker: bool) -> Candidate[_Kind]:
+    """The numbers of tickets are hours of work, unless their header says failure times."""
+    role = next(filter(table.has, ("time", "exposure")), None)
+    header = table.headers_of(role)[0] if role else ""
+    if table.has("count") or table.has("cumulative") or (tracker and table.has("date")):
+        weight = 0.0
+    elif table.has("gap"):
+        weight = STRONG
+    elif not role or table.was_named(role):
+        weight = STRONG * bool(role)
+    elif table.has("date"):
+        weight = STRONG * _clock_beats_calendar(table, role)
+    elif tracker:
+        weight = STRONG * (TIME_ROLE.is_named_by(header) and not _is_coarse(header))
+        weight *= table.kind(header) == "number" and not table.spare("date")
+    else:
+        weight = STRONG * (role == "time" or _reads_like_a_clock(table, header))
+    found = {"a clock": weight, "a ticket for each time": weight * 1.5 * tracker}
+    remedy = Remedy({"time": header}, "for times since the start") if header else None
+    return Candidate("times", "failure times", found, remedy)
+
+
+def _is_coarse(header: str) -> bool:
+    """Whether a header names periods such as sprints, which are no time of failure."""
+    return is_period(header) and header_unit(header) != "day"
+
+
+def _reads_like_a_clock(table: Table, header: str) -> bool:
+    """Hours or tests may be how much each row took, and are times only alone or in order."""
+    steps = np.diff(profile(table, header).numbers)
+    return bool((steps >= 0).all() or (steps <= 0).all() or not spare_numbers(table))
+
+
+def _clock_beats_calendar(table: Table, role: str) -> bool:
+    """A number beside a date is the better clock if it runs on as the dates do."""
+    if table.was_named("date") or table.kind(role) != "number" or is_period(table.header(role)):
+        return False
+    times, dates = table.numbers(role), table.dates("date")
+    known = ~np.isnan(times) & ~np.isnat(dates)
+    ordered = times[known][np.lexsort((times[known], dates[known]))]
+    return bool(len(ordered) > 1 and (np.diff(ordered) >= 0).all() and np.ptp(ordered) > 0)
+
+
+def _settle(table: Table, kind: _Kind) -> RecordKind:
+    """Give the columns the roles that they have in this kind of record."""
+    if kind == "test cases":
+        raise refusals.only_test_cases(table)
+    if kind == "summary":
+        raise refusals.summary_without_clock(table)
+    if kind == "log":
+        table.assign("result", next(iter(_result_columns(table)), None))
+        return kind
+    if kind == "counts":
+        return _as_counts(table)
+    if kind in ("tickets", "dated"):
+        return _as_dated(table)
+    if not table.has("time") and table.has("exposure") and not table.has("gap"):
+        table.assign("time", table.header("exposure"))
+    if kind == "times":
+        _prefer_gaps(table)
+        return kind
+    return "rates"
+
+
+def _as_dated(table: Table) -> RecordKind:
+    if table.has("date"):
+        for role in ("time", "exposure", "count", "cumulative"):
+            table.assign(role, None)
+        if _may_be_anything(table):
             table.warn(
-                f"Each record counts once. If {quoted(header)} says how many failures it stands "
-                f"for, give {column_advice('count', header)}."
+                "Each row counts as one failure, though no column says that the rows are failures "
+                "or bugs. Check that this is the right table."
             )
+        return "dated"
+    if table.spare("date") or not any(map(_is_coarse, table.headers_of("time"))):
+        raise refusals.no_creation_date(table)
+    for role in ("exposure", "count", "cumulative"):
+        table.assign(role, None)
+    table.warn(
+        f"The records have no date, so they were counted by {quoted(table.header('time'))}. "
+        "Their creation dates would give a finer clock."
+    )
+    return "counts"
 
 
-def _date_periods(table: Table) -> None:
-    """Of "from" and "to", either dates the periods."""
+def _may_be_anything(table: Table) -> bool:
+    """Whether dated rows tell of something, such as revisions, with no word of failures."""
+    if is_tracker(table) or table.was_named("date") or len(table.spare("text")) < 2:
+        return False
+    is_creation = HEADERS["discovery"].occur_in(table.header("date"))
+    return not (is_creation or signs.columns_about(table, "bug") or table.has("error"))
+
+
+def _as_counts(table: Table) -> RecordKind:
+    if not (table.has("count") or table.has("cumulative")):
+        spare = spare_numbers(table)
+        if len(spare) != 1 or table.was_named("count") or not profile(table, spare[0]).is_whole:
+            raise refusals.no_count(table)
+        table.assign("count", spare[0])
+        table.warn(
+            f"Took {quoted(spare[0])} as the failures per period; {Options.columns} names another "
+            "role."
+        )
+    # Of "from" and "to", either dates the periods.
     if not (table.has("date") or table.has("time") or table.was_named("date")):
         for header in table.spare("date")[:1]:
             table.assign("date", header)
-
-
-def is_tally(table: Table) -> bool:
-    """Whether counts are broken down by names, such as components, rather than by periods."""
-    if any(map(table.has, ("date", "time", "exposure"))):
-        return False
-    first = table.headers[0]
-    return table.kind(first) == "text" and not re.search(r"\d", "".join(sample(table, first)))
-
-
-def _is_log(table: Table) -> bool:
-    types = sample(table, table.headers_of("type")[0]) if table.has("type") else []
-    if any(map(VALUES["bug_label"].occur_in, set(types))) and not table.has("test"):
-        return False
-    for header in (*table.headers_of("result"), *table.headers_of("resolution")):
-        if _holds_results(table, header):
-            table.assign("result", header)
-            return True
-    clock = any(table.has(role) for role in NUMERIC_ROLES)
-    named = table.has("test") or table.has("signature") or HEADERS["run"].column(table)
-    if table.has("failed") and is_binary(sample(table, "failed")) and named and not clock:
-        table.assign("result", None)
-        return True
-    return False
-
-
-def _holds_results(table: Table, header: str) -> bool:
-    values = sample(table, header)
-    known = [value for value in values if any(value in words for words in RESULTS.values())]
-    verdicts = [v for v in known if v in RESULTS["passed"] or v in RESULTS["failed"]]
-    if header in table.headers_of("result"):
-        if table.kind(header) == "number" and header not in HEADERS["zero_is_pass"]:
-            return is_binary(values) and not table.has("count") and not table.has("failed")
-        return (
-            any(verdict not in VALUES["ticket_state"] for verdict in verdicts)
-            or (bool(verdicts) and len(known) == len(values))
-            or is_binary(values)
-            or header in HEADERS["zero_is_pass"]
-            or _names_tests(table)
-        )
-    # A ticket's status can be "Fixed" or "Failed" too, but then its other values are not results.
-    verdicts = [verdict for verdict in verdicts if verdict not in VALUES["ticket_state"]]
-    return bool(verdicts) and (_names_tests(table) or len(known) >= 0.9 * len(values))
-
-
-def _names_tests(table: Table) -> bool:
-    return any("test" in header.casefold() for header in table.headers_of("test"))
-
-
-def is_binary(values: list[str]) -> bool:
-    flags = ("0", "1", "true", "false", "yes", "no")
-    return bool(values) and all(value.casefold() in flags for value in values)
-
-
-def _guess_date(table: Table) -> None:
-    dates = [h for h in table.spare("date") if not HEADERS["not_creation"].occur_in(h)]
-    if len(dates) == 1 and not table.was_named("date"):
-        table.assign("date", dates[0])
-        say = (
-            table.warn
-            if len(table.spare("date"))
-            or is_tracker(table)
-            or (table.headerless and table.spare("text"))
-            else table.note
-        )
-        say(
-            f"Took {quoted(dates[0])} as the date of each record; {column_advice('date')} sets "
-            "another."
-        )
-
-
-def _release_numbering(table: Table) -> None:
-    """1, 2, 3, ... beside uneven times numbers the failures, and counts nothing."""
-    for role in ("count", "cumulative", "failed"):
-        if not table.has(role) or table.was_named(role) or table.kind(role) != "number":
-            continue
-        clocks = [r for r in ("gap", "time", "exposure", "date") if table.has(r)]
-        if not clocks or len(table) < 3 or is_period(table.header(clocks[0])):
-            continue
-        values = table.numbers(role)
-        steps = np.diff(values[~np.isnan(values)])
-        is_counting = len(steps) > 1 and np.nanmin(values) == 1 and set(steps) in ({1}, {-1})
-        if is_counting and not _looks_periodic(table, clocks[0]):
-            table.note(f"Column {quoted(table.header(role))} only numbers the failures.")
-            table.assign(role, None)
-
-
-def _looks_periodic(table: Table, clock: str) -> bool:
-    if clock in ("gap", "date"):
-        return clock == "date" and _is_series(table)
-    steps = np.diff(table.numbers(clock))
-    is_length = clock == "exposure" and not ((steps >= 0).all() or (steps <= 0).all())
-    return is_length or math.isclose(steps.min(), steps.max(), rel_tol=1e-5)
-
-
-def _failed_is_count(table: Table) -> bool:
-    if table.kind("failed") != "number" or table.has("cumulative") or table.has("gap"):
-        return False
-    if table.has("time") and is_period(table.header("time")):
-        return True
-    is_daily = table.has("date") and not table.has("time")
-    return is_daily or bool((table.numbers("failed") > 1).any())
-
-
-def _kind_without_counts(table: Table, guessing: bool) -> RecordKind:
-    if not table.has("time") and table.has("exposure") and not table.has("gap"):
-        table.assign("time", table.header("exposure"))
-    if table.has("rate"):
-        return "rates"
-    _prefer_gaps(table)
-    if table.has("time") and table.has("date") and not _clock_beats_calendar(table):
-        table.assign("time", None)
-    if table.has("time") and not table.was_named("time") and _lists_periods(table):
-        return _guess_count(table)
-    if table.has("gap") or table.has("time"):
-        return "times"
-    if table.has("date"):
-        spare = _spare_numbers(table)
-        only_numbers = spare and len(table.spare()) == len(spare) and not table.was_named("date")
-        if only_numbers and _is_series(table):
-            return _guess_count(table)
-        if only_numbers:
-            table.warn(
-                f"Each row counts as one failure. If {quoted(spare[0])} holds numbers of "
-                f"failures, give {column_advice('count', spare[0])}."
-            )
-        return "dated"
-    if guessing and len(_spare_numbers(table)) == 1 and not table.spare("date"):
-        return _guess_clock(table)
-    raise _nothing_found(table)
+    return "counts"
 
 
 def _prefer_gaps(table: Table) -> None:
     """Without counts an "interval" is a gap, and a gap is more exact than the day of a failure."""
     if table.has("time") and not table.was_named("time"):
         header = table.header("time")
-        if header in HEADERS["interval"] and not table.has("gap") and not _spare_numbers(table):
+        if header in HEADERS["interval"] and not table.has("gap") and not spare_numbers(table):
             table.assign("gap", header)
-        elif table.has("gap") and is_period(header):
+        elif table.has("gap") and (is_period(header) or table.kind(header) != "number"):
             table.assign("time", None)
 
 
-def _lists_periods(table: Table) -> bool:
-    """Whether each row is a period, whose count is missing or has a name not known here."""
-    if not is_period(table.header("time")) or len(table.categories("time")[1]) < len(table):
-        return False
-    if _spare_numbers(table) or table.kind("time") != "number":
-        return True
-    return len(table) > 3 and np.ptp(table.numbers("time")) == len(table) - 1
-
-
-def _spare_numbers(table: Table) -> list[str]:
-    """The spare columns of numbers, but for those that identify or number the rows."""
-    spare = [h for h in table.spare("number") if not h.casefold().startswith("covariate_")]
-    spare = [h for h in spare if h not in HEADERS["failure_number"] and h not in HEADERS["key"]]
-    if len(table.headers) == 1:
-        return spare
-    counting = [[str(n) for n in range(first, first + 200)] for first in (0, 1)]
-    return [
-        header
-        for header in spare
-        if table.headerless
-        or not any(sample(table, header) == run[: len(sample(table, header))] for run in counting)
-    ]
-
-
-def _is_series(table: Table) -> bool:
-    """Whether each date comes once, mostly at one interval, as in a table of counts."""
-    dates = np.sort(table.dates("date"))
-    steps = np.diff(dates[~np.isnat(dates)]) / np.timedelta64(1, "D")
-    return len(steps) > 1 and steps.min() >= 1 and np.mean(steps <= 1.15 * steps.min()) > 0.6
-
-
-def _guess_count(table: Table) -> RecordKind:
-    spare = _spare_numbers(table)
-    if len(spare) != 1 or table.was_named("count"):
-        raise table.missing("count", "the number of failures in each period")
-    table.assign("count", spare[0])
-    table.warn(
-        f"Took {quoted(spare[0])} as the failures per period; {Options.columns} names another role."
-    )
-    return "counts"
-
-
-def _clock_beats_calendar(table: Table) -> bool:
-    """A number beside a date is the better clock if it runs on as the dates do."""
-    if table.was_named("time") or table.was_named("date") or table.kind("time") != "number":
-        return table.was_named("time")
-    if is_period(table.header("time")):
-        return False
-    times, dates = table.numbers("time"), table.dates("date")
-    known = ~np.isnan(times) & ~np.isnat(dates)
-    ordered = times[known][np.lexsort((times[known], dates[known]))]
-    return bool(len(ordered) > 1 and (np.diff(ordered) >= 0).all() and np.ptp(ordered) > 0)
-
-
 def _guess_clock(table: Table) -> RecordKind:
-    header = _spare_numbers(table)[0]
+    header = spare_numbers(table)[0]
     values = table.numbers(header)
     steps = np.diff(values[~np.isnan(values)])
     if (steps < 0).any() and (steps > 0).any():
-        name = header.removeprefix("column ")
-        raise InputError(
-            f"{table.source}: the numbers in {quoted(header)} rise and fall, so they are not "
-            f"plainly failure times. Give {column_advice('gap', name)} for times between "
-            f"failures, {column_advice('count', name)} for failures per period, or "
-            f"{column_advice('time', name)} for times since the start.",
-            option=Options.columns,
-        )
+        raise refusals.unclear_numbers(table, header)
     if table.was_named("time"):
-        raise _nothing_found(table)
+        raise refusals.nothing_found(table)
     table.assign("time", header)
-    say = table.note if (steps >= 0).all() else table.warn
+    say = table.note if (steps >= 0).all() and len(table.headers) == 1 else table.warn
     say(
-        f"Took {quoted(header)} as failure times; {column_advice('gap')} or "
-        f"{column_advice('count')} says otherwise."
+        f"Took {quoted(header)} as failure times; {column_advice('gap', header)} or "
+        f"{column_advice('count', header)} says otherwise."
     )
     return "times"
-
-
-def _nothing_found(table: Table) -> InputError:
-    if dates := table.spare("date"):
-        others = [header for header in dates if not HEADERS["not_creation"].occur_in(header)]
-        problem = (
-            f"any of {quoted_list(others)} could be it"
-            if others
-            else f"{quoted_list(dates)} tells when a record was changed, closed or due, not when "
-            "the failure was found"
-        )
-        return InputError(
-            f"{table.source} has no creation date: {problem}. Export the creation date too, or "
-            f"name a column, as in {column_advice('date', (others or dates)[0])}.",
-            option=Options.columns,
-        )
-    if is_tracker(table):
-        return table.missing("date", "the creation date of each record")
-    error = table.missing("time", "failure dates, times, gaps, counts or test results")
-    roles = "Other roles are date, gap, count, cumulative, rate and result."
-    return InputError(f"{error} {roles}", option=Options.columns)

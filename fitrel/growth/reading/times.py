@@ -8,6 +8,9 @@ from fitrel.errors import InputError
 from fitrel.growth.data import History, ObservedRates, with_provenance
 from fitrel.growth.options import Options
 from fitrel.growth.reading.columns import HEADERS
+from fitrel.growth.reading.doubts import warn_of_spare
+from fitrel.growth.reading.signs import is_tracker
+from fitrel.growth.reading.trackers import keep_bugs
 from fitrel.growth.reading.window import Window, clock_value
 from fitrel.inference.arrays import Floats
 from fitrel.options.common import column_advice
@@ -32,6 +35,8 @@ def amounts(table: Table, role: str, remedy: str) -> Floats:
 def read_times(table: Table, window: Window, *, grouped: bool) -> dict[str, History]:
     use_gaps = table.has("gap") and (not table.has("time") or table.was_named("gap"))
     role = "gap" if use_gaps and not (table.has("time") and table.was_named("time")) else "time"
+    if role == "time" and is_tracker(table):
+        keep_bugs(table)
     empty = np.isnan(table.numbers(role))
     if role == "gap":
         inner = empty & (np.cumsum(~empty) > 0) & (np.cumsum(~empty[::-1])[::-1] > 0)
@@ -42,6 +47,8 @@ def read_times(table: Table, window: Window, *, grouped: bool) -> dict[str, Hist
     if empty.any():
         table.warn(f"Rows with no time were left out, first {table.place(int(empty.argmax()))}.")
     table.drop(empty, "no time")
+    _find_flags(table)
+    warn_of_spare(table, "times")
     if not grouped:
         return {"": _history(table, role, _times(table, role), window, None)}
     groups = table.groups()
@@ -108,17 +115,18 @@ def oldest_first(marks: np.ndarray) -> np.ndarray:
     return len(marks) - 1 - np.argsort(marks[::-1], kind="stable")
 
 
+def _find_flags(table: Table) -> None:
+    """A status of 1 or 0 says whether a time is that of a failure."""
+    if not (table.has("failed") or table.was_named("failed")):
+        status = [h for h in table.headers_of("resolution") if table.kind(h) == "number"]
+        if status and set(table.categories(status[0])[1]) <= {"0", "1"}:
+            table.assign("failed", status[0])
+
+
 def _failed(table: Table) -> Mask:
     key = "failed"
     if not table.has(key):
-        status = [h for h in table.headers_of("resolution") if table.kind(h) == "number"]
-        if (
-            not status
-            or table.was_named(key)
-            or not set(table.categories(status[0])[1]) <= {"0", "1"}
-        ):
-            return np.ones(len(table), dtype=bool)
-        table.assign(key, status[0])
+        return np.ones(len(table), dtype=bool)
     flags = table.flags(key, yes=("failure", "failed", "f"), no=("end", "censored", "end of test"))
     table.refuse(np.isnan(flags), key, "does not say whether this is a failure", "Write 1 or 0")
     return flags == 1

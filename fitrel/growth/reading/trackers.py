@@ -1,24 +1,23 @@
 """Which tickets of a tracker are failures: bugs, without duplicates and rejected reports."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
 
 import numpy as np
-import pandas as pd
 
-from fitrel.errors import InputError
 from fitrel.growth.options import Options
 from fitrel.growth.reading.column_checks import sample
 from fitrel.growth.reading.columns import HEADERS, VALUES, Words
-from fitrel.growth.reading.record_kind import is_tracker
+from fitrel.growth.reading.completeness import drop_repeats, warn_if_partial
+from fitrel.growth.reading.signs import is_tracker, names_bugs
 from fitrel.options.common import column_advice
+from fitrel.tables.advice import Remedy, refusal
 from fitrel.tables.cells import MISSING, Mask
 from fitrel.tables.names import key_of, quoted, quoted_list, words_of
 from fitrel.tables.table import Table
 
 NOT_A_BUG = "not a bug"
-# Where Jira, Bugzilla, Redmine, `gh` and the REST interfaces stop unless told otherwise.
-_EXPORT_LIMITS = {"row": (500, 1000, 10_000), "record": (20, 25, 30, 50, 100, 500, 1000)}
 _EMOJI_CODE = re.compile(r"(?<![\w:]):[a-z_+-]+:(?![\w:])")
 _OWN_ADDRESS = re.compile(r"/(issues|pull)/\d+$")
 _OBJECT_NAME = re.compile(r"""["']name["']: ?(?:"([^"]*)"|'([^']*)')""")
@@ -36,8 +35,8 @@ def keep_reports(table: Table) -> None:
     """Drop what was not filed as a bug, and what is listed twice."""
     _find_by_values(table)
     if is_tracker(table) and table.has("date"):
-        _warn_if_partial(table)
-        _drop_repeats(table)
+        warn_if_partial(table)
+        drop_repeats(table)
     _drop_pull_requests(table)
     _drop_other_types(table)
 
@@ -53,11 +52,14 @@ def drop_dismissed(table: Table) -> None:
 def require_bugs(table: Table) -> None:
     if not len(table):
         reasons = ", ".join(f"{n} {reason}" for reason, n in table.provenance().dropped.items())
-        raise InputError(
-            f"{table.source} holds no bugs (left out: {reasons}). To count other records, choose "
-            f"them with {Options.where}, as in {Options.where.set_to('Issue Type=Task')}.",
-            option=Options.where,
+        headers = [h for role in ("type", "labels", "resolution") for h in _unfiltered(table, role)]
+        remedies = (
+            Remedy(where=f"{header}={value}", meaning="to count those records")
+            for header in headers
+            for value, _ in Counter(sample(table, header)).most_common(2)
         )
+        problem = f"{table.source} holds no bugs (left out: {reasons})."
+        raise refusal(table, problem, remedies, "Export the bugs too.")
 
 
 def _find_by_values(table: Table) -> None:
@@ -97,6 +99,7 @@ def _drop_pull_requests(table: Table) -> None:
         return
     if flag:
         denials = {*MISSING, "false", "no", "0"}
+        table.consume(flag)
         table.drop(table.matches(flag, lambda text: text.casefold() not in denials), "pull request")
     elif address and all(map(_OWN_ADDRESS.search, sample(table, address) or [""])):
         pulls = table.matches(address, lambda text: "/pull/" in text)
@@ -109,16 +112,17 @@ def _has_resolution(table: Table) -> bool:
 
 
 def _drop_linked_duplicates(table: Table) -> None:
-    original = HEADERS["duplicate_of"].column(table)
-    if original and original not in table.filtered:
-        table.drop(
-            table.matches(original, lambda text: text.casefold() not in MISSING), "duplicate"
-        )
+    for name, reason in (("duplicate_of", "duplicate"), ("moved_to", "moved to another project")):
+        link = HEADERS[name].column(table)
+        if link and link not in table.filtered:
+            table.drop(table.matches(link, lambda text: text.casefold() not in MISSING), reason)
+            table.consume(link)
     # Redmine has no resolution, and closes a duplicate along with its original.
     links = HEADERS["relations"].column(table)
     if links and links not in table.filtered and not _has_resolution(table):
         copies = table.matches(links, _names_original)
         table.drop(copies, "duplicate")
+        table.consume(links)
         if copies.any():
             table.note(f"Records that {quoted(links)} calls a duplicate of another were left out.")
 
@@ -131,40 +135,6 @@ def _unfiltered(table: Table, role: str) -> list[str]:
     return [header for header in table.headers_of(role) if header not in table.filtered]
 
 
-def _warn_if_partial(table: Table) -> None:
-    grids = table.store.grids
-    rows = table.provenance().rows_read
-    if (
-        len(grids) == 1
-        and not grids[0].announced
-        and rows in _EXPORT_LIMITS.get(grids[0].row_word, ())
-    ):
-        table.warn(
-            f"The export has exactly {rows:,} records, a number at which trackers cut exports off. "
-            "Check that it is complete."
-        )
-    for header in _unfiltered(table, "resolution"):
-        is_state = len(table) >= 20 and "resolution" not in words_of(header)
-        if is_state and table.matches(header, VALUES["open"].__contains__).all():
-            table.warn(
-                "Every record is open. If closed ones were left out of the export, the early "
-                "failures are missing and the rate seems to rise."
-            )
-
-
-def _drop_repeats(table: Table) -> None:
-    """Pages and successive exports overlap."""
-    key, grids = HEADERS["key"].column(table), table.store.grids
-    if key and (len(grids) > 1 or grids[0].row_word == "record" or not grids[0].is_large):
-        records = pd.DataFrame({"key": table.categories(key)[0], "date": table.dates("date")})
-        if title := HEADERS["title"].column(table):
-            records["title"] = table.categories(title)[0]
-        if title or len(grids) > 1:
-            table.drop(
-                records.duplicated(keep="last").to_numpy() & ~table.blank(key), "listed twice"
-            )
-
-
 def _is_bug_type(text: str) -> bool:
     return VALUES["bug"].occur_in(text) and not VALUES["not_bug_phrase"].occur_in(text)
 
@@ -173,6 +143,12 @@ def _is_other_type(text: str) -> bool:
     """A "Technical task" is a task."""
     last = "".join(words_of(text)[-1:])
     return not _is_bug_type(text) and (text in VALUES["not_bug"] or last in VALUES["not_bug"])
+
+
+def _is_wish(text: str) -> bool:
+    """Whether every word asks for something new, as in "Enhancement request"."""
+    words = [word for word in words_of(text) if word not in VALUES["asking"]]
+    return text in VALUES["not_bug"] or (bool(words) and all(w in VALUES["not_bug"] for w in words))
 
 
 def labels_in(text: str) -> list[str]:
@@ -208,7 +184,7 @@ def _drop_other_types(table: Table) -> None:
         return
     undecided, marked = np.ones(len(table), dtype=bool), False
     if table.has("type"):
-        undecided, marked = _drop_by_type(table, table.headers_of("type")[0])
+        undecided, marked = _drop_by_type(table, _type_column(table))
     if table.filtered & set(table.headers_of("labels")):
         if undecided.any():
             table.note(f"{Options.where} on the labels replaces the filter that keeps only bugs.")
@@ -229,6 +205,14 @@ def _drop_other_types(table: Table) -> None:
         )
 
 
+def _type_column(table: Table) -> str:
+    """Of namesakes such as "Type" and "$type", the one that knows bugs."""
+    headers = table.headers_of("type")
+    best = max(headers, key=lambda header: any(map(_is_bug_type, set(sample(table, header)))))
+    table.assign("type", best)
+    return best
+
+
 def _drop_by_type(table: Table, header: str) -> tuple[Mask, bool]:
     """Returns which remaining rows have no type, and whether the column tells bugs from others."""
     types = [text for text in table.categories(header)[1] if text.casefold() not in MISSING]
@@ -236,7 +220,7 @@ def _drop_by_type(table: Table, header: str) -> tuple[Mask, bool]:
     # A column called "type" may as well sort failures into crashes and hangs, or by kind of test.
     has_bug_type = any(map(_is_bug_label, bugs))
     sorts_tickets = has_bug_type or header not in HEADERS["plain_type"]
-    others = [t for t in types if _is_other_type(t) and (sorts_tickets or t in VALUES["not_bug"])]
+    others = [t for t in types if _is_wish(t) or (sorts_tickets and _is_other_type(t))]
     general = [text for text in types if text in VALUES["any_ticket"]]
     if has_bug_type and (not table.has("labels") or HEADERS["free_labels"].column(table)):
         others, general = others + general, []
@@ -244,13 +228,17 @@ def _drop_by_type(table: Table, header: str) -> tuple[Mask, bool]:
     unknown = [text for text in types if text not in known]
     if unknown and not (others or sorts_tickets):
         return np.ones(len(table), dtype=bool), False
-    unwanted = {*others, *(unknown if bugs else ())}
+    # In a list of defects, the other types are kinds of defect.
+    only_known = (
+        bool(bugs) and sorts_tickets and not (header in HEADERS["plain_type"] and names_bugs(table))
+    )
+    unwanted = {*others, *(unknown if only_known else ())}
     table.drop(table.matches(header, unwanted.__contains__), NOT_A_BUG)
     remedy = f"{Options.where.set_to(header + '=...')} chooses others"
     if bugs and unwanted:
         table.note(f"Counted as bugs in {quoted(header)}: {quoted_list(bugs)}; {remedy}.")
     if unknown:
-        fate = "left out" if bugs else "counted as bugs"
+        fate = "left out" if only_known else "counted as bugs"
         table.warn(
             f"Unknown types in {quoted(header)} were {fate}: {quoted_list(unknown)}; {remedy}."
         )

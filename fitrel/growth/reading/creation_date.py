@@ -1,0 +1,57 @@
+"""Which column says when a failure was found, if no header does."""
+
+import numpy as np
+
+from fitrel.errors import InputError
+from fitrel.growth.reading.columns import HEADERS
+from fitrel.growth.reading.signs import is_tracker
+from fitrel.options.common import column_advice
+from fitrel.tables.cells import Cells
+from fitrel.tables.dates import Dates, parse_dates
+from fitrel.tables.names import quoted, quoted_list
+from fitrel.tables.table import Table
+
+_SLIPS = 0.05  # the share of records that a careless hand closes before they were found
+
+
+def possible_dates(table: Table) -> list[str]:
+    """The spare dates, but for those that say when a record was changed, closed or due."""
+    return [h for h in table.spare("date") if not HEADERS["not_creation"].occur_in(h)]
+
+
+def guess_date(table: Table) -> None:
+    """The only date that can be it, or the one that comes first in every record."""
+    if table.has("date") or table.was_named("date"):
+        return
+    dates = possible_dates(table)
+    first = [h for h in dates if all(precedes(table, h, other) for other in dates if other != h)]
+    if len(first) != 1 or (len(dates) > 1 and (table.has("count") or table.has("cumulative"))):
+        return
+    table.assign("date", first[0])
+    others = [header for header in dates if header != first[0]]
+    reason = f", as it comes before {quoted_list(others, 4)}" if others else ""
+    doubtful = (
+        table.spare("date") or is_tracker(table) or (table.headerless and table.spare("text"))
+    )
+    (table.warn if doubtful else table.note)(
+        f"Took {quoted(first[0])} as the date of each record{reason}; {column_advice('date')} sets "
+        "another."
+    )
+
+
+def precedes(table: Table, header: str, other: str) -> bool:
+    """Whether in the first rows one date is often before the other, and hardly ever after it."""
+    try:
+        own, its = _first_dates(table, header), _first_dates(table, other)
+    except InputError:
+        return False
+    if own.shape != its.shape or np.isnat(own).sum() > np.isnat(its).sum():
+        return False
+    # A date without a time of day is not earlier than that day's afternoon.
+    own, its = own.astype("datetime64[D]"), its.astype("datetime64[D]")
+    return bool((own > its).sum() <= _SLIPS * len(own) < (own < its).sum())
+
+
+def _first_dates(table: Table, header: str) -> Dates:
+    cells = Cells.of(table.store.sample(header))
+    return cells.spread(parse_dates(cells, table.options.date_format).values)
