@@ -321,7 +321,7 @@ def _gives_reason(text: str, reasons: Words) -> bool:
 
 def meaning_of(label: str) -> str | None:
     """What one label, type or resolution says: "duplicate", "rejected", "bug" or "not_bug"."""
-    words = _labels(label)
+    words = labels_in(label)
     for reason in ("duplicate", "rejected"):
         if any(_gives_reason(word, VALUES[reason]) for word in words):
             return reason

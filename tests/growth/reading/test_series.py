@@ -126,7 +126,7 @@ def test_refusals(text, options, message):
         ("time|5|1|9|2|7|3", "{'gap': 'time'}"),
         ("week,defects|1,2|2,5|3,9|4,11|5,12|6,13", "{'cumulative': 'defects'}"),
         ("FN,IF,FT|1,3,3|2,4,7|3,50,12", "do not add up"),
-        ("phase,hours,bugs,staff|unit,9,5,2|system,8,4,7|field,9,2,3", "{'count': 'staff'}"),
+        ("phase,hours,bugs|unit,9,5|system,8,4|field,9,2", "No column names the periods"),
         ("week,xyz|1,5|2,4|3,2", "Took 'xyz'"),
     ],
 )
