@@ -42,8 +42,8 @@ class _Tiles:
     def columns(self) -> list[list[_Paragraph]]:
         return [
             [
-                _Paragraph(tile.label, 9),
                 _Paragraph(tile.value, 13, "bold"),
+                _Paragraph(tile.label, 9),
                 _Paragraph(tile.range, 8.5, ink=SOFT_INK),
             ]
             for tile in self.tiles
@@ -112,7 +112,7 @@ def _opening(report: Document) -> list[_Block]:
 
 
 def _findings(report: Document) -> list[_Block]:
-    return [_Paragraph(" ".join(report.findings))]
+    return [_Paragraph("", 4), _Paragraph(" ".join(report.findings))]
 
 
 def _numbers(report: Document) -> list[_Block]:

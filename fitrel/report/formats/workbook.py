@@ -98,7 +98,7 @@ def _add_tiles(sheet: Worksheet, tiles: Sequence[Tile]) -> None:
 
 
 def _write_details(sheet: Worksheet, report: Document, row: int) -> None:
-    put(sheet.cell(row, 1), "The answer in full").font = _BOLD
+    _add_header(sheet, ["The answer in full"], at=row)
     for finding in report.findings:
         _add_paragraph(sheet, finding)
     if report.estimates:
@@ -154,8 +154,8 @@ def _write_table(sheet: Worksheet, table: ReportTable) -> None:
     sheet.page_setup.orientation = "landscape"
 
 
-def _add_header(sheet: Worksheet, names: Sequence[str]) -> int:
-    row = sheet.max_row + 2
+def _add_header(sheet: Worksheet, names: Sequence[str], at: int | None = None) -> int:
+    row = at or sheet.max_row + 2
     for column, name in enumerate(names, start=1):
         cell = put(sheet.cell(row, column), name)
         cell.font = _BOLD

@@ -31,7 +31,7 @@ def native_chart(figure: Chart | BarChart, data: Worksheet) -> Any:
     )
     chart.title = printable(figure.title)
     chart.title.overlay = False
-    chart.width, chart.height = 22, 10.5
+    chart.width, chart.height = 26, 10.5
     chart.roundedCorners = False
     return chart
 
