@@ -14,7 +14,7 @@ from benchmarks.harness import FITREL, print_table, run_process, size, verdict
 
 EXPORT_ROWS = size(1_000_000, 50_000)
 LOG_ROWS = size((1_000_000, 3_000_000, 10_000_000), (200_000,))
-_REPEATS = size(2, 1)
+_REPEATS = size(3, 1)
 _BATCH = 200_000
 _START = np.datetime64("2022-01-03T00:00:00")
 _FORMATS = {"Jira dates": "%d/%b/%y %I:%M %p", "ISO dates": "%Y-%m-%dT%H:%M:%S"}
@@ -63,10 +63,12 @@ def compare_exports(path: Path) -> None:
             "pd.to_datetime(pd.read_csv(sys.argv[1])['Created'], format=sys.argv[2])"
         )
         peer, _ = run_process([sys.executable, "-c", script, path, date_format], repeats=_REPEATS)
-        own, _ = run_process([*FITREL, "growth", path, "--json"], repeats=_REPEATS)
-        figures = (f"{own:.1f}", f"{peer:.1f}", f"{own / peer:.2f}")
-        rows.append((name, *figures, verdict(own <= 2 * peer)))
-    header = ("Export", "fitrel (s)", "pandas (s)", "Ratio", "At most 2")
+        loading = "import sys; from fitrel import growth; growth.load(sys.argv[1])"
+        load, _ = run_process([sys.executable, "-c", loading, path], repeats=_REPEATS)
+        whole, _ = run_process([*FITREL, "growth", path, "--json"], repeats=_REPEATS)
+        figures = (f"{peer:.2f}", f"{load / peer:.2f}", verdict(load <= 1.3 * peer))
+        rows.append((name, *figures, f"{whole / peer:.2f}"))
+    header = ("Export", "pandas (s)", "Loading, as a ratio", "At most 1.3", "With the analysis")
     print_table(f"A tracker export of {EXPORT_ROWS:,} rows", header, rows)
 
 

@@ -144,7 +144,7 @@ class Cells:
         if self.codes is None:
             stored = self.values[rows]
             codes = (
-                _byte_codes(stored)
+                byte_codes(stored)
                 if stored.dtype.kind == "S"
                 else pd.factorize(stored, use_na_sentinel=False)[0]
             )
@@ -198,13 +198,13 @@ class Cells:
 
 def _group_shapes(block: NDArray[np.bytes_]) -> Iterator[tuple[str, NDArray[np.intp]]]:
     shapes = np.frombuffer(block.tobytes().translate(_ZEROED), dtype=block.dtype)
-    codes = _byte_codes(shapes)
+    codes = byte_codes(shapes)
     order = np.argsort(codes.astype(np.min_scalar_type(codes.max())), kind="stable")
     for members in np.split(order, np.cumsum(np.bincount(codes))[:-1]):
         yield shapes[members[0]].decode("utf-8", "replace"), members
 
 
-def _byte_codes(texts: NDArray[np.bytes_]) -> NDArray[np.int64]:
+def byte_codes(texts: NDArray[np.bytes_]) -> NDArray[np.int64]:
     """Equal codes for equal texts. Hashing eight bytes at a time is far quicker than sorting."""
     matrix = np.ascontiguousarray(texts).view(np.uint8).reshape(len(texts), texts.itemsize)
     codes = np.zeros(len(texts), dtype=np.int64)

@@ -3,21 +3,24 @@
 import io
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from fitrel.errors import InputError
 from fitrel.options import ReadOptions
 from fitrel.tables import limits
-from fitrel.tables.cells import PACKED_WIDTH, Cells, as_text
+from fitrel.tables.cells import PACKED_WIDTH, Cells, as_text, byte_codes
 from fitrel.tables.encodings import detect_encoding, encoding_notes, undecodable
 from fitrel.tables.grids import Grid, too_wide
 from fitrel.tables.quoting import LineCounter, quotes_are_regular, split_rows
 from fitrel.tables.roles import column_kind
-from fitrel.tables.sources import File
+from fitrel.tables.sources import File, Stream
+from fitrel.tables.splitting import IrregularError, split_columns
 
 _CHUNK_BYTES = 2**24
 
@@ -34,12 +37,15 @@ class ChunkedText:
     encoding: str
     options: ReadOptions
     _quotes_checked: bool = False
+    _is_regular: bool = True  # until shown otherwise
 
     def fetch(self, positions: Sequence[int]) -> list[Cells]:
         widths = {position: self._packed_width(position) for position in positions}
         while True:
             try:
                 return self._read(widths)
+            except IrregularError:
+                self._is_regular = False
             except _LongCell as long:
                 widths[long.args[0]] = 0
             except UnicodeDecodeError as error:
@@ -58,6 +64,25 @@ class ChunkedText:
         return 40 if longest <= 26 else 0
 
     def _read(self, widths: dict[int, int]) -> list[Cells]:
+        columns = {at: _Packed(at, room) if room else _Coded() for at, room in widths.items()}
+        rows = 0
+        with self.file.open(limits.STREAMED_BYTES) as stream:
+            if self._is_regular and self.encoding.startswith("utf-8") and self.separator in ",;|\t":
+                shape = len(self.grid.headers), self.grid.first_row - 1
+                chunks = split_columns(stream, self.separator, *shape, list(widths))
+            else:
+                chunks = self._parse(stream, widths)
+            for chunk in chunks:
+                rows += len(next(iter(chunk.values())))
+                if rows > limits.ROWS:
+                    raise limits.too_many(self.file.name, "rows", limits.ROWS)
+                for position, column in columns.items():
+                    column.add(chunk[position])
+                self.options.progress(f"Reading {self.file.name}", stream.position, self.file.size)
+        return [column.cells() for column in columns.values()]
+
+    def _parse(self, stream: Stream, widths: dict[int, int]) -> Iterator[dict[int, NDArray[Any]]]:
+        """With pandas, which takes any encoding and bears with irregular rows."""
         # As a category, text such as TRUE would be converted.
         types = {at: f"S{room}" if room else "object" for at, room in widths.items()}
         width = len(self.grid.headers)
@@ -65,9 +90,8 @@ class ChunkedText:
         row_bytes = 8 * width + sum(len(str(cell)) for row in head for cell in row) // max(
             1, len(head)
         )
-        columns = {at: _Packed(at, room) if room else _Coded() for at, room in widths.items()}
         rows = 0
-        with self.file.open(limits.STREAMED_BYTES) as stream, warnings.catch_warnings():
+        with warnings.catch_warnings():
             warnings.simplefilter("ignore", pd.errors.ParserWarning)
             counter = LineCounter(stream)
             # A spare column shows rows that are too wide. Unwanted columns keep one byte.
@@ -88,15 +112,10 @@ class ChunkedText:
             for chunk in chunks:
                 self._check_spare(chunk[width], rows)
                 rows += len(chunk)
-                if rows > limits.ROWS:
-                    raise limits.too_many(self.file.name, "rows", limits.ROWS)
-                for position, column in columns.items():
-                    column.add(chunk[position])
-                self.options.progress(f"Reading {self.file.name}", stream.position, self.file.size)
+                yield {at: np.asarray(chunk[at], dtype=types[at]) for at in widths}
         if not self._quotes_checked and counter.lines != rows + self.grid.first_row - 1:
             self._check_quotes()
         self._quotes_checked = True
-        return [column.cells() for column in columns.values()]
 
     def _check_quotes(self) -> None:
         """The fast parser takes a stray quote to close at the next one, however far away."""
@@ -141,16 +160,17 @@ class _Packed:
     def __init__(self, position: int, room: int) -> None:
         self._position, self._room, self._width, self._buffer = position, room, 1, bytearray()
 
-    def add(self, chunk: pd.Series) -> None:
-        cells = np.asarray(chunk, dtype=f"S{self._room}")
+    def add(self, cells: NDArray[Any]) -> None:
+        if cells.dtype.kind != "S":
+            raise _LongCell(self._position)
         longest = int(np.strings.str_len(cells).max(initial=1))
-        if longest == self._room:
+        if longest >= self._room:
             raise _LongCell(self._position)
         if longest > self._width:
             narrow, self._width = self.cells().values, longest
             self._buffer = bytearray(len(narrow) * longest)
             self.cells().values[:] = narrow
-        self._buffer += cells.astype(f"S{self._width}").tobytes()
+        self._buffer += cells.astype(f"S{self._width}", copy=False).tobytes()
 
     def cells(self) -> Cells:
         return Cells(np.frombuffer(self._buffer, dtype=f"S{self._width}"))
@@ -160,14 +180,24 @@ class _Coded:
     """Each distinct text once, and a code for each row."""
 
     def __init__(self) -> None:
-        self._known: dict[str, int] = {}
+        self._known: dict[str | bytes, int] = {}
         self._codes: list[np.ndarray] = [np.zeros(0, dtype=np.int8)]
 
-    def add(self, chunk: pd.Series) -> None:
-        codes, distinct = pd.factorize(chunk.to_numpy())
+    def add(self, cells: NDArray[Any]) -> None:
+        if cells.dtype.kind == "S":
+            codes = byte_codes(cells)
+            distinct = np.empty(codes.max() + 1, dtype=cells.dtype)
+            distinct[codes] = cells
+        else:
+            codes, distinct = pd.factorize(cells)
         known = self._known
-        own = [known.setdefault(text.strip(), len(known)) for text in distinct.tolist()]
+        own = [known.setdefault(text, len(known)) for text in distinct.tolist()]
         self._codes.append(np.array(own, dtype=np.min_scalar_type(-len(known) - 1))[codes])
 
     def cells(self) -> Cells:
-        return Cells(np.array(list(self._known), dtype=object), np.concatenate(self._codes))
+        texts = [(t.decode() if isinstance(t, bytes) else t).strip() for t in self._known]
+        merged, distinct = pd.factorize(np.array(texts, dtype=object))
+        codes = np.concatenate(self._codes)
+        return Cells(
+            distinct, merged.astype(codes.dtype)[codes] if len(distinct) < len(texts) else codes
+        )

@@ -121,11 +121,12 @@ def _width(shape: DateShape, name: str) -> int:
 
 
 def _integers(digits: NDArray[np.uint8]) -> _Integers:
-    total = np.zeros(len(digits), dtype=np.int64)
+    # Most fields have two or four digits, and narrow numbers are quicker.
+    total = np.zeros(len(digits), dtype=np.uint16 if digits.shape[1] <= 4 else np.int64)
     for column in digits.T[:15]:
         total *= 10
         total += column - 48
-    return total
+    return total.astype(np.int64, copy=False)
 
 
 def _record_zone(

@@ -1,4 +1,4 @@
-"""What a sheet says besides its values: errors, hidden rows and the currencies of its formats."""
+"""What a sheet says besides its values: errors, hidden rows, and what its formats mean."""
 
 import re
 from dataclasses import dataclass, field
@@ -19,6 +19,7 @@ class Marks:
     errors: dict[tuple[int, int], str] = field(default_factory=dict)
     hidden: list[range] = field(default_factory=list)
     currencies: dict[int, dict[int, str]] = field(default_factory=dict)
+    durations: list[tuple[int, int]] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
 
 

@@ -7,6 +7,7 @@ import re
 import zipfile
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import product
 
 from fitrel.tables.marks import NO_RESULT, Marks, is_error
 from fitrel.tables.measures import currency_of
@@ -19,7 +20,16 @@ _XLSX_FORMULA = re.compile(rb"<(?:\w+:)?f[\s/>]")
 _XLSX_VALUE = re.compile(rb"<(?:\w+:)?[vt](?:\s[^<>]*)?(?<!/)>([^<]*)")
 _ODS_PART = re.compile(rb"<table:(table|table-row|(?:covered-)?table-cell)(?=[\s/>])([^<>]*)>")
 _ODS_TEXT = re.compile(rb"\s*<text:p[^<>]*>([^<]*)")
-_ODS_SIGNS = (b"-spanned=", b":formula=", b":currency=", b":visibility=", b'"error"')
+_DURATION = "duration"
+_BUILT_IN_FORMATS = {"20": "h:mm", "21": "h:mm:ss", "45": "mm:ss", "47": "mm:ss.0"}
+_ODS_SIGNS = (
+    b"-spanned=",
+    b":formula=",
+    b":currency=",
+    b":visibility=",
+    b'"error"',
+    b":time-value=",
+)
 
 
 def xlsx_marks(archive: zipfile.ZipFile) -> dict[str, Marks]:
@@ -27,32 +37,30 @@ def xlsx_marks(archive: zipfile.ZipFile) -> dict[str, Marks]:
     book, styles = _part(archive, "xl/workbook.xml"), _part(archive, "xl/styles.xml")
     links = _elements(_part(archive, "xl/_rels/workbook.xml.rels"), "Relationship")
     targets = {link.get("Id"): link.get("Target", "") for link in links}
-    codes = {
-        each.get("numFmtId"): each.get("formatCode", "") for each in _elements(styles, "numFmt")
+    codes = _BUILT_IN_FORMATS | {
+        each.get("numFmtId", ""): each.get("formatCode", "") for each in _elements(styles, "numFmt")
     }
-    cell_styles = _elements(styles.partition(b"cellXfs")[2], "xf")
-    currencies = {
-        str(number): currency
-        for number, style in enumerate(cell_styles)
-        if (currency := format_currency(codes.get(style.get("numFmtId"), "")))
+    meanings = {
+        str(number): meaning
+        for number, style in enumerate(_elements(styles.partition(b"cellXfs")[2], "xf"))
+        if (meaning := _meaning(codes.get(style.get("numFmtId", ""), "")))
     }
     is_stale = any(c.get("fullCalcOnLoad") in ("1", "true") for c in _elements(book, "calcPr"))
     marks = {}
     for sheet in _elements(book, "sheet"):
         path = posixpath.join("xl", targets.pop(sheet.get("id"), "")).lstrip("/")
-        marks[sheet.get("name", "")] = _xlsx_sheet(_part(archive, path), currencies, is_stale)
+        marks[sheet.get("name", "")] = _xlsx_sheet(_part(archive, path), meanings, is_stale)
     return marks
 
 
-def _xlsx_sheet(text: bytes, currencies: dict[str, str], is_stale: bool) -> Marks:
+def _xlsx_sheet(text: bytes, meanings: dict[str, str], is_stale: bool) -> Marks:
     marks = Marks()
     has_errors = b't="e"' in text or b"t='e'" in text
-    if not (currencies or has_errors or _XLSX_FORMULA.search(text) or _XLSX_HIDDEN.search(text)):
+    if not (meanings or has_errors or _XLSX_FORMULA.search(text) or _XLSX_HIDDEN.search(text)):
         return marks
     zeros, is_calculated = [], False
     for row, column, attributes, content in _xlsx_cells(text, marks):
-        if currency := currencies.get(attributes.get("s", "0")):
-            marks.currencies.setdefault(column, {})[row] = currency
+        _mark_format(marks, row, column, meanings.get(attributes.get("s", "0")))
         kind = attributes.get("t", "n")
         if kind != "e" and not _XLSX_FORMULA.search(content):
             continue
@@ -132,9 +140,9 @@ def _mark_ods_cell(
     if attributes["value-type"] == "error" or ("formula" in attributes and is_error(shown)):
         error = shown if is_error(shown) else "#VALUE!"
         marks.errors |= {(row, column): error for row in rows for column in columns}
-    elif currency := attributes.get("currency"):
-        for column in columns:
-            marks.currencies.setdefault(column, {}).update(dict.fromkeys(rows, currency))
+    elif meaning := _DURATION if "time-value" in attributes else attributes.get("currency"):
+        for row, column in product(rows, columns):
+            _mark_format(marks, row, column, meaning)
 
 
 def _count(attributes: dict[str, str], what: str) -> int:
@@ -153,8 +161,10 @@ def xls_marks(content: bytes) -> dict[str, Marks] | None:
     except Exception:  # xlrd raises whatever a damaged record happens to cause.
         return None
     codes = {key: each.format_str or "" for key, each in book.format_map.items()}
-    currencies = [format_currency(codes.get(style.format_key, "")) for style in book.xf_list]
-    styles = dict(enumerate(currencies))
+    meanings = {
+        number: _meaning(codes.get(style.format_key, ""))
+        for number, style in enumerate(book.xf_list)
+    }
     sheets = {}
     for sheet in book.sheets():
         marks = sheets[sheet.name] = Marks()
@@ -163,9 +173,23 @@ def xls_marks(content: bytes) -> dict[str, Marks] | None:
             for column, cell in enumerate(sheet.row(row)):
                 if cell.ctype == xlrd.XL_CELL_ERROR:
                     marks.errors[row, column] = xlrd.error_text_from_code.get(cell.value, "#VALUE!")
-                elif cell.ctype == xlrd.XL_CELL_NUMBER and (currency := styles.get(cell.xf_index)):
-                    marks.currencies.setdefault(column, {})[row] = currency
+                elif cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
+                    _mark_format(marks, row, column, meanings.get(cell.xf_index))
     return sheets
+
+
+def _mark_format(marks: Marks, row: int, column: int, meaning: str | None) -> None:
+    if meaning == _DURATION:
+        marks.durations.append((row, column))
+    elif meaning:
+        marks.currencies.setdefault(column, {})[row] = meaning
+
+
+def _meaning(code: str) -> str | None:
+    """A format's currency, or that it shows a time without a date."""
+    if re.fullmatch(r"(?i)(\[\$-\w+\])?[hm]{1,2}(\\?[:.][ms0]{1,3})+(;@)?", code):
+        return _DURATION
+    return format_currency(code)
 
 
 def format_currency(code: str) -> str | None:

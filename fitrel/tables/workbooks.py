@@ -66,7 +66,7 @@ def raw_sheets(file: File, progress: Progress = no_progress) -> Iterator[RawShee
                 merges = [Merge(*first, *last) for first, last in cells.merged_cell_ranges or ()]
                 rows = cells.to_python(skip_empty_area=False)
                 marks = all_marks.get(sheet.name, Marks())
-                _restore_durations(rows)
+                _restore_durations(rows, marks)
                 _restore_errors(rows, marks, file.name)
                 visible = sheet.visible == calamine.SheetVisibleEnum.Visible
                 merges = merges or ods_merges.get(sheet.name, [])
@@ -163,21 +163,15 @@ def _restore_errors(rows: list[list[Any]], marks: Marks, name: str) -> None:
         )
 
 
-def _restore_durations(rows: list[list[Any]]) -> None:
+def _restore_durations(rows: list[list[Any]], marks: Marks) -> None:
     """A duration of a day or more comes as a date in the calendar's first year, or as ISO text."""
-    for at, column in enumerate(zip(*rows, strict=False)):
-        kinds = set(map(type, column))
-        dates = (cell for cell in column if isinstance(cell, dt.date))
-        # 1 January 1900 by itself is how databases write "no date".
-        are_spans = bool(kinds & {dt.datetime, dt.time}) and all(
-            date.year in (1900, 1904) for date in dates
-        )
-        for row, cell in zip(rows, column, strict=True) if are_spans or str in kinds else ():
-            if are_spans and isinstance(cell, dt.date):
-                row[at] = _since_day_zero(cell)
-            elif isinstance(cell, str) and (iso := _ODS_DURATION.fullmatch(cell)):
-                hours, minutes, seconds = map(float, iso.groups())
-                row[at] = f"{hours:.0f}:{minutes:02.0f}:{seconds:06.3f}"
+    for row, column in marks.durations:
+        cell = rows[row][column] if row < len(rows) and column < len(rows[row]) else ""
+        if isinstance(cell, dt.date) and cell.year in (1900, 1904):
+            rows[row][column] = _since_day_zero(cell)
+        elif isinstance(cell, str) and (iso := _ODS_DURATION.fullmatch(cell)):
+            hours, minutes, seconds = map(float, iso.groups())
+            rows[row][column] = f"{hours:.0f}:{minutes:02.0f}:{seconds:06.3f}"
 
 
 def _since_day_zero(date: dt.date) -> dt.timedelta:

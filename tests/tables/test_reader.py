@@ -250,6 +250,7 @@ class TestLargeFiles:
     def small_pieces(self, monkeypatch):
         monkeypatch.setattr(delimited, "WHOLE_BYTES", 2**16)
         monkeypatch.setattr("fitrel.tables.chunks._CHUNK_BYTES", 2**15)
+        monkeypatch.setattr("fitrel.tables.splitting._PIECE", 2**15)
 
     def text(self, *extra):
         return "\n".join(["A title", "created,paid,team,id", *self.ROWS, *extra, ""])

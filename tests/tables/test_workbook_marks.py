@@ -135,7 +135,12 @@ def test_durations_of_a_day_or_more_are_hours():
     spans = ("PT40H30M00S", "PT07H15M00S")
     table = ods(*(f'office:value-type="time" office:time-value="{span}"/>' for span in spans))
     assert table.numbers("amount").tolist() == [40.5, 7.25]
-    assert paid(dt.date(1900, 1, 1), dt.datetime(2025, 1, 6, 9)).kind("paid") == "date"
+
+
+def test_a_number_in_a_date_format_is_no_duration():
+    with pytest.raises(InputError, match="is not a number"):
+        paid(40.5, 7.25, formats=["yyyy-mm-dd h:mm"] * 2).numbers("amount")
+    assert paid(dt.datetime(2025, 1, 6, 9), formats=["h:mm"]).kind("paid") == "date"
 
 
 def test_ods():
