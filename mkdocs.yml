@@ -85,6 +85,7 @@ nav:
           - reference/input-files/claims.md
           - reference/input-files/coverage.md
           - reference/input-files/plan.md
+      - reference/fetch.md
       - reference/system-models.md
       - reference/outputs.md
       - reference/limits.md
@@ -107,6 +108,7 @@ nav:
       - validation/coverage.md
       - validation/plan.md
       - validation/reading.md
+      - validation/fetch.md
   - Project:
       - project/architecture.md
       - project/contributing.md

@@ -51,7 +51,7 @@ def test_the_fetch_has_the_tickets_of_the_export(redmine, export, fetch):
     assert any(own["Closed"] and own["Status"] == "In Progress" for own in exported)
 
 
-@pytest.mark.parametrize("command", ["growth"])
+@pytest.mark.parametrize("command", ["growth", "release"])
 def test_the_fetch_and_the_export_give_the_same_result(command, redmine, export, fetch, cli):
     now = fetch.rows(APP, redmine.url, token=redmine.key)[0]["fetched"]
     fetched = cli(command, fetch.path, "--json").json

@@ -59,11 +59,18 @@ def test_what_stands_in_for_a_missing_field_is_said(serve, fetch):
         assert words in fetch.said
 
 
-def test_growth_needs_no_options(serve, fetch, cli):
+@pytest.mark.parametrize("command", ["growth", "release"])
+def test_the_analyses_need_no_options(command, serve, fetch, cli):
     today = fetch.rows(GitHub.arguments, serve(GitHub()).url)[0]["fetched"][:10]
-    plain = cli("growth", fetch.path, "--json").json
-    assert plain["input"]["end"] == today
-    assert "fetched" not in plain["input"]["unused"]
+    read = cli(command, fetch.path, "--json").json["input"]
+    assert read["end"] == today
+    assert "fetched" not in read["unused"]
+
+
+def test_a_round_number_of_fetched_tickets_is_no_sign_of_a_cut(serve, fetch):
+    tickets = [replace(it, created=it.created.replace(year=2024)) for it in records(500)]
+    fetch.rows(GitHub.arguments, serve(GitHub(tickets)).url)
+    assert growth.load(fetch.path).provenance.warnings == ()
 
 
 @pytest.mark.parametrize(

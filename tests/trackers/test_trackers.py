@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from fitrel import growth
+from fitrel import growth, release
 from tests.trackers import imitations
 from tests.trackers.imitations import (
     TRACKERS,
@@ -44,7 +44,7 @@ def on_pages(tracker, act, first=2, last=10**9):
 
 
 @pytest.mark.parametrize("kind", [*TRACKERS, MozillaBugzilla, RedHatBugzilla])
-def test_the_file_holds_every_ticket_and_growth_counts_the_bugs(kind, serve, fetch):
+def test_the_file_holds_every_ticket_and_the_analyses_count_the_bugs(kind, serve, fetch):
     tracker, before = kind(), stamp(datetime.now(UTC))
     server = serve(tracker)
     rows = fetch.rows(kind.arguments, server.url, user=kind.user)
@@ -74,6 +74,11 @@ def test_the_file_holds_every_ticket_and_growth_counts_the_bugs(kind, serve, fet
     }
     assert history.provenance.details["end"] == rows[0]["fetched"][:10]
     assert history.provenance.warnings == ()
+
+    backlog = release.load(fetch.path).provenance
+    assert backlog.details["open"] == outcomes.count("")
+    assert backlog.details["end"] == rows[0]["fetched"][:10]
+    assert backlog.warnings == ()
 
 
 @pytest.mark.parametrize("kind", [*TRACKERS, MozillaBugzilla, RedHatBugzilla])
