@@ -36,7 +36,11 @@ def test_no_cell_is_a_formula_whichever_separator_a_spreadsheet_expects(text, se
         (["question", "status: duplicate"], {"type": "task", "resolution": "duplicate"}),
         (["debug tools", "several", "version control"], {"type": "issue"}),
         (["severity::2", "high priority"], {"type": "issue", "severity": "2", "priority": "high"}),
-        (["Bug", "Blocker"], {"type": "bug", "severity": "Blocker"}),
+        (
+            ["Bug", "minor", "Blocker"],
+            {"type": "bug", "severity": "Blocker", "priority": "Blocker"},
+        ),
+        (["bug", "P2", "P1"], {"type": "bug", "priority": "P1"}),
         (["affects-3.2", "found in: 3.1"], {"type": "issue", "version": "3.2, 3.1"}),
     ],
 )

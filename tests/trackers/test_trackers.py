@@ -75,10 +75,10 @@ def test_the_file_holds_every_ticket_and_the_analyses_count_the_bugs(kind, serve
     assert history.provenance.details["end"] == rows[0]["fetched"][:10]
     assert history.provenance.warnings == ()
 
-    backlog = release.load(fetch.path).provenance
-    assert backlog.details["open"] == outcomes.count("")
-    assert backlog.details["end"] == rows[0]["fetched"][:10]
-    assert backlog.warnings == ()
+    backlog = release.load(fetch.path)
+    assert release.forecast(backlog).open(0).value == outcomes.count("")
+    assert backlog.provenance.details["end"] == rows[0]["fetched"][:10]
+    assert backlog.provenance.warnings == ()
 
 
 @pytest.mark.parametrize("kind", [*TRACKERS, MozillaBugzilla, RedHatBugzilla])
