@@ -17,7 +17,9 @@ _MOST_FOOTER_ROWS = 30
 
 
 def warn_if_partial(table: Table) -> None:
-    _warn_of_cap(table)
+    # A fetch is whole or writes no file, though its query may leave out closed tickets.
+    if not HEADERS["fetched"].column(table):
+        _warn_of_cap(table)
     if len(table) >= _LEAST_TO_EXPECT_A_CLOSING and _none_is_closed(table):
         table.warn(
             "Every record is open. If closed ones were left out of the export, the early "
@@ -38,7 +40,7 @@ def _warn_of_cap(table: Table) -> None:
         whose = "Every part of the export" if len(grids) > 1 else "The export"
         table.warn(
             f"{whose} has exactly {cap:,} records, a number at which trackers cut exports off. "
-            "Check that it is complete."
+            "Check that it is complete, or use `fitrel fetch`."
         )
 
 

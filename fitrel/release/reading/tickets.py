@@ -131,6 +131,7 @@ def _fetched(table: Table) -> np.datetime64 | None:
     header = HEADERS["fetched"].column(table)
     if header is None or table.kind(header) != "date":
         return None
+    table.consume(header)
     dates = table.dates(header)
     return None if np.isnat(dates).all() else dates[~np.isnat(dates)].max()
 
