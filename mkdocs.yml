@@ -42,6 +42,7 @@ nav:
   - Home: index.md
   - Start:
       - start/install.md
+      - start/tutorial.md
       - start/reading-a-report.md
       - start/glossary.md
   - Guides:

@@ -72,3 +72,9 @@ def test_command_reference_is_current():
     script = runpy.run_path(str(ROOT / "docs" / "make_command_reference.py"))
     stored = script["PAGE"].read_text("utf-8")
     assert stored == script["render"](), "Run python docs/make_command_reference.py"
+
+
+def test_the_tutorial_shows_real_output(tmp_path):
+    script = runpy.run_path(str(ROOT / "docs" / "make_tutorial.py"))
+    stored = script["PAGE"].read_text("utf-8")
+    assert stored == script["render"](tmp_path), "Run python docs/make_tutorial.py"

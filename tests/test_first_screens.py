@@ -19,6 +19,8 @@ EXAMPLES = Path(__file__).parents[1] / "docs" / "examples"
 COMMANDS = [
     *(subjects.command_of(name).example for name in subjects.SUBJECTS),
     *(topic.example for topic in TOPICS.values()),
+    "fitrel release jira.csv",
+    "fitrel release titanium-alloy --until 2014-06-30 --max-open critical=2 --target-rate 3/week",
     "fitrel growth jira.csv",
     "fitrel growth jira.csv --target-rate 1/month --by Component/s",
     "fitrel growth dmetrics1 --covariate test_cases --model goel-okumoto",

@@ -92,7 +92,9 @@ def _program(
 ) -> None:
     """Reliability estimates with honest intervals, from the records you already have.
 
-    Try: fitrel growth musa-sys40 --target-mtbf 5e6 -o report.html
+    Try: fitrel release titanium-sdk --release 6.1.0 --until 2017-08-07 --max-open 40
+
+    Or work in your browser: fitrel serve
     """
 
 

@@ -23,8 +23,8 @@ _TONES = {
     "worst": "#8f1d2c",
     "bad": "#dd6b4a",
     "middling": "#f0c078",
-    "mild": "#a3bfd4",
-    "slight": "#d3dde5",
+    "mild": "#aab4bd",
+    "slight": "#d9dee2",
 }
 _GRADES: Sequence[Sequence[Grade]] = (
     ("mild",),

@@ -218,7 +218,8 @@ def _percentages(*shares: float | None) -> list[str]:
 def _cell_text(cell: Cell, key: str, percent: bool) -> str:
     if isinstance(cell, Estimate):
         value, interval = _value_and_interval(cell, percent)
-        return "" if cell.value is None else f"{value} ({interval})" if interval else value
+        is_spread = interval and cell.low != cell.high
+        return "" if cell.value is None else f"{value} ({interval})" if is_spread else value
     number = plain(cell)
     if number is None:
         return ""

@@ -44,8 +44,8 @@ def backlog_chart(assessment: Assessment) -> Chart:
     layers: list[Series | Band | Rule] = [*stacked(on_axis(log, past), parts)] if parts else []
     for level in (assessment.level, 0.5):
         middle, low, high = quantiles_of(totals, central(level))
-        layers.append(Band(ahead, low, high, f"{format_level(level)} range", tone="forecast"))
-    layers += [Series(ahead, middle, "Forecast", tone="forecast"), _planned(assessment)]
+        layers.append(Band(ahead, low, high, f"{format_level(level)} range"))
+    layers += [Series(ahead, middle, "Forecast"), _planned(assessment)]
     overall = [it.most for it in assessment.criteria.limits if len(it.severities) == len(names)]
     if overall:
         layers.append(Rule("y", min(overall), f"At most {min(overall):,}"))

@@ -25,6 +25,7 @@ def first_screen(assessment: Assessment) -> FirstScreen:
         lead=flow_sentence(assessment),
         next_step=next_step(assessment),
         slider=Slider(label="Release date", steps=steps, start=start),
+        pictures=4 if assessment.criteria else 2,
     )
 
 

@@ -36,6 +36,12 @@ SOFT_INK = "#55616c"
 _RESOLUTION = 1500
 _MARGIN = 0.04
 _LEGEND_CHARACTERS = 78
+# For ticks that are years, months, days, hours, minutes and seconds apart.
+_DATE_FORMATS: dict[str, Any] = {
+    "formats": ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%S.%f"],
+    "zero_formats": ["", "%Y", "%d %b", "%d %b", "%H:%M", "%H:%M"],
+    "offset_formats": ["", "%Y", "%Y", "%Y", "%d %b %Y", "%d %b %Y %H:%M"],
+}
 
 
 class _NotebookCanvas(Canvas):
@@ -119,9 +125,9 @@ def _draw_chart(chart: Chart, ax: Axes) -> dict[str, Artist]:
     _scale(ax.xaxis, chart.x, x_span)
     _scale(ax.yaxis, chart.y, y_span)
     if points.has_dates(chart):
-        locator = dates.AutoDateLocator(minticks=3, maxticks=7)
+        locator = dates.AutoDateLocator(minticks=3, maxticks=_fitting(7, _canvas_width(ax)) + 1)
         ax.xaxis.set_major_locator(locator)
-        ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
+        ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, **_DATE_FORMATS))
         ax.xaxis.label.set_visible(chart.x.label != "Date")
     entries: dict[str, Artist] = {}
     shades: dict[Any, int] = {}

@@ -61,10 +61,11 @@ def _chart_stops(chart: Chart) -> list[Stop]:
     ]
     found = []
     for index, heading in enumerate(_headings(chart, x)):
+        named = {texts[index] for layer, texts in columns if layer.label}
         rows = [
             (layer.label or _usual_name(layer, chart), texts[index], colour(layer.tone))
             for layer, texts in columns
-            if texts[index]
+            if texts[index] and (layer.label or texts[index] not in named)
         ]
         if rows:
             found.append(_stop(at[index], heading, rows))

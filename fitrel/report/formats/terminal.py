@@ -97,7 +97,8 @@ def _reading(report: Document) -> list[RenderableType]:
 
 def _titled_table(table: ReportTable, most_rows: int) -> list[RenderableType]:
     grid = view.table_grid(table, most_rows)
-    return [Text(grid.title, style="bold"), _table(grid), Text(grid.footnote, "dim")]
+    footnote = [Text(grid.footnote, "dim")] if grid.footnote else []
+    return [Text(grid.title, style="bold"), _table(grid), *footnote, Text()]
 
 
 def _table(grid: view.Grid) -> RenderableType:
