@@ -1,5 +1,7 @@
 """A system's first screen: how likely it is to be down, and what to improve."""
 
+import math
+
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_percent
 from fitrel.report import tiles
@@ -29,7 +31,7 @@ def first_screen(
     if "improvement_factor" in found:
         factor = found["improvement_factor"]
         shown.insert(1, tiles.number_tile(f"Risk of {other}, against this", factor, "times"))
-    if "mttf" in found:
+    if "mttf" in found and found["mttf"].value != math.inf:
         shown.append(tiles.length_tile("Average time to first failure", found["mttf"], unit))
     if draft.single_points is not None:
         shown.append(Tile("Parts that alone can stop it", f"{len(draft.single_points):,}"))
