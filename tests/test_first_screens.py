@@ -22,6 +22,8 @@ COMMANDS = [
     "fitrel release jira.csv",
     "fitrel release titanium-alloy --until 2014-06-30 --max-open critical=2 --target-rate 3/week",
     "fitrel growth jira.csv",
+    "fitrel growth titanium-sdk",
+    "fitrel growth titanium-sdk --release 8.0 --until 2019-05-01 --target-rate 1/week --gate 90%",
     "fitrel growth jira.csv --target-rate 1/month --by Component/s",
     "fitrel growth dmetrics1 --covariate test_cases --model goel-okumoto",
     "fitrel growth musa-sys40 --test-cost 100/day --failure-cost 5000 --service-life 2y",

@@ -14,7 +14,8 @@ from fitrel.growth.fitting.observed_rates import fit_rates
 from fitrel.growth.forecasting.forecast import predict, require_foreseeable
 from fitrel.growth.options import COMMAND, Options
 from fitrel.growth.reading.columns import ROLES
-from fitrel.growth.reading.loader import find_sources, read_groups, read_history
+from fitrel.growth.reading.loader import find_sources
+from fitrel.growth.reading.releases import Records, read_records
 from fitrel.growth.reading.window import clock_value
 from fitrel.growth.reporting.caveats import calendar_cautions
 from fitrel.growth.reporting.forecast_report import forecast_report
@@ -24,15 +25,13 @@ from fitrel.tables.reader import Source
 
 __all__ = ["ROLES", "report", "run"]
 
-_NEED_COUNTS = (Options.change, Options.dispersion, Options.test_cost, Options.by)
+_NEED_COUNTS = (Options.change, Options.dispersion, Options.test_cost, Options.by, Options.earlier)
 
 
 def run(source: Source, options: Options) -> Report:
     """The report on one source, or on several that make one history."""
-    sources = find_sources(source)
-    data = read_history(
-        sources, options, start=options.start, until=options.until, covariates=options.covariates
-    )
+    records = read_records(find_sources(source), options)
+    data = records.data
     if isinstance(data, ObservedRates):
         return _rates_report(data, options)
     require_failures(data)
@@ -42,13 +41,13 @@ def run(source: Source, options: Options) -> Report:
             f"{Options.until} adds. Add rows for those periods to the file instead.",
             option=Options.covariates,
         )
-    return forecast_report(_readiness(sources, data, options.on_clock(data.unit)))
+    return forecast_report(_readiness(records, data, options.on_clock(data.unit)))
 
 
 report = COMMAND.as_function(run)
 
 
-def _readiness(sources: Source, history: History, options: Options) -> Readiness:
+def _readiness(records: Records, history: History, options: Options) -> Readiness:
     change = _change(history, options)
     predict_as_assumed = partial(
         predict,
@@ -57,17 +56,16 @@ def _readiness(sources: Source, history: History, options: Options) -> Readiness
         prior_tests=options.prior_tests,
         dispersion=options.dispersion,
     )
-    prediction = predict_as_assumed(change.after if change else history)
+    prediction = predict_as_assumed(change.after if change else history, earlier=records.earlier)
     horizon = options.horizon or prediction.default_horizon
     require_foreseeable(prediction, horizon, Options.horizon, options.given(Options.horizon))
     groups: Sequence[Group] = ()
-    if options.by:
-        histories = read_groups(sources, options, start=options.start, until=options.until)
+    if histories := records.groups:
         if change and change.at is not None:
             histories = {name: _after(change, group) for name, group in histories.items()}
         groups = rank_groups(
             histories,
-            predict_as_assumed,
+            partial(predict_as_assumed, earlier=None if records.earlier is None else ()),
             horizon=horizon,
             target=options.target,
             level=options.level,
@@ -82,6 +80,8 @@ def _readiness(sources: Source, history: History, options: Options) -> Readiness
         costs=options.costs,
         change=change,
         groups=groups,
+        versions=records.versions,
+        has_closings=records.has_closings,
         covariates_asked=bool(options.covariates),
         cautions=list(calendar_cautions(history, options)),
     )

@@ -20,6 +20,8 @@ from fitrel.text import counted
 from fitrel.units import SECONDS, parse_number, plural, time_unit
 
 LEAST_FAILURES = 3
+# A release begins with its fifth failure, since a stray one may come years before the others.
+BEGINS_WITH = 5
 _LARGEST = 1e100
 _MOST_FAILURES = 1e12
 
@@ -250,6 +252,24 @@ class ObservedRates:
 
     def __repr__(self) -> str:
         return f"<ObservedRates at {self.lengths.size} test lengths>"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Version:
+    """One of the versions in an export, with the dates of its `first` and `last` failure."""
+
+    name: str
+    failures: int
+    first: str
+    last: str
+
+
+def from_first_failure(history: History) -> History:
+    """On a calendar, the time before a release or component existed is not quiet testing."""
+    if history.origin is None or history.exact or not history.failures:
+        return history
+    first = int(np.flatnonzero(history.counts)[0])
+    return history.since(float(history.times[first - 1])) if first else history
 
 
 def merge_periods(history: History, periods: int) -> History:

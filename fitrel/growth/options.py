@@ -7,6 +7,7 @@ from typing import Any
 from fitrel.errors import Blamed, InputError, bad_value, choose
 from fitrel.options import LEVEL, Argument, Command, Form, Option, ReadOptions
 from fitrel.options.kinds import (
+    AS_GIVEN,
     DURATION,
     DURATION_OR_ZERO,
     NOT_NEGATIVE,
@@ -133,8 +134,8 @@ class Options(ReadOptions):
         main=True,
     )
     earlier = Option(
-        repeated(TEXT),
-        "The history of an earlier release; oldest first.",
+        repeated(AS_GIVEN),
+        "The history of an earlier release, oldest first.",
         placeholder="FILE",
         default=(),
         panel=_TARGET,
@@ -242,6 +243,12 @@ class Options(ReadOptions):
         if self.has(Options.gate) and not given:
             names = listed([str(option) for option in targets], "or")
             raise InputError(f"{Options.gate} needs a target: {names}.", option=Options.gate)
+        if self.has(Options.change) and (self.has(Options.release) or self.earlier):
+            raise InputError(
+                f"{Options.change} restarts the history, but a release is compared with earlier "
+                "ones from its beginning. Give one or the other.",
+                option=Options.change,
+            )
         costs = (Options.test_cost, Options.failure_cost, Options.service_life)
         missing = [option for option in costs if not self.has(option)]
         if 0 < len(missing) < len(costs):

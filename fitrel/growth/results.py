@@ -203,7 +203,10 @@ class Forecast(Result):
 
     @property
     def maturing(self) -> bool:
-        """Whether a falling rate is shown or assumed, as remaining faults and dates require."""
+        """Whether a falling rate is shown or assumed, as remaining faults and dates require.
+
+        It is assumed of one release on a calendar, which will be replaced.
+        """
         return self._prediction.maturing
 
     @property
@@ -233,6 +236,7 @@ class Forecast(Result):
         """The faults that endless testing would still find. No value unless `maturing`.
 
         They are counted as if from now on k is at least 0.2, or a smaller k that was assumed.
+        For one release on a calendar they are those that will still be reported against it.
         """
         return self._prediction.remaining_faults(LEVEL.read(level))
 
@@ -383,6 +387,10 @@ def forecast(
     rng: int | np.random.Generator | None = DEFAULT_SEED,
 ) -> Forecast:
     """Forecast a history by averaging over curves, swings of the rate and degrees of clustering.
+
+    `earlier` says that the history is one release, and holds those before it: oldest first, each
+    as known today, or `[]` if there are none. On a calendar the forecast then expects the reports
+    to dry up as the release is replaced.
 
     `k` assumes the maturity exponent, or its range. `prior_tests` fixes n0, the testing done
     before the record starts. `fix_probability` is the share of failures that lead to a fix.

@@ -5,10 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-import numpy as np
-
 from fitrel.errors import FitrelError, InputError
-from fitrel.growth.data import LEAST_FAILURES, History
+from fitrel.growth.data import LEAST_FAILURES, History, from_first_failure
 from fitrel.growth.fitting.fit import fit_model
 from fitrel.growth.forecasting.forecast import Prediction
 from fitrel.growth.options import Options, Target
@@ -53,20 +51,14 @@ def rank_groups(
     for done, (name, history) in enumerate(histories.items()):
         progress("Forecasting groups", done, len(histories))
         try:
-            groups.append(_assess(name, predict(_from_its_start(history)), horizon, target, level))
+            groups.append(
+                _assess(name, predict(from_first_failure(history)), horizon, target, level)
+            )
         except FitrelError:
             short = history.failures < LEAST_FAILURES
             reason = "too few failures" if short else "all at one time"
             groups.append(Group(name=name, failures=history.failures, trend=reason))
     return sorted(groups, key=_rank)
-
-
-def _from_its_start(history: History) -> History:
-    """On a calendar, the time before a release or component existed is not quiet testing."""
-    if history.origin is None or history.exact or not history.failures:
-        return history
-    first = int(np.flatnonzero(history.counts)[0])
-    return history.since(float(history.times[first - 1])) if first else history
 
 
 def _assess(

@@ -8,14 +8,14 @@ from functools import cached_property
 from typing import Any
 
 from fitrel.errors import FitError
-from fitrel.growth.data import History
+from fitrel.growth.data import History, Version
 from fitrel.growth.decisions.ranking import Group
 from fitrel.growth.decisions.release_cost import Release, best_release
 from fitrel.growth.fitting.change_point import Change
 from fitrel.growth.fitting.covariates import Regression, regress
 from fitrel.growth.fitting.fit import ModelFit, comparison_rows, fit_model
 from fitrel.growth.fitting.trend import Trend
-from fitrel.growth.forecasting.backtest import Check, backtest
+from fitrel.growth.forecasting.backtest import Check, backtest, backtest_earlier
 from fitrel.growth.forecasting.forecast import Prediction
 from fitrel.growth.forecasting.posterior import Assumptions
 from fitrel.growth.options import Costs, Target
@@ -35,6 +35,8 @@ class Readiness:
     costs: Costs | None = None
     change: Change | None = None
     groups: Sequence[Group] = ()
+    versions: Sequence[Version] = ()
+    has_closings: bool = False
     covariates_asked: bool = False
     cautions: Sequence[str] = ()
 
@@ -75,13 +77,21 @@ class Readiness:
 
     @cached_property
     def checks(self) -> list[Check]:
-        return backtest(
-            self.history,
-            level=self.level,
-            k=self.assumed.k,
-            prior_tests=self.assumed.prior_tests,
-            dispersion=self.assumed.dispersion,
-        )
+        return backtest(self.prediction, self.level)
+
+    @cached_property
+    def earlier_checks(self) -> dict[int, Check]:
+        return backtest_earlier(self.prediction, self.horizon, self.level)
+
+    @cached_property
+    def reach(self) -> float:
+        """How far ahead to show: the horizon, or past the time of a target that is not far off."""
+        if self.target is None or not self.prediction.maturing:
+            return self.horizon
+        time = self.prediction.time_to(self.target, level=0.8)
+        furthest = max(2 * self.history.end, self.prediction.foresight)
+        near = [it for it in (time.value, time.high) if it and it < furthest]
+        return max(self.horizon, 1.15 * max(near, default=0.0))
 
     @cached_property
     def release(self) -> Release | None:

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from fitrel.errors import InputError
-from fitrel.growth.data import History
+from fitrel.growth.data import BEGINS_WITH, History
 from fitrel.growth.options import Options
 from fitrel.units import SECONDS, convert, plural
 
@@ -21,6 +21,12 @@ def on_calendar(history: History) -> bool:
         return False
     passes = history.origin is not None or SECONDS[history.unit] >= SECONDS["day"]
     return passes and convert(history.end, history.unit, "day") <= _LONGEST_DAYS
+
+
+def begins_at(history: History) -> float:
+    """The time from which a release's age is counted."""
+    failure = min(BEGINS_WITH, history.failures)
+    return float(history.times[history.counts.cumsum().searchsorted(failure)])
 
 
 def on_same_clock(earlier: Sequence[History], history: History) -> list[History]:

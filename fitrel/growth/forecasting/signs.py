@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitrel.growth.data import History
+from fitrel.growth.data import BEGINS_WITH, History
 from fitrel.inference.arrays import Floats
 from fitrel.units import convert
 
@@ -21,8 +21,6 @@ MOST_EARLIER = 10
 OWN_SIGNS = ("level", "last days", "last months", "age", "peak")
 FURTHER_SIGNS = ("present rate", "earlier surprise", "earlier level", "earlier size")
 SPREAD_SIGNS = ("constant", "level", "earlier scatter", "earlier number")
-# A release is as old as its fifth report, since a stray one may come years before the others.
-_BEGINS_WITH = 5
 _FADING = np.log(2) / np.array([30.0, 10.0, 90.0])
 _PEAK_DAYS = 60
 # Each release counts this much of the next.
@@ -70,7 +68,7 @@ def daily_totals(history: History) -> Floats:
 
 def beginning(totals: Floats) -> int:
     """The day from which a release's age is counted."""
-    return int(totals.searchsorted(min(_BEGINS_WITH, totals[-1]) - 1e-6))
+    return int(totals.searchsorted(min(BEGINS_WITH, totals[-1]) - 1e-6))
 
 
 def record_at(totals: Floats, day: int) -> Record:

@@ -73,13 +73,26 @@ def read_history(
     covariates: Sequence[str] = (),
 ) -> History | ObservedRates:
     """All rows as one history, or as observed rates if that is what they are."""
+    return read_with_tickets(sources, options, start=start, until=until, covariates=covariates)[0]
+
+
+def read_with_tickets(
+    sources: Source,
+    options: ReadOptions,
+    *,
+    start: Moment | None,
+    until: Moment | None,
+    covariates: Sequence[str],
+) -> tuple[History | ObservedRates, Table | None]:
+    """As `read_history`, with the rows that were counted if each is one dated failure."""
     table, kind, extras = _open(sources, options, covariates)
     if kind != "rates":
-        return _read(table, kind, Window(start, until, options.date_format), extras, False)[""]
+        history = _read(table, kind, Window(start, until, options.date_format), extras, False)[""]
+        return history, table if kind == "dated" else None
     for option, value in ((Options.start, start), (Options.until, until)):
         if value is not None:
             raise InputError(f"{option} does not apply to observed rates.", option=option)
-    return read_rates(table)
+    return read_rates(table), None
 
 
 def read_groups(

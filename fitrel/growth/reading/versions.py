@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fitrel.errors import Blamed, InputError, suggest
+from fitrel.growth.data import BEGINS_WITH
 from fitrel.growth.reading.columns import VALUES
 from fitrel.tables.cells import MISSING
 from fitrel.tables.names import quoted, quoted_list
@@ -16,8 +17,6 @@ from fitrel.tables.table import Table
 
 Versions = NDArray[np.object_]
 
-# A release begins with its fifth report, since a stray one may come years before the others.
-_BEGINS_WITH = 5
 # An earlier release with fewer reports shows no course.
 LEAST_REPORTS = 10
 _SEPARATORS = re.compile(r"[,;|\n]")
@@ -57,7 +56,7 @@ def releases_in_order(versions: Versions, dates: NDArray[np.generic]) -> dict[st
     """The number of tickets of each release, in the order in which their reports began."""
     tickets = pd.DataFrame({"version": versions, "date": dates})[versions != ""]
     ordered = tickets.sort_values("date").groupby("version")
-    began = ordered.head(_BEGINS_WITH).groupby("version")["date"].max().to_dict()
+    began = ordered.head(BEGINS_WITH).groupby("version")["date"].max().to_dict()
     sizes = ordered.size().to_dict()
     names = sorted(map(str, began), key=lambda name: (began[name], _sort_key(name)))
     return {name: int(sizes[name]) for name in names}

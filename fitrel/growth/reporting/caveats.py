@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from fitrel.errors import FitError
 from fitrel.growth.data import History
 from fitrel.growth.decisions.readiness import Readiness
+from fitrel.growth.forecasting.backtest import Check
 from fitrel.growth.formats import chance_text, k_text
 from fitrel.growth.options import Options
+from fitrel.growth.reporting.releases import release_notes
 from fitrel.inference.rounding import format_level, format_number, format_percent
 from fitrel.text import counted
 from fitrel.units import SECONDS, convert, plural, time_unit
@@ -30,7 +32,7 @@ _TIMED = (
 
 
 def warnings(readiness: Readiness) -> Iterator[str]:
-    history, estimates = readiness.history, readiness.estimates
+    history = readiness.history
     if history.failures < _FEW_FAILURES:
         yield (
             f"With only {history.failures} failures the forecast leans on what is usual for other "
@@ -41,11 +43,12 @@ def warnings(readiness: Readiness) -> Iterator[str]:
             f"{readiness.trend.spike:,.0f} failures were recorded at one time. If that was a "
             f"bulk import, give {Options.start} after it."
         )
-    missed = sum(not check.held for check in readiness.checks)
-    if missed >= max(2, 3 * (1 - readiness.level) * len(readiness.checks)):
+    yield from _miss_warnings(readiness)
+    prediction, target = readiness.prediction, readiness.target
+    if target and target.faults is not None and prediction.maturing and not prediction.bounded:
         yield (
-            f"{missed} of {len(readiness.checks)} earlier forecasts of this history would have "
-            f"missed. If testing or the product changed, try {Options.change}."
+            "The data do not bound the remaining faults, so this target's chance rests on an "
+            f"assumed fall. A {Options.target_rate} needs no such assumption."
         )
     if (assumed := readiness.assumed.k) is not None:
         seen = readiness.free_maturity.params["k"]
@@ -59,13 +62,41 @@ def warnings(readiness: Readiness) -> Iterator[str]:
     if max(readiness.level, (readiness.target and readiness.target.gate) or 0) > _SUREST:
         yield "A level or gate above 99% rests on a handful of simulated futures, so it is rough."
     yield from readiness.cautions
+    yield from _distance_warnings(readiness)
+
+
+def _distance_warnings(readiness: Readiness) -> Iterator[str]:
+    prediction, history, estimates = readiness.prediction, readiness.history, readiness.estimates
     lengths = {"The horizon": readiness.horizon}
     if "time_to_target" in estimates:
         lengths["The time to the target"] = estimates["time_to_target"].value or 0.0
     if readiness.release:
         lengths["The time to the cheapest release"] = float(readiness.release.time)
     for name, length in lengths.items():
-        yield from extrapolation(name, length, history.end)
+        if not prediction.runs_out:
+            yield from extrapolation(name, length, history.end)
+        elif prediction.foresight < length < math.inf:
+            yield f"{name} is over two years, which is further than such forecasts were checked."
+
+
+def _miss_warnings(readiness: Readiness) -> Iterator[str]:
+    if _too_many_missed(readiness.checks, readiness.level):
+        missed = sum(not check.held for check in readiness.checks)
+        advice = f" If testing or the product changed, try {Options.change}."
+        yield (
+            f"{missed} of {len(readiness.checks)} earlier forecasts of this history would have "
+            f"missed.{advice * (readiness.prediction.earlier is None)}"
+        )
+    checks = readiness.earlier_checks.values()
+    if _too_many_missed(checks, readiness.level):
+        yield (
+            f"This forecast would have missed for {sum(not it.held for it in checks)} of "
+            f"{len(checks)} earlier releases, so allow a wider range."
+        )
+
+
+def _too_many_missed(checks: Collection[Check], level: float) -> bool:
+    return sum(not check.held for check in checks) >= max(2, 3 * (1 - level) * len(checks))
 
 
 def calendar_cautions(history: History, options: Options) -> Iterator[str]:
@@ -97,20 +128,21 @@ def extrapolation(name: str, length: float, span: float) -> Iterator[str]:
 def notes(readiness: Readiness) -> Iterator[str]:
     """The terminal shows as many as fit, so the weightiest come first."""
     yield from _record_notes(readiness)
+    yield from release_notes(readiness)
     yield _backtest_note(readiness)
     yield from _assumption_notes(readiness)
     yield str(readiness.trend)
-    yield from _model_notes(readiness)
+    if not readiness.prediction.runs_out:
+        yield from _model_notes(readiness)
     if not readiness.history.end_given:
         yield (
             "Quiet time after the last record is evidence of a lower rate; "
             f"only {Options.until} adds it."
         )
-    yield (
-        f"Ranges in brackets are {format_level(readiness.level)} intervals. The forecast assumes "
-        "that testing goes on as hard as lately and that faults are fixed; its values are "
-        "medians."
-    )
+    ranges = f"Ranges in brackets are {format_level(readiness.level)} intervals"
+    yield f"{ranges}, and values are medians."
+    if not readiness.prediction.runs_out:
+        yield "The forecast assumes that testing goes on as hard as lately, with faults fixed."
 
 
 def _record_notes(readiness: Readiness) -> Iterator[str]:
@@ -145,16 +177,24 @@ def _assumption_notes(readiness: Readiness) -> Iterator[str]:
             "The forecast rate rises although the trend falls: on real projects a lull, or a "
             "record of few failures, is often followed by a new wave."
         )
-    if prediction.maturing:
+    if prediction.maturing and not prediction.runs_out:
+        subject = "Remaining faults assume"
+        if not prediction.bounded:
+            subject = "The data do not bound the remaining faults. Their figure in the JSON assumes"
         yield (
-            "Remaining faults assume that from now on k is at least "
+            f"{subject} that from now on k is at least "
             f"{readiness.assumed.least_k:g}, which overrides "
             f"{chance_text(prediction.futures.overridden)} of the forecast's weight. The faults "
             "within the horizon need no such assumption."
         )
     if readiness.fix_probability < 1:
         yield f"{format_percent(readiness.fix_probability, 3)} of failures are assumed to be fixed."
-    if readiness.release:
+    if readiness.release and prediction.runs_out:
+        yield (
+            "The costs count the reports against this release within the service life. Those fall "
+            "mainly because it is replaced, which a later release date would put off too."
+        )
+    elif readiness.release:
         yield (
             "The costs count the failures within the service life, on the same clock, with faults "
             "still being fixed and maturing going on as for remaining faults."

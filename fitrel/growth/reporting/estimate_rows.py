@@ -61,8 +61,8 @@ def _further_row(time: Estimate, unit: str | None) -> Row | None:
         return ("out of reach", "") if time.value == math.inf else None
     value, interval = _length_row(time, unit)
     if time.low == 0 and time.high == math.inf:
-        interval = "no upper limit"
-    return {0.0: "none", math.inf: "out of reach"}.get(float(time), value), interval
+        interval = "could be far longer"
+    return {0.0: "no more needed", math.inf: "out of reach"}.get(float(time), value), interval
 
 
 def _prior_row(n0: Estimate, unit: str | None) -> Row | None:
@@ -88,7 +88,7 @@ def _length_row(length: Estimate, unit: str | None) -> Row:
     value, low, high = float(length), length.low or 0.0, length.high or 0.0
     sizes = [size for size in (value, high, low) if 0 < size < math.inf]
     name, scale = readable_unit(sizes[0] if sizes else 0.0, unit)
-    middle, shortest, longest = format_interval(value * scale, low * scale, high * scale)
+    middle, shortest, longest = (format_number(it * scale, 2) for it in (value, low, high))
     units = plural(name)
     text = f"{middle} {name if middle == '1' else units}"
     if low == high:

@@ -17,6 +17,7 @@ from fitrel.growth.formats import (
     length_text,
     moment_text,
     rate_estimate_text,
+    rough_moment,
     target_text,
     whole,
 )
@@ -26,7 +27,7 @@ from fitrel.inference.rounding import format_level, format_number
 from fitrel.text import listed
 
 Mood = Literal["good", "neutral", "caution"]
-_LIKELY = 0.9
+LIKELY = 0.9
 # The least probability at which each is said of the target.
 _STATES = ((0.6, "is probably met"), (0.4, "is too close to call"), (0.1, "is probably not met"))
 
@@ -44,7 +45,7 @@ def verdict(maturing: str, target: Target | None, probability: float | None) -> 
         )
     if probability is None:
         return maturing, "caution" if mood == "caution" else "neutral"
-    if probability >= _LIKELY:
+    if probability >= LIKELY:
         return f"{maturing}; the target is met", "good" if mood == "good" else "neutral"
     state = next((words for least, words in _STATES if probability > least), "is not met")
     return f"{maturing}; the target {state}", "neutral" if mood == "good" else mood
@@ -52,7 +53,7 @@ def verdict(maturing: str, target: Target | None, probability: float | None) -> 
 
 def trend_words(readiness: Readiness) -> str:
     prediction = readiness.prediction
-    if not prediction.maturing:
+    if not prediction.maturing or (prediction.runs_out and not readiness.trend.falling):
         return "Not maturing yet"
     return "Maturing" if readiness.trend.falling else "Maturing by assumption only"
 
@@ -69,7 +70,7 @@ def findings(readiness: Readiness) -> list[str]:
         sentences.append(_group_finding(readiness))
     if isinstance(readiness.regression, Regression):
         sentences.append(_covariate_finding(readiness.regression, readiness.level))
-    return [*sentences, k_text(readiness.estimates["k"])]
+    return sentences if readiness.prediction.runs_out else [*sentences, _k_finding(readiness)]
 
 
 def gate_text(target: Target, probability: float | None, unit: str | None) -> str:
@@ -80,6 +81,16 @@ def gate_text(target: Target, probability: float | None, unit: str | None) -> st
     needed = f", and the gate needs {format_level(target.gate)}" if target.gate else ""
     chance = chance_text(probability, target.gate)
     return f"The chance that the target of {goal} is met now is {chance}{needed}"
+
+
+def _k_finding(readiness: Readiness) -> str:
+    k = readiness.estimates["k"]
+    if float(k) > 0 or not readiness.prediction.bounded:
+        return k_text(k)
+    return (
+        f"{k_text(k)} By that curve the faults would never run out: their count above rests on a "
+        "steeper fall of late."
+    )
 
 
 def _rate_finding(readiness: Readiness) -> str:
@@ -104,6 +115,8 @@ def _trend_phrase(readiness: Readiness) -> str:
             return "has fallen, with no failure in the later half of the history"
         lately = trend.later_score < -1
         return "is falling" if lately else "is falling overall, though not clearly of late"
+    if readiness.prediction.runs_out:
+        return "is not seen to fall yet, but will once this release is replaced"
     if maturing:
         return "is not seen to fall, but the assumed k says that it does"
     if trend.falling:
@@ -122,7 +135,11 @@ def _coming_finding(readiness: Readiness) -> str:
         sentence += f", which will uncover {count_text(estimates['next_faults'], 'fault')}"
     if not readiness.prediction.maturing:
         return f"{sentence}; the remaining faults cannot be counted until the rate falls."
+    if not readiness.prediction.bounded:
+        return f"{sentence}; the data do not bound the faults that remain in all."
     remaining = count_text(estimates["remaining_faults"], "fault")
+    if readiness.prediction.runs_out:
+        return f"{sentence}; in all, about {remaining} will still be reported against this release."
     verb = "remains" if whole(estimates["remaining_faults"]) == 1 else "remain"
     return f"{sentence}; if maturing goes on, about {remaining} {verb} in all."
 
@@ -135,7 +152,7 @@ def _target_finding(readiness: Readiness, target: Target) -> str:
         return f"{now}." if met else f"{now}; without a falling rate there is no release date."
     if time.value == math.inf:
         return f"{now}; at this pace it is out of reach."
-    sure = target.gate if target.gate and target.gate > 0.5 else _LIKELY
+    sure = target.gate if target.gate and target.gate > 0.5 else LIKELY
     surely = readiness.prediction.time_to(target, level=2 * sure - 1).high
     if not surely:
         return f"{now}."
@@ -153,8 +170,8 @@ def _target_finding(readiness: Readiness, target: Target) -> str:
 def _further_testing(readiness: Readiness, time: Estimate) -> str:
     history = readiness.history
     text = f"about another {length_estimate_text(time, history.unit)}"
-    date = iso_date(history, history.end + float(time), closing=True)
-    return f"{text}, on {date}" if date else text
+    date = rough_moment(history, float(time), readiness.prediction.foresight)
+    return f"{text}, around {date}" if date else text
 
 
 def _cost_finding(readiness: Readiness) -> str:

@@ -56,7 +56,8 @@ def fit_report(fit: ModelFit) -> Report:
 
 def title(read: Provenance) -> str:
     named = read.source != Provenance().source
-    return f"Reliability growth: {read.source}" if named else "Reliability growth"
+    release = f", {read.details['release']}" if "release" in read.details else ""
+    return f"Reliability growth: {read.source}{release}" if named else "Reliability growth"
 
 
 def account(history: History) -> Provenance:

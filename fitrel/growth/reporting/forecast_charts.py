@@ -38,7 +38,7 @@ def cumulative_chart(
     clock = Clock.of(whole, whole.end + aheads[-1])
     layers = [
         clock.record(),
-        *_fan(
+        *fan(
             clock.x(whole.end + aheads),
             lambda probabilities: whole.failures + prediction.failure_fan(aheads, probabilities),
             level,
@@ -61,9 +61,7 @@ def cumulative_chart(
 
 def rate_chart(readiness: Readiness) -> Chart:
     history, target = readiness.history, readiness.target
-    reach = readiness.horizon
-    if target and (time := readiness.estimates["time_to_target"].value) and time < 2 * history.end:
-        reach = max(reach, 1.15 * time)
+    reach = readiness.reach
     clock = Clock.of(history, history.end + reach)
     # The band starts halfway, to show how the estimate of the present comes about.
     past = np.linspace(-history.end / 2, 0, _FAN_POINTS, endpoint=False)
@@ -72,7 +70,7 @@ def rate_chart(readiness: Readiness) -> Chart:
     recorded = np.append(rates, rates[-1]) / clock.scale
     layers = [
         Series(clock.x(edges), recorded, "Recorded", style="steps", tone="data"),
-        *_fan(
+        *fan(
             clock.x(history.end + aheads),
             lambda probabilities: (
                 readiness.prediction.rate_fan(aheads, probabilities) / clock.scale
@@ -168,7 +166,7 @@ def cost_chart(history: History, release: Release) -> Chart:
     )
 
 
-def _fan(x: ArrayLike, quantiles: Callable[[list[float]], Floats], level: float) -> list[Layer]:
+def fan(x: ArrayLike, quantiles: Callable[[list[float]], Floats], level: float) -> list[Layer]:
     """The interval at `level`, a narrower one inside it, and the median."""
     levels = [level, 0.5] if level > 0.5 else [level]
     tails = [round((1 + sign * each) / 2, 12) for each in levels for sign in (-1, 1)]

@@ -7,9 +7,10 @@ from collections.abc import Iterator
 from fitrel.growth.decisions.gate import gate_passed
 from fitrel.growth.decisions.readiness import Readiness
 from fitrel.growth.fitting.covariates import Regression
-from fitrel.growth.formats import iso_date, length_text
-from fitrel.growth.reporting import caveats, findings, fit_charts, forecast_charts
+from fitrel.growth.formats import iso_date, length_text, rough_moment
+from fitrel.growth.reporting import caveats, findings, fit_charts, forecast_charts, releases
 from fitrel.growth.reporting.estimate_rows import worded_rows
+from fitrel.growth.reporting.first_screen import first_screen
 from fitrel.growth.reporting.fit_report import (
     PARAMETER_LABELS,
     account,
@@ -37,15 +38,19 @@ def forecast_report(readiness: Readiness) -> Report:
         at = readiness.change.at
         moment = None if at is None else iso_date(whole, at) or at + whole.offset
         read = read.with_details(change=moment)
+    wording = worded_rows(readiness.estimates, readiness.history.end, whole.unit, gate)
+    if readiness.prediction.maturing and not readiness.prediction.bounded:
+        wording["remaining_faults"] = "not bounded by the data", ""
     return Report(
         command="growth",
         title=title(whole.provenance),
         verdict=verdict,
         mood=mood,
+        screen=first_screen(readiness),
         findings=findings.findings(readiness),
         estimates=readiness.estimates,
         labels=_labels(readiness),
-        wording=worded_rows(readiness.estimates, readiness.history.end, whole.unit, gate),
+        wording=wording,
         percent=("target_probability",),
         tables=[table for table in _tables(readiness) if table.rows or table.key == "backtest"],
         make_figures=lambda: list(_figures(readiness)),
@@ -71,12 +76,14 @@ def forecast_labels(horizon: str) -> dict[str, str]:
 def _labels(readiness: Readiness) -> dict[str, str]:
     labels = forecast_labels(length_text(readiness.horizon, readiness.history.unit))
     labels |= {
-        "time_to_target": "Further testing until that is 50%",
+        "time_to_target": "Testing until an even chance",
         "next_faults": "Faults that they uncover" if readiness.fix_probability < 1 else "",
         "release_time": "Further testing of least cost",
         "release_cost": "Expected cost then",
         "release_now_cost": "Expected cost of releasing now",
     }
+    if readiness.prediction.runs_out:
+        labels |= {"remaining_faults": "Still to be reported in all", "k": "", "n0": ""}
     if readiness.chosen is not readiness.maturity:
         labels |= {
             name: f"{readiness.model}: {name.replace('_', ' ')}" for name in readiness.chosen.params
@@ -85,14 +92,22 @@ def _labels(readiness: Readiness) -> dict[str, str]:
 
 
 def _figures(readiness: Readiness) -> Iterator[Figure]:
-    prediction, horizon, level = readiness.prediction, readiness.horizon, readiness.level
-    yield forecast_charts.cumulative_chart(prediction, horizon, level, readiness.change)
-    yield forecast_charts.rate_chart(readiness)
+    prediction, reach, level = readiness.prediction, readiness.reach, readiness.level
+    totals = forecast_charts.cumulative_chart(prediction, reach, level, readiness.change)
+    rates = forecast_charts.rate_chart(readiness)
+    main, second = (
+        (rates, totals) if readiness.target and readiness.target.rate else (totals, rates)
+    )
+    yield main
+    if prediction.earlier:
+        yield releases.overlay_chart(readiness)
+    yield second
     if any(group.next_faults for group in readiness.groups):
         yield forecast_charts.groups_chart(readiness)
     if readiness.release:
         yield forecast_charts.cost_chart(readiness.history, readiness.release)
-    yield fit_charts.profile_chart(readiness.free_maturity, readiness.assumed.k)
+    if not prediction.runs_out:
+        yield fit_charts.profile_chart(readiness.free_maturity, readiness.assumed.k)
     if readiness.checks:
         yield forecast_charts.backtest_chart(readiness)
     if readiness.chosen is not readiness.maturity:
@@ -104,6 +119,7 @@ def _figures(readiness: Readiness) -> Iterator[Figure]:
 
 def _tables(readiness: Readiness) -> Iterator[ReportTable]:
     yield _groups_table(readiness)
+    yield releases.versions_table(readiness.versions)
     if readiness.target and readiness.history.origin is not None:
         yield _dates_table(readiness, "time_to_target", "target_dates", "When the target is met")
     if readiness.release and readiness.history.origin is not None:
@@ -111,6 +127,7 @@ def _tables(readiness: Readiness) -> Iterator[ReportTable]:
     if isinstance(readiness.regression, Regression):
         yield _covariates_table(readiness.regression)
     yield _forecast_table(readiness)
+    yield releases.earlier_table(readiness)
     yield _backtest_table(readiness)
     yield parameters_table(readiness.chosen)
     yield models_table(readiness.comparison)
@@ -134,6 +151,8 @@ def _dates_table(readiness: Readiness, estimate: str, key: str, heading: str) ->
         if ahead is not None:
             date = iso_date(history, history.end + ahead, closing=True)
             row: dict[str, Cell] = {"case": name, "date": date, "time": ahead}
+            around = rough_moment(history, ahead, readiness.prediction.foresight)
+            row["around"] = around or (date and "now")
             if estimate == "time_to_target":
                 # A time of 0 is reached with all the chance that there is already.
                 now = float(readiness.estimates["target_probability"])
@@ -146,7 +165,8 @@ def _dates_table(readiness: Readiness, estimate: str, key: str, heading: str) ->
         title=heading,
         rows=rows,
         labels={
-            "time": f"Further {plural(history.unit or 'day')}",
+            "date": "",
+            "time": "",
             "probability": "Chance that it is met by then",
         },
         percent=("probability",),
@@ -175,7 +195,7 @@ def _forecast_table(readiness: Readiness) -> ReportTable:
         title="The forecast, step by step",
         rows=rows,
         labels={
-            "ahead": f"Further {plural(unit)}",
+            "ahead": "" if history.origin is not None else f"Further {plural(unit)}",
             "until": "Until" if history.origin is not None else "",
             "failures": "Failures by then",
             "rate": f"Rate per {unit}",
@@ -226,12 +246,13 @@ def _groups_table(readiness: Readiness) -> ReportTable:
         rows=rows,
         labels={
             "next_faults": f"Faults in the next {horizon}",
+            "remaining_faults": "Still to be reported" * readiness.prediction.runs_out,
             "current_rate": "",
             "k": "",
             "target_probability": "Meets the target",
         },
         percent=("target_probability",),
-        caption=f"Remaining faults are counted only where the rate is falling.{start}",
+        caption=f"Each group is forecast from its own failures.{start}",
         headline=True,
     )
 

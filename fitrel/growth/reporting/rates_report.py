@@ -21,13 +21,16 @@ from fitrel.growth.options import Options, Target
 from fitrel.growth.reporting.caveats import extrapolation
 from fitrel.growth.reporting.estimate_rows import worded_rows
 from fitrel.growth.reporting.findings import gate_text, verdict
+from fitrel.growth.reporting.first_screen import chance_tile, target_verdict
 from fitrel.growth.reporting.fit_report import title
 from fitrel.growth.reporting.forecast_report import forecast_labels
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_level
+from fitrel.report import tiles
 from fitrel.report.charts import Axis, Band, Chart, Rule, Series
 from fitrel.report.document import ReportTable
 from fitrel.report.report import Report
+from fitrel.report.screen import FirstScreen, Tile
 from fitrel.units import plural
 
 _NO_GROWTH = "the rates are not shown to fall"
@@ -65,6 +68,7 @@ def rates_report(
         title=title(data.provenance),
         verdict=headline,
         mood=mood,
+        screen=_first_screen(fit, estimates, target, maturing),
         findings=findings,
         estimates=estimates,
         wording=worded_rows(
@@ -85,6 +89,33 @@ def rates_report(
         ],
         input=data.provenance,
         passed=gate_passed(target, probability),
+    )
+
+
+def _first_screen(
+    fit: RateCurve, estimates: dict[str, Estimate], target: Target | None, maturing: bool
+) -> FirstScreen:
+    unit, rate = fit.data.unit or "time unit", estimates["current_rate"]
+    trend = "Slowing" if maturing else "Not slowing yet"
+    words = f"{trend}: the failure rate is now {tiles.rough_rate(float(rate), unit)}"
+    remaining = tiles.count_tile("Faults that remain", estimates["remaining_faults"])
+    if estimates["remaining_faults"].value == math.inf:
+        remaining = Tile(remaining.label, tiles.UNKNOWN, "the data do not bound them")
+    shown = [tiles.rate_tile("Failure rate now", rate, unit), remaining]
+    if target is None:
+        doubled = fit.rate(float(fit.data.lengths[-1]))
+        shown.insert(1, tiles.rate_tile("After as much testing again", doubled, unit))
+    else:
+        chance, time = estimates["target_probability"].value, estimates["time_to_target"]
+        shown.insert(0, tiles.length_tile("Further testing to the target", time, unit))
+        if chance is not None or target.gate:
+            words = target_verdict(target, chance)
+            shown.insert(0, chance_tile(target, chance))
+    return FirstScreen(
+        verdict=words,
+        tiles=shown,
+        lead=f"This follows a line through {fit.data.rates.size} measured rates.",
+        next_step="Measure the rate again after a much longer test.",
     )
 
 

@@ -9,18 +9,19 @@ from benchmarks.growth_calibration import against_truth, bias, coverage
 from benchmarks.growth_simulation import Scenario
 from fitrel.growth import History
 from fitrel.growth.forecasting.backtest import backtest
+from fitrel.growth.forecasting.forecast import predict
 
 
 def test_checks_cover_successive_stretches():
     counts = np.arange(40, 0, -1)
-    checks = backtest(History.from_counts(counts))
+    checks = backtest(predict(History.from_counts(counts)))
     assert [(it.cut, it.until) for it in checks] == [(16, 20), (20, 25), (25, 32), (32, 40)]
     assert [it.actual for it in checks] == [90, 90, 84, 36]
     assert checks[0].seen == counts[:16].sum()
 
 
 def test_a_check_does_not_see_what_follows_its_cut():
-    calm, stormy = (backtest(History.from_counts([5] * 16 + [n] * 4))[-1] for n in (5, 90))
+    calm, stormy = (backtest(predict(History.from_counts([5] * 16 + [n] * 4)))[-1] for n in (5, 90))
     assert calm.forecast == stormy.forecast
     assert (calm.held, stormy.held) == (True, False)
 
@@ -34,7 +35,7 @@ def test_a_check_does_not_see_what_follows_its_cut():
     ],
 )
 def test_too_little_history_gives_no_checks(history):
-    assert backtest(history) == []
+    assert backtest(predict(history)) == []
 
 
 def test_calibration_on_the_bundled_histories():
