@@ -37,6 +37,8 @@ COMMANDS = [
     "growth dmetrics1 --covariate test_cases --model goel-okumoto",
     "growth musa-sys40 --test-cost 100/day --failure-cost 5000 --service-life 2y",
     "growth musa-sys1g --change 50",
+    "growth titanium-alloy",
+    "growth titanium-sdk --release 6.0 --until 2016-11-01 --target-rate 1/week",
     "claims swiss-liability --frequency 11 --layer 500000:1000000 --exceed 1e6",
     "claims claims-german.csv --model gpd --threshold auto",
     "claims swiss-liability --failures-from jira.csv --harm-share 1%",

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from fitrel.errors import FitError
 from fitrel.growth.data import History, Version
 from fitrel.growth.decisions.ranking import Group
@@ -82,6 +84,19 @@ class Readiness:
     @cached_property
     def earlier_checks(self) -> dict[int, Check]:
         return backtest_earlier(self.prediction, self.horizon, self.level)
+
+    @cached_property
+    def past_peak(self) -> bool:
+        """Whether a release's rate is clearly below its highest, which a trend test sees late."""
+        if not self.prediction.runs_out:
+            return False
+        times = np.linspace(-self.history.end / 2, 0, 13)
+        medians, highs = self.prediction.rate_fan(times, [0.5, 0.975])
+        return bool(highs[-1] < medians.max())
+
+    @property
+    def slowing(self) -> bool:
+        return self.trend.falling or self.past_peak
 
     @cached_property
     def reach(self) -> float:

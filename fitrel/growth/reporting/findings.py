@@ -53,9 +53,9 @@ def verdict(maturing: str, target: Target | None, probability: float | None) -> 
 
 def trend_words(readiness: Readiness) -> str:
     prediction = readiness.prediction
-    if not prediction.maturing or (prediction.runs_out and not readiness.trend.falling):
+    if not prediction.maturing or (prediction.runs_out and not readiness.slowing):
         return "Not maturing yet"
-    return "Maturing" if readiness.trend.falling else "Maturing by assumption only"
+    return "Maturing" if readiness.slowing else "Maturing by assumption only"
 
 
 def findings(readiness: Readiness) -> list[str]:
@@ -115,6 +115,8 @@ def _trend_phrase(readiness: Readiness) -> str:
             return "has fallen, with no failure in the later half of the history"
         lately = trend.later_score < -1
         return "is falling" if lately else "is falling overall, though not clearly of late"
+    if readiness.past_peak:
+        return "is past its peak"
     if readiness.prediction.runs_out:
         return "is not seen to fall yet, but will once this release is replaced"
     if maturing:

@@ -15,7 +15,7 @@ from fitrel.growth.forecasting.signs import MOST_EARLIER
 from fitrel.growth.formats import chance_text, iso_date, rough_moment, target_text
 from fitrel.growth.options import Options, Target
 from fitrel.growth.reporting.findings import LIKELY, trend_words, verdict
-from fitrel.growth.reporting.time_axis import Clock
+from fitrel.growth.reporting.time_axis import Clock, rate_unit
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_level
 from fitrel.options.spelling import FrontEnd, front_end
@@ -25,7 +25,8 @@ from fitrel.text import counted
 from fitrel.units import convert
 
 _STEPS = 24
-_PERIODS = ("week", "month", "year")
+# A lower rate reads better as the time between failures.
+_RARE = 0.1
 _EVEN_CHANCE = "Even chance of meeting it"
 _FEW_FAILURES = 15
 _ODDS = (
@@ -83,7 +84,7 @@ def _step(readiness: Readiness, ahead: float, fixed: list[Tile]) -> Step:
         coming = prediction.failures(ahead, readiness.level)
         until = f"by {label}" if is_date else f"in the next {label}"
         number = tiles.rough_count(float(coming))
-        trend = "Slowing" if readiness.trend.falling else "Not slowing yet"
+        trend = "Slowing" if readiness.slowing else "Not slowing yet"
         words = f"{trend}: about {number} more failure{'s' * (number != '1')} {until}"
         mood = verdict(trend_words(readiness), None, None)[1]
         shown = [tiles.count_tile(f"Failures {until}", coming), rate]
@@ -121,15 +122,13 @@ def chance_tile(target: Target, chance: float | None, when: str = "now") -> Tile
 def _rate_tile(readiness: Readiness, ahead: float) -> Tile:
     rate = readiness.prediction.rate(ahead, readiness.level)
     label = "Failure rate then" if ahead else "Failure rate now"
-    now, unit = float(readiness.estimates["current_rate"]), readiness.prediction.unit
-    # One unit serves every step and both bounds, so that they can be compared at a glance.
-    periods = [unit, *(_PERIODS if on_calendar(readiness.history) else ())]
-    for period in periods:
-        scale = 1.0 if period == unit else convert(1, period, unit)
-        if now * scale >= 1 or period == "year":
-            scaled = {end: getattr(rate, end) * scale for end in ("value", "low", "high")}
-            return tiles.number_tile(label, replace(rate, **scaled), f"per {period}")
-    return tiles.rate_tile(label, rate, unit)
+    now = float(readiness.estimates["current_rate"])
+    # One unit serves every step and both bounds, so that they compare at a glance.
+    unit, scale = rate_unit(readiness.history, now)
+    if now / scale < _RARE:
+        return tiles.rate_tile(label, rate, readiness.prediction.unit)
+    scaled = {end: getattr(rate, end) / scale for end in ("value", "low", "high")}
+    return tiles.number_tile(label, replace(rate, **scaled), f"per {unit}")
 
 
 def _fixed_tiles(readiness: Readiness) -> list[Tile]:
@@ -197,7 +196,8 @@ def _lead(readiness: Readiness) -> str:
     seen = f"{counted(history.failures, 'failure')} in "
     seen += tiles.rough_length(history.end, prediction.unit)
     trend = {"falling": "is falling", "rising": "has risen", "unclear": "shows no clear fall"}
-    lead = f"After {seen}, the rate {trend[readiness.trend.direction]}."
+    course = "is past its peak" if readiness.past_peak else trend[readiness.trend.direction]
+    lead = f"After {seen}, the rate {course}."
     if number := len(prediction.earlier or ()):
         used = min(number, MOST_EARLIER) if prediction.runs_out else number
         lead += f" The forecast draws on {counted(used, 'earlier release')}."
@@ -209,7 +209,7 @@ def _lead(readiness: Readiness) -> str:
 
 
 def _next_step(readiness: Readiness) -> str:
-    backlog = " For open bugs, use `fitrel release`."
+    backlog = " For open bugs, use fitrel release."
     return _most_telling(readiness) + backlog * readiness.has_closings
 
 

@@ -14,7 +14,7 @@ from fitrel.growth.decisions.release_cost import Release
 from fitrel.growth.fitting.change_point import Change
 from fitrel.growth.forecasting.forecast import Prediction
 from fitrel.growth.formats import length_text, readable_unit
-from fitrel.growth.reporting.time_axis import Clock
+from fitrel.growth.reporting.time_axis import Clock, rate_unit
 from fitrel.inference.arrays import Floats
 from fitrel.inference.rounding import format_level
 from fitrel.options import DEFAULT_LEVEL
@@ -63,25 +63,26 @@ def rate_chart(readiness: Readiness) -> Chart:
     history, target = readiness.history, readiness.target
     reach = readiness.reach
     clock = Clock.of(history, history.end + reach)
+    unit, scale = rate_unit(history, float(readiness.estimates["current_rate"]))
     # The band starts halfway, to show how the estimate of the present comes about.
     past = np.linspace(-history.end / 2, 0, _FAN_POINTS, endpoint=False)
     aheads = np.append(past, np.linspace(0, reach, _FAN_POINTS))
     edges, rates = _recorded_rates(history)
-    recorded = np.append(rates, rates[-1]) / clock.scale
+    recorded = np.append(rates, rates[-1]) / scale
     layers = [
         Series(clock.x(edges), recorded, "Recorded", style="steps", tone="data"),
         *fan(
             clock.x(history.end + aheads),
             lambda probabilities: (
-                readiness.prediction.rate_fan(aheads, probabilities) / clock.scale
+                readiness.prediction.rate_fan(aheads, probabilities) / scale
             ),
             readiness.level,
         ),
     ]
-    lowest = min(recorded.min(), float(readiness.estimates["current_rate"]) / clock.scale)
+    lowest = min(recorded.min(), float(readiness.estimates["current_rate"]) / scale)
     if target and target.rate:
-        layers.append(Rule("y", target.rate / clock.scale, "Target"))
-        lowest = min(lowest, target.rate / clock.scale)
+        layers.append(Rule("y", target.rate / scale, "Target"))
+        lowest = min(lowest, target.rate / scale)
     layers.append(Rule("x", clock.x(history.end), "Now", tone="muted"))
     # A fan that plunges would flatten everything else.
     floor, drawn = max(lowest / 30, recorded.min() * 1e-9), layers[1]
@@ -95,7 +96,7 @@ def rate_chart(readiness: Readiness) -> Chart:
             "factors."
         ),
         x=clock.axis,
-        y=Axis(f"Failures per {clock.unit}", log=True, low=floor if plunges else None),
+        y=Axis(f"Failures per {unit}", log=True, low=floor if plunges else None),
         layers=layers,
     )
 

@@ -112,7 +112,8 @@ def _figures(readiness: Readiness) -> Iterator[Figure]:
         yield forecast_charts.backtest_chart(readiness)
     if readiness.chosen is not readiness.maturity:
         yield fit_charts.fit_chart(readiness.chosen)
-    yield fit_charts.residual_chart(readiness.chosen)
+    if readiness.chosen is not readiness.maturity or not prediction.runs_out:
+        yield fit_charts.residual_chart(readiness.chosen)
     if isinstance(readiness.regression, Regression):
         yield fit_charts.covariate_chart(readiness.maturity, readiness.regression)
 

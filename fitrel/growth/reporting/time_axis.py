@@ -6,9 +6,22 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fitrel.growth.data import History
+from fitrel.growth.forecasting.earlier import on_calendar
 from fitrel.growth.formats import readable_unit
 from fitrel.report.charts import Axis, Series
-from fitrel.units import plural, time_unit
+from fitrel.units import SECONDS, convert, plural, time_unit
+
+
+def rate_unit(history: History, rate: float) -> tuple[str, float]:
+    """The unit in which a rate reads best, and how many of that unit make one of the clock's.
+
+    On a calendar it is the shortest period that holds a failure.
+    """
+    if not on_calendar(history) or (unit := history.unit) is None:
+        return readable_unit(history.end, history.unit)
+    periods = [unit, *(it for it in ("week", "month", "year") if SECONDS[it] > SECONDS[unit])]
+    best = next((it for it in periods if rate * convert(1, it, unit) >= 1), periods[-1])
+    return best, convert(1, unit, best)
 
 
 @dataclass(frozen=True)
