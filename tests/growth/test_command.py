@@ -17,9 +17,9 @@ HISTORIES = [name for name, it in catalogue().items() if it.command == "growth" 
 def test_the_main_job(cli, tmp_path):
     outcome = cli("growth", "musa-sys40", "--target-mtbf", "5e6", "-o", tmp_path / "report.html")
     assert outcome.status == 0
-    assert len(outcome.out.splitlines()) <= 36
+    assert len(outcome.out.splitlines()) <= 24
     text = " ".join(outcome.out.split())
-    for phrase in ("Maturing", "5,000,000 seconds (58 days)", "k is 0.21", "one failure in"):
+    for phrase in ("5% chance", "5,000,000 seconds (58 days)", "the rate is falling"):
         assert phrase in text
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "Would earlier forecasts have held?" in page
@@ -84,7 +84,8 @@ def test_target_dates_count_from_the_last_day(cli):
     median = report["tables"]["target_dates"][1]
     days = report["estimates"]["time_to_target"]["value"]
     assert median["date"] == str(date(2025, 7, 26) + timedelta(days=days))
-    assert median["date"] in " ".join(report["findings"])
+    assert median["around"] == f"{date.fromisoformat(median['date']):%B %Y}"
+    assert median["around"] in " ".join(report["findings"])
     assert any("--until" in note for note in report["notes"])
 
 

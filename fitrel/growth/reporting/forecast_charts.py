@@ -73,9 +73,7 @@ def rate_chart(readiness: Readiness) -> Chart:
         Series(clock.x(edges), recorded, "Recorded", style="steps", tone="data"),
         *fan(
             clock.x(history.end + aheads),
-            lambda probabilities: (
-                readiness.prediction.rate_fan(aheads, probabilities) / scale
-            ),
+            lambda probabilities: readiness.prediction.rate_fan(aheads, probabilities) / scale,
             readiness.level,
         ),
     ]

@@ -84,7 +84,7 @@ def test_the_answer_dates_an_even_chance_and_the_gate():
     assert float(outlook.target_probability(rate="1/20d", ahead=days)) == pytest.approx(0.8, 0.01)
     even, gate = report.findings[2].split("; it reaches 80% after")
     assert "reaches 50% after" in even
-    assert str(date(2025, 7, 26) + timedelta(days=days)) in gate
+    assert f"around {date(2025, 7, 26) + timedelta(days=days):%B %Y}" in gate
 
 
 def test_a_date_that_is_today_has_the_chance_of_today():
@@ -98,7 +98,7 @@ def test_a_date_that_is_today_has_the_chance_of_today():
 
 def test_until_is_offered_however_full_the_screen(cli):
     options = ("growth", JIRA, "--by", "Component/s", "--target-rate", "1/week")
-    assert "2025-07-25; --until would add any quiet time" in " ".join(cli(*options).out.split())
+    assert "with --until: quiet time is evidence" in " ".join(cli(*options).out.split())
     assert "--until" not in cli(*options, "--until", "2025-08-15").out
 
 
@@ -157,5 +157,5 @@ def test_the_table_has_words_where_the_json_has_infinity():
     assert estimates["k"]["value"] == estimates["n0"]["value"] == "Infinity"
     assert estimates["current_rate"]["unit"] == "per second"
     assert f"Failure rate now {86_400 * estimates['current_rate']['value']:.2g} per day" in text
-    for words in ("k exponential decay", "n0 not determined", "no upper limit", "1 failure 0 to"):
+    for words in ("k exponential decay", "n0 not determined", "far longer", "1 failure 0 to"):
         assert words in text

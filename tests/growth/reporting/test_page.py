@@ -12,7 +12,8 @@ def test_the_page_shows_the_verdict_and_the_figures(cli, page, tmp_path):
     report = cli("growth", "musa-sys40", "--target-mtbf", "5e6", "--json", "-o", path).json
     page.set_viewport_size({"width": 360, "height": 740})
     page.goto(path.as_uri())
-    assert page.inner_text("#verdict") == "Maturing; the target is not met"
+    page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
+    assert page.inner_text("#verdict") == "Very unlikely: 5% chance that the target is met now"
     assert page.locator("#findings p").all_inner_texts() == report["findings"]
     # The published maximum-likelihood k of this history is 0.207.
     assert "0.21" in page.locator("#numbers tr", has_text="Maturity exponent k").inner_text()
@@ -34,7 +35,8 @@ def test_markup_in_a_column_and_a_group_stays_text(cli, page, tmp_path):
     outcome = cli("growth", source, "--column", "time=<script>", "--by", "part", "-o", path)
     assert outcome.status == 0
     page.goto(path.as_uri())
-    assert page.locator("script").count() == 0
+    page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
+    assert "document.title" not in "".join(page.locator("script").all_text_contents())
     assert page.title().startswith("Reliability growth")
     assert "time = '<script>'" in page.inner_text("#input")
     assert SCRIPT in page.inner_text("#findings")
