@@ -41,6 +41,8 @@ COMMANDS = [
     "growth titanium-sdk --release 6.0 --until 2016-11-01 --target-rate 1/week",
     "claims swiss-liability --frequency 11 --layer 500000:1000000 --exceed 1e6",
     "claims claims-german.csv --model gpd --threshold auto",
+    "claims claims-dated.csv --exposure policies.csv --layer 20000:30000 --reinstatements 1@100%",
+    "claims claims-triangle.csv",
     "claims swiss-liability --failures-from jira.csv --harm-share 1%",
     "life meeker_ic --at 1000 --horizon 1y --burn-in 48h --warranty 1y",
     "life bearings --planned-cost 1 --unplanned-cost 10",

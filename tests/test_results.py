@@ -13,6 +13,7 @@ import fitrel
 from fitrel import claims, coverage, fleet, growth, life, plan, release, subjects, system
 from fitrel.report.result import Result
 from tests.stored_reports import COMMANDS
+from tests.surface import EXAMPLES as FILES
 from tests.surface import MODULES
 
 
@@ -30,6 +31,7 @@ EXAMPLES = {
     growth.Forecast: lambda: growth.forecast(growth.load("musa-sys40")),
     claims.Fit: _claims_fit,
     claims.Forecast: lambda: claims.forecast(_claims_fit(), 11),
+    claims.LateReports: lambda: claims.late_reports(FILES / "claims-triangle.csv"),
     life.Fit: lambda: life.fit(life.load("bearings")),
     life.Forecast: lambda: life.forecast(life.fit(life.load("meeker_ic")), "1y"),
     fleet.Fit: lambda: fleet.fit(fleet.load("simulated-pumps")),

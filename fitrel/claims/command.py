@@ -1,21 +1,28 @@
 """The claims command, from its options to its report."""
 
-from fitrel.claims.data import ClaimList, parse_day
-from fitrel.claims.fitting.comparison import fit_tail
+from contextlib import suppress
+
+from fitrel.claims.data import ClaimList, CountedClaims
+from fitrel.claims.fitting.default import fit_claims
 from fitrel.claims.fitting.fit import TailFit
 from fitrel.claims.fitting.groups import Groups
 from fitrel.claims.forecasting.counts import MixedPoisson, SimulatedCounts
-from fitrel.claims.forecasting.forecast import TotalLoss, year_from_dates
-from fitrel.claims.options import COMMAND, Options, Threshold
+from fitrel.claims.forecasting.forecast import TotalLoss
+from fitrel.claims.forecasting.numbers import Counting, Numbers, count_listed, count_unpriced
+from fitrel.claims.options import ANNUAL_TERMS, COMMAND, Options, Threshold
 from fitrel.claims.reading.columns import ROLES
+from fitrel.claims.reading.exposure import read_counting
 from fitrel.claims.reading.loader import read_claims
+from fitrel.claims.reporting.late import late_report
 from fitrel.claims.reporting.report import Questions, build_report
-from fitrel.errors import FitError
+from fitrel.errors import InputError
 from fitrel.provenance import Provenance
 from fitrel.report.report import Report
 from fitrel.tables.reader import Source
 
 __all__ = ["ROLES", "report", "run"]
+
+_NEED_AMOUNTS = ("threshold", "model", "frequency", "layer", "exceed", "inflation", "failures_from")
 
 
 def run(source: Source, options: Options) -> Report:
@@ -26,13 +33,18 @@ def run(source: Source, options: Options) -> Report:
 
         release = forecast_release(source, options)
     claims, members = read_claims(source, options, options.net_of_deductible)
+    # For a release, the period is that of the failures.
+    counting = Counting() if release else read_counting(options)
+    if not isinstance(claims, ClaimList):
+        return _without_amounts(claims, counting, options)
+    claims, members = claims.within(counting.start, counting.until), _within(members, counting)
     if options.inflation is not None:
         claims, members = _indexed(claims, members, options.inflation, options.threshold)
-    fit = fit_tail(claims, options.model, options.threshold, options.level)
+    fit = fit_claims(claims, options.model, options.threshold, options.level)
     groups = Groups.of(options.by, fit, members) if options.by else None
-    questions = Questions(options.layer, options.exceed)
+    questions = Questions(options.covers(), options.exceed)
     if release is None:
-        year, provenance = _year(fit, options)
+        year, provenance = _year(fit, counting, options)
         return build_report(fit, year, questions, groups=groups, provenance=provenance)
     return build_report(
         fit,
@@ -45,6 +57,28 @@ def run(source: Source, options: Options) -> Report:
 
 
 report = COMMAND.as_function(run)
+
+
+def _without_amounts(claims: CountedClaims, counting: Counting, options: Options) -> Report:
+    for option in (Options.declared[name] for name in _NEED_AMOUNTS):
+        if options.has(option):
+            raise InputError(
+                f"{option} needs the amounts of single claims, and {claims.provenance.source} only "
+                "counts them. Leave it out, or give a list with amounts and report dates.",
+                option=option,
+            )
+    claims = claims.within(counting.start, counting.until)
+    late, observed = count_unpriced(claims, counting)
+    return late_report(late, observed, counting.added_to(claims.provenance), options.level)
+
+
+def _within(members: dict[str, ClaimList], counting: Counting) -> dict[str, ClaimList]:
+    """The groups that have claims in the period."""
+    kept = {}
+    for name, group in members.items():
+        with suppress(InputError):
+            kept[name] = group.within(counting.start, counting.until)
+    return kept
 
 
 def _indexed(
@@ -61,16 +95,18 @@ def _indexed(
     return whole, {name: group.indexed(inflation, day) for name, group in members.items()}
 
 
-def _year(fit: TailFit, options: Options) -> tuple[TotalLoss | None, Provenance]:
+def _year(
+    fit: TailFit, counting: Counting, options: Options
+) -> tuple[TotalLoss | None, Provenance]:
     """The year, if one was asked for or the dates give one."""
-    claims = fit.data
+    claims, numbers = fit.data, Numbers()
     if options.frequency is not None:
-        return TotalLoss(fit, MixedPoisson(options.frequency)), claims.provenance
-    start = parse_day(options.start, Options.start)
-    until = parse_day(options.until, Options.until, last=True)
-    if claims.dates is None and start is None and until is None:
-        return None, claims.provenance
-    try:
-        return year_from_dates(fit, start, until), claims.provenance
-    except FitError as error:
-        return None, claims.provenance.with_warnings(f"No annual figures. {error}")
+        late = None if claims.reported is None else count_listed(claims, counting).late
+        return TotalLoss(fit, MixedPoisson(options.frequency), None, late), claims.provenance
+    has_terms = any(map(options.has, ANNUAL_TERMS))
+    if claims.dates is not None or has_terms or counting != Counting():
+        numbers = count_listed(claims, counting, strict=has_terms)
+    provenance = counting.added_to(claims.provenance).with_warnings(*numbers.doubts)
+    if not (observed := numbers.frequency):
+        return None, provenance
+    return TotalLoss(fit, observed.counts(), observed, numbers.late), provenance

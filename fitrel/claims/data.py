@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
@@ -81,9 +81,19 @@ class ClaimList:
     currency: str | None
     threshold: float | None
     provenance: Provenance
+    reported: Days | None = None
 
     def __len__(self) -> int:
         return self.rows.total
+
+    def within(self, start: np.datetime64 | None, until: np.datetime64 | None) -> ClaimList:
+        """The claims of this period, as they were known at its end."""
+        if self.dates is None or (start is None and until is None):
+            return self
+        keep, provenance = _in_period(self.dates, self.reported, start, until, self.provenance)
+        reported = None if self.reported is None else self.reported[keep]
+        rows, dates = self.rows[keep], self.dates[keep]
+        return replace(self, rows=rows, dates=dates, reported=reported, provenance=provenance)
 
     def starting_at(self, threshold: float) -> ClaimList:
         """With this threshold, which cut the list off if no claim lies below it."""
@@ -119,11 +129,92 @@ class ClaimList:
         return replace(self, rows=rows, threshold=threshold, provenance=provenance)
 
 
+@dataclass(frozen=True, eq=False)
+class Triangle:
+    """Claims reported so far, by period of loss and delay, and NaN where that is not known.
+
+    A period of loss lasts `months` from its month in `starts`, as far as the labels tell, and
+    holds so many `steps` of delay. A triangle that was counted from dates is `known_on` a day.
+    """
+
+    cumulative: Floats
+    origins: Sequence[str]
+    delays: Sequence[str]
+    months: int | None = None
+    starts: Days | None = None
+    steps: int = 1
+    known_on: np.datetime64 | None = None
+    provenance: Provenance = field(default_factory=Provenance)
+
+    @property
+    def years(self) -> NDArray[np.int64]:
+        """Of each period. Years that are only numbered keep their numbers."""
+        if self.starts is not None:
+            return self.starts.astype("datetime64[Y]").astype(int) + 1970
+        return np.array([int("".join(filter(str.isdecimal, each))) for each in self.origins])
+
+    def within(self, start: np.datetime64 | None, until: np.datetime64 | None) -> Triangle:
+        """The periods from `start`, with the diagonals that were complete by `until`."""
+        if start is None and until is None:
+            return self
+        option = Options.start if until is None else Options.until
+        if self.starts is None or self.months is None:
+            raise InputError(f"{option} needs periods that are labelled with dates.", option=option)
+        counts = self.cumulative
+        if until is not None:
+            passed = ((until + 1).astype("datetime64[M]") - self.starts).astype(int)
+            ages = passed[:, None] * self.steps // self.months
+            counts = np.where(np.arange(counts.shape[1]) < ages, counts, np.nan)
+        kept = ~np.isnan(counts).all(axis=1) & (start is None or self.starts >= start)
+        if kept.sum() < 2:
+            raise InputError(f"{option} leaves fewer than two periods. Widen it.", option=option)
+        delays = np.flatnonzero(~np.isnan(counts[kept]).all(axis=0))[-1] + 1
+        left = int(np.sum(~np.isnan(self.cumulative)) - np.sum(~np.isnan(counts[kept])))
+        return replace(
+            self,
+            cumulative=counts[kept, :delays],
+            origins=np.array(self.origins)[kept].tolist(),
+            delays=self.delays[:delays],
+            starts=self.starts[kept],
+            provenance=self.provenance.with_notes(f"{option} left out {counted(left, 'cell')}."),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class ReportDates:
+    """Claims of which only the dates of the loss and of the report are known."""
+
+    dates: Days
+    reported: Days
+    counts: Floats
+    provenance: Provenance
+
+    def within(self, start: np.datetime64 | None, until: np.datetime64 | None) -> ReportDates:
+        keep, provenance = _in_period(self.dates, self.reported, start, until, self.provenance)
+        return ReportDates(self.dates[keep], self.reported[keep], self.counts[keep], provenance)
+
+
+CountedClaims = Triangle | ReportDates
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """Policies or premium by year, with the `places` in their file, such as "a.csv, row 3"."""
+
+    by_year: Mapping[int, float]
+    places: Mapping[int, str]
+    provenance: Provenance
+
+    def place(self, year: int) -> str:
+        return self.places.get(year, self.provenance.source)
+
+
 class Claims:
     """Claim amounts, each the whole loss before any deductible.
 
     A loss below its deductible would not be in the list, and one that equals its limit is known
     only to be at least that large. `threshold` is where the tail starts by default.
+    `reported` are the dates of the reports, which tell how many claims are still to come.
     Zero, negative and missing amounts are left out, and counted in `provenance`.
     """
 
@@ -139,6 +230,7 @@ class Claims:
         counts: ArrayLike | None = None,
         currency: str | None = None,
         threshold: float | None = None,
+        reported: ArrayLike | None = None,
     ) -> None:
         low = as_floats(amounts, "amounts")
         entry = _column(deductibles, "deductibles", low.size, 0.0)
@@ -157,7 +249,8 @@ class Claims:
         cap[low > cap] = math.inf
         rows = Rows(low, np.where(capped, math.inf, low), entry, cap, _counts(counts, low.size))
         unusable = {"no amount": np.isnan(low), "zero amount": low == 0, "negative amount": low < 0}
-        usable = _usable(rows, _days(dates, low.size), currency, threshold, unusable)
+        days = _days(dates, low.size)
+        usable = _usable(rows, days, currency, threshold, unusable, _reports(reported, days))
         object.__setattr__(self, "_list", usable)
 
     @classmethod
@@ -250,12 +343,63 @@ def parse_day(day: Any, option: Blamed, *, last: bool = False) -> np.datetime64 
     return following.astype("datetime64[D]") - np.timedelta64(1, "D")
 
 
+def _in_period(
+    dates: Days,
+    reported: Days | None,
+    start: np.datetime64 | None,
+    until: np.datetime64 | None,
+    provenance: Provenance,
+) -> tuple[Mask, Provenance]:
+    """The claims that were known within a period, with the account of the others."""
+    outside = {}
+    if start is not None:
+        outside[f"loss before {start}"] = dates < start
+    if until is not None:
+        outside[f"loss after {until}"] = dates > until
+    if until is not None and reported is not None:
+        outside[f"reported after {until}"] = reported > until
+    keep, dated = np.ones(dates.size, dtype=bool), ~np.isnat(dates)
+    for reason, mask in outside.items():
+        provenance = provenance.without_rows(int(np.sum(mask & keep)), reason)
+        keep &= ~mask
+    if not keep[dated].any():
+        option = Options.start if until is None else Options.until
+        raise InputError(
+            f"No claim is left within {Options.start} and {Options.until}: the losses run from "
+            f"{dates[dated].min()} to {dates[dated].max()}. Widen the period.",
+            option=option,
+        )
+    return keep, provenance
+
+
+def reported_early(dates: Days, reported: Days) -> Mask:
+    """A report that tells only its year or month may have come on any day of it."""
+    known = reported[~np.isnat(reported)]
+    unit = next((u for u in "YM" if np.all(known == known.astype(f"datetime64[{u}]"))), "D")
+    return reported < dates.astype(f"datetime64[{unit}]")
+
+
+def _reports(reported: ArrayLike | None, dates: Days | None) -> Days | None:
+    if reported is None:
+        return None
+    if dates is None:
+        raise InputError("reported needs dates, those of the losses.")
+    days = _days(reported, dates.size, "reported")
+    if days is not None and (early := np.flatnonzero(reported_early(dates, days))).size:
+        raise InputError(
+            f"reported[{early[0]}] = {days[early[0]]} lies before its loss, of {dates[early[0]]}. "
+            "Correct one of the two."
+        )
+    return days
+
+
 def _usable(
     rows: Rows,
     dates: Days | None,
     currency: str | None,
     threshold: float | None,
     unusable: dict[str, Mask],
+    reported: Days | None = None,
 ) -> ClaimList:
     provenance = Provenance(rows_used=rows.low.size)
     keep = np.ones(rows.low.size, dtype=bool)
@@ -270,6 +414,7 @@ def _usable(
     if threshold is not None and not 0 <= threshold < math.inf:
         raise InputError(f"The threshold must be zero or more, not {threshold}.")
     kept = ClaimList(rows[keep], None if dates is None else dates[keep], currency, None, provenance)
+    kept = replace(kept, reported=None if reported is None else reported[keep])
     return kept.starting_at(threshold) if threshold else kept
 
 
@@ -293,7 +438,7 @@ def _counts(values: ArrayLike | None, size: int) -> Floats:
     return counts
 
 
-def _days(dates: ArrayLike | None, size: int) -> Days | None:
+def _days(dates: ArrayLike | None, size: int, name: str = "dates") -> Days | None:
     if dates is None:
         return None
     import pandas as pd
@@ -305,8 +450,8 @@ def _days(dates: ArrayLike | None, size: int) -> Days | None:
         stamps = pd.to_datetime(given, format="ISO8601")
     except (TypeError, ValueError) as error:
         reason = str(error).splitlines()[0]
-        raise InputError(f"dates must be dates, or text like 2024-03-31: {reason}") from None
+        raise InputError(f"{name} must be dates, or text like 2024-03-31: {reason}") from None
     if len(stamps) != size:
-        raise InputError(f"dates has {len(stamps)} values for {size} claims. Give one for each.")
+        raise InputError(f"{name} has {len(stamps)} values for {size} claims. Give one for each.")
     days = stamps.tz_localize(None).to_numpy().astype("datetime64[D]")
     return None if np.isnat(days).all() else days

@@ -17,6 +17,16 @@ def money(amount: float, currency: str | None, digits: int = 3) -> str:
     return " ".join(filter(None, (format_number(amount, digits), currency)))
 
 
+def titled(title: str, currency: str | None) -> str:
+    return f"{title}, in {currency}" if currency else title
+
+
+def without_scale(currency: str | None) -> tuple[float, str]:
+    """A million and "DKK", for "million DKK"."""
+    scale = scale_of(currency or "")
+    return FACTORS[scale], (currency or "").removeprefix(scale or "").strip()
+
+
 def scale_of(header: str) -> str | None:
     """The "million" of "Loss (million DKK)", or the "thousand" of "Betrag in TEUR"."""
     for scale, spellings in _SCALES.items():

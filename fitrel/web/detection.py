@@ -71,6 +71,8 @@ def _kind_of_table(file: File) -> str:
     # Failure times may come with a `failed` column, as lifetimes do.
     if {"time", "failed"} <= set(tops["growth"].columns) and _ends_once(file):
         return "growth"
+    if _counts_late_claims(tops["claims"]):
+        return "claims"
     filled = {name: _filled_roles(top, FORMS[name].roles) for name, top in tops.items()}
     found = {name: {role.name for role in roles} for name, roles in filled.items()}
     named = {
@@ -80,6 +82,17 @@ def _kind_of_table(file: File) -> str:
     # Whole headers outrank those that only contain a telling word, such as "Time spent".
     fitting = (name for roles in (named, found) for name, sign in _SIGNS if sign <= roles[name])
     return next(fitting, "growth")
+
+
+def _counts_late_claims(top: Preview) -> bool:
+    """Whether periods of loss stand beside delays or the dates of reports."""
+    origin = top.columns.get("origin") or top.columns.get("date") or ""
+    delays = sum(bool(re.search(r"\d", header)) for header in top.headers)
+    has_delays = delays > 2 or not top.columns.keys().isdisjoint({"delay", "reported"})
+    if not has_delays or not re.search(r"(?i)^ay$|acc|loss|occurre|origin|schaden|anfall", origin):
+        return False
+    at = top.headers.index(origin)
+    return any(re.search(r"\d", cell) for row in top.rows for cell in row[at : at + 1])
 
 
 def _filled_roles(top: Preview, roles: Sequence[Role]) -> list[Role]:

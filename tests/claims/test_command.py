@@ -55,7 +55,7 @@ def test_an_infinite_mean_is_said_in_words(cli, write):
 
 
 def test_a_model_that_does_not_fit_leads_the_report(cli, german):
-    document = cli("claims", german, "--json").json
+    document = cli("claims", german, "--model", "pareto", "--json").json
     assert document["verdict"] == "The Pareto does not fit these claims"
     assert "--threshold auto" in document["findings"][0]
     assert "passes the test, and by it one claim in 100 exceeds" in document["findings"][1]

@@ -26,6 +26,9 @@ from fitrel.inference.profile import critical_root
 # On fewer claims a profile interval lies too low twice as often as it should, and r* does not.
 _CORRECTED_BELOW = 100
 _TAIL_INDICES = ("alpha", "xi")
+# A larger change comes from the claims below the tail, and is no drift of the tail itself.
+_MOST_DRIFT = 1.15
+_STRAYS = 1.5
 
 Quantity = Callable[[Severity], Any]
 Payment = Callable[[Floats], Floats]
@@ -54,6 +57,10 @@ class TailFit:
         self.candidates: list[Candidate] = []
         # The same model further out, if the threshold was chosen. Intervals span both fits'.
         self.further: TailFit | None = None
+        # And further in, which shows how the tail index drifts.
+        self.nearer: TailFit | None = None
+        # The Pareto that did not fit, if the default chose this fit in its place.
+        self.replaces: TailFit | None = None
 
     @property
     def threshold(self) -> float:
@@ -133,9 +140,26 @@ class TailFit:
     def _parameter(self, name: str, level: float | None = None) -> Estimate:
         own = self.own_parameter(name, level)
         # The other parameters describe the excess, and so change with the threshold.
-        if self.further and name in _TAIL_INDICES:
-            return spanning(own, self.further.own_parameter(name, level))
+        if name not in _TAIL_INDICES:
+            return own
+        if self.further:
+            own = spanning(own, self.further.own_parameter(name, level))
+        if self.nearer and self.model == "pareto" and own.high is not None:
+            drift = float(own) / float(self.nearer.tail.params[name])
+            own = replace(own, high=own.high * min(max(drift, 1.0), _MOST_DRIFT))
         return own
+
+    @cached_property
+    def average(self) -> float:
+        """Of the list itself. A claim at its limit counts as that, and a band as its middle."""
+        rows = self.data.rows
+        amounts = np.where(rows.open, rows.low, (rows.low + rows.high) / 2)
+        return float(np.average(amounts, weights=rows.count))
+
+    @property
+    def mean_strays(self) -> bool:
+        """Whether the mean claim differs from the list's own average by half or more."""
+        return not 1 / _STRAYS < float(self.listed_severity.mean()) / self.average < _STRAYS
 
     def own_parameter(self, name: str, level: float | None = None) -> Estimate:
         level = level or self.level

@@ -11,7 +11,7 @@ from fitrel.claims.fitting.goodness import goodness_of_fit
 from fitrel.errors import FitrelError
 from fitrel.inference.arrays import Floats
 
-_PASSES_ABOVE = 0.1
+PASSES_ABOVE = 0.1
 _VETOES_BELOW = 0.02
 _AMPLE = 50
 _MOST_CANDIDATES = 16
@@ -25,11 +25,14 @@ _MARGIN = 2
 _FURTHER_SHARES = (1 / 4, 1 / 2)
 # Fewer claims than this would widen the intervals until they said nothing.
 _FEWEST_A_PARAMETER = 25
+# A tail that becomes Pareto slowly drifts about as far again as it did since this many times the
+# claims.
+_NEARER = 3
 
 RULE = (
     f"Up to {_MOST_CANDIDATES} thresholds were tried, from the whole list upwards. The rule looks "
     "for the first two in a row at which the model passes the Anderson-Darling test (p above "
-    f"{_PASSES_ABOVE:g}), with no clear failure (p below {_VETOES_BELOW:g}, on at least "
+    f"{PASSES_ABOVE:g}), with no clear failure (p below {_VETOES_BELOW:g}, on at least "
     f"{_AMPLE} claims) further up. If the lower is the whole list, it keeps that. Otherwise it "
     f"takes the higher, or as a margin against bias one up to {_MARGIN} steps above it that also "
     f"passes and leaves {_AMPLE} claims."
@@ -50,13 +53,21 @@ def choose_threshold(
             continue
         goodness = goodness_of_fit(fit, rng)
         p_value = goodness.p_value if goodness else None
-        candidates.append(Candidate(fit, p_value, (p_value or 0) > _PASSES_ABOVE))
+        candidates.append(Candidate(fit, p_value, (p_value or 0) > PASSES_ABOVE))
     if not candidates:
         raise refusals[0]
     chosen = by_rule(candidates) or max(candidates[::-1], key=lambda each: each.p_value or 0)
     chosen.fit.candidates = candidates
     chosen.fit.further = _further_fit(chosen.fit)
+    chosen.fit.nearer = _nearer_fit(chosen.fit)
     return chosen.fit
+
+
+def _nearer_fit(fit: TailFit) -> TailFit | None:
+    """Of the lower thresholds, the one with about three times as many claims above it."""
+    wanted = _NEARER * fit.split.tail.total
+    lower = [each.fit for each in fit.candidates if each.fit.threshold < fit.threshold]
+    return min(lower, key=lambda each: abs(np.log(each.split.tail.total / wanted)), default=None)
 
 
 def _further_fit(fit: TailFit) -> TailFit | None:

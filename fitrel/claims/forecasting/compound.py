@@ -19,7 +19,7 @@ from fitrel.inference.arrays import Floats
 RAREST = 1e-6
 _TILT = 18.0
 _FIRST_CELLS = 2**10
-_MOST_CELLS = 2**22
+MOST_CELLS = 2**22
 # Undoing the tilt magnifies rounding errors towards the grid's end, so that part is not read.
 _READABLE = 0.625
 # Quantiles below this share of the span get a grid of their own.
@@ -27,9 +27,11 @@ _RESOLVED = 1 / 24
 _LARGEST_SPAN = 1e290
 
 
-class ClaimSize(Protocol):
+class Payment(Protocol):
     def limited_mean(self, limit: ArrayLike) -> Floats: ...
 
+
+class ClaimSize(Payment, Protocol):
     def exceeded_with(self, chance: float) -> Floats: ...
 
     def mean(self) -> Floats: ...
@@ -66,8 +68,10 @@ def total_risk(
     return Risk(quantiles, quantiles + np.maximum(mean - limited, 0) / (1 - asked))
 
 
-class _Grid:
-    def __init__(self, size: ClaimSize, counts: Counts, span: float, cells: int) -> None:
+class Grid:
+    """The distribution of the total, from zero to somewhat over half the span."""
+
+    def __init__(self, size: Payment, counts: Counts, span: float, cells: int) -> None:
         self.span, self.cells, self.step = span, cells, span / cells
         survival = np.diff(size.limited_mean(self.step * np.arange(cells + 1))) / self.step
         survival = np.minimum.accumulate(np.clip(survival, 0, 1))
@@ -86,7 +90,7 @@ class _Grid:
         return np.interp(limits, self.step * np.arange(areas.size), areas)
 
 
-def _span_for(size: ClaimSize, counts: Counts, probability: float) -> tuple[float, _Grid | None]:
+def _span_for(size: ClaimSize, counts: Counts, probability: float) -> tuple[float, Grid | None]:
     """A coarse grid with the quantile well inside, or 0 or infinity if no number can hold it."""
     largest = float(size.exceeded_with(min(0.999, (1 - probability) / counts.mean)))
     if not largest < _LARGEST_SPAN:
@@ -98,7 +102,7 @@ def _span_for(size: ClaimSize, counts: Counts, probability: float) -> tuple[floa
         if not 1 / _LARGEST_SPAN < span < _LARGEST_SPAN:
             break
         span = typical * 2.0 ** round(math.log2(span) - math.log2(typical))
-        grid = _Grid(size, counts, span, _FIRST_CELLS)
+        grid = Grid(size, counts, span, _FIRST_CELLS)
         share = float(grid.quantiles(probability)) / span
         if 0.1 <= share <= 0.55:
             return span, grid
@@ -107,10 +111,10 @@ def _span_for(size: ClaimSize, counts: Counts, probability: float) -> tuple[floa
 
 
 def _refined(
-    size: ClaimSize, counts: Counts, grid: _Grid, probabilities: Floats, tolerance: float
-) -> _Grid:
-    while grid.cells < _MOST_CELLS:
-        coarse, grid = grid, _Grid(size, counts, grid.span, 4 * grid.cells)
+    size: ClaimSize, counts: Counts, grid: Grid, probabilities: Floats, tolerance: float
+) -> Grid:
+    while grid.cells < MOST_CELLS:
+        coarse, grid = grid, Grid(size, counts, grid.span, 4 * grid.cells)
         change = np.abs(coarse.quantiles(probabilities) / grid.quantiles(probabilities) - 1)
         # The error falls with the step or its square, so most of the change was the coarse grid's.
         if change.max() < 2 * tolerance:

@@ -3,28 +3,31 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fitrel.claims.fitting.fit import TailFit
+from fitrel.claims.fitting.fit import Payment, TailFit
 from fitrel.claims.fitting.intervals import TWO_THRESHOLDS, combined_bounds
 from fitrel.claims.fitting.severity import Severity
 from fitrel.claims.forecasting.compound import total_risk
 from fitrel.claims.forecasting.counts import Counts, MixedPoisson, SimulatedCounts
-from fitrel.claims.forecasting.frequency import UNIT, Frequency, fit_frequency
-from fitrel.claims.options import Options
-from fitrel.errors import InputError
+from fitrel.claims.forecasting.frequency import UNIT, Frequency
+from fitrel.claims.forecasting.late import ChainLadder
+from fitrel.claims.forecasting.terms import price, settled_price
+from fitrel.claims.options import Cover
 from fitrel.inference.arrays import Floats
 from fitrel.inference.estimate import Estimate
-from fitrel.options.common import column_advice
 
 RETURN_PERIODS = (2, 5, 10, 20, 50, 100, 200, 500, 1000)
 _USUAL = tuple(round(1 - 1 / period, 12) for period in RETURN_PERIODS)
 _BOUND_TOLERANCE = 5e-4
+
+# Of a claim size and a number of claims; the flag says that a rough value will do.
+Figures = Callable[[Severity, Counts, bool], Floats]
 
 
 class TotalLoss:
@@ -33,8 +36,14 @@ class TotalLoss:
     Values are those at the fitted parameters; intervals show how uncertain the parameters are.
     """
 
-    def __init__(self, fit: TailFit, counts: Counts, observed: Frequency | None = None) -> None:
-        self.fit = fit
+    def __init__(
+        self,
+        fit: TailFit,
+        counts: Counts,
+        observed: Frequency | None = None,
+        late: ChainLadder | None = None,
+    ) -> None:
+        self.fit, self.late = fit, late
         self.counts, self.observed = counts, observed
         self._cache: dict[tuple[tuple[float, ...], float], Floats] = {}
 
@@ -55,6 +64,27 @@ class TotalLoss:
     def layer(self, retention: float, limit: float, level: float | None = None) -> Estimate:
         level = level or self.fit.level
         return self._times_frequency(self.fit.layer(retention, limit, level, as_listed=True))
+
+    def priced(self, cover: Cover, level: float | None = None) -> tuple[Estimate, Estimate]:
+        """What a layer with annual terms is expected to pay, and its premium."""
+        level = level or self.fit.level
+        if math.isinf(cover.most_paid) and not (
+            cover.annual_deductible or cover.reinstatement_rate
+        ):
+            plain = self.layer(cover.retention, cover.limit, level)
+            return plain, plain
+        value, cells = settled_price(self.severity, self.counts, cover)
+        low, high = self._bounds(
+            lambda size, counts, rough: price(size, counts, cover, cells),
+            value,
+            level,
+            lambda amounts: np.clip(amounts - cover.retention, 0, cover.limit),
+        )
+        method, currency = self._method(level), self.fit.data.currency
+        payment, premium = (
+            Estimate(*each, level, method, currency) for each in zip(value, low, high, strict=True)
+        )
+        return payment, premium
 
     def value_at_risk(self, probability: float, level: float | None = None) -> Estimate:
         return self._risk(0, probability, level)
@@ -114,52 +144,53 @@ class TotalLoss:
         if (together, level) not in self._cache:
             self._cache[together, level] = self._risks(together, level)
         value, low, high = self._cache[together, level][:, measure, together.index(probability)]
+        return Estimate(value, low, high, level, self._method(level), self.fit.data.currency)
+
+    def _method(self, level: float) -> str:
         combined = self._other_counts(level) or self.fit.alternatives(self.severity, level)
         method = f"FFT; {self.fit.edge_method}{', combined' if combined else ''}"
-        method += TWO_THRESHOLDS if self.fit.further else ""
-        return Estimate(value, low, high, level, method, self.fit.data.currency)
+        return method + (TWO_THRESHOLDS if self.fit.further else "")
 
     def _risks(self, probabilities: tuple[float, ...], level: float) -> Floats:
         """Value, low and high; of VaR and TVaR; at each probability."""
-        central, counts = self.severity, self.counts
 
-        def risk(size: Severity, counts: Counts, tolerance: float = _BOUND_TOLERANCE) -> Floats:
+        def risk(size: Severity, counts: Counts, tolerance: float) -> Floats:
             found = total_risk(size, counts, probabilities, tolerance)
             return np.array([found.value_at_risk, found.tail_value_at_risk])
 
-        edge = self.fit.edge(level)
-        sizes = [replace(central, tail=edge.take(i)) for i in range(np.size(edge.logsf(0.0)))]
-        if len(sizes) > 2:
-            # A coarse grid is enough to find the few that are extreme in some figure.
-            rough = np.array([risk(size, counts, math.inf).ravel() for size in sizes])
-            sizes = [sizes[i] for i in np.union1d(rough.argmin(axis=0), rough.argmax(axis=0))]
-        alternatives = self.fit.alternatives(central, level, lambda amounts: amounts)
-        sources = [[risk(size, counts) for size in each] for each in (sizes, *alternatives)]
-        sources += [[risk(central, other) for other in each] for each in self._other_counts(level)]
-        value = risk(central, counts, 1e-4)
-        low, high = combined_bounds(value, sources)
-        if self.fit.further:
-            further = TotalLoss(self.fit.further, counts, self.observed)
-            _, lowest, highest = further._risks(probabilities, level)
-            low, high = np.minimum(low, lowest), np.maximum(high, highest)
+        value = risk(self.severity, self.counts, 1e-4)
+        low, high = self._bounds(
+            lambda size, counts, rough: risk(size, counts, math.inf if rough else _BOUND_TOLERANCE),
+            value,
+            level,
+            lambda amounts: amounts,
+        )
         # A TVaR is never below the mean, whose corrected bound may be the higher one.
         high[1] = np.maximum(high[1], self.mean(level=level).high or 0.0)
         return np.array([value, low, high])
 
-
-def year_from_dates(
-    fit: TailFit, start: np.datetime64 | None, until: np.datetime64 | None
-) -> TotalLoss:
-    """The year whose number of claims is fitted to their dates, observed within these days."""
-    claims = fit.data
-    if claims.dates is None:
-        raise InputError(
-            "The claims have no dates to count them by. Give the claims a year with "
-            f"{Options.frequency}, or name the dates with {column_advice('date')}.",
-            option=Options.frequency,
-        )
-    observed = fit_frequency(claims.dates, claims.rows.count, start, until)
-    return TotalLoss(fit, observed.counts(), observed)
+    def _bounds(
+        self, figures: Figures, value: Floats, level: float, payment: Payment
+    ) -> tuple[Floats, Floats]:
+        """The intervals of figures of the total, from all that is uncertain."""
+        central, counts = self.severity, self.counts
+        edge = self.fit.edge(level)
+        sizes = [replace(central, tail=edge.take(i)) for i in range(np.size(edge.logsf(0.0)))]
+        if len(sizes) > 2:
+            # A coarse grid is enough to find the few that are extreme in some figure.
+            rough = np.array([figures(size, counts, True).ravel() for size in sizes])
+            sizes = [sizes[i] for i in np.union1d(rough.argmin(axis=0), rough.argmax(axis=0))]
+        others = (sizes, *self.fit.alternatives(central, level, payment))
+        sources = [[figures(size, counts, False) for size in each] for each in others]
+        for each in self._other_counts(level):
+            sources.append([figures(central, other, False) for other in each])
+        low, high = combined_bounds(value, sources)
+        if not self.fit.further:
+            return low, high
+        further = TotalLoss(self.fit.further, counts, self.observed)
+        own = figures(further.severity, counts, False)
+        lowest, highest = further._bounds(figures, own, level, payment)
+        return np.minimum(low, lowest), np.maximum(high, highest)
 
 
 def _widened(estimate: Estimate, sources: Sequence[ArrayLike]) -> Estimate:

@@ -2,19 +2,20 @@
 
 import math
 import warnings
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
 
-from fitrel.claims.data import Days
+from fitrel.claims.data import Days, Exposure
+from fitrel.claims.fitting.intervals import combined_bounds
 from fitrel.claims.forecasting.counts import MixedPoisson
 from fitrel.claims.options import Options
 from fitrel.errors import FitError, InputError
 from fitrel.inference.arrays import Floats
 from fitrel.inference.estimate import Estimate
-from fitrel.options import Option
+from fitrel.text import listed
 
 SIGNIFICANCE = 0.05
 UNIT = "claims a year"
@@ -23,6 +24,8 @@ _LONGEST_YEARS = 300
 # A quiet spell of three mean gaps has a chance of 5%. A shorter one before the first claim or after
 # the last is taken as observed, so that a list of whole calendar years is read as one.
 _QUIET_GAPS = 3
+# A last year is unripe below this share of the recent ones, if chance cannot explain that.
+_UNRIPE, _RECENT_YEARS = 0.7, 5
 _DAY = np.timedelta64(1, "D")
 
 
@@ -37,13 +40,62 @@ class Trend:
 
 @dataclass(frozen=True, eq=False)
 class Frequency:
-    """Claims in each calendar year, and the share of that year which was observed."""
+    """Claims in each calendar year, and the share of that year which was observed.
+
+    `claims` include the `late` ones, whose total lies within `late_total`. With the policies or
+    premium of each year as `volumes`, all rates are those of a year of the `next_volume`.
+    """
 
     years: list[int]
     claims: Floats
-    exposure: Floats
-    start: np.datetime64
-    end: np.datetime64
+    shares: Floats
+    start: np.datetime64 | None
+    end: np.datetime64 | None
+    late: Floats | None = None
+    late_total: Callable[[float], Estimate] | None = None
+    volumes: Floats | None = None
+    next_volume: float = 1.0
+
+    @property
+    def exposure(self) -> Floats:
+        """What each year saw, in years like the one to be priced."""
+        return self.shares * (1.0 if self.volumes is None else self.volumes / self.next_volume)
+
+    def exposed(self, table: Exposure, next_volume: float | None) -> "Frequency":
+        """For each unit of exposure. Years that had none, and no claim either, are left out."""
+        known = table.by_year
+        lacking = [
+            str(year)
+            for year, claims in zip(self.years, self.claims, strict=True)
+            if year not in known or (claims and not known[year])
+        ]
+        if lacking:
+            raise InputError(
+                f"{table.place(int(lacking[0]))} has no exposure for {listed(lacking[:12])}, "
+                f"while the claims cover {self.years[0]} to {self.years[-1]}. Give every year its "
+                f"row, or narrow the period with {Options.start} and {Options.until}.",
+                option=Options.exposure,
+            )
+        volumes = np.array([known[year] for year in self.years])
+        kept = volumes > 0
+        return replace(
+            self,
+            years=np.array(self.years)[kept].tolist(),
+            claims=self.claims[kept],
+            shares=self.shares[kept],
+            late=None if self.late is None else self.late[kept],
+            volumes=volumes[kept],
+            next_volume=next_volume or known.get(self.years[-1] + 1) or volumes[kept][-1],
+        )
+
+    def unripe(self) -> float | None:
+        """The claims that the last year should have, if it has far fewer than those before."""
+        if len(self.years) < 3 or self.late is not None:
+            return None
+        rates = (self.claims / self.exposure)[-1 - _RECENT_YEARS : -1]
+        expected, fewest = (float(rate * self.exposure[-1]) for rate in (rates.mean(), rates.min()))
+        is_low = self.claims[-1] < min(_UNRIPE * expected, fewest)
+        return expected if is_low and special.pdtr(self.claims[-1], expected) < 0.01 else None
 
     @property
     def mean(self) -> float:
@@ -72,6 +124,16 @@ class Frequency:
         return MixedPoisson(self.mean, self.contagion)
 
     def rate(self, level: float) -> Estimate:
+        rate = self._known_rate(level)
+        if self.late_total is None:
+            return rate
+        late = self.late_total(level)
+        errors = np.array([late.low, late.high], dtype=float) - float(late)
+        moved = np.maximum(self.mean + errors / self.exposure.sum(), 1e-3 * self.mean)
+        low, high = combined_bounds(self.mean, [np.array([rate.low, rate.high]), moved])
+        return replace(rate, low=float(low), high=float(high), method=f"{rate.method}, combined")
+
+    def _known_rate(self, level: float) -> Estimate:
         """A few years that pass the Poisson test may still vary more, so their spread counts."""
         from statsmodels.stats.rates import confint_poisson
 
@@ -106,7 +168,8 @@ class Frequency:
         from statsmodels.genmod.families import Poisson
         from statsmodels.genmod.generalized_linear_model import GLM
 
-        middle = np.cumsum(self.exposure) - self.exposure / 2 - self.exposure.sum() - 0.5
+        spans = self.shares + np.diff(self.years, prepend=self.years[0] - 1) - 1
+        middle = np.cumsum(spans) - self.shares / 2 - spans.sum() - 0.5
         design = np.column_stack([np.ones(middle.size), middle])
         with warnings.catch_warnings():
             # Equal counts fit perfectly, which statsmodels warns of.
@@ -137,8 +200,12 @@ def fit_frequency(
     counts: Floats,
     start: np.datetime64 | None = None,
     until: np.datetime64 | None = None,
+    late: Floats | None = None,
 ) -> Frequency:
-    """Count claims by calendar year. Claims without a date are shared out like the others."""
+    """Count claims by calendar year, with the `late` ones that each row lets expect.
+
+    Claims without a date are shared out like the others.
+    """
     dated = ~np.isnat(dates)
     weights = counts[dated] * counts.sum() / counts[dated].sum()
     dates = dates[dated]
@@ -152,13 +219,16 @@ def fit_frequency(
         )
     edges = years.astype("datetime64[D]")
     exposure = np.diff(np.clip(edges.astype(int), first.astype(int), stop.astype(int)))
-    claims = np.bincount(np.searchsorted(edges, dates, side="right") - 1, weights, years.size - 1)
+    places = np.searchsorted(edges, dates, side="right") - 1
+    claims = np.bincount(places, weights, years.size - 1).astype(float)
+    coming = None if late is None else np.bincount(places, late[dated], claims.size).astype(float)
     return Frequency(
         [int(year) + 1970 for year in years[:-1].astype(int)],
-        claims.astype(float),
+        claims if coming is None else claims + coming,
         exposure / np.diff(edges).astype(float),
         first,
         stop - _DAY,
+        coming,
     )
 
 
@@ -166,11 +236,7 @@ def _observed(
     dates: Days, claims: float, start: np.datetime64 | None, until: np.datetime64 | None
 ) -> tuple[np.datetime64, np.datetime64]:
     """The first day observed, and the day after the last."""
-    first, stop = _covered(dates)
-    if start is not None and start > dates.min():
-        raise _outside(Options.start, start, "after the first", dates.min())
-    if until is not None and until < dates.max():
-        raise _outside(Options.until, until, "before the last", dates.max())
+    first, stop = covered(dates)
     days = float((stop - first) / _DAY)
     if (days < _SHORTEST_DAYS or claims < 2) and (start is None or until is None):
         raise FitError(
@@ -190,7 +256,7 @@ def _observed(
     return first if start is None else start, stop if until is None else until + _DAY
 
 
-def _covered(dates: Days) -> tuple[np.datetime64, np.datetime64]:
+def covered(dates: Days) -> tuple[np.datetime64, np.datetime64]:
     """The span of the dates, which stand for whole years or months if that is all they tell."""
     distinct = np.unique(dates)
     months = distinct.astype("datetime64[M]")
@@ -208,13 +274,3 @@ def _covered(dates: Days) -> tuple[np.datetime64, np.datetime64]:
 
 def _year(day: np.datetime64) -> np.datetime64:
     return day.astype("datetime64[Y]")
-
-
-def _outside(
-    option: Option[Any, Any], given: np.datetime64, place: str, day: np.datetime64
-) -> InputError:
-    return InputError(
-        f"{option.set_to(str(given))} lies {place} claim, of {day}. It must enclose all the "
-        f"claims; leave out others with {Options.where}.",
-        option=option,
-    )

@@ -5,26 +5,35 @@ from dataclasses import replace
 
 import numpy as np
 
-from fitrel.claims.data import SIZE_RANGE, ClaimList, Claims, Days, as_claims, claim_list
+from fitrel.claims.data import (
+    SIZE_RANGE,
+    ClaimList,
+    Claims,
+    CountedClaims,
+    ReportDates,
+    as_claims,
+    claim_list,
+)
 from fitrel.claims.formats import FACTORS, scale_of
 from fitrel.claims.options import Options
-from fitrel.claims.reading.bands import band_currency, close_gaps, holds_bands, read_bands
-from fitrel.claims.reading.columns import (
-    PAID,
-    RESERVES,
-    ROLES,
-    UNLIMITED,
-    currency_in,
+from fitrel.claims.reading.amounts import (
+    AT_LEAST,
+    choose_amount,
+    claims_to_a_row,
+    warn_of_other_columns,
 )
+from fitrel.claims.reading.bands import band_currency, close_gaps, holds_bands, read_bands
+from fitrel.claims.reading.columns import ROLES, UNLIMITED, currency_in, says
+from fitrel.claims.reading.dates import read_dates
+from fitrel.claims.reading.record_kind import Kind, find_kind, is_counted
+from fitrel.claims.reading.triangles import delay_columns, read_triangle
 from fitrel.errors import InputError
 from fitrel.inference.arrays import Floats
 from fitrel.options import ReadOptions
 from fitrel.options.common import column_advice
-from fitrel.tables.names import words_of
 from fitrel.tables.reader import Source, Table, read_table
 from fitrel.text import counted
 
-_AT_LEAST = "+>≥"
 _MOST_IDS_CHECKED = 200_000
 
 
@@ -41,9 +50,9 @@ def load(
 ) -> Claims:
     """Read claims from a path, a DataFrame or the name of a bundled data set.
 
-    `columns` maps the roles amount, date, limit, deductible, band, left, right, count, threshold
-    and id to headers. `net_of_deductible` says that the amounts are payments, to which the
-    deductibles are to be added.
+    `columns` maps the roles amount, date, reported, limit, censored, deductible, band, left,
+    right, count, threshold and id to headers. `net_of_deductible` says that the amounts are
+    payments, to which the deductibles are to be added.
     """
     options = ReadOptions(
         sheet=sheet,
@@ -53,14 +62,52 @@ def load(
         decimal=decimal,
         date_format=date_format,
     )
-    return as_claims(read_claims(source, options, net_of_deductible)[0])
+    claims, _ = read_claims(source, options, net_of_deductible)
+    if not isinstance(claims, ClaimList):
+        raise InputError(
+            f"{claims.provenance.source} counts claims, but has no amounts. Give it to "
+            "claims.late_reports."
+        )
+    return as_claims(claims)
 
 
 def read_claims(
     source: Source, options: ReadOptions, net_of_deductible: bool = False
-) -> tuple[ClaimList, dict[str, ClaimList]]:
+) -> tuple[ClaimList | CountedClaims, dict[str, ClaimList]]:
     """All the claims, and those of each group."""
-    table = read_table(source, ROLES, options, usable=lambda t: _is_banded(t) or t.guess("amount"))
+
+    def read(table: Table) -> tuple[ClaimList | CountedClaims, dict[str, ClaimList]]:
+        kind = find_kind(table)
+        if kind is Kind.AMOUNTS:
+            return _read_amounts(table, net_of_deductible)
+        if options.by:
+            raise InputError(
+                f"{Options.by} compares amounts, and {table.source} has none. Take one group at a "
+                f"time with {Options.where}.",
+                option=Options.by,
+            )
+        if kind is Kind.DATES:
+            return _read_report_dates(table), {}
+        triangle = read_triangle(table, delay_columns(table) if kind is Kind.WIDE else [])
+        return replace(triangle, provenance=table.provenance()), {}
+
+    def usable(table: Table) -> bool:
+        return is_counted(table) or _is_banded(table) or table.guess("amount")
+
+    return read(read_table(source, ROLES, options, usable=usable, attempt=read))
+
+
+def _read_report_dates(table: Table) -> ReportDates:
+    _clean_counts(table)
+    _drop(table, {"no date": table.blank("date"), "no report date": table.blank("reported")})
+    dates, reported = read_dates(table)
+    if dates is None or reported is None:
+        raise InputError(f"{table.source} has no claim with both dates. Fill them in.")
+    counts = table.numbers("count") if table.has("count") else np.ones(len(table))
+    return ReportDates(dates, reported, counts, table.provenance())
+
+
+def _read_amounts(table: Table, net_of_deductible: bool) -> tuple[ClaimList, dict[str, ClaimList]]:
     banded = _is_banded(table)
     if net_of_deductible and (banded or not table.has("deductible")):
         raise InputError(
@@ -83,6 +130,8 @@ def read_claims(
 
     def claims_of(part: Table) -> ClaimList:
         claims = _bands(part) if banded else _amounts(part, net_of_deductible)
+        if part is table:
+            warn_of_other_columns(table)
         return replace(claim_list(claims), provenance=part.provenance())
 
     return claims_of(table), {name: claims_of(part) for name, part in table.groups().items()}
@@ -120,9 +169,8 @@ def _counts_claims(table: Table) -> bool:
 def _clean_amounts(table: Table) -> None:
     for role in ("band", "left", "right"):
         table.assign(role, None)
-    if not table.guess("amount"):
-        raise table.missing("amount", "the claim amounts")
-    amounts = table.numbers("amount", marks=_AT_LEAST)
+    choose_amount(table)
+    amounts = table.numbers("amount", marks=AT_LEAST)
     negative = amounts < 0
     if negative.sum() > (amounts > 0).sum():
         table.warn("Most amounts are negative and left out. If those are losses, remove the sign.")
@@ -153,7 +201,7 @@ def _clean_bands(table: Table) -> None:
 def _ends(table: Table) -> tuple[Floats, Floats]:
     if table.has("band"):
         return read_bands(table)
-    return np.nan_to_num(table.numbers("left", marks=_AT_LEAST)), _open_ended(table, "right")
+    return np.nan_to_num(table.numbers("left", marks=AT_LEAST)), _open_ended(table, "right")
 
 
 def _clean_counts(table: Table) -> None:
@@ -178,7 +226,8 @@ def _refuse_extreme(table: Table, role: str, values: Floats) -> None:
 
 
 def _amounts(table: Table, net_of_deductible: bool) -> Claims:
-    amounts = table.numbers("amount", marks=_AT_LEAST)
+    amounts = table.numbers("amount", marks=AT_LEAST)
+    amounts /= claims_to_a_row(table, amounts)
     currency = _currency(table, "amount", "deductible", "limit")
     deductibles = np.zeros(amounts.size)
     if table.has("deductible"):
@@ -189,19 +238,18 @@ def _amounts(table: Table, net_of_deductible: bool) -> Claims:
             table.note("Each deductible was added to its payment, which gives the whole loss.")
         else:
             _check_whole_losses(table, amounts, deductibles)
-    limits = np.where(
-        table.marked("amount", _AT_LEAST), amounts, _limits(table, amounts, deductibles)
-    )
+    cut_off = table.marked("amount", AT_LEAST)
+    if table.has("censored"):
+        cut_off = cut_off | (table.flags("censored", ["censored"], ["uncensored", "exact"]) == 1)
+    limits = np.where(cut_off, amounts, _limits(table, amounts, deductibles))
     threshold, entries = _threshold(table, amounts)
     _warn_of_repeats(table)
     _warn_of_reserves(table)
-    if table.has("count"):
-        table.note(
-            f"Each row stands for as many claims of its amount as '{table.header('count')}' says."
-        )
+    dates, reported = read_dates(table)
     return Claims(
         amounts,
-        dates=_dates(table),
+        dates=dates,
+        reported=reported,
         deductibles=np.maximum(deductibles, entries),
         limits=limits,
         counts=table.numbers("count") if table.has("count") else None,
@@ -216,11 +264,12 @@ def _bands(table: Table) -> Claims:
         currency = _scaled(table.header("band"), band_currency(table))
     else:
         currency = _currency(table, "left", "right")
+    table.assign("reported", None)
     return Claims.from_groups(
         left,
         right,
         table.numbers("count") if table.has("count") else None,
-        dates=_dates(table),
+        dates=read_dates(table)[0],
         currency=currency,
         threshold=_threshold(table, left)[0],
     )
@@ -244,7 +293,7 @@ def _check_whole_losses(table: Table, amounts: Floats, deductibles: Floats) -> N
 
 
 def _is_paid(table: Table) -> bool:
-    return not PAID.isdisjoint(words_of(table.header("amount")))
+    return says(table.header("amount"), "paid")
 
 
 def _rescale(table: Table, role: str) -> float:
@@ -319,19 +368,8 @@ def _scaled(header: str, currency: str | None) -> str | None:
     return " ".join(filter(None, (scale_of(header), currency or currency_in(header)))) or None
 
 
-def _dates(table: Table) -> Days | None:
-    if not table.has("date") and len(table.spare("date")) == 1 and table.headerless:
-        table.guess("date")
-    if not table.has("date"):
-        return None
-    days = table.dates("date").astype("datetime64[D]")
-    if 0 < (undated := int(np.isnat(days).sum())) < days.size:
-        table.note(f"{counted(undated, 'row')} without a date: shared out over the years.")
-    return days
-
-
 def _warn_of_reserves(table: Table) -> None:
-    reserves = [h for h in table.spare("number") if not RESERVES.isdisjoint(words_of(h))]
+    reserves = [h for h in table.spare("number") if says(h, "reserves")]
     if reserves and _is_paid(table):
         table.warn(
             f"'{table.header('amount')}' holds what was paid so far, without '{reserves[0]}', so "

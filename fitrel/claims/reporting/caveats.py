@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from fitrel.claims.data import DAYS_A_YEAR, ClaimList
 from fitrel.claims.fitting.comparison import FAR
 from fitrel.claims.fitting.fit import TailFit
 from fitrel.claims.fitting.threshold import RULE, by_rule
@@ -11,11 +12,13 @@ from fitrel.claims.forecasting.forecast import TotalLoss
 from fitrel.claims.forecasting.frequency import SIGNIFICANCE, Frequency, Trend
 from fitrel.claims.formats import money
 from fitrel.claims.options import MODELS, Options
-from fitrel.claims.reporting.findings import tail_claims
+from fitrel.claims.reporting.findings import rough_money, tail_claims
+from fitrel.inference.profile import critical_root
 from fitrel.inference.rounding import format_number, format_percent
 from fitrel.text import counted
 
 _FEW = 15
+_NOTABLE_GROWTH = 0.02
 _FEW_DAYS = 360
 _MANY_UNSEEN, _SOME_UNSEEN = 0.1, 0.02
 
@@ -24,9 +27,8 @@ def size_warnings(fit: TailFit) -> Iterator[str]:
     split, rows, currency = fit.split, fit.data.rows, fit.data.currency
     if split.origin == "smallest claim":
         yield (
-            f"No threshold was given, so the Pareto starts at the smallest claim, "
-            f"{money(fit.threshold, currency, 7)}, and its intervals allow for that. If the list "
-            f"was cut off at a known amount, give it as {Options.threshold}."
+            f"The model starts at the smallest claim, {money(fit.threshold, currency, 7)}. If the "
+            f"list was cut off at a known amount, give it as {Options.threshold}."
         )
     if split.tail.total < _FEW:
         yield (
@@ -48,21 +50,47 @@ def size_warnings(fit: TailFit) -> Iterator[str]:
         )
     if fit.candidates and not by_rule(fit.candidates):
         yield (
-            f"No threshold met the rule of {Options.threshold.set_to('auto')}, so the one at "
-            f"which the {MODELS[fit.model]} fits best is used. Look at the stability plot, or try "
-            f"another {Options.model}."
+            "The model fits from no amount convincingly, so the best start is used. Look at the "
+            f"stability plot, or try another {Options.model}."
         )
-    further = (fit.further or fit).split.tail.total
-    if fit.candidates and split.others.total and 2 * further > split.tail.total:
+    if fit.mean_strays:
+        mean = float(fit.listed_severity.mean())
+        modelled = rough_money(mean, currency) if np.isfinite(mean) else "infinite"
+        capped = ", with those at a limit counted at it" if rows.open.any() else ""
         yield (
-            "The threshold was chosen from the data, and too few claims lie above it to allow for "
-            f"that in full: the interval of {fit.index_name} in particular may be too narrow."
+            f"The list's own average claim is {rough_money(fit.average, currency)}{capped}, and "
+            f"the model's is {modelled}. So means rest on the model, and a layer with a limit is "
+            "better known."
         )
+    if drift := _drift(fit):
+        yield (
+            f"The tail still drifts: the very largest claims thin out {drift} than the model has "
+            f"it, so the far figures may be too {'high' if drift == 'faster' else 'low'}."
+        )
+
+
+def _drift(fit: TailFit) -> str | None:
+    """How the tail thins out further on, if its alpha differs there by more than chance."""
+    if not fit.further or fit.model != "pareto":
+        return None
+    change = np.log(fit.further.tail.params["alpha"] / fit.tail.params["alpha"])
+    variance = 1 / fit.further.split.sample.events - 1 / fit.split.sample.events
+    if change**2 <= critical_root(1 - SIGNIFICANCE) ** 2 * variance:
+        return None
+    return "faster" if change > 0 else "more slowly"
 
 
 def size_notes(fit: TailFit) -> Iterator[str]:
     split, currency = fit.split, fit.data.currency
     rows = fit.data.rows
+    if fit.replaces:
+        chosen = (
+            "its start was chosen" if fit.model == "pareto" else f"the {MODELS[fit.model]} is used"
+        )
+        yield (
+            f"A Pareto does not fit the {tail_claims(fit.replaces)}, so {chosen}. "
+            f"{Options.model} and {Options.threshold} override that."
+        )
     if fit.candidates:
         yield from _threshold_notes(fit)
     if split.origin in ("first band", "smallest deductible"):
@@ -112,18 +140,55 @@ def total_warnings(forecast: TotalLoss, trend: Trend | None) -> Iterator[str]:
             f"{format_percent(unlisted)} of all. The frequency counts only listed claims, so the "
             "totals are more than the frequency times the figure per claim."
         )
-    if trend and trend.p_value < SIGNIFICANCE:
-        direction = "rises" if trend.change > 0 else "falls"
-        cause = "" if trend.change > 0 else " Recent claims may not all be reported yet."
-        rate = np.format_float_positional(trend.next_rate, 3, fractional=False, trim="-")
+    if not observed:
+        return
+    if (expected := observed.unripe()) is not None:
+        year = observed.years[-1]
         yield (
-            f"The number of claims {direction} by about {format_percent(abs(trend.change))} a year "
-            f"(p = {format_number(trend.p_value, 1)}), but the annual figures use the average."
-            f"{cause} If the trend goes on, next year's figures are those of "
-            f"{Options.frequency.set_to(rate)}."
+            f"{year} has only {counted(round(observed.claims[-1]), 'claim')}, where the years "
+            f"before suggest {expected:,.0f}. If they are not all reported yet, leave it out with "
+            f"{Options.until.set_to(year - 1)}, or add the report dates."
         )
-    if observed and 365 * observed.exposure.sum() < _FEW_DAYS:
+    yield from trend_warnings(observed, trend, priced=True)
+    if 365 * observed.shares.sum() < _FEW_DAYS:
         yield "The dates cover less than a year, so the annual figures assume there are no seasons."
+    if (growth := _size_growth(forecast.fit.data)) and abs(growth) > _NOTABLE_GROWTH:
+        yield (
+            f"A typical claim {'grows' if growth > 0 else 'shrinks'} by about "
+            f"{format_percent(abs(growth))} a year, but all years count alike. If prices are the "
+            f"cause, give their rate as {Options.inflation}."
+        )
+
+
+def trend_warnings(observed: Frequency, trend: Trend | None, *, priced: bool) -> Iterator[str]:
+    if not trend or trend.p_value >= SIGNIFICANCE:
+        return
+    what = "claims" if observed.volumes is None else "claims for each unit of exposure"
+    warning = (
+        f"The number of {what} {'rises' if trend.change > 0 else 'falls'} by about "
+        f"{format_percent(abs(trend.change))} a year, but the annual figures use the average."
+    )
+    if trend.change < 0 and observed.late is None:
+        warning += " Recent claims may not all be reported yet."
+    rate = np.format_float_positional(trend.next_rate, 3, fractional=False, trim="-")
+    if not priced:
+        yield f"{warning} If that goes on, next year has {rate}."
+        return
+    instead = "" if observed.volumes is None else f" in place of {Options.exposure}"
+    yield f"{warning} If that goes on, use {Options.frequency.set_to(rate)}{instead}."
+
+
+def _size_growth(claims: ClaimList) -> float | None:
+    """The yearly change of the geometric mean, if chance cannot explain it."""
+    if claims.dates is None or "inflation" in claims.provenance.details:
+        return None
+    used = ~np.isnat(claims.dates) & claims.rows.exact
+    years, logs = claims.dates[used].astype(float) / DAYS_A_YEAR, np.log(claims.rows.low[used])
+    if years.size < 2 * _FEW or np.ptp(years) < 2 or not np.ptp(logs):
+        return None
+    correlation = np.corrcoef(years, logs)[0, 1]
+    is_clear = abs(correlation) * np.sqrt(years.size) > critical_root(0.999)
+    return float(np.expm1(correlation * logs.std() / years.std())) if is_clear else None
 
 
 def _unlisted_share(fit: TailFit) -> float:
@@ -137,7 +202,7 @@ def _unlisted_share(fit: TailFit) -> float:
 
 def total_notes(forecast: TotalLoss, trend: Trend | None) -> Iterator[str]:
     if forecast.observed:
-        yield from _frequency_notes(forecast.observed, trend)
+        yield from frequency_notes(forecast.observed, trend)
     elif forecast.is_annual:
         yield (
             "The number of claims is Poisson with the given mean, which counts every claim in the "
@@ -157,12 +222,20 @@ def total_notes(forecast: TotalLoss, trend: Trend | None) -> Iterator[str]:
     )
 
 
-def _frequency_notes(observed: Frequency, trend: Trend | None) -> Iterator[str]:
-    yield (
-        f"The claims are taken to cover {observed.start} to {observed.end}, "
-        f"{format_number(float(observed.exposure.sum()))} years; {Options.start} and "
-        f"{Options.until} change that."
-    )
+def frequency_notes(observed: Frequency, trend: Trend | None) -> Iterator[str]:
+    if observed.start is not None:
+        yield (
+            f"The claims are taken to cover {observed.start} to {observed.end}, "
+            f"{format_number(float(observed.shares.sum()))} years; {Options.start} and "
+            f"{Options.until} change that."
+        )
+    if observed.volumes is not None:
+        yield (
+            f"There are {format_number(observed.mean / observed.next_volume)} claims for each unit "
+            f"of exposure. The year that is priced has {format_number(observed.next_volume, 7)}, "
+            f"which {Options.next_exposure} changes. Each exposure is taken as that of a whole "
+            "year, and a premium as being at one level of prices."
+        )
     p_value = observed.dispersion_p_value
     if p_value is None:
         yield (
@@ -180,8 +253,10 @@ def _frequency_notes(observed: Frequency, trend: Trend | None) -> Iterator[str]:
             f"The yearly counts agree with a Poisson distribution (p = {p_value:.2f}). The "
             "intervals allow for as much more variation as these years cannot rule out."
         )
-    if trend and trend.p_value >= SIGNIFICANCE:
-        yield f"The number of claims shows no clear trend (p = {trend.p_value:.2f})."
+    if trend:
+        what = "claims" if observed.volumes is None else "claims for each unit of exposure"
+        seen = "no clear" if trend.p_value >= SIGNIFICANCE else "a"
+        yield f"The number of {what} shows {seen} trend (p = {format_number(trend.p_value, 2)})."
 
 
 def _threshold_notes(fit: TailFit) -> Iterator[str]:
@@ -201,6 +276,11 @@ def _threshold_notes(fit: TailFit) -> Iterator[str]:
             f"{format_number(min(far), 2)} to {money(max(far), fit.data.currency, 2)}."
         )
     yield note
+    if not whole and 2 * (fit.further or fit).split.tail.total > fit.split.tail.total:
+        yield (
+            "The threshold was chosen from the data, and too few claims lie above it to allow for "
+            f"that in full: the interval of {fit.index_name} in particular may be too narrow."
+        )
     if further := fit.further:
         yield (
             "A tail can pass the test and still be biased. To allow for that and for the choice, "

@@ -6,10 +6,11 @@ from typing import Literal
 
 from fitrel.claims.fitting.comparison import CLOSE_AIC, FAR, Comparison
 from fitrel.claims.fitting.fit import TailFit
-from fitrel.claims.formats import money, scale_of
-from fitrel.claims.options import MODELS, Options
+from fitrel.claims.formats import money, scale_of, without_scale
+from fitrel.claims.options import MODELS, Cover, Options
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_interval, format_number, format_percent
+from fitrel.report.tiles import rough
 from fitrel.text import counted, listed
 
 Mood = Literal["good", "neutral", "caution"]
@@ -67,14 +68,15 @@ def findings(
     comparison: Comparison,
     estimates: Mapping[str, Estimate],
     period: str,
-    layer: tuple[float, float] | None,
+    layer: Cover | None,
     groups: str | None,
 ) -> list[str]:
     """`period` describes the horizon of a release, and `groups` is the sentence on those."""
     mean = _mean_sentence(fit, estimates["mean"])
     if misfits(fit, comparison):
         caution = f"The totals are for {period}, not for a year." if period else None
-        return [*filter(None, (*_misfit_sentences(fit, comparison), mean, caution, groups))]
+        own = f"The list itself averages {_amount(fit.average, fit.data.currency)}."
+        return [*filter(None, (*_misfit_sentences(fit, comparison), own, caution, groups))]
     among = " of any size" if fit.split.others.total else ""
     far = f"One claim{among} in 100 exceeds {_in_words(estimates['quantile_99'])}."
     total = _total_sentence(estimates, period) if "annual_mean" in estimates else None
@@ -98,6 +100,12 @@ def _short(number: str, unit: str | None) -> str:
 
 def _amount(value: float, unit: str | None, digits: int = 2) -> str:
     return " ".join(filter(None, (_short(format_number(value, digits), unit), unit)))
+
+
+def rough_money(amount: float, currency: str | None) -> str:
+    """`31 billion EUR`, also for 31,000 in a list that is kept in millions."""
+    factor, unit = without_scale(currency)
+    return f"{rough(amount * factor)} {unit}".strip()
 
 
 def _in_words(estimate: Estimate) -> str:
@@ -130,7 +138,8 @@ def _mean_sentence(fit: TailFit, mean: Estimate) -> str:
         return f"{sentence}, though the data also allow a finite mean of at least {least}."
     variance = "is" if xi >= 0.5 else "may be" if most >= 0.5 else None
     ending = f" and its variance {variance} infinite" if variance else ""
-    return f"{opening} claim is {_in_words(mean)}{ending}."
+    own = f"; the list itself averages {_amount(fit.average, mean.unit)}"
+    return f"{opening} claim is {_in_words(mean)}{ending}{own}."
 
 
 def _total_sentence(estimates: Mapping[str, Estimate], period: str) -> str:
@@ -151,10 +160,8 @@ def _total_sentence(estimates: Mapping[str, Estimate], period: str) -> str:
     return f"At {claims} a year the loss {average}, and {ending}."
 
 
-def _layer_sentence(
-    layer: tuple[float, float], estimates: Mapping[str, Estimate], period: str
-) -> str:
-    retention, limit = layer
+def _layer_sentence(layer: Cover, estimates: Mapping[str, Estimate], period: str) -> str:
+    retention, limit = layer.retention, layer.limit
     price = estimates.get("layer_per_year", estimates["layer_per_claim"])
     per = "over the horizon" if period else "a year" if "layer_per_year" in estimates else "a claim"
     width = "Unlimited cover"
@@ -163,6 +170,10 @@ def _layer_sentence(
     cover = f"{width} above {_amount(retention, price.unit, 7)}"
     if math.isinf(float(price)):
         return f"{cover} has no finite expected cost."
+    if layer.has_terms:
+        per += " under its annual terms"
+    if layer.reinstatement_rate:
+        per += f", for a premium of {_in_words(estimates['layer_premium'])}"
     return f"{cover} is expected to pay {_in_words(price)} {per}."
 
 

@@ -12,10 +12,20 @@ from fitrel.claims.fitting.groups import Groups
 from fitrel.claims.forecasting.counts import chance_of_none
 from fitrel.claims.forecasting.forecast import RETURN_PERIODS, TotalLoss
 from fitrel.claims.forecasting.frequency import Frequency, Trend
-from fitrel.claims.options import Options
-from fitrel.claims.reporting import caveats, charts
-from fitrel.claims.reporting.findings import findings, verdict
+from fitrel.claims.formats import titled
+from fitrel.claims.options import Cover, Options
+from fitrel.claims.reporting import caveats, charts, late
+from fitrel.claims.reporting.findings import findings, misfits, verdict
 from fitrel.claims.reporting.groups import groups_chart, groups_finding, groups_table
+from fitrel.claims.reporting.layers import (
+    layer_name,
+    layer_rows,
+    layers_table,
+    per_period,
+    terms_notes,
+)
+from fitrel.claims.reporting.screen import first_screen
+from fitrel.claims.reporting.years import with_years, years_table
 from fitrel.errors import FitrelError
 from fitrel.inference.estimate import DEFAULT_SEED, Estimate
 from fitrel.inference.fitting import LimitError, NoEstimateError
@@ -31,9 +41,9 @@ _ANY_HORIZON = "the horizon of the failure forecast"
 
 @dataclass(frozen=True)
 class Questions:
-    """Layers as (retention, limit), and amounts whose chance of being exceeded is wanted."""
+    """Layers, and amounts whose chance of being exceeded is wanted."""
 
-    layers: Sequence[tuple[float, float]] = ()
+    layers: Sequence[Cover] = ()
     amounts: Sequence[float] = ()
 
 
@@ -50,8 +60,9 @@ def build_report(
     period = horizon if forecast and not forecast.is_annual else ""
     comparison = Comparison.of(fit.data, fit.asked_threshold, DEFAULT_SEED)
     observed = forecast.observed if forecast else None
+    ladder = forecast.late if forecast else None
     trend = observed.trend() if observed else None
-    layers = [_layer_row(fit, forecast, *layer) for layer in questions.layers]
+    layers = layer_rows(fit, forecast, questions.layers)
     amounts = [_exceedance_row(fit, forecast, amount) for amount in questions.amounts]
     estimates = size_estimates(fit) | (total_estimates(forecast) if forecast else {})
     for first in (*layers[:1], *amounts[:1]):
@@ -63,10 +74,11 @@ def build_report(
         groups_table(groups) if groups else None,
         _models_table(fit, comparison),
         _quantiles_table(fit),
-        _layers_table(fit, layers, period),
+        layers_table(fit, layers, period),
         _exceedances_table(fit, amounts, period),
         _returns_table(forecast) if forecast else None,
-        _years_table(observed) if observed else None,
+        years_table(observed) if observed else None,
+        *(late.late_tables(ladder) if ladder else ()),
         _thresholds_table(fit, indices),
     ]
     layer = questions.layers[0] if layers else None
@@ -76,11 +88,15 @@ def build_report(
     warnings, notes = [*caveats.size_warnings(fit)], [*caveats.size_notes(fit)]
     if forecast:
         warnings += caveats.total_warnings(forecast, trend)
-        notes += caveats.total_notes(forecast, trend)
+        notes += [*caveats.total_notes(forecast, trend), *terms_notes(questions.layers)]
     else:
         notes.append(
             f"For the annual loss, add {Options.frequency} with the number of claims a year."
         )
+    if ladder:
+        sentences.append(late.late_sentence(ladder, estimates["late_claims"]))
+        warnings += late.late_warnings(ladder)
+        notes += late.late_notes(ladder)
     provenance = _with_details(provenance or fit.data.provenance, fit, observed, trend)
     history = provenance.details.get("failures_from")
     headline, mood = verdict(fit, comparison, estimates)
@@ -90,6 +106,9 @@ def build_report(
         + (f", at the failures of {history}" if history else ""),
         verdict=headline,
         mood=mood,
+        screen=first_screen(
+            fit, forecast, comparison, estimates, questions.layers, questions.amounts
+        ),
         findings=sentences,
         estimates=estimates,
         labels=labels,
@@ -104,15 +123,21 @@ def build_report(
 
 def size_estimates(fit: TailFit) -> dict[str, Estimate]:
     estimates = dict(fit.params)
-    if fit.model == "pareto" and fit.gamma_shape:
-        alpha = fit.params["alpha"]
-        unbiased = float(alpha) * (fit.gamma_shape - 1) / fit.split.tail.total
+    # Programs rely on the alpha of the default, so it stays when another model takes over.
+    pareto = fit.replaces if fit.replaces and "alpha" not in estimates else fit
+    if pareto.model == "pareto":
+        estimates["alpha"] = pareto.params["alpha"]
+    if pareto.model == "pareto" and pareto.gamma_shape:
+        alpha = estimates["alpha"]
+        unbiased = float(alpha) * (pareto.gamma_shape - 1) / pareto.split.tail.total
         estimates["alpha_unbiased"] = replace(alpha, value=unbiased)
     return estimates | {"mean": fit.mean(), "quantile_99": fit.quantile(0.99)}
 
 
 def total_estimates(forecast: TotalLoss) -> dict[str, Estimate]:
     estimates = {"frequency": forecast.frequency()}
+    if forecast.late:
+        estimates["late_claims"] = forecast.late.count(forecast.fit.level)
     if not forecast.is_annual:
         chance = max(0.0, 1 - chance_of_none(forecast.counts))
         estimates["loss_probability"] = Estimate(chance, method="forecast")
@@ -160,7 +185,9 @@ def _figures(
 ) -> list[Figure]:
     shown: list[Figure] = [charts.survival_chart(fit)]
     if forecast:
-        shown.insert(int(forecast.is_annual), charts.total_chart(forecast))
+        shown.insert(int(misfits(fit, comparison)), charts.total_chart(forecast))
+    if forecast and forecast.late:
+        shown.append(late.late_chart(forecast.late))
     if groups and groups.fits:
         shown.append(groups_chart(groups))
     shown += [charts.models_chart(fit, comparison), charts.qq_chart(fit)]
@@ -178,20 +205,13 @@ def _with_details(
         threshold=fit.threshold,
         tail_claims=fit.split.tail.total,
     )
-    if not observed:
-        return provenance
-    return provenance.with_details(
-        start=str(observed.start),
-        end=str(observed.end),
-        frequency_model=observed.model,
-        frequency_trend=trend.change if trend else None,
-        frequency_trend_p_value=trend.p_value if trend else None,
-    )
+    return with_years(provenance, observed, trend)
 
 
 def _labels(fit: TailFit, questions: Questions, period: str) -> dict[str, str]:
     total = "Loss over the horizon" if period else "Annual loss"
-    labels = {name: name for name in fit.params} | {
+    labels = {"alpha": "alpha of the Pareto that does not fit"}
+    labels |= {name: name for name in fit.params} | {
         fit.index_name: f"Tail index {fit.index_name}"
         if fit.index_name in ("alpha", "xi")
         else fit.index_name,
@@ -199,6 +219,7 @@ def _labels(fit: TailFit, questions: Questions, period: str) -> dict[str, str]:
         "mean": "Mean claim",
         "quantile_99": "1 claim in 100 exceeds",
         "frequency": "Claims over the horizon" if period else "Frequency",
+        "late_claims": late.LABEL,
         "loss_probability": "Chance of any claim",
         "annual_mean": f"{total}, mean",
         "var_99": f"{total}, VaR 99%",
@@ -206,9 +227,10 @@ def _labels(fit: TailFit, questions: Questions, period: str) -> dict[str, str]:
         "tvar_99": f"{total}, TVaR 99%",
     }
     if questions.layers:
-        layer = f"Layer {_layer_name(*questions.layers[0])}"
+        layer = f"Layer {layer_name(questions.layers[0])}"
         labels["layer_per_claim"] = f"{layer}, per claim"
-        labels["layer_per_year"] = f"{layer}, {_per_period(period)}"
+        labels["layer_per_year"] = f"{layer}, {per_period(period)}"
+        labels["layer_premium"] = f"{layer}, premium"
     if questions.amounts:
         amount = format_number(questions.amounts[0], 7)
         labels["exceedance"] = f"Share of claims above {amount}"
@@ -216,36 +238,15 @@ def _labels(fit: TailFit, questions: Questions, period: str) -> dict[str, str]:
     return labels
 
 
-def _per_period(period: str) -> str:
-    return "over the horizon" if period else "per year"
-
-
-def _layer_name(retention: float, limit: float) -> str:
-    width = "unlimited" if math.isinf(limit) else format_number(limit, 7)
-    return f"{width} xs {format_number(retention, 7)}"
-
-
-def _layer_row(
-    fit: TailFit, forecast: TotalLoss | None, retention: float, limit: float
-) -> dict[str, Cell]:
-    row: dict[str, Cell] = {"retention": retention, "limit": limit}
-    row["layer_per_claim"] = fit.layer(retention, limit)
-    return row | {"layer_per_year": forecast.layer(retention, limit)} if forecast else row
-
-
 def _exceedance_row(fit: TailFit, forecast: TotalLoss | None, amount: float) -> dict[str, Cell]:
     row: dict[str, Cell] = {"amount": amount, "exceedance": fit.exceedance(amount)}
     return row | {"return_period": forecast.return_period(amount)} if forecast else row
 
 
-def _titled(title: str, fit: TailFit) -> str:
-    return f"{title}, in {fit.data.currency}" if fit.data.currency else title
-
-
 def _models_table(fit: TailFit, comparison: Comparison) -> ReportTable:
     return ReportTable(
         key="models",
-        title=_titled("The models side by side", fit),
+        title=titled("The models side by side", fit.data.currency),
         rows=model_rows(comparison),
         labels={
             "aic": "",
@@ -266,22 +267,10 @@ def _models_table(fit: TailFit, comparison: Comparison) -> ReportTable:
 def _quantiles_table(fit: TailFit) -> ReportTable:
     return ReportTable(
         key="quantiles",
-        title=_titled("The size of a claim", fit),
+        title=titled("The size of a claim", fit.data.currency),
         rows=[{"probability": each, "amount": fit.quantile(each)} for each in _PROBABILITIES],
         labels={"probability": "Share of claims", "amount": "Are at most"},
         percent=("probability",),
-    )
-
-
-def _layers_table(fit: TailFit, rows: Sequence[Mapping[str, Cell]], period: str) -> ReportTable:
-    return ReportTable(
-        key="layers",
-        title=_titled("Layers", fit),
-        rows=rows,
-        labels={"layer_per_claim": "Per claim", "layer_per_year": _per_period(period).capitalize()},
-        caption="The expected payment for the part of each claim above the retention, up to the "
-        "limit. Per claim means per claim of any size.",
-        headline=len(rows) > 1,
     )
 
 
@@ -290,7 +279,7 @@ def _exceedances_table(
 ) -> ReportTable:
     return ReportTable(
         key="exceedances",
-        title=_titled("Claims above an amount", fit),
+        title=titled("Claims above an amount", fit.data.currency),
         rows=rows,
         labels={
             "exceedance": "Share of claims",
@@ -314,7 +303,7 @@ def _returns_table(forecast: TotalLoss) -> ReportTable:
     unit = "years" if forecast.is_annual else "horizons"
     return ReportTable(
         key="return_periods",
-        title=_titled("Return periods", forecast.fit),
+        title=titled("Return periods", forecast.fit.data.currency),
         rows=rows,
         labels={
             "period": f"Once in ({unit})",
@@ -322,20 +311,6 @@ def _returns_table(forecast: TotalLoss) -> ReportTable:
             "var": "The total exceeds (VaR)",
             "tvar": "Mean total then (TVaR)",
         },
-    )
-
-
-def _years_table(observed: Frequency) -> ReportTable:
-    columns = zip(observed.years, observed.claims.tolist(), observed.exposure.tolist(), strict=True)
-    return ReportTable(
-        key="years",
-        title="Claims by year",
-        rows=[
-            {"year": str(year), "claims": claims, "observed": share, "rate": claims / share}
-            for year, claims, share in columns
-        ],
-        labels={"observed": "Part of the year observed", "rate": "Claims a year"},
-        percent=("observed",),
     )
 
 
@@ -352,7 +327,7 @@ def _thresholds_table(fit: TailFit, indices: Sequence[Estimate]) -> ReportTable:
     ]
     return ReportTable(
         key="thresholds",
-        title=_titled("Thresholds tried", fit),
+        title=titled("Thresholds tried", fit.data.currency),
         rows=rows,
         labels={
             "tail_claims": "Claims above",

@@ -83,7 +83,10 @@ def test_a_chosen_threshold_allows_for_the_bias_that_the_test_misses():
     assert given.params["alpha"].high < 2 < chosen.params["alpha"].high
     top = np.sort(amounts)[-round(tail_fit(given).split.tail.total / 4) - 1 :]
     highest = stats.gamma.ppf(0.975, top.size - 1) / np.log(top / top[0]).sum()
-    assert chosen.params["alpha"].high == approx(highest)
+    # Beyond that, the bound goes on as far as Hill's estimate has drifted.
+    nearer = claims.fit(amounts, threshold=tail_fit(chosen).nearer.threshold)
+    drift = given.params["alpha"].value / nearer.params["alpha"].value
+    assert 1.05 < drift < 1.15 and chosen.params["alpha"].high == approx(highest * drift)
     figures = (
         lambda fit: fit.quantile(0.9999),
         lambda fit: fit.exceedance(100),

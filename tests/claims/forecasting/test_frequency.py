@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from fitrel.claims.forecasting.frequency import fit_frequency
-from fitrel.errors import FitError, InputError
+from fitrel.errors import FitError
 
 
 def frequency_of(dates, **observed):
@@ -73,11 +73,6 @@ def test_a_doubling_count_is_found_and_carried_on():
 def test_too_short_a_span_asks_for_the_frequency():
     with pytest.raises(FitError, match="Give frequency="):
         frequency_of(["2021-03-04", "2021-03-09"])
-
-
-def test_the_period_must_enclose_the_claims():
-    with pytest.raises(InputError, match='until="2010-06-30"'):
-        frequency_of(spread([10]), until="2010-06-30")
 
 
 def test_years_that_barely_pass_as_poisson_widen_the_intervals():

@@ -55,7 +55,7 @@ def test_unusable_amounts_are_left_out_and_counted(write):
         ("amount (EUR),limit (USD)\n5,10\n6,10", "mixes currencies"),
         ("amount\n5\nfive\n7\n8", r"row 3.*not a number"),
         ("amount\n-5\n-6", "negative amount: 2"),
-        ("a,b\n1,2\n3,4", r"no column for the claim amounts.*column.*amount.*NAME"),
+        ("a,b\n1,2\n3,4", r"no column for the claim amounts.*columns={'amount': 'a'}"),
         ("amount,deductible\n900,500\n200,500", r"row 3.*net_of_deductible="),
         ("amount,count\n5,1\n6,2.5", r"row 3.*number of claims"),
         ("left,right,count\n0,10,4\n30,20,1", r"row 3.*below the band's start"),

@@ -1,0 +1,148 @@
+"""Which column holds the amounts, and whether they are those of single claims."""
+
+import numpy as np
+
+from fitrel.claims.reading.columns import ROLE, says
+from fitrel.claims.reading.dates import holds_days, holds_years
+from fitrel.errors import InputError
+from fitrel.inference.arrays import Floats
+from fitrel.tables.advice import Remedy, refusal
+from fitrel.tables.measures import physical_unit
+from fitrel.tables.names import quoted, quoted_list
+from fitrel.tables.profiles import Profile, profile
+from fitrel.tables.reader import Table
+from fitrel.tables.unused import Doubt, warn_of_unused
+from fitrel.text import counted
+
+AT_LEAST = "+>≥"
+# Where this share of the rows has one claim, the rows are policies and not classes of them.
+_MOSTLY_SINGLE = 0.75
+_FEWEST_RANKED = 8
+
+
+def choose_amount(table: Table) -> None:
+    if table.was_named("amount"):
+        if not table.has("amount"):
+            raise table.missing("amount", "the claim amounts")
+        return
+    _tell_counts_from_amounts(table)
+    rivals = table.headers_of("amount")
+    if len(rivals) > 1:
+        table.assign("amount", _total_of(table, rivals))
+    spare = [h for h in table.spare("number") if _may_be_money(profile(table, h))]
+    if not table.has("amount") and (table.spare("number") != spare or not table.guess("amount")):
+        raise _no_amounts(table, spare)
+
+
+def _tell_counts_from_amounts(table: Table) -> None:
+    """Under "Claims" or "Claim" may stand their number, or whether there was one."""
+    headers = table.headers_of("amount")
+    if len(headers) != 1 or not says(headers[0], "claims", only=True):
+        return
+    column = profile(table, headers[0])
+    others = [h for h in table.spare("number") if says(h, "money")]
+    if len(others) == 1 and column.is_whole and column.numbers.min() <= 1:
+        table.assign("amount", others[0])
+        if not table.has("count") and not table.was_named("count"):
+            table.assign("count", headers[0])
+
+
+def _may_be_money(column: Profile) -> bool:
+    is_date = holds_years(column) and says(column.header, "years")
+    return not (is_date or physical_unit(column.header))
+
+
+def _no_amounts(table: Table, numbers: list[str]) -> InputError:
+    columns = [profile(table, header) for header in numbers]
+    sizes = [c.header for c in columns if not (c.is_flag or c.is_identifier or c.is_numbering)]
+    if table.headerless or not table.spare("number"):
+        return table.missing("amount", "the claim amounts")
+    return refusal(
+        table,
+        f"{table.source} has no column for the claim amounts. Its columns are "
+        f"{quoted_list(table.headers, 20)}.",
+        [Remedy({"amount": header}) for header in sizes or table.spare("number")],
+        "Export the amount of each claim too.",
+    )
+
+
+def _total_of(table: Table, rivals: list[str]) -> str:
+    """Of several costs, the one that is never less than their sum. Otherwise the user chooses."""
+    values = np.nan_to_num([table.numbers_or_nan(header) for header in rivals])
+    largest = int(values.sum(axis=1).argmax())
+    holds = 2 * values[largest] >= 0.999 * values.sum(axis=0)
+    if says(rivals[largest], "totals") and holds.mean() > 0.95:
+        table.note(f"Of {quoted_list(rivals)}, the total {quoted(rivals[largest])} is the amount.")
+        return rivals[largest]
+    problem = f"{table.source}: the columns {quoted_list(rivals)} could each be the amount."
+    raise refusal(table, problem, [Remedy({"amount": header}) for header in rivals])
+
+
+def claims_to_a_row(table: Table, amounts: Floats) -> Floats:
+    """What each amount must be divided by: a policy's row may hold the sum of its claims."""
+    single = np.ones(amounts.size)
+    header = table.header("amount")
+    is_average = says(header, "averages") or says(header, "severity")
+    if not table.has("count") or table.numbers("count").max() == 1:
+        if says(header, "averages") and not table.was_named("amount"):
+            table.warn(f"{quoted(header)} seems to hold averages, which vary less than claims do.")
+        return single
+    counts, counter = table.numbers("count"), quoted(table.header("count"))
+    is_sum = says(header, "totals") or _rise_together(amounts, counts)
+    # A table of frequencies has nothing but the amounts, each of them once, and their counts.
+    is_tally = len(table.headers) == 2 and np.unique(amounts).size == amounts.size
+    is_policies = np.mean(counts == 1) >= _MOSTLY_SINGLE and not is_tally
+    if table.was_named("count") or not (is_average or is_sum):
+        table.note(f"Each row stands for as many claims of its amount as {counter} says.")
+        return single
+    if is_policies:
+        table.warn(
+            f"{counted(int(np.sum(counts > 1)), 'row')} with several claims in {counter}: each "
+            "counts at their average, which makes the tail a little too light."
+        )
+        return single if is_average else counts
+    raise refusal(
+        table,
+        f"{table.source}: {quoted(header)} beside {counter} seems to be the "
+        f"{'average' if is_average else 'sum'} of each class of claims. Averages and sums hide the "
+        "large claims, so export the single claims, or their numbers in bands of size.",
+        [Remedy({"count": table.header("count")}, "if every claim of a row has that very amount")],
+    )
+
+
+def _rise_together(amounts: Floats, counts: Floats) -> bool:
+    """Sums grow with their counts, while in a tally the large amounts are rare."""
+    if amounts.size < _FEWEST_RANKED or not np.ptp(counts) or not np.ptp(amounts):
+        return False
+    correlation = np.corrcoef(np.log(amounts), np.log(counts))[0, 1]
+    return bool(correlation > min(0.7, 3 / np.sqrt(amounts.size)))
+
+
+def warn_of_other_columns(table: Table) -> None:
+    def named(role: str, column: Profile) -> bool:
+        return not table.has(role) and says(column.header, f"like_{role}")
+
+    def is_date(column: Profile) -> bool:
+        return holds_days(column) or (holds_years(column) and says(column.header, "years"))
+
+    def is_rival(column: Profile) -> bool:
+        rival = ROLE["amount"].rank(column.header) is not None and column.kind == "number"
+        if not rival or not column.numbers.size or says(table.header("amount"), "totals"):
+            return False
+        return not column.is_flag and says(column.header, "totals")
+
+    doubts = [
+        Doubt("date", lambda c: not table.has("date") and is_date(c), "dates the losses"),
+        Doubt("reported", lambda c: is_date(c) and named("reported", c), "dates the reports"),
+    ]
+    if table.has("amount"):
+        doubts += [
+            Doubt("amount", is_rival, "holds the whole loss"),
+            Doubt("censored", lambda c: c.is_flag and named("censored", c), "marks cut-off claims"),
+            Doubt("count", lambda c: c.looks_like_counts and named("count", c), "counts claims"),
+            Doubt(
+                "deductible", lambda c: c.is_whole and named("deductible", c), "is the deductible"
+            ),
+            Doubt("limit", lambda c: c.is_whole and named("limit", c), "is the policy limit"),
+        ]
+    warn_of_unused(table, doubts)
