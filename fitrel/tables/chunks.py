@@ -23,6 +23,7 @@ from fitrel.tables.sources import File, Stream
 from fitrel.tables.splitting import IrregularError, split_columns
 
 _CHUNK_BYTES = 2**24
+_CODED_ROWS = 2**17
 
 
 class _LongCell(Exception):
@@ -181,20 +182,34 @@ class _Coded:
 
     def __init__(self) -> None:
         self._known: dict[str | bytes, int] = {}
+        self._waiting: list[NDArray[np.bytes_]] = []
         self._codes: list[np.ndarray] = [np.zeros(0, dtype=np.int8)]
 
     def add(self, cells: NDArray[Any]) -> None:
         if cells.dtype.kind == "S":
+            self._waiting.append(cells)
+            if sum(map(len, self._waiting)) >= _CODED_ROWS:
+                self._code_waiting()
+        else:
+            self._code_waiting()
+            self._record(*pd.factorize(cells))
+
+    def _code_waiting(self) -> None:
+        """Each distinct text of a batch costs a look-up in Python, so batches are large."""
+        if self._waiting:
+            cells, self._waiting = np.concatenate(self._waiting), []
             codes = byte_codes(cells)
             distinct = np.empty(codes.max() + 1, dtype=cells.dtype)
             distinct[codes] = cells
-        else:
-            codes, distinct = pd.factorize(cells)
+            self._record(codes, distinct)
+
+    def _record(self, codes: NDArray[np.integer], distinct: NDArray[Any]) -> None:
         known = self._known
         own = [known.setdefault(text, len(known)) for text in distinct.tolist()]
         self._codes.append(np.array(own, dtype=np.min_scalar_type(-len(known) - 1))[codes])
 
     def cells(self) -> Cells:
+        self._code_waiting()
         texts = [(t.decode() if isinstance(t, bytes) else t).strip() for t in self._known]
         merged, distinct = pd.factorize(np.array(texts, dtype=object))
         codes = np.concatenate(self._codes)

@@ -10,6 +10,7 @@ from fitrel.tables.names import key_of
 from fitrel.tables.profiles import Profile, profile
 from fitrel.tables.table import Table
 
+_MOST_DAYS = 150_000  # more than lie between the first and the last date that can be read
 _MOSTLY = 0.8
 _FLAGS = ("0", "1", "true", "false", "yes", "no")
 
@@ -150,7 +151,9 @@ def spare_numbers(table: Table) -> list[str]:
 
 def is_series(table: Table) -> bool:
     """Whether each date comes once, mostly at one interval, as in a table of counts."""
-    if not table.has("date") or not _comes_once(table, table.headers_of("date")[0]):
+    if not table.has("date") or len(table) > _MOST_DAYS:
+        return False
+    if not _comes_once(table, table.headers_of("date")[0]):
         return False
     if len(table.headers_of("date")) > 1 or table.store.lacks_years(table.header("date")):
         return True
