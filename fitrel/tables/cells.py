@@ -119,7 +119,7 @@ class Cells:
 
     def spread(self, per_value: NDArray[Any], rows: Rows = slice(None)) -> NDArray[Any]:
         """For each of the rows, the entry that belongs to its value."""
-        return per_value[rows] if self.codes is None else per_value[self.codes[rows]]
+        return per_value[rows] if self.codes is None else per_value.take(_some(self.codes, rows))
 
     def at(self, row: int) -> Cell:
         value = self.values[row if self.codes is None else self.codes[row]]
@@ -129,15 +129,20 @@ class Cells:
         """Which rows are empty."""
         if self.values.dtype.kind == "f":
             return self.spread(np.isnan(self.values))
-        return self.spread(self.values == (b"" if self.values.dtype.kind == "S" else ""))
+        return self.equal("")
 
     def equal(self, text: str) -> Mask:
         """Which rows hold exactly this text."""
         if self.values.dtype.kind == "f":
             return np.zeros(len(self), dtype=bool)
-        return self.spread(
-            self.values == (text.encode() if self.values.dtype.kind == "S" else text)
-        )
+        if self.values.dtype.kind != "S":
+            return self.spread(self.values == text)
+        # Comparing the first byte rules out most values, and far more quickly.
+        wanted = text.encode()
+        initials = np.ascontiguousarray(self.values).view(np.uint8)[:: self.values.itemsize]
+        found = initials == (wanted or b"\x00")[0]
+        found[found] = self.values[found] == wanted
+        return self.spread(found)
 
     def categories(self, rows: Rows = slice(None)) -> tuple[NDArray[np.integer], list[str]]:
         """A code for each of the rows, and the distinct texts that the codes point at."""
@@ -151,18 +156,20 @@ class Cells:
             values = np.empty(int(codes.max(initial=-1)) + 1, dtype=stored.dtype)
             values[codes] = stored
         else:
+            codes = _some(self.codes, rows)
             used = np.zeros(len(self.values), dtype=bool)
-            used[self.codes[rows]] = True
+            used[codes] = True
             values = self.values[used]
-            codes = (np.cumsum(used) - 1).astype(self.codes.dtype)[self.codes[rows]]
+            if not used.all():
+                codes = (np.cumsum(used) - 1).astype(self.codes.dtype).take(codes)
         texts = np.array([as_text(value) for value in values.tolist()], dtype=object)
         merged, labels = pd.factorize(texts)
-        return merged.astype(np.min_scalar_type(-len(labels) - 1))[codes], list(labels)
+        return merged.astype(np.min_scalar_type(-len(labels) - 1)).take(codes), list(labels)
 
     def test(self, holds: Callable[[str], bool], rows: Rows = slice(None)) -> Mask:
         """For each of the rows whether its text passes, asking once per distinct text."""
         codes, labels = self.categories(rows)
-        return np.array([holds(label) for label in labels], dtype=bool)[codes]
+        return np.array([holds(label) for label in labels], dtype=bool).take(codes)
 
     def typed_numbers(self) -> NDArray[np.float64]:
         """Per value: the number if the file stored it as one, otherwise NaN."""
@@ -187,7 +194,7 @@ class Cells:
                 block = np.array([_plain_bytes(text) for text in fitting])
             matrix = block.view(np.uint8).reshape(len(block), -1)
             for shape, members in _group_shapes(block):
-                yield shape, members + start, matrix[members]
+                yield shape, members + start, matrix.take(members, axis=0)
 
     def objects(self) -> NDArray[np.object_]:
         if self.values.dtype.kind == "O":
@@ -196,8 +203,16 @@ class Cells:
         return np.array([convert(value) for value in self.values], dtype=object)
 
 
+def _some(codes: NDArray[np.integer], rows: Rows) -> NDArray[np.integer]:
+    return codes[rows] if isinstance(rows, slice) else codes.take(rows)
+
+
 def _group_shapes(block: NDArray[np.bytes_]) -> Iterator[tuple[str, NDArray[np.intp]]]:
-    shapes = np.frombuffer(block.tobytes().translate(_ZEROED), dtype=block.dtype)
+    zeroed = block.tobytes().translate(_ZEROED)
+    shapes = np.frombuffer(zeroed, dtype=block.dtype)
+    if zeroed == zeroed[: block.itemsize] * len(block):
+        yield shapes[0].decode("utf-8", "replace"), np.arange(len(block))
+        return
     codes = byte_codes(shapes)
     order = np.argsort(codes.astype(np.min_scalar_type(codes.max())), kind="stable")
     for members in np.split(order, np.cumsum(np.bincount(codes))[:-1]):
@@ -206,18 +221,18 @@ def _group_shapes(block: NDArray[np.bytes_]) -> Iterator[tuple[str, NDArray[np.i
 
 def byte_codes(texts: NDArray[np.bytes_]) -> NDArray[np.int64]:
     """Equal codes for equal texts. Hashing eight bytes at a time is far quicker than sorting."""
-    matrix = np.ascontiguousarray(texts).view(np.uint8).reshape(len(texts), texts.itemsize)
-    codes = np.zeros(len(texts), dtype=np.int64)
-    word = np.zeros((len(texts), 8), dtype=np.uint8)
-    for start in range(0, texts.itemsize, 8):
-        word[:, : texts.itemsize - start] = matrix[:, start : start + 8]
-        numbers = word.view(np.uint64).ravel()
+    words = -(-texts.itemsize // 8)
+    matrix = texts.astype(f"S{8 * words}").view(np.uint64).reshape(len(texts), words)
+    codes = None
+    for numbers in matrix.T:
         if (numbers != numbers[:1]).any():
-            word_codes, distinct = pd.factorize(numbers)
-            codes *= len(distinct)
-            codes += word_codes
-            codes = pd.factorize(codes)[0]
-    return codes
+            own, distinct = pd.factorize(numbers, size_hint=1024)
+            codes = (
+                own
+                if codes is None
+                else pd.factorize(codes * len(distinct) + own, size_hint=1024)[0]
+            )
+    return np.zeros(len(texts), dtype=np.int64) if codes is None else codes
 
 
 def byte_span(text: str, span: tuple[int, int]) -> slice:

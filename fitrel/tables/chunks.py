@@ -206,7 +206,7 @@ class _Coded:
     def _record(self, codes: NDArray[np.integer], distinct: NDArray[Any]) -> None:
         known = self._known
         own = [known.setdefault(text, len(known)) for text in distinct.tolist()]
-        self._codes.append(np.array(own, dtype=np.min_scalar_type(-len(known) - 1))[codes])
+        self._codes.append(np.array(own, dtype=np.min_scalar_type(-len(known) - 1)).take(codes))
 
     def cells(self) -> Cells:
         self._code_waiting()

@@ -11,7 +11,7 @@ from fitrel.tables import limits
 from fitrel.tables.cells import PACKED_WIDTH
 from fitrel.tables.sources import Stream
 
-_PIECE = 2**21
+_PIECE = 2**19  # fits the cache of a processor
 _QUOTE, _FEED, _RETURN, _BLANK = b'"\n\r '
 # Row n keeps the first n bytes of a cell.
 _KEEP = np.tri(PACKED_WIDTH + 1, PACKED_WIDTH, -1, dtype=np.uint8)
@@ -78,16 +78,16 @@ def _spans(
 ) -> tuple[_Places, _Places]:
     """Where each cell's content starts and stops. One that a short row lacks is empty."""
     own = np.minimum(cells, last)
-    starts, stops = np.where(own, ends[own - 1] + 1, 0), ends[own]
-    stops -= codes[stops - 1] == _RETURN
+    starts, stops = np.where(own, ends.take(own - 1) + 1, 0), ends.take(own)
+    stops -= codes.take(stops - 1) == _RETURN
     starts = np.where(cells > last, stops, starts)
-    padded = np.flatnonzero((codes[starts] == _BLANK) & (starts < stops))
+    padded = np.flatnonzero((codes.take(starts) == _BLANK) & (starts < stops))
     for _ in range(PACKED_WIDTH if len(padded) else 0):
         starts[padded] += 1
         padded = padded[(codes[starts[padded]] == _BLANK) & (starts[padded] < stops[padded])]
     if len(padded):
         raise IrregularError
-    is_quoted = codes[starts] == _QUOTE
+    is_quoted = codes.take(starts) == _QUOTE
     return starts + is_quoted, stops - is_quoted
 
 
