@@ -36,7 +36,7 @@ EXPORTS = (
     Export(
         "Bugzilla",
         "Search with every status. Under Change Columns add Opened and Severity, then choose CSV. "
-        "For closing dates, save the JSON of /rest/bug instead.",
+        "That list has no closing dates; fitrel fetch gets them.",
     ),
     Export(
         "Redmine",
