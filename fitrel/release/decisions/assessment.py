@@ -59,8 +59,10 @@ class Assessment:
     def chance_on(self, ahead: int, criteria: Criteria | None = None) -> float:
         return chance(self.futures, criteria or self.criteria, ahead)
 
-    def binding_on(self, ahead: int) -> Criteria:
+    @cached_property
+    def binding(self) -> Criteria:
         """The criterion that is least likely to hold, or of equals the one missed by most."""
+        ahead = self.ahead
 
         def ease(criterion: Criteria) -> tuple[float, float]:
             if criterion.rate is not None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,11 +12,16 @@ from fitrel.growth.forecasting.forecast import predict
 from fitrel.inference.arrays import Floats
 from fitrel.release.data import NEVER, Days, Mask, Scope, TicketLog
 from fitrel.release.fitting.ledger import Ledger
+from fitrel.release.forecasting.queue import DRAWS
 from fitrel.release.options import MOST_DAYS
 
-DRAWS = 2048
 _KNOTS = np.array([0, 3, 7, 14, 21, 28, 42, 56, 91, 130, 182, 270, 365, 550, MOST_DAYS])
+# A project's futures come from its last months, or from as many as hold enough tickets.
 _WINDOW_DAYS, _WINDOW_TICKETS = 240, 30
+_LATEST_HALF_LIFE = 14
+# Growth follows the life of a release only on a calendar, whatever its dates.
+_ANY_DATE = np.datetime64("2000-01-01")
+_LEAST_REPORTS = 10
 # By this age most reports have been triaged.
 _TRIAGED_DAYS, _ENOUGH_TRIAGED = 60, 20
 
@@ -25,13 +30,19 @@ _TRIAGED_DAYS, _ENOUGH_TRIAGED = 60, 20
 class Inflow:
     """Each column is a future. `totals` and `rates` have a row for each of the knots.
 
-    `shares` has a row for each severity, and `real` is the share that is not dismissed.
+    `shares` has a row for each severity, and `real` is the share that is not dismissed. `latest`
+    is the rate of the last weeks over that from which the futures start.
     """
 
     totals: Floats
     rates: Floats
     shares: Floats
     real: Floats
+    latest: float = 1.0
+
+    def toward_latest(self, weight: float) -> Inflow:
+        factor = self.latest**weight
+        return replace(self, totals=self.totals * factor, rates=self.rates * factor)
 
     def expected(self, aheads: Floats) -> Floats:
         """The tickets expected within each of several numbers of days."""
@@ -55,7 +66,15 @@ def draw_inflow(
         earlier = None if scope.release is None else _earlier(log, scope.earlier)
         futures = predict(history, earlier=earlier, rng=rng).futures
         totals, rates = futures.expected(_KNOTS).T, futures.rates(_KNOTS).T
-    return Inflow(totals, rates, _shares(project, part, rng), _real_share(log, chosen, rng))
+    shares, real = _shares(project, part, rng), _real_share(log, chosen, rng)
+    # The futures of a release already weigh its last weeks.
+    latest = 1.0 if scope.release else _latest_rate(history) / float(np.median(rates[0]))
+    return Inflow(totals, rates, shares, real, latest)
+
+
+def _latest_rate(history: History) -> float:
+    weights = 0.5 ** ((history.end - history.times) / _LATEST_HALF_LIFE)
+    return float((weights @ history.counts + 0.5) / weights.sum())
 
 
 def _history(created: Days, today: int, *, whole: bool) -> History:
@@ -64,12 +83,14 @@ def _history(created: Days, today: int, *, whole: bool) -> History:
         enough = np.partition(created, -_WINDOW_TICKETS)[-_WINDOW_TICKETS]
         first = max(first, min(today + 1 - _WINDOW_DAYS, int(enough)))
     counts = np.bincount(created[created >= first] - first, minlength=today + 1 - first)
-    return History.from_counts(counts, unit="day")
+    return History.from_counts(counts, origin=_ANY_DATE + np.timedelta64(first, "D"))
 
 
 def _earlier(log: TicketLog, names: Sequence[str]) -> list[History]:
     reports = (log.created[log.of_release(name)] for name in names)
-    return [_history(days, log.today, whole=True) for days in reports if days.size >= 10]
+    return [
+        _history(days, log.today, whole=True) for days in reports if days.size >= _LEAST_REPORTS
+    ]
 
 
 def _shares(project: Ledger, part: Ledger, rng: np.random.Generator) -> Floats:
@@ -85,10 +106,14 @@ def _real_share(log: TicketLog, chosen: Mask, rng: np.random.Generator) -> Float
     triaged = age >= _TRIAGED_DAYS
     if np.count_nonzero(triaged) < _ENOUGH_TRIAGED:
         triaged = log.closed < NEVER
-    weights = 0.5 ** (age / 365) * triaged
-    usual = (weights[~log.dismissed].sum() + 0.5) / (weights.sum() + 1)
-    real, dismissed = (weights[chosen & rows].sum() for rows in (~log.dismissed, log.dismissed))
-    prior = min(_ENOUGH_TRIAGED, weights.sum() + 1)
+
+    def weight(rows: Mask) -> float:
+        per_day = np.bincount(age[rows & triaged])
+        return float(per_day @ 0.5 ** (np.arange(per_day.size) / 365))
+
+    usual = (weight(~log.dismissed) + 0.5) / (weight(triaged) + 1)
+    real, dismissed = weight(chosen & ~log.dismissed), weight(chosen & log.dismissed)
+    prior = min(_ENOUGH_TRIAGED, weight(triaged) + 1)
     return rng.beta(real + prior * usual, dismissed + prior * (1 - usual), DRAWS)
 
 

@@ -12,6 +12,8 @@ from fitrel.inference.arrays import Floats
 from fitrel.release.data import Days
 from fitrel.release.fitting.ledger import AGE_ENDS, AGES
 
+# As many as growth draws.
+DRAWS = 2048
 # Up to this many open bugs are followed one by one, so that the chance of none is exact.
 _FOLLOWED_SINGLY = 32
 _COHORTS_PER_DOUBLING = 2
@@ -20,16 +22,13 @@ _COHORTS_PER_DOUBLING = 2
 class Queue:
     """`hazards` have a row for each band of age, and a column for each future."""
 
-    def __init__(self, ages: Days, draws: int, rng: np.random.Generator) -> None:
+    def __init__(self, ages: Days, rng: np.random.Generator) -> None:
         self.size = ages.size
-        self._survivors, self._staying, self._leaving = (
-            CommonRandomNumbers.from_uniforms(np.ones(draws), stratified(3, draws, rng))
-            for _ in range(3)
-        )
+        self._survivors, self._staying, self._leaving = map(_poisson, stratified(3, rng))
         self._patience = None
         if ages.size <= _FOLLOWED_SINGLY:
             self._ages, self._sizes = np.sort(ages), np.ones(ages.size)
-            self._patience = -np.log(stratified(ages.size, draws, rng))
+            self._patience = -np.log(stratified(ages.size, rng))
         else:
             cohort = (np.log2(ages + 1.0) * _COHORTS_PER_DOUBLING).astype(int)
             sizes, totals = np.bincount(cohort), np.bincount(cohort, ages)
@@ -56,6 +55,10 @@ class Queue:
         return self._leaving.counts(expected)
 
 
+def _poisson(uniforms: Floats) -> CommonRandomNumbers:
+    return CommonRandomNumbers.from_uniforms(np.ones(DRAWS), np.tile(uniforms, (3, 1)))
+
+
 def days_in_bands(start: Floats, stop: Floats) -> Floats:
     """How many of the ages from each `start` up to its `stop` lie in each band."""
     return np.maximum(np.minimum(stop[:, None], AGE_ENDS) - np.maximum(start[:, None], AGES), 0)
@@ -69,6 +72,6 @@ def share_still_open(widths: Floats, hazards: Floats) -> Floats:
     return np.exp(-before - hazards) * np.expm1(-within) / np.expm1(-hazards) / widths[:, None]
 
 
-def stratified(rows: int, draws: int, rng: np.random.Generator) -> Floats:
+def stratified(rows: int, rng: np.random.Generator) -> Floats:
     """Uniform numbers that cover their range evenly in each row."""
-    return rng.permuted(np.tile((np.arange(draws) + 0.5) / draws, (rows, 1)), axis=1)
+    return rng.permuted(np.tile((np.arange(DRAWS) + 0.5) / DRAWS, (rows, 1)), axis=1)

@@ -20,6 +20,7 @@ _NO_DATE = np.datetime64("NaT", "us")
 _DAY = np.timedelta64(1, "D")
 # With more closings before their creation than this share, the column is something else.
 _MOST_REVERSED = 0.2
+_ENDED = (STATES["closed"], STATES["fixed"], growth.VALUES["duplicate"], growth.VALUES["rejected"])
 
 
 def no_closing_dates(table: Table) -> InputError:
@@ -41,7 +42,7 @@ def read_closings(table: Table, created: Dates, dismissed: Mask) -> tuple[Dates,
     closed, said_closed = _closing_dates(table)
     dated = ~np.isnat(closed)
     # `fitrel fetch` asks the tracker which tickets are closed, whatever their states are called.
-    is_fetched = HEADERS["fetched"].column(table) and "closed" in table.headers_of("closed")
+    is_fetched = growth.HEADERS["fetched"].column(table) and "closed" in table.headers_of("closed")
     is_open, is_closed = (~dated, dated) if is_fetched else _states(table, dated, dismissed)
     if (stale := dated & is_open).any():
         _explain_open_with_date(table, stale, is_open)
@@ -55,6 +56,7 @@ def read_closings(table: Table, created: Dates, dismissed: Mask) -> tuple[Dates,
             f"Closed tickets with no closing date count as closed at {quoted(changed)}: "
             f"{undated.sum():,}."
         )
+        table.consume(changed)
         undated &= np.isnat(closed)
     if undated.any():
         table.warn(
@@ -89,8 +91,7 @@ def _dates_among_words(table: Table, header: str) -> tuple[Dates, Mask]:
 
 
 def _says_closed(text: str) -> bool:
-    ended = (STATES["closed"], STATES["fixed"], *map(growth.VALUES.get, ("duplicate", "rejected")))
-    return text.casefold() in ("yes", "true", "x") or any(text in (words or ()) for words in ended)
+    return text.casefold() in ("yes", "true", "x") or any(text in words for words in _ENDED)
 
 
 def _states(table: Table, dated: Mask, dismissed: Mask) -> tuple[Mask, Mask]:

@@ -94,6 +94,7 @@ def _open_at_start(table: Table, periods: Periods, change: Floats) -> float:
     """A column of open bugs says how many there were before the first period."""
     at_start, header = 0.0, HEADERS["backlog"].column(table)
     if header and header in table.spare("number"):
+        table.consume(header)
         stated = periods.totals(table.numbers(header))
         differences = (stated - change)[np.unique(periods.index)]
         differences = differences[~np.isnan(differences)]

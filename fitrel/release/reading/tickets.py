@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fitrel.growth.reading.dated import check_spread, row_dates
+from fitrel.growth.reading.fetched import observed_until
 from fitrel.growth.reading.trackers import drop_dismissed, keep_reports, require_bugs
 from fitrel.growth.reading.versions import ticket_versions
 from fitrel.growth.reading.window import DAY, Window
@@ -11,7 +12,6 @@ from fitrel.options.common import column_advice
 from fitrel.release.data import NEVER, Days, Mask, TicketLog
 from fitrel.release.options import Options
 from fitrel.release.reading.closings import read_closings
-from fitrel.release.reading.columns import HEADERS
 from fitrel.release.reading.severities import read_severities
 from fitrel.tables.dates import Dates
 from fitrel.tables.table import Table
@@ -101,17 +101,9 @@ def _last_moment(
 ) -> np.datetime64:
     """The end of observation: as given, or when the file was fetched, or its last event."""
     newest = created.max()
-    fetched = _fetched(table)
-    if until is not None:
-        if fetched is not None and until > fetched + 2 * DAY:
-            table.warn(
-                f"The tickets were fetched on {_day(fetched)}. The days from then to "
-                f"{Options.until} count as if nothing had happened."
-            )
-        return until - _TICK
+    if (end := observed_until(table, until, created)) is not None:
+        return end - _TICK
     last = closed[~np.isnat(closed)].max(initial=newest)
-    if fetched is not None:
-        return max(fetched, newest) if last > fetched + DAY else max(fetched, last)
     quiet = (last - newest) / DAY
     recent = np.count_nonzero(created > newest - _RECENT_DAYS * DAY)
     if quiet > _CUT_OFF_DAYS and quiet * recent / _RECENT_DAYS > _MISSED_REPORTS:
@@ -125,15 +117,6 @@ def _last_moment(
         f"give that day as {Options.until}."
     )
     return last
-
-
-def _fetched(table: Table) -> np.datetime64 | None:
-    header = HEADERS["fetched"].column(table)
-    if header is None or table.kind(header) != "date":
-        return None
-    table.consume(header)
-    dates = table.dates(header)
-    return None if np.isnat(dates).all() else dates[~np.isnat(dates)].max()
 
 
 def _day(moment: np.datetime64) -> str:

@@ -20,13 +20,16 @@ from fitrel.release.options import Options
 from fitrel.report.tiles import rough_length
 from fitrel.text import counted, listed
 
+# Below this, closings read better as a number in all.
+_FEW_A_WEEK = 3
+
 
 def findings(assessment: Assessment) -> Iterator[str]:
     if assessment.criteria:
         yield _chance_sentence(assessment)
         yield _ready_sentence(assessment)
         if assessment.chance_on(assessment.ahead) < assessment.goal:
-            yield f"As a what-if: {remedy(assessment)}"
+            yield remedy(assessment)
     yield _open_sentence(assessment)
     yield flow_sentence(assessment)
 
@@ -52,7 +55,7 @@ def next_step(assessment: Assessment) -> str:
         return f"Say what ready means, such as {example}, to get its chance."
     if assessment.chance_on(assessment.ahead) < assessment.goal:
         return remedy(assessment)
-    closest = criterion_text(assessment.log, assessment.binding_on(assessment.ahead))
+    closest = criterion_text(assessment.log, assessment.binding)
     return f"Keep the pace, and check again with a fresh export. The closest call: {closest}."
 
 
@@ -69,10 +72,13 @@ def remedy(assessment: Assessment) -> str:
     deferred = counted(int(assessment.deferrals), "bug")
     if effort is None:
         return f"Close or defer {deferred} to meet the criteria."
-    return (
-        f"For {goal}, close {weekly(effort.needed)} {bugs_text(log, effort.severities)} a week "
-        f"instead of {weekly(effort.expected)}, or be ready to defer {deferred}."
-    )
+    bugs, ahead = bugs_text(log, effort.severities), assessment.ahead
+    pace = f"{weekly(effort.needed)} {bugs} a week instead of {weekly(effort.expected)}"
+    if 7 * effort.needed < _FEW_A_WEEK or weekly(effort.needed) == weekly(effort.expected):
+        usual = round(effort.expected * ahead)
+        needed = max(math.ceil(effort.needed * ahead), usual + 1)
+        pace = f"{needed:,} {bugs[:-1] if needed == 1 else bugs} by then instead of {usual:,}"
+    return f"For {goal}, close {pace}, or be ready to defer {deferred}."
 
 
 def _chance_sentence(assessment: Assessment) -> str:
@@ -81,7 +87,7 @@ def _chance_sentence(assessment: Assessment) -> str:
     wanted = listed([criterion_text(log, criterion) for criterion in singles])
     text = f"The chance of {wanted} {when_text(log, ahead)} is {chance}."
     if len(singles) > 1:
-        binding = assessment.binding_on(ahead)
+        binding = assessment.binding
         own = said_chance(assessment.chance_on(ahead, binding))
         text += f" The hardest is {criterion_text(log, binding)}, at {own}."
     if assessment.gate:

@@ -49,8 +49,7 @@ def _decision(assessment: Assessment, ahead: int) -> tuple[str, Mood, list[Tile]
         verdict = f"Ready {when}: the criteria hold" if chance else f"Not ready {when}"
     aim = f"{'gate' if assessment.gate else 'aim'}: {format_level(goal)}"
     shown = [Tile("Chance that all criteria hold", said, aim), _open_tile(assessment, ahead, None)]
-    binding = assessment.binding_on(assessment.ahead)
-    if binding.rate is not None:
+    if assessment.binding.rate is not None:
         shown.append(_rate_tile(assessment, ahead))
     elif graver := _narrowest_limit(assessment):
         shown.append(_open_tile(assessment, ahead, graver))
@@ -108,18 +107,20 @@ def _rate_tile(assessment: Assessment, ahead: int) -> Tile:
 
 
 def _ready_tile(assessment: Assessment) -> Tile:
-    label, ready, today = "Even chance of being ready", assessment.ready, assessment.log.date()
-    if math.isinf(float(ready)):
-        return Tile(label, "Not at this pace", "not within a year")
-    if not float(ready):
-        return Tile(label, "Now")
-    goal, later = format_level(assessment.goal), assessment.days_to_goal
+    """When the chance reaches the goal, or failing that an even chance."""
+    even, sure, goal = float(assessment.ready), assessment.days_to_goal, assessment.goal
 
     def around(days: float) -> str:
-        if today is None:
+        if not 0 < days < math.inf:
+            return "not at this pace" if days else "now"
+        if assessment.log.origin is None:
             return f"in {tiles.rough_length(days, 'day')}"
-        return f"around {tiles.rough_date(on_axis(assessment.log, days), within=days)}"
+        return f"around {tiles.rough_date(on_axis(assessment.log, days)[()], within=days)}"
 
-    sure = f"{goal} chance: {around(later) if later < math.inf else 'not at this pace'}"
-    text = around(float(ready))
-    return Tile(label, text[0].upper() + text[1:], sure)
+    (shown, first), (other, second) = (goal, sure), (0.5, even)
+    if math.isinf(sure) and 0 < even < math.inf:
+        (shown, first), (other, second) = (other, second), (shown, first)
+    text, beside = around(first), f"{format_level(other)} chance: {around(second)}"
+    if first == second:
+        beside = "nor 50% within a year" if math.isinf(first) else ""
+    return Tile(f"The chance reaches {format_level(shown)}", text[0].upper() + text[1:], beside)

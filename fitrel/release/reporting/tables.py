@@ -32,7 +32,7 @@ def _criteria(assessment: Assessment) -> ReportTable:
                 "now": measured(criterion, 0).value,
                 "on_date": measured(criterion, ahead),
                 "chance": assessment.chance_on(ahead, criterion),
-                "binds": criterion == assessment.binding_on(ahead),
+                "binds": criterion == assessment.binding,
             }
             for criterion in singles
         ],
