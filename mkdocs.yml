@@ -46,6 +46,7 @@ nav:
       - start/reading-a-report.md
       - start/glossary.md
   - Guides:
+      - guides/release.md
       - guides/growth.md
       - guides/trackers.md
       - guides/test-logs.md
@@ -62,6 +63,7 @@ nav:
       - reference/commands.md
       - Python:
           - reference/python/index.md
+          - reference/python/release.md
           - reference/python/growth.md
           - reference/python/life.md
           - reference/python/fleet.md
@@ -71,6 +73,7 @@ nav:
           - reference/python/plan.md
       - JSON:
           - reference/json/index.md
+          - reference/json/release.md
           - reference/json/growth.md
           - reference/json/life.md
           - reference/json/fleet.md
@@ -80,6 +83,7 @@ nav:
           - reference/json/plan.md
       - Input files:
           - reference/input-files/index.md
+          - reference/input-files/release.md
           - reference/input-files/growth.md
           - reference/input-files/life.md
           - reference/input-files/fleet.md
@@ -92,6 +96,7 @@ nav:
       - reference/limits.md
       - reference/datasets.md
   - Methods:
+      - methods/release.md
       - methods/growth.md
       - methods/life.md
       - methods/fleet.md
@@ -101,6 +106,7 @@ nav:
       - methods/plan.md
   - Validation:
       - validation/index.md
+      - validation/release.md
       - validation/growth.md
       - validation/life.md
       - validation/fleet.md

@@ -60,7 +60,7 @@ def test_the_forecast_from_a_queues_own_tickets_finds_its_answer():
     for seed in range(6):
         outlook = release.forecast(release.load(queue_tickets(8, 0.05, 600, seed=seed)))
         exact = open_distribution(int(outlook.open(0).value), 8, 0.05, 28)
-        low, middle, high = exact.searchsorted([0.05, 0.5, 0.95])
+        low, middle, high = exact.searchsorted([0.025, 0.5, 0.975])
         forecast = outlook.open(28)
         # It cannot know that the rates will stay, so it is wider, but not by much.
         assert forecast.low <= low < high <= forecast.high < forecast.low + 2.5 * (high - low)
