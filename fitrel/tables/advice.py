@@ -60,3 +60,11 @@ def refusal(
         return InputError(f"{problem} {otherwise}".strip(), option=ReadOptions.columns)
     option = ReadOptions.columns if working[0].columns else ReadOptions.where
     return InputError(f"{problem} Give {'; or '.join(map(str, working))}.", option=option)
+
+
+def missing_column(table: Table, roles: Mapping[str, str], what: str, otherwise: str) -> InputError:
+    """No column plays any of the `roles`, which map to when each is right. Numbers are tried."""
+    numbers = [h.removeprefix("column ") for h in table.spare("number")]
+    remedies = (Remedy({role: h}, meaning) for h in numbers for role, meaning in roles.items())
+    problem = f"{table.source} has no column for {what}. {table.column_list()}"
+    return refusal(table, problem, remedies, otherwise)

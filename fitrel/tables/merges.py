@@ -68,6 +68,9 @@ def _are_joined(rows: Sequence[Sequence[Cell]], upper: int, merges: Sequence[Mer
     if not groups or not all(_is_name(rows, upper + 1, at) for at in names):
         return False
     texts = [as_text(cell) for cell in rows[upper] if cell != ""]
+    kinds = [cell_kind(text) for text in texts]
+    if kinds[:2] == ["text", "date"] and kinds.count("date") == 1:  # "Tested on", and the day
+        return False
     is_title = len(texts) == 1 and groups[0].left <= names[0]
     return not is_title and not any(":" in text or len(text.split()) > 5 for text in texts)
 

@@ -37,8 +37,7 @@ def choose_sheets(
     merits = {grid.name: merit(grid) for grid in filled}
     ranked = sorted((g for g in filled if merits[g.name] > 0), key=lambda g: -merits[g.name])
     if not ranked and min(merits.values()) < 0:
-        ranked = [min(filled, key=lambda grid: (merits[grid.name], -_size(grid)))]
-        merits[ranked[0].name] = 1
+        return [min(filled, key=lambda grid: (merits[grid.name], -_size(grid)))]
     if not ranked:
         raise InputError(
             f"{source}: no sheet has the columns needed: {_names(filled)}. To see what one of them "
@@ -55,9 +54,9 @@ def choose_sheets(
             f"The records are in {_names(chosen)}; {_names(others)} "
             f"{'were' if len(others) > 1 else 'was'} passed over. {ReadOptions.sheet} chooses."
         )
-    if rivals := [grid for grid in close if grid not in chosen]:
+    if rivals := [g for g in others if abs(merits[g.name]) > merits[ranked[0].name] / 2]:
         chosen[0].warnings.append(
-            f"Sheets with other columns were left out, though they hold records: {_names(rivals)}."
+            f"Other sheets seem to hold records too, and were left out: {_names(rivals)}."
         )
     return chosen
 

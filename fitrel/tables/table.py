@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from fitrel.errors import Blamed, InputError
 from fitrel.options import ReadOptions
-from fitrel.options.common import column_advice
+from fitrel.options.common import column_advice, columns_advice
 from fitrel.provenance import Provenance
 from fitrel.tables.cells import MISSING, Mask, Rows
 from fitrel.tables.dates import Dates
@@ -114,9 +114,11 @@ class Table:
             raise self.missing(key)
         first, *others = self._assigned[key]
         if others and not self._roles[key].many:
+            added = f", or add them up with {columns_advice({key: [first, *others]})}"
             raise InputError(
                 f"{self.source}: the columns {quoted_list([first, *others])} could each be the "
-                f"{key}. Choose one, as in {column_advice(key, first)}.",
+                f"{key}. Choose one, as in {column_advice(key, first)}"
+                f"{added * self._roles[key].whole}.",
                 option=ReadOptions.columns,
             )
         return first
@@ -195,7 +197,10 @@ class Table:
 
     def column_list(self) -> str:
         """A sentence for a message about a column that is missing."""
-        found = f"Its columns are {quoted_list(self.headers, 20)}."
+        first = self.store.grids[0]
+        is_one_of_several = first.sheet and first.name != self.source
+        whose = f"In the sheet {quoted(first.sheet)}, the" if is_one_of_several else "Its"
+        found = f"{whose} columns are {quoted_list(self.headers, 20)}."
         if self.headerless:
             found = f"It has no header, so its columns go by number, 1 to {len(self.headers)}."
             if len(self.headers) == 2 and self.store.grids[0].separator == ",":

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 
@@ -10,37 +11,42 @@ from fitrel.coverage.options import Options
 from fitrel.coverage.reading.roles import ROLES
 from fitrel.errors import InputError
 from fitrel.inference.arrays import Floats
-from fitrel.options.common import column_advice
+from fitrel.tables.advice import Remedy, refusal, tried
+from fitrel.tables.evidence import FAIR, NAMED, STRONG, Candidate, decide
 from fitrel.tables.reader import Source, Table, read_table
+from fitrel.tables.unused import Doubt, warn_of_unused
 
 _NEVER = re.compile(
     r"never|no|none|nie|undetect(ed|able)|not[ _]?(detected|found|killed)|survived|alive|redundant",
     re.IGNORECASE,
 )
 _CURVES = ("undetected", "coverage", "detected")
+_DOUBTS = (
+    Doubt(
+        "count",
+        lambda column: column.looks_like_counts and not column.is_unique,
+        "says how many faults a row stands for",
+    ),
+)
 
 
 def open_table(source: Source, options: Options) -> Table:
     options.refuse_unused("a table, only to a netlist", Options.repeats, Options.rng)
-    return read_table(source, ROLES, options, keep_empty=True)
+
+    def attempt(table: Table) -> None:
+        from_table(table, options)
+
+    return read_table(source, ROLES, options, keep_empty=True, attempt=attempt)
 
 
 def from_table(table: Table, options: Options) -> Observations:
-    has_curve = any(map(table.has, _CURVES))
-    if table.has("detected_at") and (table.was_named("detected_at") or not _is_curve(table)):
-        data = _lengths(table, options)
-    elif has_curve and (table.has("tests") or table.guess("tests")):
+    if _is_curve(table):
         data = _curve(table, options)
-    elif _guess_lengths(table):
+    elif table.has("detected_at") or _guess_lengths(table):
         data = _lengths(table, options)
+        warn_of_unused(table, _DOUBTS)
     else:
-        raise InputError(
-            f"{table.source} needs a column detected_at with each fault's first detecting test, "
-            "or a column tests beside undetected or coverage. Its columns are "
-            f"{', '.join(map(repr, map(str, table.headers[:20])))}. Name them with "
-            f"{Options.columns}, as in {column_advice('detected_at')}.",
-            option=Options.columns,
-        )
+        raise _nothing_found(table)
     return replace(data, provenance=table.provenance().with_warnings(*data.provenance.warnings))
 
 
@@ -56,7 +62,36 @@ def groups_of(table: Table, options: Options) -> dict[str, Observations]:
 
 
 def _is_curve(table: Table) -> bool:
-    return table.has("tests") and any(table.has(r) and table.kind(r) == "number" for r in _CURVES)
+    """Whether the rows are points of a curve, rather than faults."""
+    curves = [role for role in _CURVES if table.has(role)]
+    if curves and not table.has("detected_at"):
+        table.guess("tests")
+    is_curve = table.has("tests") and bool(curves)
+    has_numbers = any(table.kind(table.headers_of(role)[0]) == "number" for role in curves)
+    lengths = {
+        "a first detecting test": STRONG * table.has("detected_at"),
+        "your choice": NAMED * (table.has("detected_at") and table.was_named("detected_at")),
+    }
+    curve = {"test lengths": FAIR * is_curve, "coverages": STRONG * (is_curve and has_numbers)}
+    found = decide(table, [Candidate(False, "faults", lengths), Candidate(True, "a curve", curve)])
+    return bool(found and found.kind)
+
+
+def _nothing_found(table: Table) -> InputError:
+    numbers = [header for header in table.headers if table.kind(header) == "number"][:3]
+    curves = (
+        Remedy({"tests": tests, role: other}, "for a curve")
+        for tests, other in permutations(numbers, 2)
+        for role in ("undetected", "coverage")
+    )
+    lengths = (Remedy({"detected_at": h}, "if each row is a fault") for h in numbers)
+    problem = (
+        f"{table.source} needs a column detected_at with each fault's first detecting test, or a "
+        f"column tests beside undetected or coverage. {table.column_list()}"
+    )
+    return refusal(
+        table, problem, [*tried(table, curves, most=1), *lengths], "Export one of those."
+    )
 
 
 def _guess_lengths(table: Table) -> bool:

@@ -7,7 +7,7 @@ from fitrel.tables.cells import as_text
 from fitrel.tables.profiles import profile
 from fitrel.tables.table import Table
 
-_DATE_ROLE, TIME_ROLE = (
+DATE_ROLE, TIME_ROLE = (
     next(role for role in ROLES if role.name == name) for name in ("date", "time")
 )
 _SERIAL_DATE = re.compile(r"([345]\d{4}|1\d{9}(\d{3})?)([.,]\d+)?|(19|20)\d\d[01]\d[0-3]\d")
@@ -69,7 +69,7 @@ def _are_serials(values: list[str]) -> bool:
 def _holds_serial_dates(table: Table, header: str) -> bool:
     if (
         table.kind(header) != "number"
-        or not _DATE_ROLE.is_named_by(header)
+        or not DATE_ROLE.is_named_by(header)
         or table.was_named("date")
     ):
         return False

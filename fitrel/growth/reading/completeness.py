@@ -50,15 +50,17 @@ def _none_is_closed(table: Table) -> bool:
         return False
     states = [h for h in table.headers_of("resolution") if h in HEADERS["state"]]
     endings = [h for h in table.headers_of("resolution") if h not in states]
-    endings += [h for h in table.headers if h in HEADERS["closing_date"]]
+    closings = [h for h in table.headers if h in HEADERS["closing_date"]]
+    endings += closings
     if any(_labels(table, header, "open") for header in endings):
         return False
     unknown = [label for header in states[:1] for label in _labels(table, header, "open")]
     if not endings:
         return bool(states) and not unknown and table.kind(states[0]) == "text"
     ended = (VALUES[name] for name in ("ended", "duplicate", "rejected"))
-    is_english = all(label.isascii() for label in unknown)
-    return is_english and not any(words.occur_in(label) for words in ended for label in unknown)
+    # A workflow may close a ticket with no resolution, under a word that is not known here.
+    is_telling = bool(closings) or all(label.isascii() for label in unknown)
+    return is_telling and not any(words.occur_in(label) for words in ended for label in unknown)
 
 
 def _labels(table: Table, header: str, apart_from: str) -> list[str]:

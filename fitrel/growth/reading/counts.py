@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from fitrel.growth.data import History
 from fitrel.growth.options import Options
 from fitrel.growth.reading.column_checks import is_period
-from fitrel.growth.reading.columns import VALUES
+from fitrel.growth.reading.columns import HEADERS, VALUES
 from fitrel.growth.reading.dated import row_dates
 from fitrel.growth.reading.doubts import warn_of_spare
 from fitrel.growth.reading.periods import Periods, find_periods
@@ -18,7 +18,10 @@ from fitrel.growth.reading.trackers import keep_bugs
 from fitrel.growth.reading.window import Window
 from fitrel.inference.arrays import Floats
 from fitrel.options.common import column_advice
-from fitrel.tables.names import key_of, quoted, words_of
+from fitrel.tables.advice import Remedy
+from fitrel.tables.layout import names_total
+from fitrel.tables.names import key_of, quoted, quoted_list, words_of
+from fitrel.tables.profiles import profile
 from fitrel.tables.table import Table
 
 _MOST = 1e12
@@ -154,6 +157,7 @@ def _counts(table: Table, role: str, periods: Periods) -> Floats:
             )
             table.refuse(repeated, periods.key, "names a period for the second time", remedy)
         table.note("Rows of the same period were added up.")
+        _warn_of_other_series(table)
     totals = periods.totals(values)
     has_row = np.bincount(periods.index, minlength=len(periods.ends)) > 0
     if role == "cumulative":
@@ -174,6 +178,21 @@ def _counts(table: Table, role: str, periods: Periods) -> Floats:
             f"{column_advice('cumulative', header)}."
         )
     return totals
+
+
+def _warn_of_other_series(table: Table) -> None:
+    """Rows for the bugs that are open or fixed, or for their total, are no part of those found."""
+    for header in (*table.spare("text"), *table.headers_of("type")):
+        names = list(dict.fromkeys(profile(table, header).texts))
+        others = [
+            n for n in names if HEADERS["not_found"].occur_in(n) or names_total(n, loosely=True)
+        ]
+        if others and len(others) < len(names) and header not in table.filtered:
+            remedy = Remedy(where=f"{header}!={','.join(others)}")
+            table.warn(
+                f"The rows with {quoted_list(others)} in {quoted(header)} were added too. "
+                f"If they do not count new failures, give {remedy}."
+            )
 
 
 def _has_breakdown(table: Table) -> bool:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fitrel.errors import InputError
+from fitrel.growth.reading.column_checks import DATE_ROLE
 from fitrel.growth.reading.columns import HEADERS
 from fitrel.growth.reading.signs import is_tracker
 from fitrel.options.common import column_advice
@@ -28,15 +29,29 @@ def guess_date(table: Table) -> None:
     if len(first) != 1 or (len(dates) > 1 and (table.has("count") or table.has("cumulative"))):
         return
     table.assign("date", first[0])
-    others = [header for header in dates if header != first[0]]
+
+
+def mention_guessed_date(table: Table, *, is_log: bool) -> None:
+    """A log has its order without dates, so it need not ask how doubtful ones are spelt."""
+    if len(table.headers_of("date")) != 1 or table.was_named("date"):
+        return
+    if DATE_ROLE.rank(table.header("date")) is not None:
+        return
+    if is_log:
+        try:
+            table.dates("date")
+        except InputError:
+            table.note(
+                f"The dates in {quoted(table.header('date'))} are unclear, and were not used."
+            )
+            table.assign("date", None)
+            return
+    others = possible_dates(table)
     reason = f", as it comes before {quoted_list(others, 4)}" if others else ""
-    doubtful = (
-        table.spare("date") or is_tracker(table) or (table.headerless and table.spare("text"))
-    )
-    (table.warn if doubtful else table.note)(
-        f"Took {quoted(first[0])} as the date of each record{reason}; {column_advice('date')} sets "
-        "another."
-    )
+    remedy = f"; {column_advice('date', others[0])} takes that instead" if others else ""
+    is_sole = not (table.spare("date") or (table.headerless and table.spare("text")))
+    say = table.note if is_sole and (is_log or not is_tracker(table)) else table.warn
+    say(f"Took {quoted(table.header('date'))} as the date of each record{reason}{remedy}.")
 
 
 def precedes(table: Table, header: str, other: str) -> bool:

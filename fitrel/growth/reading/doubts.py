@@ -7,7 +7,8 @@ from fitrel.growth.reading.column_checks import is_period
 from fitrel.growth.reading.columns import HEADERS, ROLES, VALUES
 from fitrel.growth.reading.creation_date import precedes
 from fitrel.growth.reading.record_kind import RecordKind
-from fitrel.tables.profiles import Profile
+from fitrel.tables.cells import as_text
+from fitrel.tables.profiles import Profile, profile
 from fitrel.tables.table import Table
 from fitrel.tables.unused import Doubt, warn_of_unused
 
@@ -124,18 +125,14 @@ def _of_times(table: Table) -> list[Doubt]:
 
 def _of_log(table: Table) -> list[Doubt]:
     def only_failures_have(column: Profile) -> bool:
-        key = next(filter(table.has, ("result", "failed")))
-        cells = zip(
-            table.store.sample(table.header(key)), table.store.sample(column.header), strict=False
-        )
-        beside = [str(result) for result, cell in cells if cell in column.texts]
-        is_told = table.has("signature") or table.has("error")
-        return (
-            not is_told
-            and bool(beside)
-            and all(map(signs.is_failure, beside))
-            and column.filled < 1
-        )
+        if table.has("signature") or table.has("error") or not table.has("result"):
+            return False
+        results = table.store.sample(table.header("result"))
+        cells = zip(results, table.store.sample(column.header), strict=False)
+        beside = [str(result) for result, cell in cells if as_text(cell) in column.texts]
+        # One remark for each failure of a test that ran once changes nothing.
+        is_moot = column.is_unique and table.has("test") and profile(table, "test").is_unique
+        return column.filled < 1 and not is_moot and all(map(signs.is_failure, beside))
 
     def names_tests(column: Profile) -> bool:
         is_told = table.has("test") or table.has("signature")

@@ -14,7 +14,7 @@ from fitrel.growth.reading.column_checks import sample
 from fitrel.growth.reading.columns import HEADERS, RESULTS
 from fitrel.growth.reading.dated import row_dates
 from fitrel.growth.reading.doubts import warn_of_spare
-from fitrel.growth.reading.signs import is_binary
+from fitrel.growth.reading.signs import is_binary, title_of_test
 from fitrel.growth.reading.times import oldest_first
 from fitrel.growth.reading.window import Window
 from fitrel.options.common import column_advice
@@ -182,7 +182,12 @@ def _test_codes(table: Table) -> NDArray[np.int64]:
         return np.zeros(len(table), dtype=np.int64)
     codes = table.categories("test")[0].astype(np.int64)
     scope = HEADERS["test_class"].column(table)
-    return _pair(codes, table.categories(scope)[0]) if scope else codes
+    # The sheets of a workbook may each number their test cases from 1.
+    title = title_of_test(table) if table.store.grids[0].sheet else None
+    for header in filter(None, (scope, title)):
+        codes = _pair(codes, table.categories(header)[0])
+        table.consume(header)
+    return codes
 
 
 def _test_names(table: Table) -> list[str]:

@@ -15,12 +15,12 @@ from fitrel.growth.reading.column_checks import (
 )
 from fitrel.growth.reading.columns import HEADERS, RESULTS
 from fitrel.growth.reading.count_columns import settle_counts
-from fitrel.growth.reading.creation_date import guess_date
+from fitrel.growth.reading.creation_date import guess_date, mention_guessed_date
 from fitrel.growth.reading.merged import settle_merged
 from fitrel.growth.reading.signs import is_binary, is_tracker, spare_numbers
 from fitrel.options.common import column_advice
 from fitrel.tables.advice import Remedy
-from fitrel.tables.evidence import FAIR, NAMED, STRONG, WEAK, Candidate, decide
+from fitrel.tables.evidence import FAIR, STRONG, WEAK, Candidate, decide
 from fitrel.tables.measures import header_unit
 from fitrel.tables.names import quoted
 from fitrel.tables.profiles import profile
@@ -30,6 +30,7 @@ __all__ = ["RecordKind", "find_kind", "is_binary", "is_tracker", "is_usable"]
 
 RecordKind = Literal["log", "counts", "rates", "times", "dated"]
 _Kind = Literal["log", "counts", "rates", "times", "dated", "tickets", "test cases", "summary"]
+_PLAINEST = 2 * STRONG + WEAK  # a dated list of bugs, than which no sheet is plainer
 _DECIDING: dict[str, RecordKind] = {
     "result": "log",
     "count": "counts",
@@ -46,16 +47,18 @@ def is_usable(table: Table) -> float:
     found = None
     try:
         if _prepare(table):
-            return NAMED
+            return _PLAINEST
         if found := _weigh(table):
             _settle(table, found.kind)
     except InputError as error:
         if error.option in (Options.decimal.flag, Options.date_format.flag):
-            return found.score if found else FAIR
-        return -found.score if found else FAIR * (error.option is None)
+            return min(found.score, _PLAINEST) if found else FAIR
+        if not found:
+            return FAIR * (error.option is None)
+        return -{"test cases": 1.5 * WEAK, "summary": WEAK}.get(found.kind, found.score)
     if not found or (found.kind == "dated" and _may_be_anything(table)):
-        return -WEAK * bool(found)
-    return found.score
+        return -WEAK / 2 * bool(found)
+    return min(found.score, _PLAINEST)
 
 
 def find_kind(table: Table, *, guessing: bool = True) -> RecordKind:
@@ -63,6 +66,7 @@ def find_kind(table: Table, *, guessing: bool = True) -> RecordKind:
     if named := _prepare(table):
         return named
     if found := _weigh(table):
+        mention_guessed_date(table, is_log=found.kind == "log")
         return _settle(table, found.kind)
     if guessing and len(spare_numbers(table)) == 1 and not table.spare("date"):
         return _guess_clock(table)
@@ -200,10 +204,12 @@ def _lacks_count(table: Table) -> bool:
 
 def _summary(table: Table) -> Candidate[_Kind]:
     has_clock = any(map(table.has, ("date", "time", "gap"))) or table.spare("date")
-    if has_clock or table.was_named("exposure") or not signs.name_column(table):
+    is_by_run = any(HEADERS["sequence"].occur_in(header) for header in table.headers)
+    has_labels = any(table.kind(header) == "text" for header in table.headers)
+    if has_clock or is_by_run or table.was_named("exposure") or not has_labels:
         return Candidate("summary", "", {})
     tallies = [h for h in table.headers if table.kind(h) == "number" and signs.is_result(h)]
-    has_counts = table.has("count") or table.has("cumulative")
+    has_counts = bool(signs.name_column(table)) and (table.has("count") or table.has("cumulative"))
     found = {
         "counts by name": (STRONG + WEAK) * (has_counts and not table.has("exposure")),
         "tests passed": 2 * STRONG * any(header in RESULTS["passed"] for header in tallies),
@@ -262,6 +268,7 @@ def _settle(table: Table, kind: _Kind) -> RecordKind:
         raise refusals.summary_without_clock(table)
     if kind == "log":
         table.assign("result", next(iter(_result_columns(table)), None))
+        _name_tests(table)
         return kind
     if kind == "counts":
         return _as_counts(table)
@@ -273,6 +280,19 @@ def _settle(table: Table, kind: _Kind) -> RecordKind:
         _prefer_gaps(table)
         return kind
     return "rates"
+
+
+def _name_tests(table: Table) -> None:
+    """Without a header such as "Test", the key or the title of a row says which test it is."""
+    if table.has("test") or table.was_named("test"):
+        return
+    # A plain "ID" may number the runs instead.
+    keys = [h for h in table.spare("text") if h == HEADERS["key"].column(table)]
+    keys += [c.header for c in signs.columns_about(table, "test_case") if c.is_identifier]
+    for header in filter(None, [*keys, signs.title_of_test(table)]):
+        if header in table.spare():
+            table.assign("test", header)
+            return
 
 
 def _as_dated(table: Table) -> RecordKind:

@@ -32,7 +32,8 @@ def no_creation_date(table: Table) -> InputError:
         )
         return refusal(table, problem, [Remedy({"date": dates[0]}, "to use that all the same")])
     # Such a column may hold dates in a spelling that is not known.
-    likely = [h for h in table.spare() if HEADERS["any_date"].occur_in(h)]
+    named = (profile(table, h) for h in table.spare() if HEADERS["any_date"].occur_in(h))
+    likely = [c.header for c in named if c.texts and any(map(str.isdigit, c.texts[0]))]
     cells = "".join(f" {quoted(h)} holds {quoted(profile(table, h).texts[0])}." for h in likely[:1])
     problem = (
         f"{start}, so nothing says when each bug was found. {table.column_list()}{cells} "
@@ -50,8 +51,9 @@ def only_test_cases(table: Table) -> InputError:
 
 def summary_without_clock(table: Table) -> InputError:
     counts = table.headers_of("count") + table.headers_of("failed") + table.headers_of("cumulative")
+    names = name_column(table) or next(h for h in table.headers if table.kind(h) == "text")
     problem = (
-        f"{table.source} is a summary by {quoted(name_column(table))}, with no date or period, so "
+        f"{table.source} is a summary by {quoted(names)}, with no date or period, so "
         f"it cannot show how the failure rate changes. {_WANTED}"
     )
     meaning = "if its rows are periods of testing, oldest first"

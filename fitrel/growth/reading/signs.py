@@ -106,8 +106,9 @@ def holds_verdicts(column: Profile) -> bool:
     if column.kind != "text" or HEADERS["expectation"].occur_in(column.header):
         return False
     known = [text for text in column.texts if is_result(text)]
-    plain = any(text in VALUES["plain_verdict"] for text in known)
-    return plain and len(known) >= _MOSTLY * len(column.texts)
+    plain = {text in RESULTS["passed"] for text in known if text in VALUES["plain_verdict"]}
+    # Where both verdicts occur, many of the other states may be unknown.
+    return bool(plain) and len(known) >= (_MOSTLY if len(plain) == 1 else 0.4) * len(column.texts)
 
 
 def has_failure_flags(table: Table) -> bool:
@@ -195,3 +196,9 @@ def is_severity(header: str) -> bool:
 
 def is_failure(text: str) -> bool:
     return text in RESULTS["failed"] or text in RESULTS["flaky"]
+
+
+def title_of_test(table: Table) -> str | None:
+    """The column that says in words what a test does."""
+    titles = (c.header for c in columns_about(table, "test_case") if c.is_free_text)
+    return HEADERS["title"].column(table) or next(titles, None)

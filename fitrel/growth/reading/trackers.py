@@ -234,7 +234,8 @@ def _drop_by_type(table: Table, header: str) -> tuple[Mask, bool]:
     )
     unwanted = {*others, *(unknown if only_known else ())}
     table.drop(table.matches(header, unwanted.__contains__), NOT_A_BUG)
-    remedy = f"{Options.where.set_to(header + '=...')} chooses others"
+    instead = ",".join([*bugs, *(unknown if only_known else others[:1])] or unknown[:1])
+    remedy = f"a filter such as {Remedy(where=f'{header}={instead}')} chooses others"
     if bugs and unwanted:
         table.note(f"Counted as bugs in {quoted(header)}: {quoted_list(bugs)}; {remedy}.")
     if unknown:
@@ -302,11 +303,20 @@ def show_kept(table: Table) -> None:
         unknown = [labels[at] for at in kept if not VALUES["kept"].occur_in(labels[at])]
         # A workflow has any number of states, so only resolutions are worth a warning.
         if unknown and header not in HEADERS["state"]:
+            listed = ",".join([*_dismissals(table, header), unknown[0]])
             table.warn(
                 f"Unknown values in {quoted(header)} were counted as bugs: "
-                f"{quoted_list(unknown, 6)}. If one means duplicate or rejected, list all such in "
-                f"{Options.where.set_to(header + '!=...')}."
+                f"{quoted_list(unknown, 6)}. If one means duplicate or rejected, list all such, as "
+                f"in {Remedy(where=f'{header}!={listed}')}."
             )
+
+
+def _dismissals(table: Table, header: str) -> list[str]:
+    """The column's values for duplicate or rejected, which a filter on it must list too."""
+    labels = table.store.cells(header).categories()[1]
+    return [
+        t for t in labels if any(_gives_reason(t, VALUES[r]) for r in ("duplicate", "rejected"))
+    ]
 
 
 def _gives_reason(text: str, reasons: Words) -> bool:

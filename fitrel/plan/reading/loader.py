@@ -14,8 +14,10 @@ from fitrel.plan.data import Part, PartsList, Phase, Process, Source, Step
 from fitrel.plan.reading.columns import PARTS_ROLES, PROCESS_ROLES
 from fitrel.plan.reading.part_rates import in_fit
 from fitrel.plan.reading.part_types import FIT_RANGES, part_type
+from fitrel.tables.advice import Remedy, missing_column, tried
 from fitrel.tables.names import key_of, quoted_list, split_brackets, words_of
-from fitrel.tables.reader import Table, Usable, read_table
+from fitrel.tables.profiles import profile
+from fitrel.tables.reader import Attempt, Table, Usable, read_table
 from fitrel.tables.roles import Role, unique_headers
 
 MOST_PHASES = 200
@@ -29,14 +31,14 @@ def read_process(source: Source, reading: ReadOptions) -> Table:
     def usable(table: Table) -> bool:
         return table.has("fault_probability") or table.has("faults")
 
-    return _read(source, PROCESS_ROLES, reading, usable)
+    return _read(source, PROCESS_ROLES, reading, usable, process_from)
 
 
 def read_parts(source: Source, reading: ReadOptions) -> Table:
     def usable(table: Table) -> bool:
         return any(map(table.has, (*_MEASURES, "count")))
 
-    return _read(source, PARTS_ROLES, reading, usable)
+    return _read(source, PARTS_ROLES, reading, usable, parts_from)
 
 
 def process_from(table: Table) -> Process:
@@ -45,7 +47,11 @@ def process_from(table: Table) -> Process:
         _mention_spare(table)
         return Process(table.provenance(), steps=steps)
     if not table.has("faults"):
-        raise table.missing("fault_probability", "a step's fault probability or a phase's faults")
+        roles = {"faults": "for the faults made in each phase"}
+        what = "a step's fault probability or a phase's faults"
+        raise missing_column(
+            table, roles, what, "Add fault_probability and detection_probability, or faults."
+        )
     phases = _phases(_limited(table, MOST_PHASES))
     return Process(table.provenance(), phases=phases)
 
@@ -72,8 +78,10 @@ def parts_from(table: Table) -> PartsList:
     return PartsList(table.provenance(), tuple(parts))
 
 
-def _read(source: Source, roles: Sequence[Role], reading: ReadOptions, usable: Usable) -> Table:
-    table = _limited(read_table(source, roles, reading, usable=usable), MOST_ROWS)
+def _read(
+    source: Source, roles: Sequence[Role], reading: ReadOptions, usable: Usable, attempt: Attempt
+) -> Table:
+    table = _limited(read_table(source, roles, reading, usable=usable, attempt=attempt), MOST_ROWS)
     if reading.date_format:
         table.warn(f"{ReadOptions.date_format} is not used: a plan reads no dates.")
     return table
@@ -116,8 +124,8 @@ def _probabilities(table: Table, key: str, *, optional: bool = False) -> Floats:
     return np.nan_to_num(shares)
 
 
-def _mention_spare(table: Table, used: tuple[str, ...] = ()) -> None:
-    if spare := [header for header in table.spare("number") if header not in used]:
+def _mention_spare(table: Table) -> None:
+    if spare := table.spare("number"):
         table.warn(f"These columns hold numbers but were not used: {quoted_list(spare)}.")
 
 
@@ -157,7 +165,8 @@ def _phases(table: Table) -> tuple[Phase, ...]:
         )
     if not targets:
         table.warn("No column such as 'back_to_design' holds a probability, so there is no rework.")
-    _mention_spare(table, tuple(targets))
+    table.consume(*targets)
+    _mention_spare(table)
     return tuple(
         Phase(name, float(faults[row]), tuple(back[row, : row + 1].tolist()))
         for row, name in enumerate(names)
@@ -180,9 +189,10 @@ def _place_of(table: Table, header: str, name: str) -> int:
 
 def _counts(table: Table) -> Floats:
     if not table.has("count"):
-        table.warn(
-            f"No column gives a count, so each row is one part. {column_advice('count')} names one."
-        )
+        whole = [header for header in table.spare("number") if profile(table, header).is_whole]
+        working = tried(table, (Remedy({"count": header}) for header in whole), most=1)
+        advice = next(iter(working), column_advice("count"))
+        table.warn(f"No column gives a count, so each row is one part. {advice} names one.")
         return np.ones(len(table))
     counts = _sizes(table, "count")
     table.refuse(counts % 1 != 0, "count", "is not a whole number of parts", "Correct it")
@@ -200,7 +210,8 @@ def _published_types(table: Table, unrated: NDArray[np.bool_]) -> list[str | Non
         for row in np.flatnonzero(unrated):
             types[row] = types[row] or part_type(labels[row])
     if not table.has("fit") and not any(types):
-        raise table.missing("fit", "a rate (fit, dpm or reliability) or a known type of part")
+        what = "a rate (fit, dpm or reliability) or a known type of part"
+        raise missing_column(table, {"fit": "for rates in FIT"}, what, "Add one of them.")
     table.refuse(
         unrated & np.array([found is None for found in types]),
         roles[0] if roles else "fit",
