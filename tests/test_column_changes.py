@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from fitrel import claims, coverage, growth, life
+from fitrel.claims.data import claim_list
 from fitrel.errors import FitrelError
 from fitrel.tables.reader import File
 
@@ -69,7 +70,7 @@ UNRELATED = {
 NUMBERS = {
     growth: lambda data: repr((data.times.tolist(), np.asarray(data.counts).tolist(), data.end)),
     life: lambda data: repr([a.tolist() for a in (data.left, data.right, data.counts)]),
-    claims: lambda data: repr((data.amounts.tolist(), np.asarray(data.dates).tolist())),
+    claims: lambda data: repr((claim_list(data).rows, claim_list(data).dates)),
     coverage: lambda data: data.to_frame().to_csv(),
 }
 WORDS = ("Zorp", "Quux", "Blivet")

@@ -3,13 +3,14 @@
 import numpy as np
 
 from fitrel.errors import InputError
-from fitrel.growth.reading.column_checks import DATE_ROLE
+from fitrel.growth.reading.column_checks import DATE_ROLE, is_period
 from fitrel.growth.reading.columns import HEADERS
 from fitrel.growth.reading.signs import is_tracker
 from fitrel.options.common import column_advice
 from fitrel.tables.cells import Cells
 from fitrel.tables.dates import Dates, parse_dates
 from fitrel.tables.names import quoted, quoted_list
+from fitrel.tables.profiles import profile
 from fitrel.tables.table import Table
 
 _SLIPS = 0.05  # the share of records that a careless hand closes before they were found
@@ -28,7 +29,20 @@ def guess_date(table: Table) -> None:
     first = [h for h in dates if all(precedes(table, h, other) for other in dates if other != h)]
     if len(first) != 1 or (len(dates) > 1 and (table.has("count") or table.has("cumulative"))):
         return
-    table.assign("date", first[0])
+    if is_tracker(table) or not _has_own_clock(table) or _is_in_order(table, first[0]):
+        table.assign("date", first[0])
+
+
+def _has_own_clock(table: Table) -> bool:
+    """Gaps or times, but not the number of a sprint that many rows share."""
+    clocks = (profile(table, h) for h in table.headers_of("time"))
+    return table.has("gap") or any(c.is_unique or not is_period(c.header) for c in clocks)
+
+
+def _is_in_order(table: Table, header: str) -> bool:
+    dates = _first_dates(table, header)
+    steps = np.diff(dates[~np.isnat(dates)].view(np.int64))
+    return bool((steps >= 0).all() or (steps <= 0).all())
 
 
 def mention_guessed_date(table: Table, *, is_log: bool) -> None:

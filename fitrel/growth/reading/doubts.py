@@ -142,6 +142,11 @@ def _of_log(table: Table) -> list[Doubt]:
 
     return [
         Doubt("result", signs.holds_verdicts, "holds the results that count"),
+        Doubt(
+            "error",
+            lambda column: only_failures_have(column) and any(" " in t for t in column.texts),
+            "holds the error of each failure",
+        ),
         Doubt("signature", only_failures_have, "tells one fault from another"),
         Doubt("test", names_tests, "names the tests"),
     ]

@@ -68,7 +68,8 @@ def find_kind(table: Table, *, guessing: bool = True) -> RecordKind:
     if found := _weigh(table):
         mention_guessed_date(table, is_log=found.kind == "log")
         return _settle(table, found.kind)
-    if guessing and len(spare_numbers(table)) == 1 and not table.spare("date"):
+    is_alone = len(spare_numbers(table)) == 1 and not table.has("exposure")
+    if guessing and is_alone and not table.spare("date"):
         return _guess_clock(table)
     raise refusals.nothing_found(table)
 
@@ -318,7 +319,9 @@ def _as_dated(table: Table) -> RecordKind:
 
 def _may_be_anything(table: Table) -> bool:
     """Whether dated rows tell of something, such as revisions, with no word of failures."""
-    if is_tracker(table) or table.was_named("date") or len(table.spare("text")) < 2:
+    if is_tracker(table) or table.was_named("date"):
+        return False
+    if len(table.spare("text")) < 2 and not spare_numbers(table):
         return False
     is_creation = HEADERS["discovery"].occur_in(table.header("date"))
     return not (is_creation or signs.columns_about(table, "bug") or table.has("error"))

@@ -7,6 +7,7 @@ from fitrel.growth.reading.columns import HEADERS
 from fitrel.growth.reading.creation_date import possible_dates
 from fitrel.growth.reading.signs import is_tracker, name_column, spare_numbers
 from fitrel.tables.advice import Remedy, refusal, tried
+from fitrel.tables.measures import header_unit
 from fitrel.tables.names import quoted, quoted_list
 from fitrel.tables.profiles import profile
 from fitrel.tables.table import Table
@@ -101,7 +102,8 @@ def _each_role(table: Table) -> Iterator[Remedy]:
     columns = [profile(table, h) for h in (*spare_numbers(table), *table.headers_of("exposure"))]
     rising = [c for c in columns if (c.numbers[1:] >= c.numbers[:-1]).all()]
     others = [column for column in columns if column not in rising]
-    suited = {"time": rising, "count": [c for c in others if c.is_whole], "gap": others}
+    timed = [column for column in others if header_unit(column.header)]
+    suited = {"time": timed + rising, "count": [c for c in others if c.is_whole], "gap": others}
     for role, found in suited.items():
         names = (column.header.removeprefix("column ") for column in found[:3])
         yield from tried(table, (Remedy({role: name}, _MEANINGS[role]) for name in names), most=1)
