@@ -50,6 +50,7 @@ nav:
       - guides/growth.md
       - guides/trackers.md
       - guides/test-logs.md
+      - guides/qa-workbooks.md
       - guides/release-gate.md
       - guides/life.md
       - guides/fleet.md

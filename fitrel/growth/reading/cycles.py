@@ -26,7 +26,9 @@ def stack_cycles(table: Table) -> Table:
     families = _families(table, results)
     kinds = {name: table.kind(headers[0]) for name, headers in families.items()}
     roles = assign_roles(ROLES, kinds, {}, table.source)
-    columns = {r: families[roles[r][0]][0] for r in ("signature", "error", "date") if r in roles}
+    columns: dict[str, str] = {
+        r: families[roles[r][0]][0] for r in ("signature", "error", "date") if r in roles
+    }
     # One date for all cycles would shuffle them.
     dates = [headers[0] for name, headers in families.items() if kinds[name] == "date"]
     columns = {"date": next(iter(dates), ""), **columns, "result": results[0]}

@@ -137,10 +137,19 @@ def _log(table: Table, results: list[str], tracker: bool) -> Candidate[_Kind]:
         "tickets of the type bug": -3 * STRONG * (signs.has_bug_types(table) > table.has("test")),
         # The status of a bug may be the result of its retest.
         "a bug in every row": -3 * STRONG * (signs.names_bugs(table) and _is_bug_list(table)),
+        # The status in a weekly report may be red or green.
+        "counts by period": -3 * STRONG * (results[0] in HEADERS["state"] and _is_report(table)),
         "only failures": -2 * STRONG * (is_dated_list and signs.none_passed(table, results[0])),
     }
     remedy = Remedy({"result": results[0]}, "if each row is a test that ran")
     return Candidate("log", "a test log", found, remedy)
+
+
+def _is_report(table: Table) -> bool:
+    has_counts = table.has("count") or table.has("cumulative")
+    if not has_counts or signs.names_tests(table):
+        return False
+    return signs.lists_periods(table) or signs.is_series(table)
 
 
 def _is_bug_list(table: Table) -> bool:

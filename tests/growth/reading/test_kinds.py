@@ -1,4 +1,4 @@
-"""Layouts that real files have shown. Expected counts are those that each table was written from."""
+"""Layouts that real files have shown. Expected counts are those they were written from."""
 
 import json
 
@@ -12,6 +12,7 @@ from tests.tables.test_reader import workbook
 
 DAYS = ["2025-01-06", "2025-01-07", "2025-01-09", "2025-01-09", "2025-01-20", "2025-02-03"]
 TITLES = [f"The {page} page is blank" for page in ("cart", "login", "mail", "sort", "help", "pay")]
+STATES = ["Open", "Duplicate", *["Fixed"] * 4]
 
 
 def rows(header, *columns):
@@ -43,8 +44,8 @@ CASES = rows("Test case ID,Steps,Expected result", "ABCDEF", TITLES, TITLES)
         ("Week,Total,High,Low|1,6,1,5|2,4,1,3|3,1,0,1", [6, 4, 1]),
         ("Date,Pass,Fail|2025-01-06,4,6|2025-01-07,6,4|2025-01-08,9,1", [6, 4, 1]),
         ("Build,Passed,Failed|b7,4,6|b8,6,4|b9,9,1", [6, 4, 1]),
-        ("Week,Bugs,Summary,Status|1,6,Slow start,red|2,4,Better now,red|3,1,All quiet,green", [6, 4, 1]),
-        (text_of("Sprint,Bug description,Status", [1, 1, 1, 2, 2, 4], TITLES, ["Open", "Duplicate", *["Fixed"] * 4]), [2, 2, 0, 1]),
+        ("Week,Bugs,Summary,Status|1,6,Slow,red|2,4,Better,red|3,1,Quiet,green", [6, 4, 1]),
+        (text_of("Sprint,Bug description,Status", "111224", TITLES, STATES), [2, 2, 0, 1]),
     ],
 )  # fmt: skip
 def test_counts_by_period(text, counts):
@@ -56,7 +57,7 @@ def test_counts_by_period(text, counts):
     [
         ("component,bugs|ui,5|api,4|db,2", "summary by 'component'"),
         ("No,Item,Pass,Fail,Test cases|1,UC1,9,1,10|2,UC2,8,4,12|3,UC3,7,2,9", "summary by 'Item'"),
-        (text_of("Bug ID,Steps,Expected result,Severity", "ABCDEF", TITLES, TITLES, "112233"), "creation date"),
+        (text_of("Bug ID,Steps,Expected result", "ABCDEF", TITLES, TITLES), "creation date"),
         ("Week,Dev,Prod|1,4,2|2,3,1|3,1,1", r"'count': \['Dev', 'Prod'\]"),
         ("minutes,volts|5,30|2,30|9,32|1,32", "'time': 'minutes'"),
     ],
@@ -86,7 +87,7 @@ def test_cycles_side_by_side_run_one_after_the_other(header):
 
 
 def test_expected_and_actual_results_are_no_cycles():
-    text = "Test,Expected result,Actual result,Result|a,Pass,Fail,Fail|b,Fail,Fail,Pass|c,Pass,Pass,Pass"
+    text = "Test,Expected,Actual result,Result|a,Pass,Fail,Fail|b,Fail,Fail,Pass|c,Pass,Pass,Pass"
     assert (history_of(text).failures, history_of(text).end) == (1, 3)
 
 
@@ -102,7 +103,7 @@ def test_the_sheet_with_the_records_is_used_and_named():
 
 
 def test_a_revision_history_is_not_taken_for_want_of_better():
-    with pytest.raises(InputError, match="no creation date.*sheet 'Bugs'"):
+    with pytest.raises(InputError, match=r"no creation date.*sheet 'Bugs'"):
         load(book(History=REVISIONS, Bugs=[row[:3] for row in BUGS]))
     with pytest.raises(InputError, match="lists test cases"):
         load(book(History=REVISIONS, Cases=CASES))
