@@ -4,6 +4,7 @@ import re
 
 from fitrel.growth.reading.columns import HEADERS, ROLES
 from fitrel.tables.cells import as_text
+from fitrel.tables.measures import header_unit
 from fitrel.tables.profiles import profile
 from fitrel.tables.table import Table
 
@@ -17,6 +18,11 @@ NUMERIC_ROLES = ("count", "cumulative", "rate", "gap", "time", "exposure")
 def is_period(header: str) -> bool:
     """Whether the header is that of labels such as week 14, rather than of a clock's readings."""
     return HEADERS["period"].occur_in(re.sub(r"\(.*\)|\[.*\]", "", header))
+
+
+def is_coarse(header: str) -> bool:
+    """Whether a header names periods such as sprints, which are no time of failure."""
+    return is_period(header) and header_unit(header) != "day"
 
 
 def sample(table: Table, key: str) -> list[str]:
@@ -52,7 +58,9 @@ def release_misfits(table: Table) -> None:
 def _can_hold(table: Table, role: str, header: str) -> bool:
     """Values that mostly have digits pass, so that the error can name what is misspelt."""
     kind, column = table.kind(header), profile(table, header)
-    with_digits = sum(bool(re.search(r"\d", text)) for text in column.texts)
+    # "Sprint 3" can be a time, but "Defect 3" is no count.
+    pattern = r"\d" if role in ("date", "time") else r"^\W*\d"
+    with_digits = sum(bool(re.search(pattern, text)) for text in column.texts)
     is_prose = role != "date" and column.is_free_text
     if kind == "text" and (is_prose or with_digits < len(column.texts) / 3):
         return role == "time" and is_period(header)

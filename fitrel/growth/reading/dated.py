@@ -14,7 +14,6 @@ from fitrel.growth.reading.fetched import observed_until
 from fitrel.growth.reading.merged import warn_of_merged_dates
 from fitrel.growth.reading.trackers import keep_bugs, show_kept
 from fitrel.growth.reading.window import DAY, Window
-from fitrel.options.common import column_advice
 from fitrel.tables.advice import Remedy, refusal
 from fitrel.tables.cells import Cells
 from fitrel.tables.dates import Dates, parse_dates
@@ -52,7 +51,7 @@ def read_dated(table: Table, window: Window, *, grouped: bool) -> dict[str, Hist
         undated & undated.all(),
         "date",
         "has no date",
-        f"Name the column with {column_advice('date')}",
+        "Fill in the creation date of each record",
     )
     if undated.mean() > 0.05:
         table.warn(f"{undated.sum():,} of {len(dates):,} records have no date, and were left out.")

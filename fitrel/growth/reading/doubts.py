@@ -7,17 +7,35 @@ from fitrel.growth.reading.column_checks import is_period
 from fitrel.growth.reading.columns import HEADERS, ROLES, VALUES
 from fitrel.growth.reading.creation_date import precedes
 from fitrel.growth.reading.record_kind import RecordKind
+from fitrel.tables.advice import Remedy
 from fitrel.tables.cells import as_text
+from fitrel.tables.names import quoted, words_of
 from fitrel.tables.profiles import Profile, profile
 from fitrel.tables.table import Table
 from fitrel.tables.unused import Doubt, warn_of_unused
 
+_YES = frozenset(("1", "true", "t", "yes", "y", "x", "ja"))
 _ROLES = {role.name: role for role in ROLES}
 
 
 def warn_of_spare(table: Table, kind: RecordKind) -> None:
     doubts = {"dated": _of_records, "log": _of_log, "counts": _of_counts, "times": _of_times}[kind]
     warn_of_unused(table, doubts(table), among=table.spare())
+    if kind == "dated":
+        _warn_of_flags(table)
+
+
+def _warn_of_flags(table: Table) -> None:
+    """A column such as "Duplicate?" with yes and no."""
+    for header in table.spare():
+        words = " ".join(word for word in words_of(header) if word != "is")
+        is_bug = words in VALUES["bug_label"]
+        if not (is_bug or words in VALUES["duplicate"] or words in VALUES["rejected"]):
+            continue
+        column = profile(table, header)
+        if column.is_flag and (yes := sorted(column.levels & _YES)):
+            remedy = Remedy(where=f"{header}{'=' if is_bug else '!='}{yes[0]}")
+            table.warn(f"{quoted(header)} was not used. To count by it, give {remedy}.")
 
 
 def _is_unknown(column: Profile) -> bool:
@@ -93,7 +111,9 @@ def _of_counts(table: Table) -> list[Doubt]:
         return bool(is_ordered and not table.has("time") and not table.has("date"))
 
     def is_length(column: Profile) -> bool:
-        return is_measure(column) and not table.has("exposure") and len(column.levels) > 1
+        is_called_so = column.kind == "number" and _ROLES["exposure"].is_named_by(column.header)
+        differs = len(column.levels) > 1 and not table.has("exposure")
+        return differs and (is_called_so or is_measure(column))
 
     def counts(column: Profile) -> bool:
         is_called_so = _ROLES["count"].rank(column.header) is not None

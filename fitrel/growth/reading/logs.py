@@ -14,7 +14,7 @@ from fitrel.growth.reading.column_checks import sample
 from fitrel.growth.reading.columns import HEADERS, RESULTS
 from fitrel.growth.reading.dated import row_dates
 from fitrel.growth.reading.doubts import warn_of_spare
-from fitrel.growth.reading.signs import is_binary, title_of_test
+from fitrel.growth.reading.signs import is_binary, outcome_of, title_of_test
 from fitrel.growth.reading.times import oldest_first
 from fitrel.growth.reading.window import Window
 from fitrel.options.common import column_advice
@@ -113,7 +113,7 @@ def _outcomes(table: Table) -> NDArray[np.int8]:
 def _outcome(label: str) -> int:
     if label.casefold() in MISSING:
         return NO_RESULT
-    return next((_OUTCOMES[name] for name, words in RESULTS.items() if label in words), UNKNOWN)
+    return _OUTCOMES.get(outcome_of(label) or "", UNKNOWN)
 
 
 def _run_numbers(table: Table) -> np.ndarray | None:

@@ -10,7 +10,7 @@ from fitrel.errors import InputError
 from fitrel.growth.reading.column_checks import is_period
 from fitrel.growth.reading.columns import HEADERS
 from fitrel.growth.reading.dated import row_dates
-from fitrel.growth.reading.signs import name_column
+from fitrel.growth.reading.signs import name_column, spare_numbers
 from fitrel.growth.reading.times import amounts
 from fitrel.growth.reading.window import DAY
 from fitrel.inference.arrays import Floats
@@ -63,7 +63,7 @@ def find_periods(table: Table, *, running: bool) -> Periods:
         index = index[::-1]
         table.warn(f"The rows count as equal periods, newest first, since {quoted(first)} falls.")
     else:
-        say = table.warn if name_column(table) else table.note
+        say = table.warn if name_column(table) or spare_numbers(table) else table.note
         say("No column names the periods, so the rows count as equal periods, oldest first.")
     return Periods(index, np.arange(1.0, len(table) + 1), "period")
 

@@ -1,17 +1,19 @@
 """What the headers and values of a table show: tickets, test results, test cases or periods."""
 
 import re
+from functools import lru_cache
 
 import numpy as np
 
 from fitrel.growth.reading.column_checks import NUMERIC_ROLES, is_period, sample
 from fitrel.growth.reading.columns import HEADERS, RESULTS, VALUES
-from fitrel.tables.names import key_of
+from fitrel.tables.names import key_of, words_of
 from fitrel.tables.profiles import Profile, profile
 from fitrel.tables.table import Table
 
 _MOST_DAYS = 150_000  # more than lie between the first and the last date that can be read
 _MOSTLY = 0.8
+_SIGNS = {"passed": "✅✔✓☑", "failed": "❌✖✗✘"}
 _FLAGS = ("0", "1", "true", "false", "yes", "no")
 
 
@@ -80,8 +82,8 @@ def titled_results(table: Table) -> list[str]:
 
 def _holds_results(table: Table, header: str) -> bool:
     values = sample(table, header)
-    known = [value for value in values if is_result(value)]
-    verdicts = [v for v in known if v in RESULTS["passed"] or v in RESULTS["failed"]]
+    known = [value for value in values if outcome_of(value)]
+    verdicts = [value for value in known if outcome_of(value) in ("passed", "failed")]
     if header in table.headers_of("result"):
         if table.kind(header) == "number" and header not in HEADERS["zero_is_pass"]:
             return is_binary(values) and not table.has("count") and not table.has("failed")
@@ -97,6 +99,17 @@ def _holds_results(table: Table, header: str) -> bool:
     return bool(verdicts) and (names_tests(table) or len(known) >= 0.9 * len(values))
 
 
+@lru_cache(maxsize=4096)
+def outcome_of(text: str) -> str | None:
+    """The name in `RESULTS` of what a cell says, also with a sign or as in "Fail, see bug 3"."""
+    words = words_of(text)
+    if not words:
+        return next((name for name, signs in _SIGNS.items() if set(text) & set(signs)), None)
+    opening = words[0] if words[0] in VALUES["plain_verdict"] and words[1:2] != ("to",) else ""
+    names = (name for said in (text, opening) for name in RESULTS if said in RESULTS[name])
+    return next(names, None)
+
+
 def is_result(text: str) -> bool:
     return any(text in words for words in RESULTS.values())
 
@@ -105,10 +118,13 @@ def holds_verdicts(column: Profile) -> bool:
     """Whether the values alone say that tests passed or failed."""
     if column.kind != "text" or HEADERS["expectation"].occur_in(column.header):
         return False
-    known = [text for text in column.texts if is_result(text)]
-    plain = {text in RESULTS["passed"] for text in known if text in VALUES["plain_verdict"]}
+    known = [text for text in column.texts if outcome_of(text)]
+    plain = {outcome_of(t) for t in known if t in VALUES["plain_verdict"] or not words_of(t)}
     # Where both verdicts occur, many of the other states may be unknown.
-    return bool(plain) and len(known) >= (_MOSTLY if len(plain) == 1 else 0.4) * len(column.texts)
+    if {"passed", "failed"} <= plain:
+        return len(known) >= 0.4 * len(column.texts)
+    is_affirmation = column.levels == {"ok"} or not any(map(words_of, column.levels))
+    return bool(plain) and not is_affirmation and len(known) >= _MOSTLY * len(column.texts)
 
 
 def has_failure_flags(table: Table) -> bool:
@@ -121,7 +137,7 @@ def has_failure_flags(table: Table) -> bool:
 
 def none_passed(table: Table, header: str) -> bool:
     labels = table.store.cells(header).categories(table.positions())[1]
-    return not any(label in RESULTS["passed"] or label.casefold() in _FLAGS for label in labels)
+    return not any(outcome_of(label) == "passed" or label.casefold() in _FLAGS for label in labels)
 
 
 def name_column(table: Table) -> str | None:
@@ -195,10 +211,20 @@ def is_severity(header: str) -> bool:
 
 
 def is_failure(text: str) -> bool:
-    return text in RESULTS["failed"] or text in RESULTS["flaky"]
+    return outcome_of(text) in ("failed", "flaky")
 
 
 def title_of_test(table: Table) -> str | None:
     """The column that says in words what a test does."""
     titles = (c.header for c in columns_about(table, "test_case") if c.is_free_text)
     return HEADERS["title"].column(table) or next(titles, None)
+
+
+def calls_rows_test_cases(table: Table) -> bool:
+    """Whether a column such as TestRail's "Template" says "Test Case" in every row."""
+    columns = (profile(table, header) for header in table.spare("text"))
+    return any(
+        0 < len(column.levels) <= 3 < len(column.texts)
+        and all(words_of(level)[:2] == ("test", "case") for level in column.levels)
+        for column in columns
+    )

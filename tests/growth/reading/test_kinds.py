@@ -58,6 +58,7 @@ def test_counts_by_period(text, counts):
         ("component,bugs|ui,5|api,4|db,2", "summary by 'component'"),
         ("No,Item,Pass,Fail,Test cases|1,UC1,9,1,10|2,UC2,8,4,12|3,UC3,7,2,9", "summary by 'Item'"),
         (text_of("Bug ID,Steps,Expected result", "ABCDEF", TITLES, TITLES), "creation date"),
+        ("Defect,Severity,Status|Defect 1,High,New|Defect 2,Low,New|Defect 3,Low,New", "creation"),
         ("Week,Dev,Prod|1,4,2|2,3,1|3,1,1", r"'count': \['Dev', 'Prod'\]"),
         ("minutes,volts|5,30|2,30|9,32|1,32", "'time': 'minutes'"),
     ],
@@ -78,6 +79,22 @@ def test_results_are_found_by_their_values_and_unclear_dates_do_not_stop_a_log()
     results = ["PASS", "FAIL", "UNEXECUTED", "FAIL", "FAIL", "PASS"]
     history = history_of(text_of("Key,When,ExecutionStatus", "ABCBEF", ["3/10/2026"] * 6, results))
     assert (history.failures, history.end) == (2, 5)
+
+
+@pytest.mark.parametrize("words", [("OK", "KO"), ("✅", "❌"), ("Pass", "Fail (see bug 3)")])
+def test_verdicts_as_people_write_them(words):
+    history = history_of(text_of("ID,Title,Date,Status", range(6), TITLES, DAYS, words * 3))
+    assert history.times.tolist() == [2, 4, 6]
+
+
+def test_a_retest_does_not_make_bugs_a_test_log():
+    header = "ID,Summary,Severity,Status,Date reported"
+    assert history_of(text_of(header, range(6), TITLES, "112233", ["Pass"] * 6, DAYS)).failures == 6
+
+
+def test_a_flag_for_duplicates_is_mentioned():
+    text = text_of("ID,Summary,Date,Duplicate?", range(6), TITLES, DAYS, ["no", "yes"] * 3)
+    assert "Duplicate?!=yes" in warnings_of(history_of(text))
 
 
 @pytest.mark.parametrize("header", ["Test,Round 1,Round 2", "Test,Status,Status"])
