@@ -73,7 +73,7 @@ def test_the_summary_and_the_saved_file_give_the_report(result, tmp_path):
     assert isinstance(report, fitrel.Report)
     summary = result.summary()
     assert repr(summary) == summary
-    assert " ".join((report.verdict or report.findings[0]).split()[:4]) in " ".join(summary.split())
+    assert " ".join((report.screen or report).verdict.split()[:4]) in " ".join(summary.split())
     result.save(tmp_path / "result.json")
     saved = json.loads((tmp_path / "result.json").read_text("utf-8"))
     assert saved == report.to_dict()

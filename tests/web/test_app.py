@@ -21,6 +21,8 @@ NOT_ON_THE_PAGE = {
     "--verbose",
     "--compare",
     "--failures-from",
+    "--exposure",
+    "--next-exposure",
     "--harm-share",
     "--horizon",
 }
@@ -61,6 +63,9 @@ def test_exported_data_sets_are_recognised_without_their_names():
         ("growth", "id,severity,creation_time\n1,major,2025-01-06\n2,minor,2025-01-09\n"),
         ("growth", "Issue Type,Status,Time Spent,Created\nBug,Open,3600,2025-01-06\n"),
         ("claims", "Schadendatum;Schadenhöhe;Status\n14.01.2024;1.200,50 €;offen\n"),
+        ("claims", "Accident year,12,24,36\n2021,9,12,13\n2022,8,11,\n2023,7,,\n"),
+        ("claims", "origin_year,delay_years,reported\n1,0,62\n1,1,8\n2,0,77\n"),
+        ("claims", "occurred,reported\n2023-01-03,2023-01-07\n"),
         ("life", "Serial,Install date,Failure date\n1,2024-01-05,2024-09-30\n"),
         ("fleet", "engine,days,replaced\n1,20,1\n1,50,0\n2,60,0\n"),
         ("fleet", "Truck,Repair date,Cost\nA,2025-01-13,200\nA,2025-02-14,90\n"),

@@ -13,6 +13,12 @@ from fitrel.claims.fitting.threshold import PASSES_ABOVE
 from fitrel.claims.options import Threshold
 from fitrel.errors import FitrelError
 from fitrel.inference.estimate import DEFAULT_SEED
+from fitrel.inference.fitting import LimitError, maximise
+from fitrel.inference.pareto import GPD
+from fitrel.inference.profile import critical_root
+
+# On fewer claims the likelihood ratio is far from its chi-square distribution.
+_FEWEST_TO_BEND = 30
 
 
 def fit_claims(
@@ -27,18 +33,36 @@ def fit_claims(
     has_own_tail = claims.threshold is not None and claims.rows.low.min() < claims.threshold
     if model or threshold is not None or has_own_tail:
         return asked
-    p_value = _p_value(asked, rng)
+    chosen = _standing(asked, rng)
+    chosen.was_default = True
+    return chosen
+
+
+def _standing(whole: TailFit, rng: np.random.Generator | int) -> TailFit:
+    p_value = _p_value(whole, rng) if not _bends(whole) else 0.0
     # A short list is seldom rejected outright, so a doubtful fit must also match its average.
-    if p_value >= (PASSES_ABOVE if asked.mean_strays else REJECTED_BELOW):
-        return asked
-    pareto = asked
-    for other in _others(claims, level, rng):
+    if p_value >= (PASSES_ABOVE if whole.mean_strays else REJECTED_BELOW):
+        return whole
+    pareto = whole
+    for other in _others(whole.data, whole.level, rng):
         pareto = other if other.model == "pareto" else pareto
-        is_new = (other.model, other.threshold) != (asked.model, asked.threshold)
+        is_new = (other.model, other.threshold) != (whole.model, whole.threshold)
         if is_new and _p_value(other, rng) >= REJECTED_BELOW:
-            other.replaces = asked if other is pareto else pareto
+            other.replaces = whole if other is pareto else pareto
             return other
-    return pareto if p_value < REJECTED_BELOW else asked
+    return pareto if p_value < REJECTED_BELOW else whole
+
+
+def _bends(pareto: TailFit) -> bool:
+    """Whether the likelihood ratio prefers the GPD, which a test of fit is slower to see."""
+    try:
+        loglik = maximise(GPD, pareto.split.sample).loglik
+    except LimitError as error:
+        loglik = error.loglik
+    except FitrelError:
+        return False
+    is_clear = 2 * (loglik - pareto.best.loglik) > critical_root(1 - REJECTED_BELOW) ** 2
+    return is_clear and pareto.split.tail.total >= _FEWEST_TO_BEND
 
 
 def _others(claims: ClaimList, level: float, rng: np.random.Generator | int) -> Iterator[TailFit]:

@@ -61,6 +61,7 @@ class TailFit:
         self.nearer: TailFit | None = None
         # The Pareto that did not fit, if the default chose this fit in its place.
         self.replaces: TailFit | None = None
+        self.was_default = False
 
     @property
     def threshold(self) -> float:

@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from fitrel.claims.data import Days
 from fitrel.claims.reading.columns import ROLE, says
 from fitrel.claims.reading.dates import holds_days, holds_years
 from fitrel.errors import InputError
 from fitrel.inference.arrays import Floats
 from fitrel.tables.advice import Remedy, refusal
 from fitrel.tables.measures import physical_unit
-from fitrel.tables.names import quoted, quoted_list
+from fitrel.tables.names import key_of, quoted, quoted_list
 from fitrel.tables.profiles import Profile, profile
 from fitrel.tables.reader import Table
 from fitrel.tables.unused import Doubt, warn_of_unused
@@ -18,6 +19,8 @@ AT_LEAST = "+>≥"
 # Where this share of the rows has one claim, the rows are policies and not classes of them.
 _MOSTLY_SINGLE = 0.75
 _FEWEST_RANKED = 8
+_FEW_CLAIMS = 20
+_FEWEST_YEARS = 5
 
 
 def choose_amount(table: Table) -> None:
@@ -29,7 +32,7 @@ def choose_amount(table: Table) -> None:
     rivals = table.headers_of("amount")
     if len(rivals) > 1:
         table.assign("amount", _total_of(table, rivals))
-    spare = [h for h in table.spare("number") if _may_be_money(profile(table, h))]
+    spare = [h for h in table.spare("number") if may_be_money(profile(table, h))]
     if not table.has("amount") and (table.spare("number") != spare or not table.guess("amount")):
         raise _no_amounts(table, spare)
 
@@ -37,24 +40,31 @@ def choose_amount(table: Table) -> None:
 def _tell_counts_from_amounts(table: Table) -> None:
     """Under "Claims" or "Claim" may stand their number, or whether there was one."""
     headers = table.headers_of("amount")
-    if len(headers) != 1 or not says(headers[0], "claims", only=True):
+    numbers = [*headers, *table.spare("number")]
+    counters = [profile(table, h) for h in numbers if says(h, "claims", only=True)]
+    money = [h for h in numbers if says(h, "money")]
+    if len(headers) != 1 or len(counters) != 1 or not counters[0].is_whole or not money:
         return
-    column = profile(table, headers[0])
-    others = [h for h in table.spare("number") if says(h, "money")]
-    if len(others) == 1 and column.is_whole and column.numbers.min() <= 1:
-        table.assign("amount", others[0])
-        if not table.has("count") and not table.was_named("count"):
-            table.assign("count", headers[0])
+    (counter,) = counters
+    if counter.header == headers[0]:
+        # Large numbers under that header may well be the amounts.
+        if len(money) > 1 or np.median(counter.numbers) > _FEW_CLAIMS:
+            return
+        table.assign("amount", money[0])
+    is_number = counter.is_unique and key_of(counter.header) == "claim"
+    if not (table.has("count") or table.was_named("count") or is_number):
+        table.assign("count", counter.header)
 
 
-def _may_be_money(column: Profile) -> bool:
+def may_be_money(column: Profile) -> bool:
     is_date = holds_years(column) and says(column.header, "years")
-    return not (is_date or physical_unit(column.header))
+    return not (is_date or physical_unit(column.header) or says(column.header, "not_money"))
 
 
 def _no_amounts(table: Table, numbers: list[str]) -> InputError:
     columns = [profile(table, header) for header in numbers]
     sizes = [c.header for c in columns if not (c.is_flag or c.is_identifier or c.is_numbering)]
+    sizes.sort(key=lambda header: not (says(header, "claims") or says(header, "money")))
     if table.headerless or not table.spare("number"):
         return table.missing("amount", "the claim amounts")
     return refusal(
@@ -88,9 +98,10 @@ def claims_to_a_row(table: Table, amounts: Floats) -> Floats:
             table.warn(f"{quoted(header)} seems to hold averages, which vary less than claims do.")
         return single
     counts, counter = table.numbers("count"), quoted(table.header("count"))
-    is_sum = says(header, "totals") or _rise_together(amounts, counts)
     # A table of frequencies has nothing but the amounts, each of them once, and their counts.
     is_tally = len(table.headers) == 2 and np.unique(amounts).size == amounts.size
+    is_sum = says(header, "totals") or (says(header, "paid") and not is_tally)
+    is_sum |= _rise_together(amounts, counts)
     is_policies = np.mean(counts == 1) >= _MOSTLY_SINGLE and not is_tally
     if table.was_named("count") or not (is_average or is_sum):
         table.note(f"Each row stands for as many claims of its amount as {counter} says.")
@@ -116,6 +127,17 @@ def _rise_together(amounts: Floats, counts: Floats) -> bool:
         return False
     correlation = np.corrcoef(np.log(amounts), np.log(counts))[0, 1]
     return bool(correlation > min(0.7, 3 / np.sqrt(amounts.size)))
+
+
+def warn_of_yearly_rows(table: Table, dates: Days | None) -> None:
+    if dates is None or dates.size < _FEWEST_YEARS:
+        return
+    years = np.sort(dates.astype("datetime64[Y]").astype(int))
+    if np.all(np.diff(years) == 1):
+        table.warn(
+            "Every year has one row, which counts as a single claim. If the rows are the sums or "
+            "the numbers of each year, export the single claims instead."
+        )
 
 
 def warn_of_other_columns(table: Table) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fitrel.claims.data import Days, reported_early
-from fitrel.claims.reading.columns import ROLE
+from fitrel.claims.reading.columns import ROLE, says
 from fitrel.tables.names import quoted
 from fitrel.tables.profiles import Profile, profile
 from fitrel.tables.reader import Table
@@ -55,10 +55,12 @@ def _prefer_full_date(table: Table) -> None:
     days = [h for h in others if holds_days(profile(table, h)) and not role.is_ruled_out_by(h)]
     ranks = {header: rank for header in days if (rank := role.rank(header)) is not None}
     best = [header for header in ranks if ranks[header] == min(ranks.values())]
+    named = [h for h in table.spare("number") if says(h, "years") and role.rank(h) is not None]
+    years = [h for h in (*table.headers_of("origin"), *named) if _is_dated(table, h)]
     if best and (not own or _lie_in(table, best[0], own[0])):
         table.assign("date", *best)
-    elif not own and (years := [h for h in table.headers_of("origin") if _is_dated(table, h)]):
-        table.assign("date", *years)
+    elif not own and years:
+        table.assign("date", years[0])
     elif not own and table.headerless and len(table.spare("date")) == 1:
         table.guess("date")
 
@@ -86,6 +88,9 @@ def read_dates(table: Table) -> tuple[Days | None, Days | None]:
         return days, None
     reports = table.dates("reported").astype("datetime64[D]")
     early, lacking = reported_early(days, reports), int(np.isnat(reports).sum())
+    if np.array_equal(days, reports.astype("datetime64[Y]")):
+        table.note("The years are those of the reports, so claims count by their report date.")
+        return reports, None
     remedy = "Correct one of the two"
     table.refuse(early, "reported", f"lies before its {quoted(table.header('date'))}", remedy)
     if lacking:

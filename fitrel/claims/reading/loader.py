@@ -21,6 +21,7 @@ from fitrel.claims.reading.amounts import (
     choose_amount,
     claims_to_a_row,
     warn_of_other_columns,
+    warn_of_yearly_rows,
 )
 from fitrel.claims.reading.bands import band_currency, close_gaps, holds_bands, read_bands
 from fitrel.claims.reading.columns import ROLES, UNLIMITED, currency_in, says
@@ -163,7 +164,7 @@ def _band_column(table: Table) -> str | None:
 
 
 def _counts_claims(table: Table) -> bool:
-    return table.has("amount") and table.header("amount").casefold() in ("claims", "losses")
+    return [h.casefold() for h in table.headers_of("amount")] in (["claims"], ["losses"])
 
 
 def _clean_amounts(table: Table) -> None:
@@ -246,6 +247,7 @@ def _amounts(table: Table, net_of_deductible: bool) -> Claims:
     _warn_of_repeats(table)
     _warn_of_reserves(table)
     dates, reported = read_dates(table)
+    warn_of_yearly_rows(table, dates)
     return Claims(
         amounts,
         dates=dates,

@@ -4,6 +4,7 @@ from enum import Enum, auto
 
 import numpy as np
 
+from fitrel.claims.reading.amounts import may_be_money
 from fitrel.claims.reading.columns import says
 from fitrel.claims.reading.dates import choose_dates
 from fitrel.claims.reading.triangles import delay_columns
@@ -60,7 +61,7 @@ def find_kind(table: Table) -> Kind:
         table.assign(role, None)
     numbers = [profile(table, header) for header in table.spare("number")]
     may_be_amounts = any(
-        not (each.is_identifier or each.is_numbering or each.is_flag or says(each.header, "years"))
+        may_be_money(each) and not (each.is_identifier or each.is_numbering or each.is_flag)
         for each in numbers
     )
     if found or not (table.has("date") and table.has("reported")):

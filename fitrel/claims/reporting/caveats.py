@@ -175,7 +175,8 @@ def trend_warnings(observed: Frequency, trend: Trend | None, *, priced: bool) ->
         yield f"{warning} If that goes on, next year has {rate}."
         return
     instead = "" if observed.volumes is None else f" in place of {Options.exposure}"
-    yield f"{warning} If that goes on, use {Options.frequency.set_to(rate)}{instead}."
+    warning += f" If that goes on, use {Options.frequency.set_to(rate)}{instead}"
+    yield warning + ("." if instead else f"; if the business changed, give {Options.exposure}.")
 
 
 def _size_growth(claims: ClaimList) -> float | None:

@@ -30,13 +30,13 @@ def survival_chart(fit: TailFit) -> Chart:
     return Chart(
         key="survival",
         title="How often a claim is larger",
-        caption="The share of claims above each amount. A Pareto tail is a straight line on these "
-        "scales. To the right of the last point, the curve rests on the model alone.",
+        caption="The share of claims above each amount. To the right of the last point, the curve "
+        "rests on the model alone.",
         x=_amount_axis(fit, "Claim", log=True),
         y=_share_axis(shares),
         layers=[
             Band(grid, low, np.minimum(high, 1), _interval(fit)),
-            Series(grid, fitted, _name(fit)),
+            Series(grid, fitted, "Model"),
             Series(amounts, shares, "Claims", style="points", tone="data"),
             *_threshold_rule(fit),
         ],
@@ -197,17 +197,17 @@ def total_chart(forecast: TotalLoss) -> Chart:
     return Chart(
         key="total_loss",
         title="The loss of a bad year" if annual else "The loss over the horizon, if it goes badly",
-        caption="The total loss that is exceeded with one chance in so many: 100 is VaR 99%.",
+        caption="The total loss that is exceeded with one chance in so many.",
         x=Axis(
-            "Return period (years)" if annual else "One chance in",
+            "Once in so many years" if annual else "One chance in",
             log=True,
             ticks=[(each, f"{each:,}") for each in RETURN_PERIODS],
         ),
         y=_amount_axis(fit, "Total loss", log=bool(value[-1] > 0)),
         layers=[
             Band(RETURN_PERIODS, low, high, _interval(fit), tone="forecast"),
-            Series(RETURN_PERIODS, value, "Value at risk", tone="forecast"),
-            *([Rule("y", mean, "Mean", tone="muted")] if 0 < mean < np.inf else []),
+            Series(RETURN_PERIODS, value, "Loss", tone="forecast"),
+            *([Rule("y", mean, "Average", tone="muted")] if 0 < mean < np.inf else []),
         ],
     )
 
@@ -280,11 +280,11 @@ def _share_axis(shares: Floats) -> Axis:
 
 
 def _threshold_rule(fit: TailFit) -> list[Rule]:
-    return [Rule("x", fit.threshold, "Threshold")] if fit.split.others.total else []
+    return [Rule("x", fit.threshold, "Model starts")] if fit.split.others.total else []
 
 
 def _interval(fit: TailFit) -> str:
-    return f"{format_level(fit.level)} interval"
+    return f"{format_level(fit.level)} range"
 
 
 def _name(fit: TailFit) -> str:

@@ -57,12 +57,12 @@ def _screen(late: ChainLadder, estimates: dict[str, Estimate]) -> FirstScreen:
         tiles.count_tile("Still to be reported" if float(count) >= 0 else "Change to come", count),
         Tile("Reported so far", f"{_known(late):,}"),
         Tile(
-            f"Known of the latest {period}",
+            f"Known so far of the last {period}",
             format_percent(1 / late.remaining[late.ages[late.known > 0][-1]]),
         ),
     ]
     if "frequency" in estimates:
-        shown.append(tiles.count_tile("Claims a year, with the late ones", estimates["frequency"]))
+        shown.append(tiles.count_tile("Claims a year in the end", estimates["frequency"]))
     verdict = f"About {shown[0].value} more claims are still to be reported"
     if float(count) < 1.5:
         verdict = "Hardly any claim is still to be reported"
@@ -155,8 +155,8 @@ def late_chart(late: ChainLadder) -> Chart:
         x=_labelled(f"{_period(triangle).capitalize()} of the loss", labels),
         y=Axis("Claims", low=0),
         layers=[
-            Series(places, late.known + late.late, "In the end", tone="forecast"),
-            Series(places, late.known, "Reported so far", style="points", tone="data"),
+            Series(places, late.known, "Reported so far", style="bars"),
+            Series(places, late.known + late.late, "In the end", style="bars", tone="forecast"),
         ],
     )
 

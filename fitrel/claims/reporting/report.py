@@ -81,6 +81,8 @@ def build_report(
         *(late.late_tables(ladder) if ladder else ()),
         _thresholds_table(fit, indices),
     ]
+    if misfits(fit, comparison):
+        tables = [table and replace(table, headline=False) for table in tables]
     layer = questions.layers[0] if layers else None
     sentences = findings(
         fit, comparison, estimates, period, layer, groups_finding(groups) if groups else None
@@ -260,7 +262,6 @@ def _models_table(fit: TailFit, comparison: Comparison) -> ReportTable:
         "either. Fit (p) is the bootstrap p-value of the Anderson-Darling test, and below "
         f"{REJECTED_BELOW:g} the model counts as rejected. The last columns are the amounts that "
         "one claim in so many exceeds. With a positive xi, the Lomax is the generalised Pareto.",
-        headline=True,
     )
 
 

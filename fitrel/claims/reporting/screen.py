@@ -31,7 +31,7 @@ def first_screen(
     """What was asked comes first: a layer, then an amount, then the year, then one claim."""
     words = _Words(fit, forecast, estimates)
     if misfits(fit, comparison):
-        return words.without_a_model(comparison)
+        return words.without_a_model()
     answers = [words.layer(each) for each in covers[:1]]
     answers += [words.exceedance(each) for each in amounts[:1]]
     answers += [words.total(forecast)] if forecast else []
@@ -77,7 +77,9 @@ class _Words:
         per = self.period if self.forecast else "a claim"
         shown = [self.tile(f"The layer pays {per}", price)]
         if cover.reinstatement_rate:
-            shown.append(self.tile("Premium at the start", self.estimates["layer_premium"]))
+            shown.append(
+                self.tile("Premium, before reinstatements", self.estimates["layer_premium"])
+            )
         name = f"Cover above {self.bare(cover.retention)}"
         if math.isinf(float(price)):
             return f"{name} cannot be priced without a limit", shown
@@ -130,14 +132,14 @@ class _Words:
         return f"One claim in 100 costs more than about {self.money(float(far))}", shown
 
     def lead(self) -> str:
-        lead = f"From {counted(len(self.fit.data), 'claim')} of up to {self.money(self.largest)}."
+        lead = (
+            f"The {counted(len(self.fit.data), 'claim')} reach {self.money(self.largest)}, and "
+            "larger ones are forecast from the trend of the largest."
+        )
         observed = self.forecast.observed if self.forecast else None
         if observed and observed.volumes is not None:
-            lead += f" The year is one with an exposure of {tiles.rough(observed.next_volume, 4)}."
-        return f"{lead} Larger ones are forecast from how the largest {self._tail()} thin out."
-
-    def _tail(self) -> str:
-        return f"{self.fit.split.tail.total:,}" if self.fit.split.others.total else "of them"
+            lead += f" Priced for an exposure of {tiles.rough(observed.next_volume, 4)}."
+        return lead
 
     def next_step(self) -> str:
         if not self.forecast:
@@ -149,16 +151,15 @@ class _Words:
             return "Test for longer: the number of failures is what is least certain."
         return "Add the large claims of more years: their size is what is least certain."
 
-    def without_a_model(self, comparison: Comparison) -> FirstScreen:
-        step = "Fit only the large claims, with " + Options.threshold.set_to("auto") + "."
-        if others := comparison.plausible():
-            step = f"Try {Options.model.set_to(others[0].fit.model)}, which fits."
-        elif self.fit.candidates:
+    def without_a_model(self) -> FirstScreen:
+        step = f"Leave out {Options.model} and {Options.threshold}, and one that fits is chosen."
+        if self.fit.was_default:
             step = "Look for capped or repeated amounts among the largest claims."
+        smallest = f"the smallest is {self.money(float(self.fit.data.rows.low.min()))}"
         shown = [
             Tile("Claims in the list", f"{len(self.fit.data):,}"),
             Tile("Their average", self.money(self.fit.average)),
-            Tile("The largest", self.money(self.largest)),
+            Tile("The largest", self.money(self.largest), smallest),
         ]
         return FirstScreen(
             verdict="The model does not fit these claims",

@@ -16,6 +16,12 @@ def test_a_list_that_is_pareto_keeps_its_fit():
     assert claims.fit(amounts).params["alpha"] == claims.fit(amounts, "pareto").params["alpha"]
 
 
+def test_few_true_paretos_are_taken_for_something_else():
+    rng = np.random.default_rng(0)
+    lists = stats.pareto.rvs(1.5, size=(60, 80), random_state=rng)
+    assert sum(claims.fit(each).threshold != each.min() for each in lists) <= 5
+
+
 def test_an_ordinary_list_gets_a_tail_that_fits():
     truth = stats.lognorm(1.0, scale=1000)
     fit = claims.fit(truth.ppf(grid(2000)))
@@ -37,7 +43,8 @@ def test_a_mean_far_from_the_lists_average_is_a_warning(swiss):
 def test_no_figure_of_a_rejected_model_is_on_the_first_screen(german):
     screen = claims.report(german, model="exponential").screen
     assert "does not fit" in screen.verdict
-    assert [tile.range for tile in screen.tiles] == [""] * 3 and screen.tiles[0].value == "270"
+    assert [tile.value for tile in screen.tiles[:2]] == ["270", "17,000 EUR"]
+    assert not any("sure" in tile.range for tile in screen.tiles)
 
 
 @pytest.mark.parametrize("name", ["besecura", "danish", "itamtplcost", "norfire", "SOAGMI"])
