@@ -8,7 +8,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from fitrel import release, subjects
+from fitrel import growth, release, subjects
 from fitrel.report.tiles import count_tile, rough_chance
 from tests.test_first_screens import report_of
 
@@ -16,7 +16,7 @@ SIZES = pytest.mark.parametrize(
     "size", [{"width": 1280, "height": 720}, {"width": 390, "height": 844}], ids=["laptop", "phone"]
 )
 RELEASE = "fitrel release titanium-alloy --until 2014-06-30 --max-open 60"
-GROWTH = "fitrel growth jira.csv"
+GROWTH = "fitrel growth jira.csv --until 2025-08-15"
 
 
 def open_report(page, command, tmp_path):
@@ -24,6 +24,10 @@ def open_report(page, command, tmp_path):
     report_of(command).save(path)
     assert path.stat().st_size < 1_000_000
     page.goto(path.as_uri())
+
+
+def slider_day(page):
+    return datetime.datetime.strptime(page.inner_text("#slider output"), "%d %B %Y").date()
 
 
 def assert_answer_is_in_view(page, report):
@@ -67,13 +71,23 @@ def test_the_release_slider_gives_what_python_gives(size, page, tmp_path):
     before = page.locator(".value").all_inner_texts()
     for _ in range(3):
         page.locator("#step").press("ArrowRight")
-    day = datetime.datetime.strptime(page.inner_text("#slider output"), "%d %B %Y").date()
+    day = slider_day(page)
     outlook = release.forecast(release.load("titanium-alloy", until="2014-06-30"))
     chance = rough_chance(float(outlook.chance(day.isoformat(), max_open=60)))
     bugs = count_tile("", outlook.open(day.isoformat()))
     assert page.locator(".value").all_inner_texts()[:2] == [chance, bugs.value] != before[:2]
     assert page.locator(".range").nth(1).inner_text() == bugs.range
     assert chance in page.inner_text("#verdict")
+
+
+def test_the_growth_slider_gives_what_python_gives(page, tmp_path, examples):
+    open_report(page, GROWTH, tmp_path)
+    page.locator("#step").press("ArrowLeft")
+    days = (slider_day(page) - datetime.date(2025, 8, 15)).days
+    outlook = growth.forecast(growth.load(examples / "jira.csv", until="2025-08-15"))
+    failures = count_tile("", outlook.failures(days))
+    assert page.locator(".value").first.inner_text() == failures.value
+    assert page.locator(".range").first.inner_text() == failures.range
 
 
 @SIZES
