@@ -8,6 +8,7 @@ import pytest
 
 def open_jira(page, address, examples):
     page.goto(address)
+    page.check("input[value=growth]")
     page.set_input_files("#file", examples / "jira.csv")
     page.wait_for_selector("#command")
 
@@ -18,7 +19,7 @@ def test_upload_correct_set_a_target_and_download(
     requests = []
     page.on("request", lambda request: requests.append(request.url))
     open_jira(page, address, examples)
-    assert "a history of failures" in page.inner_text("#detected")
+    assert "tickets with closing dates" in page.inner_text("#detected")
     assert "75 rows read = 60 used + 15 left out" in page.inner_text("#rows")
 
     page.get_by_label("Role of Updated").select_option("date=Updated")

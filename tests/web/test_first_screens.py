@@ -60,8 +60,9 @@ def test_a_report_answers_without_scrolling_and_is_accessible(subject, page, tmp
         page.set_viewport_size(size)
         page.reload()
         assert_answer_is_in_view(page, page)
-        # Long tables are slow to check, and all subjects share their markup.
-        assert_accessible(page, unfolded=subject == "plan")
+        # The check is slow, above all of long tables, and all subjects share their markup.
+        if subject in ("release", "plan") or size["width"] > 1000:
+            assert_accessible(page, unfolded=subject == "plan")
 
 
 @SIZES

@@ -157,7 +157,7 @@ class _Words:
             step = "Look for capped or repeated amounts among the largest claims."
         smallest = f"the smallest is {self.money(float(self.fit.data.rows.low.min()))}"
         shown = [
-            Tile("Claims in the list", f"{len(self.fit.data):,}"),
+            Tile("Claims in the list", f"{len(self.fit.data):,}", "counted"),
             Tile("Their average", self.money(self.fit.average)),
             Tile("The largest", self.money(self.largest), smallest),
         ]

@@ -34,6 +34,7 @@ from fitrel.text import printable
 CHART_SIZE = (6.4, 4.0)
 SOFT_INK = "#55616c"
 _RESOLUTION = 1500
+_PAGE_RESOLUTION = 400
 _MARGIN = 0.04
 _LEGEND_CHARACTERS = 78
 # For ticks that are years, months, days, hours, minutes and seconds apart.
@@ -68,21 +69,22 @@ def size_of(figure: Figure, chart_size: tuple[float, float] = CHART_SIZE) -> tup
     return width, height + 0.2 * max(math.ceil(lines) - 2, 0)
 
 
-def draw(
-    figure: Figure, ax: Axes | None = None, *, titled: bool = True, legend: bool = True
-) -> Axes:
-    """Draw on `ax`, or on the axes of a new figure, and return them."""
+def draw(figure: Figure, ax: Axes | None = None, *, in_page: bool = False) -> Axes:
+    """Draw on `ax`, or on the axes of a new figure, and return them.
+
+    A web page has its own title and legend, and stays small with fewer points.
+    """
     if ax is None:
         ax = _NotebookCanvas(figsize=size_of(figure), layout="constrained").add_subplot()
     if isinstance(figure, Chart):
-        entries = _draw_chart(figure, ax)
-        _add_legend(ax, entries if legend else {})
+        entries = _draw_chart(figure, ax, _PAGE_RESOLUTION if in_page else _RESOLUTION)
+        _add_legend(ax, {} if in_page else entries)
     elif isinstance(figure, BarChart):
         _draw_bars(figure, ax)
     elif isinstance(figure, Diagram):
         with mpl.rc_context({"text.parse_math": False}):
             figure.draw(ax)
-    if titled:
+    if not in_page:
         ax.set_title(literal(figure.title, 60), loc="left", fontsize=11, fontweight="bold")
     return ax
 
@@ -118,7 +120,7 @@ def _fitting(characters: int, inches: float) -> int:
     return max(round(characters * min(inches / CHART_SIZE[0], 1)), 1)
 
 
-def _draw_chart(chart: Chart, ax: Axes) -> dict[str, Artist]:
+def _draw_chart(chart: Chart, ax: Axes, resolution: int) -> dict[str, Artist]:
     """Returns the entries of its legend."""
     _style(ax)
     x_span, y_span = span_of(chart, "x"), span_of(chart, "y")
@@ -140,15 +142,15 @@ def _draw_chart(chart: Chart, ax: Axes) -> dict[str, Artist]:
         elif isinstance(layer, Rule):
             artist = _draw_rule(layer, ax)
         else:
-            artist = _draw_series(layer, chart, ax)
+            artist = _draw_series(layer, chart, ax, resolution)
         if layer.label:
             entries.setdefault(layer.label, artist)
     ax.set(xlim=x_span, ylim=y_span)
     return entries
 
 
-def _draw_series(series: Series, chart: Chart, ax: Axes) -> Artist:
-    x, y = points.series_points(series, chart, _RESOLUTION)
+def _draw_series(series: Series, chart: Chart, ax: Axes, resolution: int) -> Artist:
+    x, y = points.series_points(series, chart, resolution)
     if series.style == "bars":
         peers = points.bar_series(chart)
         width = 0.8 * points.spacing(x) / len(peers)

@@ -37,7 +37,7 @@ def drawing(figure: Figure, size: tuple[float, float]) -> Drawing:
     with settings(f"{figure.key} {size}"):
         inches = size if isinstance(figure, Chart) else size_of(figure, size)
         canvas = Canvas(figsize=inches, layout="constrained")
-        ax = draw(figure, canvas.add_subplot(), titled=False, legend=False)
+        ax = draw(figure, canvas.add_subplot(), in_page=True)
         canvas.savefig(
             markup, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))
         )

@@ -14,6 +14,8 @@ from fitrel.report.tiles import day_text
 from fitrel.text import printable
 
 _MOST_STOPS = 120
+# Many layers get fewer stops, which keeps a report small.
+_MOST_VALUES = 900
 _HOURS_MATTER_BELOW_DAYS = 14
 
 
@@ -87,8 +89,9 @@ def _places(chart: Chart) -> Floats:
     x = np.unique(np.concatenate([[], *(points.drawable(each, chart.x) for each in drawn)]))
     first, last = span_of(chart, "x")
     x = x[(first <= x) & (x <= last)]
-    if x.size > _MOST_STOPS:
-        nearest = np.interp(np.linspace(0, 1, _MOST_STOPS), across(chart, x), np.arange(x.size))
+    most = min(_MOST_STOPS, _MOST_VALUES // max(len(drawn), 1) + 2)
+    if x.size > most:
+        nearest = np.interp(np.linspace(0, 1, most), across(chart, x), np.arange(x.size))
         x = x[nearest.round().astype(int)]
     rules = [layer.at for layer in chart.layers if isinstance(layer, Rule) and layer.axis == "x"]
     x = np.unique(np.concatenate([x, *(points.drawable(at, chart.x) for at in rules)]))
