@@ -201,7 +201,7 @@ COMMAND = Command(
     help="Lifetimes of parts: failure rate, B-lives, MTTF, returns, burn-in, replacement and "
     "accelerated tests.\n\n"
     "Column roles: time, status, censored, count, entry, mode, left, right, installed, failed, "
-    "removed, failures, survivors, inspected, exposure, stress.",
+    "removed, failures, survivors, inspected, exposure, stress, machine.",
     example="fitrel life bearings --at 30 --planned-cost 1 --unplanned-cost 10",
     options=Options,
     argument=Argument("Lifetime records, - for standard input, or a data set."),

@@ -99,11 +99,20 @@ def _find_separator(text: str, roles: Sequence[Role], decimal: str | None) -> st
     lines = [line.strip() for line in text.splitlines()[:200] if line.strip()]
     scores = {mark: _score(text, mark, roles) for mark in _SEPARATORS if mark in text}
     best = max(scores, key=scores.__getitem__, default=None)
+    if best == "\t" and _is_padded_with_tabs(text):
+        return " "
     if best and scores[best][0]:
         is_doubtful = best == "," and scores[best][1] < 2
         if not (is_doubtful and _commas_are_in_values(lines, decimal)):
             return best
     return " " if _is_aligned(lines) else _NO_SEPARATOR
+
+
+def _is_padded_with_tabs(text: str) -> bool:
+    """Whether rows with equally many words have unequally many tabs, as aligned columns do."""
+    lines = [line.strip() for line in text.splitlines()[:200] if line.strip()]
+    tabs, words = {line.count("\t") for line in lines}, {len(line.split()) for line in lines}
+    return len(tabs) > 1 and len(words) == 1 and _is_aligned(lines)
 
 
 def _score(text: str, separator: str, roles: Sequence[Role]) -> tuple[bool, int, float]:

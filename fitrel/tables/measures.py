@@ -37,6 +37,8 @@ _USAGE = {
     for word in (unit, *words.split())
 }
 _COMPOUND = re.compile(r".{3,}(stunden|minuten|sekunden|wochen?|monate?|jahre|tage|hours|zyklen)")
+# Units in their own right, whose numbers are not rescaled.
+_PREFIXED = re.compile(r"((?:kilo|mega|k)(?:cycle|mile|revolution))s?")
 # In running text these are ordinary words rather than units.
 _ALSO_WORDS = frozenset(("an", "ans", "mon", "mo", "w", "y", "test", "run", "operation", "std"))
 _SCALE_OR_SHARE = re.compile(
@@ -142,6 +144,8 @@ def header_unit(header: str) -> str | None:
     if {"per", "pro", "je", "par", "por"} & set(words):
         return None
     for word in reversed(words):
+        if prefixed := _PREFIXED.fullmatch(word):
+            return prefixed[1]
         if compound := _COMPOUND.fullmatch(word):
             word = compound[1]
         if word not in _ALSO_WORDS and (unit := unit_of(word)):

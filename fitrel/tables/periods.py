@@ -23,7 +23,7 @@ from fitrel.tables.table import Table
 NUMBERED = re.compile(
     r"(?i)(?:m|w|q|p|wk|cw|kw|mis|month|week|quarter|year|period|monat|woche)?[ _]?(\d{1,3})"
 )
-MONTH = re.compile(r"(?i)(jan|feb|m[aä]r|apr|ma[iy]|ju[nl]|aug|sep|o[ck]t|nov|de[cz])[a-z]{0,6}\.?")
+_MONTH = re.compile(r"(?i)(jan|feb|m[aä]r|apr|ma[iy]|ju[nl]|aug|sep|o[ck]t|nov|de[cz])[a-z]{0,6}\.?")
 # Dates only as labels of periods: 2025, 202502, 2025.02, 2025 02, 2025M02 and 02 2025.
 _YEAR_FIRST = re.compile(
     r"(?i)(?P<year>(?:19|20)\d\d)(?:(?:[ _]?m|[ _]|\.?(?=\d\d))(?P<part>\d\d?))?"
@@ -48,11 +48,15 @@ def period_headers(table: Table) -> list[str]:
     if table.headerless:
         return []
     headers = [header for header in table.headers if table.kind(header) in ("number", "empty")]
-    for names_period in (names_date, NUMBERED.fullmatch, MONTH.fullmatch):
+    for names_period in (names_date, NUMBERED.fullmatch, names_month):
         found = [header for header in headers if names_period(header)]
         if len(found) > 1 and len(found) >= len(table.headers) / 2 - 1:
             return found
     return []
+
+
+def names_month(label: str) -> bool:
+    return bool(_MONTH.fullmatch(label) or month_number("".join(words_of(label))))
 
 
 def names_date(label: str) -> bool:

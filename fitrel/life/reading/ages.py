@@ -4,6 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fitrel.inference.arrays import Floats
+from fitrel.life.reading.bounds import find_bounds, stem
+from fitrel.life.reading.columns import STATES
 from fitrel.life.reading.records import (
     MARKS,
     SURVIVOR_MARKS,
@@ -18,7 +20,9 @@ from fitrel.life.reading.records import (
     state_of,
 )
 from fitrel.options.common import column_advice
-from fitrel.tables.names import quoted
+from fitrel.tables.advice import Remedy, refusal
+from fitrel.tables.measures import header_unit
+from fitrel.tables.names import key_of, quoted
 from fitrel.tables.reader import Table
 
 
@@ -27,6 +31,7 @@ def read_times(table: Table) -> Records:
     times = read_ages(table, "time", marks=MARKS)
     marked, before = table.marked("time", SURVIVOR_MARKS), table.marked("time", "<")
     states = read_states(table)
+    _check_one_end(table)
     if states is None:
         states = _implied_states(table, marked)
     else:
@@ -49,6 +54,19 @@ def read_times(table: Table) -> Records:
         entry=_entries(table, times, "time"),
         retired=states == State.RETIRED,
     )
+
+
+def _check_one_end(table: Table) -> None:
+    """A failure within an interval needs both of its ends."""
+    role = "status" if table.has("status") else "censored"
+    between = {key_of(word) for word in STATES["between"]}
+    if not table.has(role) or between.isdisjoint(map(key_of, table.categories(role)[1])):
+        return
+    problem = f"{quoted(table.header(role))} says that some units failed within an interval"
+    if pair := find_bounds(table):
+        remedy = Remedy({"time": "", "left": pair[0], "right": pair[1]})
+        raise refusal(table, f"{table.source}: {problem}, which takes two ages.", [remedy])
+    table.warn(f"{problem}. Took {quoted(table.header('time'))} as their exact ages.")
 
 
 def _implied_states(table: Table, marked: NDArray[np.bool_]) -> NDArray[np.int8]:
@@ -107,11 +125,14 @@ def read_intervals(table: Table) -> Records:
     table.refuse(
         right < left, "right", f"is below {quoted(table.header('left'))}", "Correct or swap the two"
     )
-    states = read_states(table, blank=np.where(np.isinf(right), State.RUNNING, State.FAILED))
+    states = _coded_states(table, left, right)
+    if states is None:
+        states = read_states(table, blank=np.where(np.isinf(right), State.RUNNING, State.FAILED))
     if states is not None:
         running, open_ended = states >= State.RUNNING, np.isinf(right)
         left = np.where(running & ~open_ended, right, left)
         right = np.where(running, np.inf, np.where(open_ended, left, right))
+        left = np.where((states == State.FOUND_FAILED) & (left == right), 0.0, left)
     table.note(
         f"Each unit failed after {quoted(table.header('left'))} and by "
         f"{quoted(table.header('right'))}. With no upper end it is still working, and with no "
@@ -124,10 +145,53 @@ def read_intervals(table: Table) -> Records:
         kind="intervals",
         left=left,
         right=right,
-        unit=table.unit("right") or table.unit("left"),
+        unit=table.unit("right") or table.unit("left") or header_unit(stem(table.header("left"))),
         counts=counts,
         entry=_entries(table, np.where(np.isinf(right), left, right), "right"),
         retired=None if states is None else states == State.RETIRED,
+    )
+
+
+def _coded_states(table: Table, left: Floats, right: Floats) -> NDArray[np.int8] | None:
+    """The codes of R's Surv, if the rows with a 3 are just those with an interval."""
+    if not table.has("status") or table.kind("status") != "number":
+        return None
+    codes = table.numbers_or_nan(table.header("status"))
+    spanning = (left > 0) & (left < right) & np.isfinite(right)
+    if not (3 in codes and np.isin(codes, range(4)).all() and (spanning <= (codes == 3)).all()):
+        return None
+    table.note(
+        f"In {quoted(table.header('status'))}, read 0 as still working, 1 as a failure, 2 as found "
+        "failed and 3 as failed within the interval."
+    )
+    meanings = np.array([State.RUNNING, State.FAILED, State.FOUND_FAILED, State.FAILED], np.int8)
+    return meanings[table.numbers("status").astype(int)]
+
+
+def read_inspected_once(table: Table) -> Records:
+    """Each row's units were looked at once, at its age, and some were found failed."""
+    table.drop(is_missing(table, "time"), "no time")
+    ages, inspected = read_ages(table, "time"), read_counts(table, "inspected")
+    failures = read_counts(table, "failures", empty=0.0)
+    problem = f"is more than the units in {quoted(table.header('inspected'))}"
+    table.refuse(failures > inspected, "failures", problem, "Correct one of the two")
+    sentence = (
+        f"Each row's {quoted(table.header('inspected'))} are units of their own, of which "
+        f"{quoted(table.header('failures'))} had failed by that age."
+    )
+    if len(ages) > 2 and not np.ptp(inspected) and (np.diff(failures[np.argsort(ages)]) >= 0).all():
+        table.warn(
+            f"{sentence} If the same units were inspected again, list each interval instead."
+        )
+    else:
+        table.note(sentence)
+    return Records(
+        kind="counts",
+        left=np.append(0 * ages, ages),
+        right=np.append(ages, np.full(len(ages), np.inf)),
+        unit=table.unit("time"),
+        counts=np.append(failures, inspected - failures),
+        rows=np.tile(np.arange(len(ages)), 2),
     )
 
 
@@ -188,7 +252,8 @@ def read_unit_hours(table: Table) -> Records:
         table.warn(
             f"Took {quoted(table.header('time'))} as the running time of each of the "
             f"{quoted(table.header('count'))}. If it is their total, give "
-            f"{column_advice('exposure', table.header('time'))}."
+            f"{column_advice('exposure', table.header('time'))}; if they were inspected once at "
+            f"that age, {column_advice('inspected', table.header('count'))}."
         )
     table.refuse(
         (exposure == 0) & (failures > 0), role, "is zero, yet units failed", "Correct the row"

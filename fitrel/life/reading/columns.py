@@ -7,7 +7,7 @@ from fitrel.tables.roles import phrases, roles_from
 
 _DATA = tomllib.loads(files(__package__).joinpath("vocabulary.toml").read_text(encoding="utf-8"))
 ROLES = roles_from(_DATA["roles"])
-(SERIAL,) = roles_from({"serial": _DATA["serial"]})
+SERIAL, MACHINE = roles_from({name: _DATA[name] for name in ("serial", "machine")})
 STATES, WORDS = (
     {name: frozenset(phrases(text)) for name, text in _DATA[heading].items()}
     for heading in ("states", "words")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,9 @@ from fitrel.life.options import Options, dates_advice
 from fitrel.life.reading import ages
 from fitrel.life.reading.columns import ROLES, WORDS
 from fitrel.life.reading.dated import doubt_about_times, read_dated
+from fitrel.life.reading.doubts import find_hidden_stresses, warn_of_doubts
 from fitrel.life.reading.records import UNIT_HOURS, Records, is_missing
+from fitrel.life.reading.repairs import check_repeated_units, refuse_repair_words
 from fitrel.life.reading.returns import join_sheets, warn_of_missing_survivors
 from fitrel.life.reading.roles import find_time, settle_roles
 from fitrel.life.reading.shipments import read_shipments
@@ -64,11 +67,28 @@ def read_lifetimes(
     source: Source, options: Options, stresses: Sequence[str] = ()
 ) -> tuple[Observations, dict[str, Observations]]:
     """All the lifetimes, and those of each group that is to be compared."""
-    table, records = _read_source(source, options, [*stresses, *dict(options.stress)])
+    interpret = partial(_interpret, options=options, stresses=[*stresses, *dict(options.stress)])
+    files = [] if isinstance(source, pd.DataFrame | pd.Series) else find_files(source)
+    try:
+        return interpret(
+            read_table(files or source, ROLES, options, usable=_is_usable, attempt=interpret)
+        )
+    except InputError:
+        if len(files) != 1 or (joined := join_sheets(files[0], options)) is None:
+            raise
+    return interpret(joined)
+
+
+def _interpret(
+    table: Table, options: Options, stresses: Sequence[str]
+) -> tuple[Observations, dict[str, Observations]]:
+    take_stress_columns(table, stresses)
+    records = _read(table, options)
     if not len(records.left):
         raise InputError(
             f"{table.source} has no row with a time. Check the column, or {Options.where}."
         )
+    check_repeated_units(table, records)
     warn_of_missing_survivors(table, records)
     records = replace(records, unit=settle_unit(records.unit, Options.unit, options.unit))
     modes = None
@@ -82,12 +102,14 @@ def read_lifetimes(
             )
     masks = table.group_masks(MOST_GROUPS)
     rows = slice(None) if records.rows is None else records.rows
-    units, settings = read_stresses(table, options)
-    provenance = table.provenance()
     try:
         data = observations_of(_build(records, None if modes is None else modes[rows]))
     except InputError as error:
         raise InputError(f"{table.source}: {error}") from None
+    find_hidden_stresses(table, records, data)
+    units, settings = read_stresses(table, options)
+    warn_of_doubts(table, records)
+    provenance = table.provenance()
     details = {
         "kind": records.kind,
         "failures": data.failures,
@@ -100,17 +122,6 @@ def read_lifetimes(
     settings = None if settings is None else settings[rows]
     data = replace(data, provenance=provenance, stresses=units, settings=settings)
     return data, {name: data.select(mask[rows]) for name, mask in masks.items()}
-
-
-def _read_source(source: Source, options: Options, stresses: list[str]) -> tuple[Table, Records]:
-    files = [] if isinstance(source, pd.DataFrame | pd.Series) else find_files(source)
-    try:
-        table = read_table(files or source, ROLES, options, usable=_is_usable)
-        return table, _read(table, options.until, stresses)
-    except InputError:
-        if len(files) != 1 or (joined := join_sheets(files[0], options)) is None:
-            raise
-    return joined, _read(joined, options.until, stresses)
 
 
 def _build(records: Records, modes: NDArray[np.object_] | None) -> Lifetimes:
@@ -133,13 +144,14 @@ def _is_usable(table: Table) -> bool:
     return any(map(table.has, roles)) or bool(period_headers(table)) or table.guess("time")
 
 
-def _read(table: Table, until: str | None, stresses: list[str]) -> Records:
-    take_stress_columns(table, stresses)
+def _read(table: Table, options: Options) -> Records:
+    until = options.until
     periods = (
         [] if any(map(table.was_named, ("time", "left", "exposure"))) else period_headers(table)
     )
     if not periods:
         settle_roles(table)
+        refuse_repair_words(table)
         if _is_dated(table, until):
             if table.has("time"):
                 table.note(
@@ -157,7 +169,7 @@ def _read(table: Table, until: str | None, stresses: list[str]) -> Records:
     if periods:
         return read_shipments(table, periods)
     if table.has("failures") and not (table.has("status") and table.has("time")):
-        return _read_failure_counts(table)
+        return _read_failure_counts(table, options)
     if table.has("left") and table.has("right"):
         return ages.read_intervals(table)
     find_time(table)
@@ -187,7 +199,7 @@ def _is_dated(table: Table, until: str | None) -> bool:
     return bool(doubt)
 
 
-def _read_failure_counts(table: Table) -> Records:
+def _read_failure_counts(table: Table, options: Options) -> Records:
     if table.has("exposure"):
         return ages.read_unit_hours(table)
     if table.has("left") and table.has("right"):
@@ -198,6 +210,11 @@ def _read_failure_counts(table: Table) -> Records:
         return ages.read_two_lists(table)
     if table.has("survivors"):
         return ages.read_counts_by_age(table)
+    needs_ages = options.shape or options.model not in (None, "exponential")
+    if table.has("count") and needs_ages and not table.has("inspected"):
+        table.assign("inspected", table.header("count"))
+    if table.has("inspected"):
+        return ages.read_inspected_once(table)
     if table.has("count"):
         return ages.read_unit_hours(table)
     return _read_time_and_failures(table)

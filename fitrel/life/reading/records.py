@@ -1,5 +1,6 @@
 """What every layout of a table comes down to, and the status of its rows."""
 
+import re
 from contextlib import suppress
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -14,9 +15,12 @@ from fitrel.life.options import Options
 from fitrel.life.reading.columns import STATES, WORDS
 from fitrel.options.common import column_advice
 from fitrel.provenance import Detail
+from fitrel.tables.advice import Remedy, refusal
 from fitrel.tables.cells import MISSING
-from fitrel.tables.names import key_of, quoted, quoted_list
+from fitrel.tables.names import key_of, quoted, quoted_list, words_of
+from fitrel.tables.profiles import profile
 from fitrel.tables.reader import Table
+from fitrel.tables.roles import CellKind
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,7 +53,7 @@ class State(IntEnum):
 _STATE_OF_WORD = {
     key_of(word): state
     for state, words in (
-        (State.FAILED, STATES["failed"]),
+        (State.FAILED, STATES["failed"] | STATES["between"]),
         (State.FOUND_FAILED, STATES["found_failed"]),
         (State.RUNNING, STATES["running"]),
         (State.RETIRED, STATES["retired"]),
@@ -71,6 +75,21 @@ def is_missing(table: Table, key: str) -> NDArray[np.bool_]:
     return table.matches(key, lambda text: text.casefold() in MISSING)
 
 
+def missing(table: Table, role: str, what: str, kind: CellKind = "number") -> InputError:
+    """No column plays the role. The advice names those that could, the most varied first."""
+    if table.headerless:
+        return table.missing(role, what)
+    free = [*table.spare(kind), *(table.headers_of("stress") if role == "time" else ())]
+    free.sort(key=lambda x: (profile(table, x).is_numbering, -len(profile(table, x).levels)))
+    return refusal(
+        table,
+        f"{table.source} has no column for {what}. Its columns are "
+        f"{quoted_list(table.headers, 20)}.",
+        [Remedy({role: header}) for header in free],
+        "None of them will do, so add such a column.",
+    )
+
+
 def read_states(
     table: Table, *, blank: NDArray[np.integer] | None = None
 ) -> NDArray[np.int8] | None:
@@ -84,6 +103,7 @@ def read_states(
     ]
     empty = is_missing(table, role) & (states < 0)
     if (unworded := (states < 0) & ~empty).any():
+        _refuse_modes(table, role, labels)
         states[unworded] = _yes_or_no(table.select(unworded), role)
     used, first = np.unique(codes[~empty], return_index=True)
     _echo(table, role, [labels[code] for code in used], states[~empty][first])
@@ -92,11 +112,32 @@ def read_states(
     return states
 
 
+def _refuse_modes(table: Table, role: str, labels: list[str]) -> None:
+    """A status of "Censored" and other words, but never "Failed", may name the failures."""
+    states = {label: state_of(label) for label in labels if label.casefold() not in MISSING}
+    unknown = [label for label, state in states.items() if state is None]
+    are_words = all(len(label) > 3 and label[0].isalpha() for label in unknown)
+    if set(states.values()) == {None, State.RUNNING} and are_words and not table.has("mode"):
+        header = table.header(role)
+        raise refusal(
+            table,
+            f"{table.source}: {quoted_list(unknown, 4)} in {quoted(header)} is not a known status.",
+            [Remedy({"mode": header}, "if such words name the failures")],
+            "Write failed or running.",
+        )
+
+
 def _yes_or_no(table: Table, role: str) -> NDArray[np.integer]:
     remedy = "Write failed or running, F or S, yes or no, 1 or 0"
     if table.has("failed"):
         remedy += f", or give {column_advice(role, '')} to go by the failure dates alone"
-    yes = table.flags(role, problem="is not a known status", remedy=remedy) == 1
+    if (
+        table.kind(role) == "number"
+        and np.isin(codes := table.numbers_or_nan(table.header(role)), (0, 1)).all()
+    ):
+        yes = codes == 1
+    else:
+        yes = table.flags(role, problem="is not a known status", remedy=remedy) == 1
     return np.where(yes == (role == "status"), State.FAILED, State.RUNNING)
 
 
@@ -110,7 +151,7 @@ def _echo(table: Table, role: str, labels: list[str], states: NDArray[np.int8]) 
     if not readings:
         return
     sentence = f"In {quoted(table.header(role))}, read {'; '.join(readings)}."
-    unclear = role == "censored" and key_of(table.header(role)) in WORDS["unclear_censoring"]
+    unclear = role == "censored" and WORDS["unclear_censoring"] & {*words_of(table.header(role))}
     if unclear and not table.was_named(role) and any(state_of(label) is None for label in labels):
         advice = column_advice("status", table.header(role))
         table.warn(f"{sentence} If it is the reverse, give {advice}.")
@@ -157,7 +198,18 @@ def read_counts(table: Table, role: str, *, empty: float | None = None) -> Float
     if role == "count":
         remedy += f", or give {column_advice('count', '')} if the column counts nothing"
     table.refuse(bad, role, "is not a number of units", remedy)
+    if _may_be_decimals(table, role, counts):
+        table.warn(
+            f"Read counts such as {quoted(table.text(role)[0])} in {quoted(table.header(role))} as "
+            f"thousands. If the zeros are decimals, give {Options.decimal.set_to('.')}."
+        )
     return counts
+
+
+def _may_be_decimals(table: Table, role: str, counts: Floats) -> bool:
+    if table.options.decimal or counts.max(initial=0) < 1000:
+        return False
+    return all(re.fullmatch(r"\d{1,3}\.000", text) for text in profile(table, role).texts)
 
 
 def optional_counts(table: Table) -> Floats | None:

@@ -6,17 +6,24 @@ import numpy as np
 
 from fitrel.errors import InputError
 from fitrel.life.options import Options, dates_advice
-from fitrel.life.reading.columns import WORDS
-from fitrel.life.reading.records import state_of
+from fitrel.life.reading.bounds import settle_bounds
+from fitrel.life.reading.columns import ROLES, WORDS
+from fitrel.life.reading.doubts import is_truncation
+from fitrel.life.reading.records import missing, state_of
+from fitrel.life.reading.repairs import refuse_dated_repairs
 from fitrel.options.common import column_advice
-from fitrel.tables.names import quoted, quoted_list, words_of
+from fitrel.tables.advice import Remedy, refusal
+from fitrel.tables.names import key_of, quoted, quoted_list, words_of
+from fitrel.tables.profiles import profile
 from fitrel.tables.reader import Table
 
 _FEWEST_UNKNOWN_PERIODS = 4
+_INSPECTED = next(role for role in ROLES if role.name == "inspected")
 
 
 def settle_roles(table: Table) -> None:
     """Some headers name a date, a flag or a count, according to what stands beneath and beside."""
+    settle_bounds(table)
     for role in ("installed", "failed", "removed"):
         if (
             table.has(role)
@@ -30,6 +37,7 @@ def settle_roles(table: Table) -> None:
         if table.has(role) and table.kind(role) == "date" and not table.was_named(role):
             table.assign(role, None)
     _check_vague_count(table)
+    _settle_inspected(table)
     has_ages = any(map(table.has, ("time", "right", "exposure", "installed")))
     if len(table.headers_of("stress")) == 1 and not (has_ages or table.spare("number")):
         # In a test of strength, the load at failure takes the place of the age.
@@ -81,7 +89,8 @@ def _settle_counts(table: Table) -> None:
         return table.has(role) and table.kind(role) == "number" and not table.was_named(role)
 
     names_failures = counts_units("status") and state_of(table.header("status")) == 0
-    beside_counts = table.has("exposure") or table.has("survivors") or counts_units("censored")
+    has_totals = any(map(table.has, ("exposure", "survivors", "inspected")))
+    beside_counts = has_totals or counts_units("censored")
     if names_failures and not table.has("failures") and (beside_counts or _exceeds_one(table)):
         table.assign("failures", table.header("status"))
     if table.has("failures") and counts_units("censored") and not table.has("survivors"):
@@ -89,7 +98,28 @@ def _settle_counts(table: Table) -> None:
 
 
 def _exceeds_one(table: Table) -> bool:
-    return table.has("count") and table.has("time") and bool((table.numbers("status") > 1).any())
+    """Under "event", a number up to 3 is a code and not a count."""
+    most = 3 if key_of(table.header("status")) == "event" else 1
+    return table.has("count") and table.has("time") and bool((table.numbers("status") > most).any())
+
+
+def _settle_inspected(table: Table) -> None:
+    """Units that were inspected once come with a count of those that had failed."""
+    if table.has("count") and not table.was_named("inspected"):
+        header = table.header("count")
+        if _INSPECTED.is_named_by(header) and not table.has("inspected"):
+            table.assign("inspected", header)
+    if not table.has("inspected"):
+        return
+    header = table.header("inspected")
+    has_counts = table.has("failures") or (table.has("status") and table.kind("status") == "number")
+    if has_counts and table.kind(header) == "number" and not table.has("exposure"):
+        if table.was_named("failed") and table.has("status"):
+            table.assign("failures", table.header("status"))
+    else:
+        table.assign("inspected", None)
+        if table.was_named("count") and not table.has("count"):
+            table.assign("count", header)
 
 
 def _settle_ends(table: Table) -> None:
@@ -113,31 +143,51 @@ def _settle_ends(table: Table) -> None:
 
 
 def _find_status(table: Table) -> None:
-    """Take a column of any name that holds nothing but words such as failed and running."""
-    for header in table.spare("text") if not table.was_named("status") else ():
+    """Take a column that holds only words such as failed and running, or a flag named so."""
+    if table.was_named("status"):
+        return
+    for header in (header for header in table.spare("text") if not is_truncation(header)):
         labels = [label for label in table.categories(header)[1] if label]
         if len(labels) < 12 and all(state_of(label) is not None for label in labels):
             letters = {label.casefold() for label in labels if len(label) == 1}
             if letters <= set("fsc") and (not letters or "f" in letters):
                 table.assign("status", header)
                 return
+    flags = [
+        (role, header)
+        for header in table.spare()
+        if (role := _role_of_flag(header)) and profile(table, header).is_flag
+    ]
+    if len(flags) == 1 and not table.was_named(flags[0][0]) and not table.has("failed"):
+        table.assign(*flags[0])
+
+
+def _role_of_flag(header: str) -> str | None:
+    words = set(words_of(header))
+    if words & {"no", "not", "non", "left", "early"}:
+        return None
+    if words & WORDS["survivor_flag_words"]:
+        return "censored"
+    is_failure = words & WORDS["failure_flag_words"] or header.casefold() in WORDS["failure_flags"]
+    return "status" if is_failure else None
 
 
 def find_time(table: Table) -> None:
     """Give the time a column, or raise the error that says best what is missing."""
     if table.has("time"):
         return
+    refuse_dated_repairs(table)
     if table.has("exposure") and (table.has("status") or table.has("censored")):
         table.assign("time", table.header("exposure"))
         return
     if table.has("exposure"):
-        raise table.missing("failures", "the number of failures")
+        raise missing(table, "failures", "the number of failures")
     if table.has("installed") and table.kind("installed") == "date":
         _refuse_unknown_periods(table)
     if table.has("installed"):
-        raise table.missing("failed", "the date of failure")
+        raise missing(table, "failed", "the date of failure", "date")
     if table.has("failed") and not table.spare("number"):
-        raise table.missing("installed", "the date on which each unit went into service")
+        raise missing(table, "installed", "the date on which each unit went into service", "date")
     numbers = table.spare("number")
     if table.headerless and len(numbers) == 2 and not table.has("status"):
         flags = table.numbers(numbers[1])
@@ -154,7 +204,7 @@ def find_time(table: Table) -> None:
                 f"which is which. Name them, as in {dates_advice(dates[0], dates[1])}.",
                 option=Options.columns,
             )
-        raise table.missing("time", "the age at failure or at the end of observation")
+        raise missing(table, "time", "the age at failure or at the end of observation")
     if table.has("failed"):
         table.warn(
             f"Took {quoted(table.header('time'))} as the age at failure. If it is not, add the "
@@ -167,10 +217,11 @@ def _refuse_unknown_periods(table: Table) -> None:
     headers = [header for header in table.spare("number") if re.search(r"\d", header)]
     fewest = max(_FEWEST_UNKNOWN_PERIODS, len(table.headers) / 2)
     if not table.headerless and len(headers) >= fewest:
-        raise InputError(
+        others = [header for header in table.spare("number") if header not in headers]
+        raise refusal(
+            table,
             f"{table.source} looks like a ship-and-return table, but its headers "
             f"{quoted_list(headers, 3)} are not known as periods. Write them like 2025-02, "
-            "Feb 2025 or 2025-W07, or as 1, 2, 3 for periods in service. If it is another kind of "
-            f"table, name the ages with {column_advice('time')}.",
-            option=Options.columns,
+            "Feb 2025 or 2025-W07, or as 1, 2, 3 for periods in service.",
+            [Remedy({"time": header}, "if it holds the ages instead") for header in others],
         )

@@ -5,15 +5,16 @@ from numpy.typing import NDArray
 
 from fitrel.errors import InputError
 from fitrel.inference.arrays import Floats
-from fitrel.life.reading.records import Records, is_missing, read_counts
+from fitrel.life.reading.records import Records, is_missing, missing, read_counts
 from fitrel.tables.dates import Dates
+from fitrel.tables.layout import names_total
 from fitrel.tables.measures import header_unit
 from fitrel.tables.names import key_of, quoted, quoted_list
 from fitrel.tables.periods import (
-    MONTH,
     NUMBERED,
     is_bare,
     names_date,
+    names_month,
     number_in,
     period_starts,
 )
@@ -28,6 +29,7 @@ _FEWEST_RISES = 8
 
 def read_shipments(table: Table, periods: list[str]) -> Records:
     _find_shipment_columns(table, periods)
+    table.consume(*periods)
     periods = _elapsed(table, periods)
     table.drop(
         is_missing(table, "count") & np.all([is_missing(table, x) for x in periods], axis=0),
@@ -84,17 +86,19 @@ def _find_shipment_columns(table: Table, periods: list[str]) -> None:
     if not table.has("count") and len(numbers) == 1:
         table.assign("count", numbers[0])
     if not table.has("count"):
-        raise table.missing("count", "the number of units shipped")
+        raise missing(table, "count", "the number of units shipped")
     later = table.headers[table.headers.index(periods[0]) :]
-    if unread := [x for x in table.spare("number") if x in later and x in others and _has_digit(x)]:
+    if unread := [
+        x for x in table.spare("number") if x in later and x in others and _may_be_period(x)
+    ]:
         table.warn(
             f"Did not read {quoted_list(unread, 4)} as returns. If they are, spell each header "
             f"like {quoted(periods[0])}."
         )
 
 
-def _has_digit(header: str) -> bool:
-    return any(map(str.isdigit, header)) and not header.startswith("column ")
+def _may_be_period(header: str) -> bool:
+    return not (header.startswith("column ") or names_total(header, loosely=True))
 
 
 def _is_bare_column(table: Table, key: str) -> bool:
@@ -162,7 +166,7 @@ def _shipping_periods(table: Table, periods: list[str]) -> tuple[Periods | None,
             f"{table.source}: the columns {quoted_list(periods, 6)} must be consecutive days, "
             "weeks, months, quarters or years. Add any that is missing, with zeros."
         )
-    unit = "month" if MONTH.fullmatch(periods[0]) else header_unit(periods[0])
+    unit = "month" if names_month(periods[0]) else header_unit(periods[0])
     if table.has("installed"):
         dates = np.unique(table.dates("installed"))
         unit = unit or (_on_the_calendar(dates, dates) or (None, None))[1]

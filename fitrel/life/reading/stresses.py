@@ -60,7 +60,7 @@ def read_stresses(table: Table, options: Options) -> tuple[dict[str, str | None]
         find_header(name, table.headers, option=Options.stress, source=table.source): use
         for name, use in options.stress
     }
-    read = {header: _levels(table, header) for header in table.headers_of("stress")}
+    read = {header: read_levels(table, header) for header in table.headers_of("stress")}
     units = {str(header): unit for header, (_, unit) in read.items()}
     for (header, use), law in zip(uses.items(), _laws(list(uses), units, options.law), strict=True):
         levels, unit = read[header]
@@ -71,7 +71,7 @@ def read_stresses(table: Table, options: Options) -> tuple[dict[str, str | None]
     return units, np.column_stack([levels for levels, _ in read.values()]) if read else None
 
 
-def _levels(table: Table, header: str) -> tuple[Floats, str | None]:
+def read_levels(table: Table, header: str) -> tuple[Floats, str | None]:
     """NaN stands for a cell that gives no level, or gives it in another unit than the first."""
     if table.kind(header) == "number":
         try:

@@ -161,11 +161,12 @@ def test_each_doubt_gets_its_warning(frame, use, words):
     assert [words in text for text in warnings] == ([True] if words else [])
 
 
-def test_pooled_levels_are_not_called_early_failures():
-    report = life.report(lognormal_lives([12, 8, 4]))
+@pytest.mark.parametrize("header", ["volts", "gap"])
+def test_pooled_levels_are_not_called_early_failures(header):
+    report = life.report(lognormal_lives([12, 8, 4]).rename(columns={"volts": header}))
     assert report.estimates["shape"].high < 1
     assert "pooled" in report.verdict
-    assert 'stress="volts=USE"' in report.warnings[0]
+    assert f'stress="{header}=USE"' in report.warnings[0]
 
 
 @pytest.mark.parametrize(

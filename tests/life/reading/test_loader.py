@@ -1,6 +1,6 @@
 """Each layout, with the records that it must give worked out by hand."""
 
-from math import inf
+from math import inf, log
 
 import pandas as pd
 import pytest
@@ -37,6 +37,11 @@ def records(data):
         "time,failures|5,1|8,0|12,1",
         "time,mode|5,seal|8,|12,shaft",
         "time|5|8+|12",
+        "hours,Failure indicator|5,1|8,0|12,1",
+        "hours,is_censored_flag|5,0|8,1|12,0",
+        "hours,event|5,1.00|8,0.00|12,1.00",
+        "hours\tmode\t\tevent|5\tseal\t\tFailure|8\tCensored\tCensored|12\tseal\t\tFailure",
+        "machine,hours,status|a,5,1|b,8,0|c,12,1",
         "time,status|5,1|NA,1|8,0|12,1",
         "left,right|5,5|8,NA|12,12|NA,NA",
         "time,mode|5,seal|8,none|12,shaft",
@@ -65,6 +70,17 @@ def test_every_spelling_gives_the_same_units(load, text):
         ("from,to,failures|0,5,2|5,9,3|9,,4", [(0, 5, 2), (5, 9, 3), (9, inf, 4)]),
         ("from,to,failures,survivors|0,5,2,0|5,9,3,4", [(0, 5, 2), (5, 9, 3), (9, inf, 4)]),
         ("last inspected,time,status|0,5,F|5,9,F|9,9,S", [(0, 5, 1), (5, 9, 1), (9, inf, 1)]),
+        (
+            "hoursl,hoursu,event|5,5,L-censored|5,9,interval|9,9,R-censored",
+            [(0, 5, 1), (5, 9, 1), (9, inf, 1)],
+        ),
+        (
+            "lower,upper,event|5,5,2|5,9,3|7,7,1|9,9,0",
+            [(0, 5, 1), (5, 9, 1), (7, 7, 1), (9, inf, 1)],
+        ),
+        ("Age from,Age to,Min temp,Max temp|0,5,1,2|5,9,1,2", [(0, 5, 1), (5, 9, 1)]),
+        ("hours,Spec low,Spec high|5,1,2|9,1,2", [(5, 5, 1), (9, 9, 1)]),
+        ("hours,tested,failed|5,4,1|9,3,3", [(0, 5, 1), (0, 9, 3), (5, inf, 3)]),
         ("time|<5|7|>9", [(0, 5, 1), (7, 7, 1), (9, inf, 1)]),
         ("time,status|5,found failed|7,F|9,S", [(0, 5, 1), (7, 7, 1), (9, inf, 1)]),
         ("age,failures|5,2|9,3", [(5, 5, 2), (9, 9, 3)]),
@@ -136,6 +152,50 @@ def test_the_reading_is_echoed_and_doubts_are_warnings(load):
     assert load("time,status|5,1|,0|7,0").provenance.dropped == {"no time": 1}
 
 
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("hours,status,blocks|5,1,1|8,1,2|9,0,40", "columns={'count': 'blocks'}"),
+        ("hours,cycles|5,100|8,170", "columns={'time': 'cycles'}"),
+        ("left,right,T|5,9,2|9,12,3", "columns={'entry': 'T'}"),
+        ("hours,remark|5,cracked|8,running|9,worn", "columns={'mode': 'remark'}"),
+        ("installed,failed,out|2024-01-01,2024-02-01,|2024-01-01,,2024-03-01", "'removed': 'out'"),
+        ("hours,TrunTime|5,100|8,100", "truncation"),
+        ("pump,hours|a,5|a,8|b,7", "fitrel.fleet"),
+        ("hours,count|5,1.000|8,2.000", 'decimal="."'),
+        ("hours,inspected,failed|5,20,1|8,20,3|9,20,7", "same units"),
+    ],
+)
+def test_a_column_that_could_change_the_answer_gets_a_warning(load, text, words):
+    assert any(words in warning for warning in load(text).provenance.warnings)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "hours,status,lot,price,Serial|5,1,1,30,x1|8,1,2,45,x2|9,0,1,30,x3|9,0,2,45,x4",
+        "machine,hours,status|a,5,1|a,9,0|a,9,0|b,3,1|b,9,0|b,9,0",
+    ],
+)
+def test_labels_and_groups_get_none(load, text):
+    assert not load(text).provenance.warnings
+
+
+def test_counts_of_units_are_inspections_once_a_model_needs_ages(tmp_path):
+    path = tmp_path / "test.csv"
+    path.write_text("units,hours,failures\n10,500,0\n")
+    scale = life.report(path, shape=2).estimates["scale"]
+    assert scale.low == pytest.approx(500 * (10 / log(20)) ** 0.5)
+
+
+@pytest.mark.parametrize(
+    ("header", "age", "unit"), [("kilohours", 5000, "hour"), ("Kilocycles", 5, "kilocycle")]
+)
+def test_hours_are_rescaled_and_kilocycles_are_a_unit(load, header, age, unit):
+    data = load(f"{header}|5")
+    assert (data.longest, data.unit) == (age, unit)
+
+
 def test_a_data_frame_with_named_columns():
     frame = pd.DataFrame({"a": [5, 8], "b": [True, False], "c": [3, 4]})
     data = life.load(frame, columns={"time": "a", "failed": "b", "count": "c"}, unit="h")
@@ -157,7 +217,14 @@ def test_a_data_frame_with_named_columns():
         ("installed,serial|2024-02-01,a", {}, "date of failure"),
         ("time|5", {"until": "2024-01-01"}, "until= applies"),
         ("hours|5", {"unit": "days"}, "converts nothing"),
-        ("name,colour|a,red", {}, "columns={'time': 'NAME'}"),
+        ("name,colour|a,red", {}, "add such a column"),
+        ("name,x,y|a,1,5|b,1,7", {}, "Give columns={'time': 'y'}; or columns={'time': 'x'}"),
+        ("hours,event|5,Crack|8,Censored", {}, "Give columns={'mode': 'event'}"),
+        ("hours,event,count|5,0,3|8,2,4", {}, "'2'.*not a known status"),
+        ("Station,days,event|a,5,report|a,9,end|b,9,end", {}, "fitrel.fleet"),
+        ("VIN,days,code|a,5,R44|a,9,End|b,9,End", {}, "fitrel.fleet"),
+        ("engine,days,replaced|1,5,1|1,9,0|2,3,1|2,9,0", {}, "fitrel.fleet.*'machine': ''"),
+        ("Asset,Date|a,2024-01-05|b,2024-02-01|a,2024-03-09", {}, "fitrel.fleet"),
         ("time,status|,1|,0", {}, "no row with a time"),
         ("ship month,shipped,2024-02,2024-03|2024-01,3,2,2", {}, "row 2.*fewer than the returns"),
         ("ship month,shipped,2024-02,2024-03|2024-03,30,2,2", {}, "before the shipment"),
