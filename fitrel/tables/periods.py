@@ -23,7 +23,9 @@ from fitrel.tables.table import Table
 NUMBERED = re.compile(
     r"(?i)(?:m|w|q|p|wk|cw|kw|mis|month|week|quarter|year|period|monat|woche)?[ _]?(\d{1,3})"
 )
-_MONTH = re.compile(r"(?i)(jan|feb|m[aä]r|apr|ma[iy]|ju[nl]|aug|sep|o[ck]t|nov|de[cz])[a-z]{0,6}\.?")
+_MONTH = re.compile(
+    r"(?i)(jan|feb|m[aä]r|apr|ma[iy]|ju[nl]|aug|sep|o[ck]t|nov|de[cz])[a-z]{0,6}\.?"
+)
 # Dates only as labels of periods: 2025, 202502, 2025.02, 2025 02, 2025M02 and 02 2025.
 _YEAR_FIRST = re.compile(
     r"(?i)(?P<year>(?:19|20)\d\d)(?:(?:[ _]?m|[ _]|\.?(?=\d\d))(?P<part>\d\d?))?"

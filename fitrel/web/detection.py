@@ -31,6 +31,8 @@ _SIGNS = (
     ("life", {"time", "censored"}),
     ("life", {"time", "entry"}),
     ("life", {"time", "survivors"}),
+    ("life", {"time", "inspected"}),
+    ("life", {"time", "stress"}),
     ("life", {"left", "right"}),
     ("life", {"installed", "count"}),
     ("growth", {"time", "count"}),

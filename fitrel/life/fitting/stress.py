@@ -42,5 +42,5 @@ class Stress:
         """`85 °C`, or `Load 300` where the unit is not known."""
         number = format_number(level, 4)
         if self.unit == "%":
-            return f"{number}%"
+            return f"{self.name[:24]} {number}%"
         return with_unit(number, self.unit) if self.unit else f"{self.name[:24]} {number}"

@@ -27,6 +27,9 @@ class Check:
     def p_value(self) -> float:
         return float(special.chdtrc(self.freedom, max(self.statistic, 0.0)))
 
+    def rejects(self, level: float) -> bool:
+        return self.p_value < 1 - level
+
 
 def check_shape(fit: AcceleratedModel) -> Check | None:
     """A shape for each level against one for all. None unless two levels can show their own."""
@@ -46,14 +49,14 @@ def check_shape(fit: AcceleratedModel) -> Check | None:
 
 
 def check_law(fit: AcceleratedModel) -> Check | None:
-    """A scale for each level against the law, or a bend if the stresses take many values.
+    """A scale for each level against the law, or a bend if few failures share a level.
 
     None if the law has as many parameters as there are levels, since it then fits any data.
     """
     slope = fit.best.likelihood.known_slope
-    if fit.levels:
+    failing = [level for level in fit.levels if level.data.failures]
+    if 0 < 2 * len(failing) <= fit.tested.failures:
         # A level without failures counts only if the law expects some there.
-        failing = [level for level in fit.levels if level.data.failures]
         spared = [x for x in fit.levels if not x.data.failures and _expected_failures(fit, x) > 1]
         size, free = len(failing) + len(spared), _loglik_by_level(fit, failing, slope)
     else:

@@ -20,7 +20,7 @@ from fitrel.life.reading.records import (
     state_of,
 )
 from fitrel.options.common import column_advice
-from fitrel.tables.advice import Remedy, refusal
+from fitrel.tables.advice import Remedy, refusal, tried
 from fitrel.tables.measures import header_unit
 from fitrel.tables.names import key_of, quoted
 from fitrel.tables.reader import Table
@@ -87,15 +87,20 @@ def _implied_states(table: Table, marked: NDArray[np.bool_]) -> NDArray[np.int8]
             "No column gives a status, so every unit counts as failed. If others are still "
             "working, add them: without them the lifetimes come out too short."
         )
-        for header in table.spare():
-            if len(set(table.categories(header)[1])) == 2:
-                table.warn(
-                    f"Every unit counts as failed. If {quoted(header)} tells failures from "
-                    f"survivors, give {column_advice('status', header)}, or "
-                    f"{column_advice('censored', header)} if 1 is a survivor."
-                )
-                break
+        _warn_of_a_flag(table)
     return np.where(running, State.RUNNING, State.FAILED).astype(np.int8)
+
+
+def _warn_of_a_flag(table: Table) -> None:
+    if table.is_trial or table.was_named("status"):
+        return
+    flags = (x for x in table.spare() if len(set(table.categories(x)[1])) == 2)
+    for remedy in tried(table, (Remedy({"status": header}) for header in flags), most=1):
+        header = str(remedy.columns["status"])
+        table.warn(
+            f"Every unit counts as failed. If {quoted(header)} tells failures from survivors, give "
+            f"{remedy}, or {column_advice('censored', header)} if 1 is a survivor."
+        )
 
 
 def _without_mode(table: Table) -> NDArray[np.bool_]:

@@ -78,8 +78,6 @@ def warn_of_doubts(table: Table, records: Records) -> None:
     is_by_row = records.kind in ("times", "intervals", "dates")
     if records.kind == "times" and not table.was_named("time"):
         doubts.append(Doubt("time", _suggests("time"), "is the clock by which the units age"))
-    if is_by_row and not table.has("count") and not table.has("failures"):
-        doubts.append(Doubt("count", _counts_units, "counts the units in each row"))
     if records.kind in ("times", "dates") and not (table.has("status") or table.has("censored")):
         doubts.append(Doubt("mode", _tells_states, "names the failure, or says that there is none"))
     if records.kind == "dates" and not table.has("removed"):
@@ -89,6 +87,8 @@ def warn_of_doubts(table: Table, records: Records) -> None:
         entry = _suggests("time") if records.kind == "intervals" else _suggests("left")
         meaning = "is the age at which a unit came under observation"
         doubts.append(Doubt("entry", entry, meaning))
+    if is_by_row and not table.has("count") and not table.has("failures"):
+        doubts.append(Doubt("count", _counts_units, "counts the units in each row"))
     warn_of_unused(table, doubts)
     if records.kind != UNIT_HOURS and not table.has("entry"):
         for header in [header for header in table.unused() if is_truncation(header)][:1]:

@@ -9,6 +9,7 @@ from fitrel.life.reading.records import UNIT_HOURS, Records
 from fitrel.options.common import column_advice
 from fitrel.options.spelling import FrontEnd, front_end, shell_word
 from fitrel.tables.cells import MISSING
+from fitrel.tables.measures import unit_of
 from fitrel.tables.names import key_of, quoted
 from fitrel.tables.profiles import profile
 from fitrel.tables.reader import Table
@@ -24,12 +25,21 @@ def _machines(table: Table) -> str | None:
         return table.header("machine") if table.has("machine") else None
     headers = [*table.headers_of("machine"), *table.spare("number"), *table.spare("text")]
     ranks = {header: rank for header in headers if (rank := MACHINE.rank(header)) is not None}
-    for header in sorted(ranks, key=ranks.__getitem__):
-        if len(profile(table, header).levels) > 1 and not profile(table, header).is_unique:
-            return header
-        if profile(table, header).is_unique:
-            break
-    return None
+    return next((x for x in sorted(ranks, key=ranks.__getitem__) if _names_units(table, x)), None)
+
+
+def _names_units(table: Table, header: str) -> bool:
+    """A column called "unit" may hold "hours", and one called "Engine speed" is no name."""
+    column = profile(table, header)
+    is_name = MACHINE.is_named_by(header) or column.is_identifier or column.kind == "text"
+    return is_name and len(column.levels) > 1 and not all(map(unit_of, column.levels))
+
+
+def _repeats(table: Table, header: str | None) -> bool:
+    if header is None:
+        return False
+    column = profile(table, header)
+    return len(column.levels) < len(column.texts)
 
 
 def _fleet_advice(table: Table) -> str:
@@ -51,6 +61,7 @@ def _refusal(table: Table, evidence: str, otherwise: str = "") -> InputError:
 def refuse_repair_words(table: Table) -> None:
     """Words such as Repair and End, beside units that come more than once."""
     machines = _machines(table)
+    # A log of one unit has no column that tells units apart, but often one with its name.
     repeated = machines or next(iter(table.spare()), None)
     if (table.was_named("machine") and not machines) or not _repeats(table, repeated):
         return

@@ -14,7 +14,7 @@ from fitrel.life.data import Observations
 from fitrel.life.fitting.acceleration import AcceleratedModel, covariates_of
 from fitrel.life.fitting.fit import FittedModel
 from fitrel.life.fitting.stress import Stress
-from fitrel.life.fitting.stress_checks import Check, check_law, check_shape, moves_life
+from fitrel.life.fitting.stress_checks import Check, moves_life
 from fitrel.life.formats import ages_unit, labelled, p_text
 from fitrel.life.options import Options, stress_advice
 from fitrel.life.reporting import stress_charts
@@ -24,7 +24,7 @@ from fitrel.life.reporting.contribution import Contribution
 from fitrel.life.reporting.screen import failed_tile, life_tile, rough_age
 from fitrel.report import tiles
 from fitrel.report.document import Cell, ReportTable
-from fitrel.report.screen import FirstScreen
+from fitrel.report.screen import FirstScreen, Tile
 from fitrel.tables.names import quoted
 from fitrel.temperature import HIGHEST_USUAL_ENERGY
 from fitrel.text import counted, listed
@@ -33,6 +33,8 @@ _LAWS = {"arrhenius": "Arrhenius", "power": "power", "exponential": "exponential
 _FEW_FAILURES = 10
 # Failures that came this many times sooner than in use may well have come in another way.
 _GREAT_ACCELERATION = 100
+# A life that may well be this many times as short as its estimate is not known at all.
+_HOPELESS = 100
 
 
 def slope_labels(fit: AcceleratedModel) -> dict[str, str]:
@@ -153,14 +155,9 @@ def _level_table(fit: AcceleratedModel) -> ReportTable:
     return ReportTable(key="levels", title="At each level", rows=rows, labels=labels, headline=True)
 
 
-def checks(fit: AcceleratedModel) -> Contribution:
-    shape, law = check_shape(fit), check_law(fit)
+def checks(fit: AcceleratedModel, shape: Check | None, law: Check | None) -> Contribution:
     findings, warnings = [], []
-
-    def fails(check: Check) -> bool:
-        return check.p_value < 1 - fit.level
-
-    if shape and fails(shape):
+    if shape and shape.rejects(fit.level):
         warnings.append(
             f"Lives scatter differently from level to level ({p_text(shape.p_value)}), so the "
             "levels may not share a shape or a cause of failure."
@@ -169,7 +166,7 @@ def checks(fit: AcceleratedModel) -> Contribution:
         findings.append(f"The levels agree with one shape ({p_text(shape.p_value)}).")
     elif len(fit.definition.family.ranges) > 1:
         findings.append("Too few levels have several failures to test that they share a shape.")
-    if law and fails(law):
+    if law and law.rejects(fit.level):
         warnings.append(
             f"The levels do not follow {_laws_text(fit)} ({p_text(law.p_value)}), so the life in "
             "use may be far off."
@@ -222,7 +219,7 @@ def by_mode(fit: AcceleratedModel) -> Contribution:
     )
 
 
-def first_screen(fit: AcceleratedModel, checked: Contribution, better: str | None) -> FirstScreen:
+def first_screen(fit: AcceleratedModel, better: str | None, *, rejected: bool) -> FirstScreen:
     tested = fit.tested
     mildest, harshest = _by_harshness(fit, tested.failed)
     shown = [
@@ -231,11 +228,6 @@ def first_screen(fit: AcceleratedModel, checked: Contribution, better: str | Non
         tiles.number_tile(f"Speed-up at {fit.text(harshest)}", fit.acceleration(harshest), "times"),
         failed_tile(tested, "Failed in the test"),
     ]
-    rejected = any(
-        float(row["p_value"]) < 1 - fit.level  # type: ignore[arg-type]
-        for table in checked.tables
-        for row in table.rows
-    )
     if better:
         step = f"Run it again with {Options.model.set_to(better)}, which follows these data better."
     elif rejected:
@@ -247,13 +239,19 @@ def first_screen(fit: AcceleratedModel, checked: Contribution, better: str | Non
         step = f"More failures at {fit.text(mildest)}, or nearer to use, would narrow this most."
     lines = [
         f"{format_number(levels.min(), 4)} to {stress.text(levels.max())}"
-        if stress.unit
+        if stress.unit not in (None, "%")
         else f"{stress.text(levels.min())} to {format_number(levels.max(), 4)}"
         for stress, levels in zip(fit.stresses, fit.settings.T, strict=True)
     ]
     b10 = rough_age(float(fit.headline["b10"]), fit.data)
+    verdict = f"In use at {fit.text(fit.use)}, 1 in 10 fails by {b10}"
+    if (fit.headline["b10"].low or 0.0) < float(fit.headline["b10"]) / _HOPELESS:
+        verdict = f"This test cannot tell the life in use at {fit.text(fit.use)}"
+        shown[:3] = [
+            Tile(tile.label, tiles.UNKNOWN, "could be almost anything") for tile in shown[:3]
+        ]
     return FirstScreen(
-        verdict=f"In use at {fit.text(fit.use)}, 1 in 10 fails by {b10}",
+        verdict=verdict,
         tiles=shown,
         lead=f"This is carried over from tests at {listed(lines)}, and holds if units fail in the "
         "same way in use.",

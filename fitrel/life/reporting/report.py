@@ -10,6 +10,7 @@ from fitrel.life.fitting.acceleration import AcceleratedModel
 from fitrel.life.fitting.comparison import model_rows, try_fit
 from fitrel.life.fitting.constant_rate import ConstantRate
 from fitrel.life.fitting.fit import FittedModel
+from fitrel.life.fitting.stress_checks import check_law, check_shape
 from fitrel.life.formats import (
     LIFE_LABELS,
     age_text,
@@ -99,11 +100,12 @@ def _with_known_shape(fitted: FittedModel) -> _Outline:
 
 
 def _accelerated(fitted: AcceleratedModel) -> _Outline:
-    checks, (better, models) = acceleration.checks(fitted), _models(fitted)
-    opening = [acceleration.overview(fitted), checks]
+    checks, (better, models) = (check_shape(fitted), check_law(fitted)), _models(fitted)
+    opening = [acceleration.overview(fitted), acceleration.checks(fitted, *checks)]
     if fitted.shapes:
         opening.append(known_shape.shape_check(fitted, known_shape.neighbours(fitted)))
-    screen = acceleration.first_screen(fitted, checks, better)
+    rejected = any(check.rejects(fitted.level) for check in checks if check)
+    screen = acceleration.first_screen(fitted, better, rejected=rejected)
     closing = [acceleration.by_mode(fitted), models, life_tables(fitted)]
     return _Outline(screen.verdict, screen, opening, closing)
 

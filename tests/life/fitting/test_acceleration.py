@@ -161,6 +161,18 @@ def test_each_doubt_gets_its_warning(frame, use, words):
     assert [words in text for text in warnings] == ([True] if words else [])
 
 
+def test_a_bend_is_found_where_every_unit_has_its_own_level():
+    volts = np.geomspace(10, 40, 30)
+    hours = np.exp(8 - 2 * np.log(volts / 10) ** 2 + np.resize([-0.1, 0.1], 30))
+    report = life.report(pd.DataFrame({"hours": hours, "volts": volts}), stress="volts=9")
+    assert any("do not follow" in text for text in report.warnings)
+
+
+def test_a_test_that_says_next_to_nothing_gives_no_number_on_the_first_screen():
+    frame = pd.DataFrame({"hours": [83, 256, 428], "temp_c": [85, 105, 85]})
+    assert "cannot tell" in life.report(frame, stress="temp_c=40").verdict
+
+
 @pytest.mark.parametrize("header", ["volts", "gap"])
 def test_pooled_levels_are_not_called_early_failures(header):
     report = life.report(lognormal_lives([12, 8, 4]).rename(columns={"volts": header}))

@@ -162,7 +162,7 @@ def test_the_reading_is_echoed_and_doubts_are_warnings(load):
         ("installed,failed,out|2024-01-01,2024-02-01,|2024-01-01,,2024-03-01", "'removed': 'out'"),
         ("hours,TrunTime|5,100|8,100", "truncation"),
         ("pump,hours|a,5|a,8|b,7", "fitrel.fleet"),
-        ("hours,count|5,1.000|8,2.000", 'decimal="."'),
+        ("hours\tcount|550\t1.000|750\t1.000", 'decimal="."'),
         ("hours,inspected,failed|5,20,1|8,20,3|9,20,7", "same units"),
     ],
 )
@@ -315,7 +315,7 @@ def test_an_hour_meter_beside_the_dates_is_the_age():
 @pytest.mark.parametrize(
     ("headers", "message"),
     [
-        ("Fitted,Failure date", "columns={'installed': 'NAME'}"),
+        ("Fitted,Failure date", "columns={'installed': 'Fitted'}"),
         ("Fitted,Back", "columns={'installed': 'Fitted', 'failed': 'Back'}"),
     ],
 )
