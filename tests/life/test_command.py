@@ -1,5 +1,6 @@
 """The command as a user runs it."""
 
+import html
 import math
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from scipy import stats
 
 from fitrel import datasets, life
 from fitrel.life.options import MODEL_NAMES
+from fitrel.web.app import create_app
 
 EXAMPLES = Path(__file__).parents[2] / "docs" / "examples"
 RETURNS = (EXAMPLES / "life-returns.csv", "--until", "2025-06-30")
@@ -165,3 +167,23 @@ def test_a_second_part_that_barely_shows_gets_a_warning(survivors_until, doubtfu
     data = life.Lifetimes([*ages, survivors_until], [True] * 20 + [False], [1] * 20 + [40])
     warnings = life.fit(data, "defective").report().warnings
     assert any("two parts" in warning for warning in warnings) == doubtful
+
+
+@pytest.mark.parametrize(
+    ("name", "query", "words"),
+    [
+        ("oven-test", "stress=temperature_c%3D40&law=arrhenius", "In use at 40 °C"),
+        ("oven-test", "", "“Stress in use” set to temperature_c=USE"),
+        ("young-fleet", "shape=2..3", "With a shape of 2 to 3"),
+    ],
+)
+def test_the_page_takes_a_stress_and_a_shape(name, query, words):
+    client = create_app().test_client()
+    address = client.post("/upload", data={"example": name}).location.partition("?")[0]
+    assert words in html.unescape(client.get(f"{address}/report.html?kind=life&{query}").text)
+
+
+def test_a_log_of_repairs_is_sent_to_a_command_that_reads_it(cli):
+    path = Path(__file__).parents[1] / "cases" / "life" / "life-repair-end.csv"
+    assert "fitrel fleet" in " ".join(cli("life", path).err.split())
+    assert cli("fleet", path).status == 0

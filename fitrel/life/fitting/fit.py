@@ -53,8 +53,8 @@ class FittedModel:
 
     def _parameter(self, name: str) -> Estimate:
         if name == "shape" and self.shapes:
-            ends = self.shapes if self.across else (None, None)
-            return Estimate(sum(self.shapes) / 2, *ends, method="given")
+            low, high = self.shapes if self.across else (None, None)
+            return Estimate(sum(self.shapes) / 2, low, high, method="given")
         unit = ages_unit(self.data) if name in self.definition.ages else None
         unit = rate_unit(self.data) if name in self.definition.rates else unit
         support = self.definition.family.ranges[name]

@@ -25,8 +25,8 @@ def find_hidden_stresses(table: Table, records: Records, data: Observations) -> 
     """Give the role to columns of a few levels with which life clearly changes."""
     if table.is_trial or table.was_named("stress") or records.kind == "shipments":
         return
-    columns = (profile(table, header) for header in table.unused())
-    suspects = [x.header for x in columns if x.kind == "number" and not _names_groups(x)]
+    columns = (profile(table, header) for header in table.spare("number"))
+    suspects = [x.header for x in columns if not _names_groups(x)]
     found = []
     for header in suspects[:_MOST_TESTED]:
         levels = read_levels(table, header)[0]

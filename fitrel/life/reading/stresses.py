@@ -178,7 +178,7 @@ def _temperature(
             f"Give {Options.law.set_to('power')}.",
             option=Options.law,
         )
-    notes, warnings = [], []
+    notes, warnings = list[str](), list[str]()
     if scale is None:
         typed = split_scale(use)[1]
         scale = "°C" if typed == "K" and levels.min() < _COLDEST_USUAL else typed or "°C"

@@ -22,7 +22,7 @@ from fitrel.life.options import Options
 from fitrel.life.reporting import charts
 from fitrel.life.reporting.caveats import extrapolation
 from fitrel.life.reporting.contribution import Contribution
-from fitrel.life.reporting.screen import age_tile, rough_age, rough_share, share_tile
+from fitrel.life.reporting.screen import age_tile, asked_age, rough_age, rough_share, share_tile
 from fitrel.report import tiles
 from fitrel.report.document import ReportTable
 from fitrel.text import counted
@@ -46,7 +46,7 @@ def at_ages(fit: FittedModel, ages: Sequence[float]) -> Contribution:
         "hazard": "Failure rate",
         "hazard_fit": "Failure rate",
     }
-    alone = len(ages) == 1
+    alone, asked = len(ages) == 1, asked_age(ages[0], fit.data)
     return Contribution(
         findings=[f"At {when}, {share_text(first['reliability'])} of the units still work."],
         estimates={
@@ -71,8 +71,8 @@ def at_ages(fit: FittedModel, ages: Sequence[float]) -> Contribution:
             )
         ],
         warnings=extrapolation(str(Options.at), max(ages), fit),
-        answer=f"At {when}, {rough_share(first['reliability'], fit)} of the units still work",
-        tiles=[share_tile(f"Still working at {when}", first["reliability"], fit)],
+        answer=f"At {asked}, {rough_share(first['reliability'], fit)} of the units still work",
+        tiles=[share_tile(f"Still working at {asked}", first["reliability"], fit)],
     )
 
 
@@ -88,7 +88,8 @@ def returns(forecast: FleetForecast) -> Contribution:
         )
     survivors = counted(round(float(fleet.total)), "survivor")
     number = format_interval(expected.value, expected.low, expected.high)[0]
-    tile = tiles.count_tile(f"Failures in the next {ahead}", expected)
+    within = asked_age(forecast.horizon, fit.data)
+    tile = tiles.count_tile(f"Failures within {within}", expected)
     return Contribution(
         findings=[
             f"Of the {survivors}, expect about {number} to fail in the next {ahead} "
@@ -114,21 +115,22 @@ def returns(forecast: FleetForecast) -> Contribution:
             "whole horizon. It counts no new units and no replacements."
         ],
         figures=[lambda: charts.returns_chart(forecast)],
-        answer=f"Expect about {tile.value} more to fail in the next {ahead}"
+        answer=f"Expect about {tile.value} more to fail within {within}"
         if fit.data.failures
-        else f"Up to {expected.high:,.0f} may fail in the next {ahead}",
+        else f"Up to {expected.high:,.0f} may fail within {within}",
         tiles=[tile],
     )
 
 
 def warranty(fit: FittedModel, length: float) -> Contribution:
     failing, within = fit.unreliability(length), age_text(length, fit.data)
+    asked = asked_age(length, fit.data)
     return Contribution(
         findings=[f"Within a warranty of {within}, {share_text(failing)} of new units fail."],
         estimates={"warranty_failures": ("Failing in warranty", failing)},
         percent=("warranty_failures",),
         warnings=extrapolation("The warranty", length, fit),
-        answer=f"Within a warranty of {within}, {rough_share(failing, fit)} of new units fail",
+        answer=f"Within a warranty of {asked}, {rough_share(failing, fit)} of new units fail",
         tiles=[share_tile("Fail in warranty", failing, fit)],
     )
 

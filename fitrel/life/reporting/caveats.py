@@ -24,10 +24,12 @@ def is_beyond_data(age: float, fit: FittedModel) -> bool:
 def extrapolation(what: str, age: float, fit: FittedModel) -> list[str]:
     if not is_beyond_data(age, fit):
         return []
+    seen = age_text(fit.data.longest, fit.data)
+    if isinstance(fit, AcceleratedModel):
+        seen = f"what would be {seen} in use"
     return [
-        f"{what} reaches an age of {age_text(age, fit.data)}, but the oldest unit has been seen "
-        f"only to {age_text(fit.data.longest, fit.data)}. This extrapolation holds only if the "
-        "model does."
+        f"{what} is an extrapolation to {age_text(age, fit.data)}: no unit has been seen beyond "
+        f"{seen}."
     ]
 
 

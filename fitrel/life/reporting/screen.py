@@ -14,8 +14,10 @@ from fitrel.life.reporting.caveats import is_beyond_data
 from fitrel.report import tiles
 from fitrel.report.screen import FirstScreen, Tile
 from fitrel.text import counted
+from fitrel.units import convert, time_unit
 
 _FAILING = {0.01: "1 in 100 fails by", 0.1: "1 in 10 fails by", 0.5: "Half fail by"}
+_LASTING = {0.1: "9 in 10 last", 0.5: "Half last"}
 # With fewer failures than this, the shape is what the answer is least sure of.
 _FEW_FOR_A_SHAPE = 10
 _PER = ((1.0, ""), (1e3, "1,000 "), (1e6, "million "), (1e9, "billion "))
@@ -27,17 +29,25 @@ def rough_age(age: float, data: Observations) -> str:
     return with_unit(number, data.unit if number == "1" else ages_unit(data))
 
 
+def asked_age(age: float, data: Observations) -> str:
+    """Whole years were most likely asked for as such, whatever the unit of the data."""
+    unit = time_unit(data.unit)
+    years = round(convert(age, unit, "year"), 9) if unit else 0.0
+    return counted(int(years), "year") if years >= 1 and years.is_integer() else age_text(age, data)
+
+
 def age_tile(label: str, age: Estimate) -> Tile:
     """Where nothing has failed, the bound is all that there is."""
     if age.value == math.inf and age.low and math.isfinite(age.low):
         least = with_unit(tiles.rough(age.low), age.unit)
-        return Tile(label, f"{least} or later", f"{format_level(age.level or 0.0)} sure")
+        return Tile(f"{label} at least", least, f"{format_level(age.level or 0.0)} sure")
     return tiles.number_tile(label, age, age.unit or "")
 
 
 def life_tile(fit: FittedModel, share: float) -> Tile:
     key = {0.1: "b10", 0.5: "median"}.get(share)
-    return age_tile(_FAILING[share], fit.headline[key] if key else fit.quantile(share))
+    label = (_FAILING if fit.data.failures else _LASTING)[share]
+    return age_tile(label, fit.headline[key] if key else fit.quantile(share))
 
 
 def share_tile(label: str, share: Estimate, fit: FittedModel) -> Tile:
@@ -130,7 +140,6 @@ def constant_rate_screen(fit: FittedModel, running_time: float) -> FirstScreen:
             next_step=f"{MORE_FAILURES} Each unit's own age would show any wear.",
         )
     least = rough_age(mean.low or 0.0, data)
-    shown[0] = Tile("Mean life", f"at least {least}", f"{format_level(fit.level)} sure")
     wear = f" For parts that wear, give {Options.shape}." if data.has_ages else ""
     return FirstScreen(
         verdict=f"No failure yet: the mean life is at least {least}",
