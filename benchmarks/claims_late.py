@@ -8,7 +8,7 @@ import pandas as pd
 
 from benchmarks.harness import print_table, reference_data, size
 from fitrel import Estimate, claims
-from fitrel.claims.data import Triangle
+from fitrel.claims.counted import Triangle
 from fitrel.claims.forecasting.late import ChainLadder
 
 SHARES = np.array([0.6, 0.25, 0.08, 0.04, 0.02, 0.01, 0, 0])

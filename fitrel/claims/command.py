@@ -2,7 +2,8 @@
 
 from contextlib import suppress
 
-from fitrel.claims.data import ClaimList, CountedClaims
+from fitrel.claims.counted import CountedClaims
+from fitrel.claims.data import ClaimList
 from fitrel.claims.fitting.default import fit_claims
 from fitrel.claims.fitting.fit import TailFit
 from fitrel.claims.fitting.groups import Groups

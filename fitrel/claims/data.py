@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -90,7 +90,7 @@ class ClaimList:
         """The claims of this period, as they were known at its end."""
         if self.dates is None or (start is None and until is None):
             return self
-        keep, provenance = _in_period(self.dates, self.reported, start, until, self.provenance)
+        keep, provenance = in_period(self.dates, self.reported, start, until, self.provenance)
         reported = None if self.reported is None else self.reported[keep]
         rows, dates = self.rows[keep], self.dates[keep]
         return replace(self, rows=rows, dates=dates, reported=reported, provenance=provenance)
@@ -127,86 +127,6 @@ class ClaimList:
             inflation=inflation, indexed_to=str(latest)
         )
         return replace(self, rows=rows, threshold=threshold, provenance=provenance)
-
-
-@dataclass(frozen=True, eq=False)
-class Triangle:
-    """Claims reported so far, by period of loss and delay, and NaN where that is not known.
-
-    A period of loss lasts `months` from its month in `starts`, as far as the labels tell, and
-    holds so many `steps` of delay. A triangle that was counted from dates is `known_on` a day.
-    """
-
-    cumulative: Floats
-    origins: Sequence[str]
-    delays: Sequence[str]
-    months: int | None = None
-    starts: Days | None = None
-    steps: int = 1
-    known_on: np.datetime64 | None = None
-    provenance: Provenance = field(default_factory=Provenance)
-
-    @property
-    def years(self) -> NDArray[np.int64]:
-        """Of each period. Years that are only numbered keep their numbers."""
-        if self.starts is not None:
-            return self.starts.astype("datetime64[Y]").astype(int) + 1970
-        return np.array([int("".join(filter(str.isdecimal, each))) for each in self.origins])
-
-    def within(self, start: np.datetime64 | None, until: np.datetime64 | None) -> Triangle:
-        """The periods from `start`, with the diagonals that were complete by `until`."""
-        if start is None and until is None:
-            return self
-        option = Options.start if until is None else Options.until
-        if self.starts is None or self.months is None:
-            raise InputError(f"{option} needs periods that are labelled with dates.", option=option)
-        counts = self.cumulative
-        if until is not None:
-            passed = ((until + 1).astype("datetime64[M]") - self.starts).astype(int)
-            ages = passed[:, None] * self.steps // self.months
-            counts = np.where(np.arange(counts.shape[1]) < ages, counts, np.nan)
-        kept = ~np.isnan(counts).all(axis=1) & (start is None or self.starts >= start)
-        if kept.sum() < 2:
-            raise InputError(f"{option} leaves fewer than two periods. Widen it.", option=option)
-        delays = np.flatnonzero(~np.isnan(counts[kept]).all(axis=0))[-1] + 1
-        left = int(np.sum(~np.isnan(self.cumulative)) - np.sum(~np.isnan(counts[kept])))
-        return replace(
-            self,
-            cumulative=counts[kept, :delays],
-            origins=np.array(self.origins)[kept].tolist(),
-            delays=self.delays[:delays],
-            starts=self.starts[kept],
-            provenance=self.provenance.with_notes(f"{option} left out {counted(left, 'cell')}."),
-        )
-
-
-@dataclass(frozen=True, eq=False)
-class ReportDates:
-    """Claims of which only the dates of the loss and of the report are known."""
-
-    dates: Days
-    reported: Days
-    counts: Floats
-    provenance: Provenance
-
-    def within(self, start: np.datetime64 | None, until: np.datetime64 | None) -> ReportDates:
-        keep, provenance = _in_period(self.dates, self.reported, start, until, self.provenance)
-        return ReportDates(self.dates[keep], self.reported[keep], self.counts[keep], provenance)
-
-
-CountedClaims = Triangle | ReportDates
-
-
-@dataclass(frozen=True)
-class Exposure:
-    """Policies or premium by year, with the `places` in their file, such as "a.csv, row 3"."""
-
-    by_year: Mapping[int, float]
-    places: Mapping[int, str]
-    provenance: Provenance
-
-    def place(self, year: int) -> str:
-        return self.places.get(year, self.provenance.source)
 
 
 class Claims:
@@ -343,7 +263,7 @@ def parse_day(day: Any, option: Blamed, *, last: bool = False) -> np.datetime64 
     return following.astype("datetime64[D]") - np.timedelta64(1, "D")
 
 
-def _in_period(
+def in_period(
     dates: Days,
     reported: Days | None,
     start: np.datetime64 | None,

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fitrel.claims.data import ClaimList, Claims, ReportDates, claim_list
+from fitrel.claims.counted import ReportDates
+from fitrel.claims.data import ClaimList, Claims, claim_list
 from fitrel.claims.fitting.comparison import Comparison
 from fitrel.claims.fitting.default import fit_claims
 from fitrel.claims.fitting.fit import TailFit

@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from fitrel.claims.data import Days, Exposure
+from fitrel.claims.counted import Exposure
+from fitrel.claims.data import Days
 from fitrel.claims.fitting.intervals import combined_bounds
 from fitrel.claims.forecasting.counts import MixedPoisson
 from fitrel.claims.options import Options

@@ -4,7 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from fitrel.claims.data import DAYS_A_YEAR, Days, Triangle
+from fitrel.claims.counted import Triangle
+from fitrel.claims.data import DAYS_A_YEAR, Days
 from fitrel.claims.forecasting.frequency import covered
 from fitrel.errors import FitError
 from fitrel.inference.arrays import Floats

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fitrel.claims.data import ClaimList, CountedClaims, Days, Exposure, Triangle
+from fitrel.claims.counted import CountedClaims, Exposure, Triangle
+from fitrel.claims.data import ClaimList, Days
 from fitrel.claims.forecasting.frequency import Frequency, fit_frequency
 from fitrel.claims.forecasting.late import ChainLadder, count_delays
 from fitrel.claims.options import Options

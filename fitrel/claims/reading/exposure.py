@@ -5,7 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from fitrel.claims.data import Exposure, parse_day
+from fitrel.claims.counted import Exposure
+from fitrel.claims.data import parse_day
 from fitrel.claims.forecasting.numbers import Counting
 from fitrel.claims.options import Options
 from fitrel.claims.reading.columns import EXPOSURE_ROLES

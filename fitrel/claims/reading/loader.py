@@ -5,15 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from fitrel.claims.data import (
-    SIZE_RANGE,
-    ClaimList,
-    Claims,
-    CountedClaims,
-    ReportDates,
-    as_claims,
-    claim_list,
-)
+from fitrel.claims.counted import CountedClaims, ReportDates
+from fitrel.claims.data import SIZE_RANGE, ClaimList, Claims, as_claims, claim_list
 from fitrel.claims.formats import FACTORS, scale_of
 from fitrel.claims.options import Options
 from fitrel.claims.reading.amounts import (

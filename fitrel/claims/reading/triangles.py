@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitrel.claims.data import Triangle
+from fitrel.claims.counted import Triangle
 from fitrel.claims.forecasting.late import ChainLadder
 from fitrel.claims.options import Options
 from fitrel.claims.reading.columns import WORDS, says
@@ -21,6 +21,7 @@ from fitrel.tables.reader import Table
 from fitrel.tables.roles import Header
 
 _MOST_PERIODS = 1000
+_NUMBER = re.compile(r"\d+(?:st|nd|rd|th)?")
 _DIGIT = re.compile(r"\d")
 _YEAR = re.compile(r"(?i)\D*((?:19|20)\d\d)(?:[-/](?:\d\d){1,2}|\W?[hs]([12]))?\D*")
 # Cumulative counts may fall a little as claims are withdrawn. New claims fall far more.
@@ -59,7 +60,8 @@ def delay_columns(table: Table) -> list[str]:
     by_stem: dict[object, list[str]] = {}
     for header in filled:
         if len(header) < 40 and _DIGIT.search(header):
-            by_stem.setdefault(words_of(re.sub(r"\d+", " ", header)), []).append(Header(header))
+            stem = tuple(word.removesuffix("s") for word in words_of(_NUMBER.sub(" ", header)))
+            by_stem.setdefault(stem, []).append(Header(header))
     columns = max(by_stem.values(), key=len, default=[])
     if columns and columns[0].startswith("column "):
         # The delays stand in the first row, or nowhere.
@@ -161,10 +163,12 @@ def _is_periods(table: Table, key: str) -> bool:
 def _first_row_heads(table: Table, origin: str | None) -> bool:
     """Whether the delays stand below the header, as they do under a title or an empty corner."""
     cells = [profile(table, Header(h)) for h in table.headers if h != origin]
-    first = label_numbers([column.texts[0] for column in cells[:3] if column.texts])
-    if origin is None or first is None or first.size < 2 or not len(table):
+    first = label_numbers([column.texts[0] for column in cells if column.texts][:4])
+    if first is None or first.size < 2 or not len(table):
         return False
     is_even = np.ptp(np.diff(first)) == 0 and first[1] > first[0]
+    if origin is None:
+        return bool(is_even) and first.size > 2 and table.headerless and first[0] <= 12
     return bool(is_even) and not _DIGIT.search(table.text(origin)[0])
 
 
@@ -176,11 +180,26 @@ def _wide_cells(table: Table, columns: Sequence[str]) -> _Cells:
         labels = [tops[header] for header in columns]
         table.drop(np.arange(len(table)) == 0, "header")
     delays = _periods(labels, table) or _Periods(np.arange(len(columns), dtype=float), False)
-    table.drop(np.all([table.blank(header) for header in columns], axis=0), "no count")
+    empty = np.all([table.blank(header) for header in columns], axis=0)
+    _refuse_stray_delay(table, columns, empty)
+    table.drop(empty, "no count")
     values = np.column_stack([_counts(table, header) for header in columns])
     table.consume(*columns)
     rows, at = np.nonzero(~np.isnan(values))
     return _Cells(values[rows, at], rows, at, _Periods(delays.places[at], delays.dated), columns)
+
+
+def _refuse_stray_delay(table: Table, columns: Sequence[str], empty: np.ndarray) -> None:
+    """A column among the delays, or one before them that alone has the newest period's count."""
+    first, last = (table.headers.index(columns[at]) for at in (0, -1))
+    for header in map(Header, table.headers[max(first - 1, 0) : last]):
+        if header in (*columns, *table.headers_of("origin")) or table.kind(header) != "number":
+            continue
+        if table.headers.index(header) > first or np.any(empty & ~table.blank(header)):
+            raise InputError(
+                f"{table.source}: the column {quoted(header)} seems to be one of the delays. Head "
+                f"it like the others, such as {quoted(columns[0])}, or move it to the end."
+            )
 
 
 def _long_cells(table: Table) -> _Cells:

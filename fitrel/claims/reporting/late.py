@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fitrel.claims.data import Triangle
+from fitrel.claims.counted import Triangle
 from fitrel.claims.forecasting.frequency import Frequency
 from fitrel.claims.forecasting.late import ChainLadder
 from fitrel.claims.reporting import caveats

@@ -19,6 +19,8 @@ LAYOUTS = {
     "new": f"AY,0,1,2\n{NEW}",
     "empty corner": f",1,2,3\n{CUMULATIVE}",
     "named delays": f"Year,Dev 1,Dev 2,Dev 3\n{NEW}",
+    "plurals": f"Year,1 year,2 years,3 years\n{NEW}",
+    "no periods": "12,24,36\n100,150,165\n200,300,\n100,,\n",
     "title": f"Reported claims\n\nOrigin,12 months,24 months,36 months\n{CUMULATIVE}",
     "two headers": f"Accident year,Development year,,\n,0,1,2\n{NEW}",
     "heading above": f",Development year,,\nAccident year,0,1,2\n{NEW}",
@@ -79,6 +81,7 @@ def test_the_frequency_and_an_earlier_diagonal(write):
     ("text", "message"),
     [
         (LAYOUTS["new"].replace("200,100", "200,-4"), "row 3: '-4'.*negative"),
+        (f"Year,Same year,+1,+2\n{NEW}", "'Same year' seems to be one of the delays"),
         (LAYOUTS["long"].replace("1,50", "1,-50"), "row 3: '-50'.*negative"),
         (LAYOUTS["new"].replace("200,100", "200,10.5"), "row 3.*reserving package"),
         (LAYOUTS["by calendar"].replace("2022,,", "2022,7,"), "row 3.*before their loss"),
