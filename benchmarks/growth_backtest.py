@@ -1,4 +1,4 @@
-"""Forecasts from cut real histories against what came next, beside two usual practices."""
+"""Forecasts from cut real histories against what came next, beside three usual practices."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -27,12 +27,28 @@ _OTHER_SEEDS = size(5, 1)
 _HEADER = ["Group", "Method", "Cases", "Loss", "80% holds", "95% holds"]
 
 
-def last_quarter(cut: Cut) -> Floats:
+def _at_last_quarters_rate(cut: Cut) -> Floats:
     known = cut.known
     earlier = known.until(0.75 * known.end)
     # Half a failure is added, so that a quiet quarter does not rule failures out.
     rate = (known.failures - earlier.failures + 0.5) / (known.end - earlier.end)
-    return stats.poisson.ppf(PROBABILITIES, rate * cut.horizons[:, None])
+    return rate * cut.horizons
+
+
+def last_quarter(cut: Cut) -> Floats:
+    return stats.poisson.ppf(PROBABILITIES, _at_last_quarters_rate(cut)[:, None])
+
+
+def last_quarter_with_its_errors(cuts: Sequence[Cut]) -> Callable[[Cut], Floats]:
+    """The band holds that rule's log errors on the other systems, for each horizon."""
+    errors = np.array([np.log1p(it.actual) - np.log1p(_at_last_quarters_rate(it)) for it in cuts])
+    systems = np.array([cut.record.system for cut in cuts])
+
+    def quantiles(cut: Cut) -> Floats:
+        band = np.quantile(errors[systems != cut.record.system], PROBABILITIES, axis=0).T
+        return np.expm1(np.log1p(_at_last_quarters_rate(cut))[:, None] + band).clip(0).round()
+
+    return quantiles
 
 
 def best_by_aic(cut: Cut) -> Floats:
@@ -59,6 +75,7 @@ def exceedance(cuts: Sequence[Cut]) -> tuple[int, int]:
 def compare_methods(title: str, cuts: Sequence[Cut], *, with_targets: bool) -> None:
     methods: dict[str, Callable[[Cut], Floats]] = {
         "fitrel": fitrel_quantiles,
+        "last quarter's rate, band of its own errors": last_quarter_with_its_errors(cuts),
         "last quarter's rate, Poisson band": last_quarter,
     }
     if cuts[0].pysrat_expected is not None:

@@ -1,6 +1,7 @@
 """Forecasts of real releases against what came next, with each project left out of the fit."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 
@@ -93,6 +94,14 @@ def _as_release(case: Case, plain: Prediction, weights: Weights) -> Prediction:
     return Prediction(case.history, plain.assumed, 1.0, futures, earlier)
 
 
+def _without_dates(case: Case) -> Prediction:
+    """On a clock of tests, where the earlier releases can only weight the curves."""
+    history, *earlier = (
+        replace(it, unit="test", origin=None) for it in (case.history, *case.earlier)
+    )
+    return predict(history, earlier=earlier)
+
+
 def _scores(folder: Path) -> dict[str, pd.DataFrame]:
     weights_without = cache(partial(fit_weights, training_sample(folder)))
     larger = larger_releases(folder)
@@ -102,7 +111,10 @@ def _scores(folder: Path) -> dict[str, pd.DataFrame]:
     for kind, case in size(cases, cases[::20]):
         plain = predict(case.history)
         release = _as_release(case, plain, weights_without(case.project))
-        for method, prediction in (("as a release", release), ("as any history", plain)):
+        predictions = {"as a release": release, "as any history": plain}
+        if kind == _MANY:
+            predictions["as a release without dates"] = _without_dates(case)
+        for method, prediction in predictions.items():
             for title, check in _CHECKS.items():
                 labels = {"Releases": kind, "Forecast": method}
                 rows[title] += [labels | row for row in check(case, prediction)]

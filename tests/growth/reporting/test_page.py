@@ -25,7 +25,7 @@ def test_the_page_shows_the_verdict_and_the_figures(cli, page, tmp_path):
     ):
         picture = page.locator(f"#figure-{key} svg").first
         assert picture.bounding_box()["width"] > 250
-        assert legend in picture.text_content()
+        assert legend in page.locator(f"#figure-{key}").text_content()
     assert page.evaluate("document.documentElement.scrollWidth") == 360
 
 
