@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +12,7 @@ from scipy import special
 
 from fitrel.growth.data import History
 from fitrel.inference.arrays import Floats
-from fitrel.inference.mean_curves import Model, log1mexp
+from fitrel.inference.mean_curves import Model
 
 IMPOSSIBLE = -1e30
 
@@ -43,10 +43,10 @@ class ScaledHistory:
             mean = model.log_density(self.times, x, y) @ self.shares
         else:
             reached = model.log_share(self.times, x, y)
-            before = np.concatenate((np.full_like(x, -np.inf), reached[..., :-1]), axis=-1)
-            reached, before = reached[..., self._busy], before[..., self._busy]
-            within = reached + log1mexp(np.maximum(reached - before, 1e-300))
-            mean = within @ self.shares[self._busy]
+            falls = reached[..., self._later - 1] - reached[..., self._later]
+            parts = np.log(-np.expm1(np.minimum(falls, -1e-300)))
+            mean = reached[..., self._busy] @ self.shares[self._busy]
+            mean += parts @ self.shares[self._later]
         return np.fmax(mean, IMPOSSIBLE)
 
     def reduced(self, size: int) -> ScaledHistory:
@@ -74,6 +74,17 @@ class ScaledHistory:
     @cached_property
     def _busy(self) -> NDArray[np.intp]:
         return np.flatnonzero(self.shares)
+
+    @cached_property
+    def _later(self) -> NDArray[np.intp]:
+        """The periods with failures, but for one that starts at 0."""
+        return self._busy[self._busy > 0]
+
+
+@lru_cache(maxsize=4)
+def scaled(history: History, size: int | None = None) -> ScaledHistory:
+    """The history, reduced to `size` points if given. All models of a comparison share it."""
+    return ScaledHistory.of(history) if size is None else scaled(history, None).reduced(size)
 
 
 def full_loglik(history: History, mean_loglik: float) -> float:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fitrel.growth.data import History
-from fitrel.growth.fitting.likelihood import IMPOSSIBLE, ScaledHistory, full_loglik
+from fitrel.growth.fitting.likelihood import IMPOSSIBLE, full_loglik, scaled
 from fitrel.growth.fitting.newton import maximise
 from fitrel.inference.arrays import Floats
 from fitrel.inference.mean_curves import FAR, Model
@@ -45,9 +45,9 @@ class ProfileLikelihood:
         points: int = _SEARCH_POINTS,
     ) -> None:
         self.history, self.model, self._bounds = history, model, bounds
-        self._whole = ScaledHistory.of(history)
-        self._reduced = self._whole.reduced(points)
-        self._sketch = self._whole.reduced(_SKETCH_POINTS)
+        self._whole, self._reduced, self._sketch = (
+            scaled(history, size) for size in (None, points, _SKETCH_POINTS)
+        )
         self._confined = set(bounds or ())
         box = [(bounds or {}).get(shape.name, (shape.low, shape.high)) for shape in model.shapes]
         self.low, self.high = np.array([*box, (0.0, 0.0), (0.0, 0.0)][:2]).T
@@ -148,6 +148,8 @@ class ProfileLikelihood:
     @quietly
     def _find_peak(self) -> tuple[Floats, float, Floats]:
         """Race the limits against a few starts inside. A limit wins a tie."""
+        if not self.model.shapes:
+            return self.low, float(self._mean_loglik(self.low)), self.low[None]
         starts, lows, highs = [], [], []
         for axis, shape in enumerate(self.model.shapes):
             for side in () if shape.name in self._confined else shape.limits:
@@ -173,8 +175,10 @@ class ProfileLikelihood:
         first = np.unique(np.clip([-14, -9, -6, -4, -3, -2, -1.4, -0.7, 0, 0.7, 1.5, 2.5, 4.5],
                                   self.low[0], self.high[0]))  # fmt: skip
         lines = self._lines(0, first, 45)
-        bands = np.array_split(lines, min(len(lines), 3 if lines.shape[1] > 1 else 1))
-        return np.array([self._best_of(band.reshape(1, -1, 2))[0] for band in bands])
+        points, logliks = lines.reshape(-1, 2), self._sketch.mean_loglik(self.model, lines).ravel()
+        rows = np.arange(logliks.size).reshape(lines.shape[:2])
+        bands = np.array_split(rows, min(len(lines), 3 if lines.shape[1] > 1 else 1))
+        return points[[band.flat[logliks[band].argmax()] for band in bands]]
 
     def _maximise_across(self, axis: int, starts: Floats) -> tuple[Floats, Floats]:
         held = np.arange(2) == axis
