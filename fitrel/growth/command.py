@@ -11,7 +11,7 @@ from fitrel.growth.decisions.ranking import Group, rank_groups
 from fitrel.growth.decisions.readiness import Readiness
 from fitrel.growth.fitting.change_point import Change, change_at, find_change
 from fitrel.growth.fitting.observed_rates import fit_rates
-from fitrel.growth.forecasting.forecast import predict, require_foreseeable
+from fitrel.growth.forecasting.forecast import predict, predict_part, require_foreseeable
 from fitrel.growth.options import COMMAND, Options
 from fitrel.growth.reading.columns import ROLES
 from fitrel.growth.reading.loader import find_sources
@@ -65,7 +65,7 @@ def _readiness(records: Records, history: History, options: Options) -> Readines
             histories = {name: _after(change, group) for name, group in histories.items()}
         groups = rank_groups(
             histories,
-            partial(predict_as_assumed, earlier=None if records.earlier is None else ()),
+            partial(predict_part, prediction) if prediction.runs_out else predict_as_assumed,
             horizon=horizon,
             target=options.target,
             level=options.level,

@@ -10,7 +10,6 @@ from fitrel.growth.data import History
 from fitrel.growth.options import Target
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_interval, format_number, format_percent
-from fitrel.report.tiles import rough_date
 from fitrel.units import SECONDS, convert, plural
 
 # A length stays in the data's own unit up to these sizes. Hours of testing are a unit of account.
@@ -147,17 +146,6 @@ def iso_date(history: History, time: float | None, *, closing: bool = False) -> 
     if SECONDS[history.unit or "day"] < SECONDS["day"]:
         return str(instant.astype("datetime64[m]"))
     return str((instant - np.timedelta64(int(closing), "s")).astype("datetime64[D]"))
-
-
-def rough_moment(history: History, ahead: float, foresight: float) -> str | None:
-    """The date of a forecast, if the clock has dates: the further off, the less exact."""
-    date = iso_date(history, history.end + ahead, closing=True)
-    if date is None or (days := convert(ahead, history.unit or "day", "day")) < 1:
-        return None
-    is_far = ahead > foresight and days > 365
-    return rough_date(
-        date, math.inf if is_far else min(days * (1.5 + 3 * (ahead > foresight)), 365)
-    )
 
 
 def k_text(k: Estimate) -> str:

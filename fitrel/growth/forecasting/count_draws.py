@@ -15,7 +15,7 @@ from fitrel.inference.arrays import Floats
 
 # Poisson counts up to this one are looked up; larger ones follow the Cornish-Fisher expansion.
 _LOOKED_UP = 12
-_ROOTS = np.sqrt([2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31])[:, None]
+_ROOTS = np.sqrt([2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37])[:, None]
 
 
 def even_uniforms(rows: int, draws: int, rng: np.random.Generator) -> Floats:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +13,7 @@ from fitrel.errors import Blamed, bad_value
 from fitrel.growth.data import History, require_failures
 from fitrel.growth.fitting.trend import assess_trend
 from fitrel.growth.forecasting.earlier import on_calendar, on_same_clock
-from fitrel.growth.forecasting.futures import NODES, Futures
+from fitrel.growth.forecasting.futures import NODES, Course, Futures
 from fitrel.growth.forecasting.lifecycle import CHECKED_DAYS, release_futures
 from fitrel.growth.forecasting.posterior import SETTINGS, Assumptions, draw_futures
 from fitrel.growth.options import Range, Target, require_k_within
@@ -166,6 +167,17 @@ def predict(
     else:
         futures = draw_futures(history, assumed, rng, SETTINGS, earlier or ())
     return Prediction(history, assumed, fix_probability, futures, earlier)
+
+
+def predict_part(whole: Prediction, part: History) -> Prediction:
+    """A component of a release lives and ends with it, and keeps its share of the failures."""
+    require_failures(part)
+    futures, rng = whole.futures, np.random.default_rng(DEFAULT_SEED)
+    own, others = part.failures, whole.history.failures - part.failures
+    log_shares = np.log(rng.beta(own + 0.5, others + 0.5, futures.future.log_rates.shape[1]))
+    course = Course(futures.future.log_rates + log_shares)
+    futures = replace(futures, future=course, maturing=course)
+    return Prediction(part, whole.assumed, whole.fix_probability, futures, earlier=())
 
 
 def _runs_out(history: History, earlier: Sequence[History] | None, assumed: Assumptions) -> bool:

@@ -14,6 +14,7 @@ from scipy.special import logit, ndtr, ndtri
 from fitrel.growth.data import History
 from fitrel.growth.forecasting.count_draws import CommonRandomNumbers, even_uniforms
 from fitrel.growth.forecasting.futures import NODES, Course, Futures
+from fitrel.growth.forecasting.repeats import repeats
 from fitrel.growth.forecasting.signs import (
     WIDTHS,
     WINDOWS,
@@ -33,6 +34,8 @@ CHECKED_DAYS = 730
 _CORRELATION = 0.72
 # Much of the first weeks' scatter is bursts, which do not add up as lasting errors do.
 _LASTING = np.array([0.85, 0.85, 0.95, 1, 1, 1, 1, 1])
+# The errors of a future that repeats an earlier release are this much smaller.
+_REPEAT_SPREAD = 0.6
 # The tails are cut off here, in logistic units, so that no single future outweighs all others.
 _WILDEST = 5.0
 # Log rates are interpolated on this scale of days ahead, from the middle of each window.
@@ -79,22 +82,29 @@ def release_futures(
     others = earlier_records([*map(daily_totals, earlier)], totals.size - 1 - beginning(totals))
     further, spread = further_terms(record, present_log_rate(history, plain), others, weights.own)
     span = _span_in_days(history)
-    medians = own_log_rates(record, weights.own) + further @ weights.further + np.log(span)
+    medians = own_log_rates(record, weights.own) + further @ weights.further
 
-    now = plain.future.log_rates[0]
-    uniforms = even_uniforms(WIDTHS.size + 3, now.size, rng)
-    errors = _errors(uniforms[3:]) * (_LASTING * np.exp(spread @ weights.spread))[:, None]
-    # The present keeps its spread, and a future that is high now starts high.
-    order = errors[0].argsort()[now.argsort().argsort()]
-    shift = medians[0] - np.median(now)
-    course = Course(_at_nodes(np.vstack([now + shift, medians[:, None] + errors[:, order]]), span))
+    plain_now = plain.future.log_rates[0]
+    uniforms = even_uniforms(WIDTHS.size + 4, plain_now.size, rng)
+    errors = _errors(uniforms[4:]) * (_LASTING * np.exp(spread @ weights.spread))[:, None]
+    chances, repeated = repeats(record, others, weights.own)
+    followed = chances.cumsum().searchsorted(uniforms[3])
+    errors *= np.where(followed < chances.size, _REPEAT_SPREAD, 1)
+    log_rates = np.vstack([repeated, medians])[followed].T + errors + np.log(span)
+    # A future that is high now starts high. Now is known at least as well as the first window.
+    order = log_rates[0].argsort()[plain_now.argsort().argsort()]
+    log_rates = log_rates[:, order]
+    middle, deviations = np.median(log_rates[0]), plain_now - np.median(plain_now)
+    bound = np.abs(log_rates[0] - middle)
+    now = middle + np.clip(deviations, -bound, bound)
+    course = Course(_at_nodes(np.vstack([now, log_rates]), span))
     dispersions = np.full(now.size, dispersion or 1.0)
     return replace(
         plain,
         future=course,
         maturing=course,
         overridden=0.0,
-        past=lambda shares: plain.past(shares) + shift * shares[:, None] ** 8,
+        past=lambda shares: plain.past(shares) + (now - plain_now) * shares[:, None] ** 8,
         random_numbers=CommonRandomNumbers.from_uniforms(dispersions, uniforms[:3, order]),
     )
 

@@ -106,6 +106,12 @@ def own_log_rates(record: Record, weights: Floats) -> Floats:
     return record.own[..., :1] + own_terms(record) @ weights
 
 
+def likeness(record: Record, earlier: Record) -> Floats:
+    """How much each earlier release counts. A patch release says little about a major one."""
+    sizes = np.log(earlier.reports / record.reports[..., None])
+    return _RECENCY * (earlier.total > 0) * np.exp(-(sizes**2))
+
+
 def further_terms(
     record: Record, present: Floats, earlier: Record, own_weights: Floats
 ) -> tuple[Floats, Floats]:
@@ -117,9 +123,7 @@ def further_terms(
     recency = _RECENCY * (earlier.total > 0)
     number = recency.sum(axis=-1, keepdims=True)
     reports = record.reports[..., None]
-    # A patch release says little about a major one.
-    alike = recency * np.exp(-(np.log(earlier.reports / reports) ** 2))
-    weights = alike[..., None] * earlier.days / WIDTHS
+    weights = likeness(record, earlier)[..., None] * earlier.days / WIDTHS
     surprise, scatter = _excess(earlier, own_log_rates(earlier, own_weights), weights)
     level, _ = _excess(earlier, alone[..., None, :], weights)
     larger = np.log(np.maximum(earlier.total / reports, 1))

@@ -96,6 +96,12 @@ def _of_tickets(table: Table, whole: History, options: Options) -> Records:
         )
 
     name = find_release(options.release, [*releases], option=Options.release, source=table.source)
+    if releases[name] < LEAST_FAILURES:
+        raise InputError(
+            f"{Options.release}: {quoted(name)} has {counted(releases[name], 'bug')} so far, and "
+            f"at least {LEAST_FAILURES} are needed for a forecast.",
+            option=Options.release,
+        )
     earlier = [
         _named(from_first_failure(_counted(dates[versions == other], whole)), other)
         for other in earlier_releases(name, releases)[-_MOST_READ:]
@@ -141,7 +147,7 @@ def _summary(name: str, dates: Dates) -> Version:
 def _counted(dates: Dates, whole: History) -> History:
     """Some of the tickets, on the clock of all."""
     periods = whole.dates(whole.times).searchsorted(dates, side="right")
-    return replace(whole, counts=np.bincount(periods, minlength=whole.times.size))
+    return replace(whole, counts=np.bincount(periods, minlength=whole.times.size).astype(float))
 
 
 def _named(history: History, name: str) -> History:
@@ -169,7 +175,7 @@ def _with_files(records: Records, options: Options) -> Records:
         )
     histories += records.earlier or ()
     if all(history.origin is not None for history in histories) and not records.earlier:
-        histories.sort(key=lambda history: history.dates(0).item())
+        histories.sort(key=lambda history: str(history.origin))
     assert isinstance(records.data, History)
     data = replace(records.data, provenance=account)
     return replace(records, data=data, earlier=histories, versions=())

@@ -17,11 +17,11 @@ from fitrel.growth.formats import (
     length_text,
     moment_text,
     rate_estimate_text,
-    rough_moment,
     target_text,
     whole,
 )
 from fitrel.growth.options import Options, Target
+from fitrel.growth.reporting.time_axis import rough_moment
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_level, format_number
 from fitrel.text import listed

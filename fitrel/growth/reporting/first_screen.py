@@ -12,10 +12,10 @@ from fitrel.growth.decisions.gate import gate_passed
 from fitrel.growth.decisions.readiness import Readiness
 from fitrel.growth.forecasting.earlier import on_calendar
 from fitrel.growth.forecasting.signs import MOST_EARLIER
-from fitrel.growth.formats import chance_text, iso_date, rough_moment, target_text
+from fitrel.growth.formats import chance_text, iso_date, target_text
 from fitrel.growth.options import Options, Target
 from fitrel.growth.reporting.findings import LIKELY, trend_words, verdict
-from fitrel.growth.reporting.time_axis import Clock, rate_unit
+from fitrel.growth.reporting.time_axis import Clock, rate_unit, rough_moment
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_level
 from fitrel.options.spelling import FrontEnd, front_end
@@ -82,7 +82,7 @@ def _step(readiness: Readiness, ahead: float, fixed: list[Tile]) -> Step:
     rate = _rate_tile(readiness, ahead)
     if target is None:
         coming = prediction.failures(ahead, readiness.level)
-        until = f"by {label}" if is_date else f"in the next {label}"
+        until = f"by {label}" if is_date else f"in the next {label.removeprefix('1 ')}"
         number = tiles.rough_count(float(coming))
         trend = "Slowing" if readiness.slowing else "Not slowing yet"
         words = f"{trend}: about {number} more failure{'s' * (number != '1')} {until}"
@@ -125,7 +125,7 @@ def _rate_tile(readiness: Readiness, ahead: float) -> Tile:
     now = float(readiness.estimates["current_rate"])
     # One unit serves every step and both bounds, so that they compare at a glance.
     unit, scale = rate_unit(readiness.history, now)
-    if now / scale < _RARE:
+    if now / scale < _RARE or 0 < (rate.low or 0) / scale < _RARE / 100:
         return tiles.rate_tile(label, rate, readiness.prediction.unit)
     scaled = {end: getattr(rate, end) / scale for end in ("value", "low", "high")}
     return tiles.number_tile(label, replace(rate, **scaled), f"per {unit}")

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from fitrel.growth.decisions.gate import gate_passed
 from fitrel.growth.decisions.readiness import Readiness
 from fitrel.growth.fitting.covariates import Regression
-from fitrel.growth.formats import iso_date, length_text, rough_moment
+from fitrel.growth.formats import iso_date, length_text
 from fitrel.growth.reporting import caveats, findings, fit_charts, forecast_charts, releases
 from fitrel.growth.reporting.estimate_rows import worded_rows
 from fitrel.growth.reporting.first_screen import first_screen
@@ -18,6 +18,7 @@ from fitrel.growth.reporting.fit_report import (
     parameters_table,
     title,
 )
+from fitrel.growth.reporting.time_axis import rough_moment
 from fitrel.inference.rounding import format_level
 from fitrel.report.charts import Figure
 from fitrel.report.document import Cell, ReportTable
@@ -253,7 +254,9 @@ def _groups_table(readiness: Readiness) -> ReportTable:
             "target_probability": "Meets the target",
         },
         percent=("target_probability",),
-        caption=f"Each group is forecast from its own failures.{start}",
+        caption="Each group keeps its share of the release's failures."
+        if readiness.prediction.runs_out
+        else f"Each group is forecast from its own failures.{start}",
         headline=True,
     )
 

@@ -1,5 +1,6 @@
 """A history's clock as a chart shows it."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,9 +8,20 @@ from numpy.typing import ArrayLike, NDArray
 
 from fitrel.growth.data import History
 from fitrel.growth.forecasting.earlier import on_calendar
-from fitrel.growth.formats import readable_unit
+from fitrel.growth.formats import iso_date, readable_unit
 from fitrel.report.charts import Axis, Series
+from fitrel.report.tiles import rough_date
 from fitrel.units import SECONDS, convert, plural, time_unit
+
+
+def rough_moment(history: History, ahead: float, foresight: float) -> str | None:
+    """The date of a forecast, if the clock has dates: the further off, the less exact."""
+    date = iso_date(history, history.end + ahead, closing=True)
+    if date is None or (days := convert(ahead, history.unit or "day", "day")) < 1:
+        return None
+    if ahead <= foresight:
+        return rough_date(date, within=min(1.5 * days, 365))
+    return rough_date(date, within=4.5 * days if days < 240 else math.inf)
 
 
 def rate_unit(history: History, rate: float) -> tuple[str, float]:

@@ -13,7 +13,7 @@ from fitrel.growth import History
 from fitrel.growth.forecasting import signs
 from fitrel.growth.forecasting.backtest import backtest_earlier
 from fitrel.growth.forecasting.earlier import known_at
-from fitrel.growth.forecasting.forecast import predict
+from fitrel.growth.forecasting.forecast import predict, predict_part
 
 TODAY = np.datetime64("2025-12-01")
 
@@ -45,6 +45,22 @@ def test_releases_that_ended_at_this_age_foretell_the_end_of_this_one():
         lambda it: it.time_to(rate="1/week"),
     ):
         assert 1.5 * float(figure(short)) < float(figure(none)) < float(figure(long)) / 1.3
+
+
+def test_a_project_that_repeats_itself_is_believed_over_other_projects():
+    weeks = [8, 15, 9, 5, 2, 1, 0, 1, 0, 0]
+    earlier = [History.from_counts(weeks, unit="week")] * 4
+    outlook = growth.forecast(History.from_counts(weeks[:4], unit="week"), earlier=earlier)
+    # Each earlier release had 4 more. On an open-source project some 60 would follow.
+    assert outlook.remaining_faults().low <= 4 < outlook.remaining_faults().value < 16
+
+
+def test_the_parts_of_a_release_share_its_future():
+    whole = predict(CURRENT, earlier=[])
+    quarter = predict_part(whole, release(np.arange(100) % 4 == 0))
+    assert float(quarter.failures(180, 0.95)) == pytest.approx(
+        float(whole.failures(180, 0.95)) / 4, rel=0.1
+    )
 
 
 def test_all_that_remains_is_the_count_of_a_very_long_horizon():

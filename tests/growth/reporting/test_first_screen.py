@@ -6,7 +6,7 @@ from datetime import date, datetime
 import pytest
 
 from fitrel import growth
-from fitrel.growth.formats import rough_moment
+from fitrel.growth.reporting.time_axis import rough_moment
 from fitrel.report.tiles import rough_chance
 
 # Twenty weeks of exponential decay, which leave few faults.
