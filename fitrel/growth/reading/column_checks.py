@@ -47,6 +47,12 @@ def release_misfits(table: Table) -> None:
                 table.assign("date", header)
             elif not _can_hold(table, role, header):
                 table.assign(role, None)
+    if not table.has("date") and not table.was_named("date"):
+        # A word such as "found" suggests the date only over dates, which day numbers are too.
+        for header in table.spare("number"):
+            if DATE_ROLE.rank(header) is not None and _are_serials(sample(table, header)):
+                table.assign("date", header)
+                break
     if table.has("time") and table.was_named("time") and table.kind("time") == "date":
         table.assign("date", table.header("time"))
     if table.has("time") and not table.was_named("time") and table.has("date"):

@@ -71,6 +71,7 @@ def no_count(table: Table) -> InputError:
     )
     if fractions := [header for header in numbers if header not in whole]:
         problem += f" {quoted_list(fractions, 4)} cannot be it, as a count is a whole number."
+    whole = [h for h in whole if not header_unit(h) and "hour" not in h.casefold()]
     remedies = [Remedy({"count": h}, "if that counts the failures") for h in whole[:3]]
     if 1 < len(whole) <= 8:
         remedies.append(Remedy({"count": whole}, "to add them up"))

@@ -92,6 +92,11 @@ def test_a_retest_does_not_make_bugs_a_test_log():
     assert history_of(text_of(header, range(6), TITLES, "112233", ["Pass"] * 6, DAYS)).failures == 6
 
 
+def test_day_numbers_beat_a_sprint():
+    text = text_of("Sprint,Bug description,Found date", "111224", TITLES, range(45719, 45749, 5))
+    assert history_of(text).provenance.details["start"] == "2025-03-03"
+
+
 def test_a_flag_for_duplicates_is_mentioned():
     text = text_of("ID,Summary,Date,Duplicate?", range(6), TITLES, DAYS, ["no", "yes"] * 3)
     assert "Duplicate?!=yes" in warnings_of(history_of(text))
