@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fitrel import claims, coverage, growth, life
+from fitrel import claims, coverage, fleet, growth, life
 from fitrel.claims.data import claim_list
 from fitrel.errors import FitrelError
 from fitrel.tables.reader import File
@@ -52,6 +52,10 @@ TABLES = {
     "lives": (life, {
         "Hours": HOURS, "Status": cycle("failed", "running", "failed"), "Count": cycle(1, 4, 2, 9),
     }),
+    "repairs": (fleet, {
+        "Machine": np.repeat(list("ABCD"), 6), "Hours": HOURS, "Repairs": cycle(1, 2, 1, 1, 3, 1),
+        "Event": cycle(*["repair"] * 5, "end"),
+    }),
     "claims": (claims, {"Date of loss": DAYS, "Amount": HOURS * 90}),
     "detections": (coverage, {"detected_at": np.round(HOURS), "faults": cycle(3, 1, 7, 2, 2)}),
     "curve": (coverage, {"tests": 2 ** np.arange(ROWS), "undetected": 900 // np.arange(1, 25)}),
@@ -70,6 +74,7 @@ UNRELATED = {
 NUMBERS = {
     growth: lambda data: repr((data.times.tolist(), np.asarray(data.counts).tolist(), data.end)),
     life: lambda data: repr([a.tolist() for a in (data.left, data.right, data.counts)]),
+    fleet: lambda data: fleet.fit(data).to_frame().to_csv(),
     claims: lambda data: repr((claim_list(data).rows, claim_list(data).dates)),
     coverage: lambda data: data.to_frame().to_csv(),
 }

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
 
-from fitrel.errors import FitrelError, InputError
+from fitrel.errors import InputError
 from fitrel.options import ReadOptions
 from fitrel.options.common import Headers, columns_advice
+from fitrel.tables.columns import MOST_TRIED
 from fitrel.tables.table import Table
 
-_MOST_TRIED = 12
 _MOST_OFFERED = 4
 
 
@@ -31,23 +31,13 @@ class Remedy:
         return options.changed(columns={**options.columns, **self.columns}, where=where)
 
 
-def leads_on(table: Table, remedy: Remedy) -> bool:
-    """Whether the table can be read with the remedy, but for how its numbers or dates are spelt.
-
-    This needs the `attempt` that `read_table` takes. Without one, all advice passes.
-    """
-    if table.attempt is None:
-        return True
-    try:
-        table.attempt(remedy.added_to(table.options))
-    except FitrelError as error:
-        return error.option in (ReadOptions.date_format.flag, ReadOptions.decimal.flag)
-    return True
-
-
 def tried(table: Table, remedies: Iterable[Remedy], most: int = _MOST_OFFERED) -> list[Remedy]:
     """The first few remedies that lead on."""
-    working = (remedy for remedy in islice(remedies, _MOST_TRIED) if leads_on(table, remedy))
+    working = (
+        remedy
+        for remedy in islice(remedies, MOST_TRIED)
+        if table.leads_on(remedy.added_to(table.options))
+    )
     return list(islice(working, most))
 
 

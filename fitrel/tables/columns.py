@@ -1,13 +1,16 @@
 """The columns of a table: which role each has, and which have none."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
-from fitrel.errors import InputError
+from fitrel.errors import FitrelError, InputError
 from fitrel.options import ReadOptions
 from fitrel.options.common import column_advice, columns_advice
 from fitrel.tables.names import key_of, quoted, quoted_list
 from fitrel.tables.roles import CellKind, Header, Role, assign_roles
 from fitrel.tables.store import Store
+
+MOST_TRIED = 12
+_MOST_NAMED = 3
 
 
 class Columns:
@@ -30,6 +33,7 @@ class Columns:
         self.guessed = False
         self.options = options
         self.store = store
+        self.attempt: Callable[[ReadOptions], object] | None = None
         self._roles = {role.name: role for role in roles}
         self._assigned = assign_roles(roles, store.kinds, options.columns, source)
         self._used: dict[str, str] = {}
@@ -142,11 +146,32 @@ class Columns:
 
     def missing(self, role: str, what: str | None = None) -> InputError:
         """The error to raise when no column plays a role; `what` describes it to the user."""
+        kind = self._roles[role].kind if role in self._roles else "any"
+        spare = self.spare(None if kind == "any" else kind) if self.attempt else []
+        working = [
+            column_advice(role, header)
+            for header in (name.removeprefix("column ") for name in spare[:MOST_TRIED])
+            if self.leads_on(self.options.changed(columns={**self.options.columns, role: header}))
+        ]
+        advice = " or ".join(working[:_MOST_NAMED]) or column_advice(role)
         return InputError(
             f"{self.source} has no column for {what or f'the {role}'}. {self.column_list()} "
-            f"Name the right one with {column_advice(role)}.",
+            f"Name the right one with {advice}, or add it to the file.",
             option=ReadOptions.columns,
         )
+
+    def leads_on(self, options: ReadOptions) -> bool:
+        """Whether the table can be read with these options, but for the spelling of its values.
+
+        This needs the `attempt` that `read_table` takes. Without one, all advice passes.
+        """
+        if self.attempt is None:
+            return True
+        try:
+            self.attempt(options)
+        except FitrelError as error:
+            return error.option in (ReadOptions.date_format.flag, ReadOptions.decimal.flag)
+        return True
 
     def column_list(self) -> str:
         """A sentence for a message about a column that is missing."""

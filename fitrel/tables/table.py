@@ -55,7 +55,6 @@ class Table(Columns):
         paths: tuple[str, ...] = (),
     ) -> None:
         super().__init__(store, roles, options, source)
-        self.attempt: Callable[[ReadOptions], object] | None = None
         self.is_trial = False
         self.merged: dict[str, Literal["each", "once"]] = {}
         self._paths = paths

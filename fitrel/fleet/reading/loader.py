@@ -1,6 +1,7 @@
 """From a table to a maintenance log."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,10 +28,9 @@ _SURELY_REPEATED = 8
 
 def read_log(source: Source, options: Options) -> tuple[RepairLog, dict[str, RepairLog]]:
     """The log, and that of each group of the `by` option."""
-    table = read_table(source, ROLES, options, usable=_is_usable)
-    names, owners = _units(table)
-    rows = Rows(table, names, owners, read_events(table), read_clock(table, owners, options))
-    rows = _with_undated_rows(rows)
+    read_rows = partial(_read_rows, options=options)
+    rows = read_rows(read_table(source, ROLES, options, usable=_is_usable, attempt=read_rows))
+    table = rows.table
     windows = find_windows(rows, options)
     log, kept = _log(rows, windows)
     groups = {
@@ -58,6 +58,12 @@ def read_log(source: Source, options: Options) -> tuple[RepairLog, dict[str, Rep
     return log, {name: part.of_units(part.ends > part.entries) for name, part in groups.items()}
 
 
+def _read_rows(table: Table, options: Options) -> Rows:
+    names, owners = _units(table)
+    rows = Rows(table, names, owners, read_events(table), read_clock(table, owners, options))
+    return _with_undated_rows(rows)
+
+
 def is_repair_log(source: Source) -> bool:
     """Whether units recur in a table, and their records end or its headers speak of repairs."""
     table = read_table(source, ROLES, usable=_is_usable)
@@ -73,11 +79,14 @@ def is_repair_log(source: Source) -> bool:
 
 
 def _doubts(table: Table) -> list[Doubt]:
-    if table.has("status") or table.has("censored"):
-        return []
-    return [
-        Doubt("status", lambda column: column.is_flag, "tells repairs from the ends of records")
-    ]
+    doubts = [Doubt("count", lambda column: column.looks_like_counts, "counts each row's repairs")]
+    if table.has("date") and not table.has("time"):
+        doubts.append(
+            Doubt("installed", lambda column: column.kind == "date", "starts a unit's life")
+        )
+    if not table.has("censored"):
+        doubts.append(Doubt("status", lambda column: column.is_flag, "tells repairs from ends"))
+    return doubts
 
 
 def _is_usable(table: Table) -> bool:
