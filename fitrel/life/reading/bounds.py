@@ -15,7 +15,8 @@ _TIME = next(role for role in ROLES if role.name == "time")
 
 def find_bounds(table: Table) -> tuple[str, str] | None:
     """A pair such as "Hours Lower" and "Hours Upper", "L" and "U", or "HoursL" and "HoursU"."""
-    free = [*table.spare("number"), *table.spare("empty"), *table.headers_of("time")]
+    # An upper end that is mostly "Inf" looks like text.
+    free = [*(x for x in table.spare() if table.kind(x) != "date"), *table.headers_of("time")]
     by_key = {key_of(header): header for header in free}
     run_together = [
         (header, by_key[f"{key[:-1]}u"])

@@ -9,6 +9,7 @@ from fitrel.life.fitting.stress_checks import moves_life
 from fitrel.life.reading.columns import ROLES, WORDS
 from fitrel.life.reading.records import UNIT_HOURS, Records, state_of
 from fitrel.life.reading.stresses import read_levels
+from fitrel.tables.measures import unit_of
 from fitrel.tables.names import key_of, quoted, words_of
 from fitrel.tables.profiles import Profile, profile
 from fitrel.tables.reader import Table
@@ -73,18 +74,24 @@ def _suggests(name: str) -> Callable[[Profile], bool]:
     return lambda column: column.kind == "number" and role.rank(column.header) is not None
 
 
+def _is_a_clock(column: Profile) -> bool:
+    """Years such as 2024 are dates, not lengths."""
+    is_length = bool(unit_of(column.header)) and column.looks_like_counts
+    return is_length or _suggests("time")(column)
+
+
 def warn_of_doubts(table: Table, records: Records) -> None:
     doubts = []
     is_by_row = records.kind in ("times", "intervals", "dates")
     if records.kind == "times" and not table.was_named("time"):
-        doubts.append(Doubt("time", _suggests("time"), "is the clock by which the units age"))
+        doubts.append(Doubt("time", _is_a_clock, "is the clock by which the units age"))
     if records.kind in ("times", "dates") and not (table.has("status") or table.has("censored")):
         doubts.append(Doubt("mode", _tells_states, "names the failure, or says that there is none"))
     if records.kind == "dates" and not table.has("removed"):
         meaning = "tells when working units were taken out"
         doubts.append(Doubt("removed", lambda column: column.kind == "date", meaning))
     if records.kind in ("times", "intervals") and not table.has("entry"):
-        entry = _suggests("time") if records.kind == "intervals" else _suggests("left")
+        entry = _is_a_clock if records.kind == "intervals" else _suggests("left")
         meaning = "is the age at which a unit came under observation"
         doubts.append(Doubt("entry", entry, meaning))
     if is_by_row and not table.has("count") and not table.has("failures"):

@@ -84,7 +84,14 @@ def refuse_dated_repairs(table: Table) -> None:
 def check_repeated_units(table: Table, records: Records) -> None:
     """Refuse units that each fail on until one last row, and warn of any that fail again."""
     is_grouped = records.counts is not None and records.counts.max(initial=0) > 1
-    if records.rows is not None or records.kind == UNIT_HOURS or not (header := _machines(table)):
+    if records.kind in (UNIT_HOURS, "shipments") or not (header := _machines(table)):
+        return
+    if records.rows is not None:
+        if _repeats(table, header) and not profile(table, header).has_few_levels:
+            table.warn(
+                f"Took the rows as counts of separate units, but {quoted(header)} repeats. If "
+                f"they are repaired units, {_fleet_advice(table)}."
+            )
         return
     if is_grouped or (len(table) > _MOST_TO_COMPARE and not _repeats(table, header)):
         return

@@ -45,7 +45,7 @@ def take_stress_columns(table: Table, names: Sequence[str]) -> None:
 
 def _looks_like_a_stress(table: Table, header: str) -> bool:
     if table.kind(header) == "number":
-        return _is_temperature(header, None)
+        return _is_temperature(header, None) or header.casefold().endswith("stress")
     if table.kind(header) != "text" or len(labels := table.categories(header)[1]) > 100:
         return False
     found = [_LEVEL.fullmatch(label) for label in labels if label]

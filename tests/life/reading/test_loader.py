@@ -81,6 +81,7 @@ def test_every_spelling_gives_the_same_units(load, text):
         ("Age from,Age to,Min temp,Max temp|0,5,1,2|5,9,1,2", [(0, 5, 1), (5, 9, 1)]),
         ("hours,Spec low,Spec high|5,1,2|9,1,2", [(5, 5, 1), (9, 9, 1)]),
         ("hours,tested,failed|5,4,1|9,3,3", [(0, 5, 1), (0, 9, 3), (5, inf, 3)]),
+        ("l,u|0,5|7,Inf|9,Inf", [(0, 5, 1), (7, inf, 1), (9, inf, 1)]),
         ("time|<5|7|>9", [(0, 5, 1), (7, 7, 1), (9, inf, 1)]),
         ("time,status|5,found failed|7,F|9,S", [(0, 5, 1), (7, 7, 1), (9, inf, 1)]),
         ("age,failures|5,2|9,3", [(5, 5, 2), (9, 9, 3)]),
@@ -156,6 +157,8 @@ def test_the_reading_is_echoed_and_doubts_are_warnings(load):
     ("text", "words"),
     [
         ("hours,status,blocks|5,1,1|8,1,2|9,0,40", "columns={'count': 'blocks'}"),
+        ("week,age|20,27|17,18|52,19", "columns={'time': 'week'}"),
+        ("id,age,failures,survivors|1,5,2,0|1,9,1,1|2,4,1,0|3,9,0,1", "fitrel.fleet"),
         ("hours,cycles|5,100|8,170", "columns={'time': 'cycles'}"),
         ("left,right,T|5,9,2|9,12,3", "columns={'entry': 'T'}"),
         ("hours,remark|5,cracked|8,running|9,worn", "columns={'mode': 'remark'}"),
