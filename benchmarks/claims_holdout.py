@@ -52,16 +52,14 @@ def predicted(
         outcomes.append(rng.gamma(hits * payment**2 / variance, variance / payment))
     else:
         outcomes.append(np.zeros(1))
-    return [
-        (later * value, *np.quantile(each, ENDS, method="inverted_cdf"))
-        for value, each in zip(values, outcomes, strict=True)
-    ]
+    ends = [np.quantile(each, ENDS, method="inverted_cdf") for each in outcomes]
+    return [(later * value, low, high) for value, (low, high) in zip(values, ends, strict=True)]
 
 
 def within(estimate: Estimate, rng: np.random.Generator) -> np.ndarray:
     """Draws that are lognormal on each side of the value, and have the estimate's interval."""
     score = rng.standard_normal(DRAWS) / special.ndtri(ENDS[1])
-    bound = np.maximum(np.where(score > 0, estimate.high, estimate.low), 1e-300)
+    bound = np.maximum(np.where(score > 0, estimate.high or 0.0, estimate.low or 0.0), 1e-300)
     value = max(float(estimate), 1e-300)
     return np.exp(np.minimum(np.log(value) + np.abs(score) * np.log(bound / value), 100))
 
@@ -115,7 +113,8 @@ def splits() -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
     for name in size(LISTS, LISTS[1:4]):
         listed = claim_list(claims.load(folder / f"{name}.csv"))
         for _ in range(HALVES):
-            yield "Random halves", *np.array_split(rng.permutation(listed.rows.low), 2)
+            known, later = np.array_split(rng.permutation(listed.rows.low), 2)
+            yield "Random halves", known, later
         if listed.dates is None:
             continue
         readings = {"Earlier years, as booked": listed}

@@ -102,6 +102,9 @@ def _year(
     """The year, if one was asked for or the dates give one."""
     claims, numbers = fit.data, Numbers()
     if options.frequency is not None:
+        if claims.dates is None and counting != Counting():
+            period = Options.start if counting.until is None else Options.until
+            raise InputError(f"The claims have no dates for {period}. Leave it out.", option=period)
         late = None if claims.reported is None else count_listed(claims, counting).late
         return TotalLoss(fit, MixedPoisson(options.frequency), None, late), claims.provenance
     has_terms = any(map(options.has, ANNUAL_TERMS))

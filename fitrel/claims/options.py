@@ -275,7 +275,7 @@ class Options(ReadOptions):
     level = LEVEL
 
     def check(self) -> None:
-        for other in (Options.failures_from, Options.start, Options.until, Options.exposure):
+        for other in (Options.failures_from, Options.exposure):
             if self.has(Options.frequency) and self.has(other):
                 raise InputError(
                     f"{Options.frequency} and {other} both set the number of claims. "

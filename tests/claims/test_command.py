@@ -177,6 +177,7 @@ def test_neither_input_of_a_release_is_overwritten(cli, write):
         ("--frequency 0", "--frequency '0'"),
         ("--inflation 3%", "needs a date"),
         ("--until 2020-01-01", "no dates"),
+        ("--until 2020-01-01 --frequency 3", "no dates"),
         ("--horizon 30d", "only with --failures-from"),
         ("--failures-from musa-sys1g", "needs --harm-share"),
         ("--failures-from musa-sys1g --harm-share 2", "between 0 and 1"),

@@ -98,6 +98,17 @@ def test_errors_have_the_words_of_the_command_line(
     assert f"Error: {text_of(response, place)}\n" == refusal
 
 
+def test_late_reports_and_annual_terms_work_on_the_page(client, upload, examples):
+    terms = {"layer": "10000:10000", "reinstatements": "2@100%", "until": "2024-12-31"}
+    for name, query, words in (
+        ("claims-triangle.csv", {}, "About 295 more claims"),
+        ("claims-dated.csv", terms, "Initial premium"),
+    ):
+        address = upload(name, (examples / name).read_bytes())
+        assert client.get(address, query_string=query).status_code == 200
+        assert words in client.get(f"{address}/report.html", query_string=query).text
+
+
 def test_the_page_and_its_report_name_fields_and_never_flags(client, upload, examples):
     address = upload("jira.csv", (examples / "jira.csv").read_bytes())
     query = {"target_rate": "1/week", "gate": "80%", "where": "Priority!=Low"}

@@ -34,7 +34,7 @@ def late_report(
         estimates["frequency"] = observed.rate(level)
         warnings += caveats.trend_warnings(observed, trend, priced=False)
         notes += caveats.frequency_notes(observed, trend)
-    screen = _screen(late, estimates)
+    screen = _screen(late, estimates, observed)
     return Report(
         command="claims",
         title=f"Late reports: {provenance.source}",
@@ -51,7 +51,9 @@ def late_report(
     )
 
 
-def _screen(late: ChainLadder, estimates: dict[str, Estimate]) -> FirstScreen:
+def _screen(
+    late: ChainLadder, estimates: dict[str, Estimate], observed: Frequency | None
+) -> FirstScreen:
     count, period = estimates["late_claims"], _period(late.triangle)
     shown = [
         tiles.count_tile("Still to be reported" if float(count) >= 0 else "Change to come", count),
@@ -61,8 +63,9 @@ def _screen(late: ChainLadder, estimates: dict[str, Estimate]) -> FirstScreen:
             format_percent(1 / late.remaining[late.ages[late.known > 0][-1]]),
         ),
     ]
-    if "frequency" in estimates:
-        shown.append(tiles.count_tile("Claims a year in the end", estimates["frequency"]))
+    if observed:
+        label = "Claims a year in the end" if observed.volumes is None else "Claims next year"
+        shown.append(tiles.count_tile(label, estimates["frequency"]))
     verdict = f"About {shown[0].value} more claims are still to be reported"
     if float(count) < 1.5:
         verdict = "Hardly any claim is still to be reported"

@@ -77,9 +77,7 @@ class _Words:
         per = self.period if self.forecast else "a claim"
         shown = [self.tile(f"The layer pays {per}", price)]
         if cover.reinstatement_rate:
-            shown.append(
-                self.tile("Premium, before reinstatements", self.estimates["layer_premium"])
-            )
+            shown.append(self.tile("Initial premium", self.estimates["layer_premium"]))
         name = f"Cover above {self.bare(cover.retention)}"
         if math.isinf(float(price)):
             return f"{name} cannot be priced without a limit", shown

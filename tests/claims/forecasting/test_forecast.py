@@ -104,7 +104,7 @@ def test_a_forecast_shows_itself(swiss):
     assert "11 claims a year" in repr(year)
     assert year.to_frame().loc["annual_mean", "value"] == approx(11 * 483_290, rel=1e-6)
     assert year.report().estimates["var_995"] == year.value_at_risk(0.995)
-    assert year.plot().get_xlabel() == "Return period (years)"
+    assert year.plot().get_xlabel() == "Once in so many years"
 
 
 def test_a_releases_intervals_hold_the_uncertain_rate_of_failures():
