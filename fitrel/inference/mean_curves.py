@@ -309,7 +309,15 @@ MODELS: dict[str, Model] = {
 
 def log1mexp(x: Floats) -> Floats:
     """ln(1 - exp(-x)), which keeps its relative precision as it nears 0."""
-    return np.where(x < 3, np.log(-np.expm1(-x)), np.log1p(-np.exp(-x)))
+    near = x < 3
+    if np.size(x) < 500:
+        return np.where(near, np.log(-np.expm1(-x)), np.log1p(-np.exp(-x)))
+    # On long histories this is most of a fit's time, so each value gets only its own formula.
+    if near.all():
+        return np.log(-np.expm1(-x))
+    logs = np.empty(x.shape)
+    logs[near], logs[~near] = np.log(-np.expm1(-x[near])), np.log1p(-np.exp(-x[~near]))
+    return logs
 
 
 def _softplus(x: Floats) -> Floats:

@@ -224,9 +224,9 @@ def byte_codes(texts: NDArray[np.bytes_]) -> NDArray[np.int64]:
     words = -(-texts.itemsize // 8)
     matrix = texts.astype(f"S{8 * words}").view(np.uint64).reshape(len(texts), words)
     codes = None
-    for numbers in matrix.T:
-        if (numbers != numbers[:1]).any():
-            own, distinct = pd.factorize(numbers, size_hint=1024)
+    for word in matrix.T:
+        if (word != word[:1]).any():
+            own, distinct = pd.factorize(word, size_hint=1024)
             codes = (
                 own
                 if codes is None

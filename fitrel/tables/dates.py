@@ -122,7 +122,9 @@ def _width(shape: DateShape, name: str) -> int:
 
 def _integers(digits: NDArray[np.uint8]) -> _Integers:
     # Most fields have two or four digits, and narrow numbers are quicker.
-    total = np.zeros(len(digits), dtype=np.uint16 if digits.shape[1] <= 4 else np.int64)
+    total: NDArray[np.integer] = np.zeros(
+        len(digits), dtype=np.uint16 if digits.shape[1] <= 4 else np.int64
+    )
     for column in digits.T[:15]:
         total *= 10
         total += column - 48

@@ -91,7 +91,8 @@ TRX = """<TestRun xmlns="http://microsoft.com/schemas/VisualStudio/TeamTest/2010
 <UnitTest id="1"><TestMethod className="Shop.Cart, Shop"/></UnitTest>
 <UnitTest id="2"><TestMethod className="Shop.Till, Shop"/></UnitTest>
 </TestDefinitions></TestRun>"""
-NUNIT_2 = """<test-results date="2025-03-03" time="10:00:00"><test-suite name="Shop" result="Failure">
+NUNIT_2 = """<test-results date="2025-03-03" time="10:00:00">
+<test-suite name="Shop" result="Failure">
 <results><test-case name="a" executed="True" result="Success" success="True"/>
 <test-case name="b" executed="True" result="Error" success="False"/>
 <test-case name="c" executed="True" success="False"/><test-case name="d" executed="False"/>
