@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from fitrel.errors import InputError
 from fitrel.life.data import Observations
 from fitrel.life.fitting.stress_checks import moves_life
 from fitrel.life.reading.columns import ROLES, WORDS
@@ -80,7 +81,20 @@ def _is_a_clock(column: Profile) -> bool:
     return is_length or _suggests("time")(column)
 
 
+def _check_risk_sets(table: Table) -> None:
+    """A falling number at risk marks a table of results, whose survivors have no rows."""
+    for header in table.spare("number") if not table.has("survivors") else ():
+        steps = np.diff(profile(table, header).numbers) if "risk" in key_of(header) else np.empty(0)
+        if len(steps) > 1 and steps.max() <= 0 > steps.min():
+            problem = f"{quoted(header)} counts the units at risk, as a table of results does"
+            remedy = "Give each unit's own record, or the failures and the survivors at each age."
+            if not any(map(table.has, ("status", "censored", "failures"))):
+                raise InputError(f"{table.source}: {problem}, so its rows are not units. {remedy}")
+            table.warn(f"{problem}, and was not used. {remedy}")
+
+
 def warn_of_doubts(table: Table, records: Records) -> None:
+    _check_risk_sets(table)
     doubts = []
     is_by_row = records.kind in ("times", "intervals", "dates")
     if records.kind == "times" and not table.was_named("time"):

@@ -222,6 +222,7 @@ def test_a_data_frame_with_named_columns():
         ("hours|5", {"unit": "days"}, "converts nothing"),
         ("name,colour|a,red", {}, "add such a column"),
         ("name,x,y|a,1,5|b,1,7", {}, "Give columns={'time': 'y'}; or columns={'time': 'x'}"),
+        ("days,at_risk,mcf|5,9,0.1|8,9,0.2|9,7,0.4", {}, "table of results"),
         ("hours,event|5,Crack|8,Censored", {}, "Give columns={'mode': 'event'}"),
         ("hours,event,count|5,0,3|8,2,4", {}, "'2'.*not a known status"),
         ("Station,days,event|a,5,report|a,9,end|b,9,end", {}, "fitrel.fleet"),
