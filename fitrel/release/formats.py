@@ -43,13 +43,15 @@ def bugs_text(log: TicketLog, severities: tuple[int, ...], absent: tuple[str, ..
     """`bugs`, or `Blocker or Critical bugs`."""
     if len(severities) == len(log.severities):
         return "bugs"
-    return f"{listed([log.severities[at] for at in severities] or absent, 'or')} bugs"
+    names = listed([log.severities[at] for at in severities] or absent, "or")
+    return f"{'severity ' * names[0].isdigit()}{names} bugs"
 
 
 def criterion_text(log: TicketLog, criterion: Criteria) -> str:
     """`no Blocker bugs open`, `at most 20 bugs open`, `at most 3 new bugs a week`."""
     if criterion.rate is not None:
-        return f"at most {rough(7 * criterion.rate, 3)} new bugs a week"
+        most = rough(7 * criterion.rate, 3)
+        return f"at most {most} new {'bug' if most == '1' else 'bugs'} a week"
     (limit,) = criterion.limits
     bugs = bugs_text(log, limit.severities, limit.absent)
     if not limit.most:

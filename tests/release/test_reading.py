@@ -124,7 +124,14 @@ def test_an_export_of_one_side_is_named():
     assert "No ticket is closed" in warnings(bug_log().iloc[20:])
 
 
-@pytest.mark.parametrize("log", [bug_log().drop(columns="Resolved"), bug_log(Resolved="")])
+@pytest.mark.parametrize(
+    "log",
+    [
+        bug_log().drop(columns="Resolved"),
+        bug_log(Resolved=""),
+        bug_log(Resolved=[day(3)] + [""] * 29),
+    ],
+)
 def test_an_export_without_closing_dates_is_told_how_to_get_them(log):
     with pytest.raises(InputError, match=r"no closing dates.*'Resolved' in Jira"):
         release.load(log)

@@ -58,17 +58,19 @@ def draw_inflow(
     chosen = log.of_release(scope.release)
     created = log.created[chosen]
     history = _history(created[created >= 0], log.today, whole=scope.release is not None)
+    latest = 1.0
     if history.failures < LEAST_FAILURES or history.end < 7:
         rate = rng.gamma(history.failures + 0.5, 1 / history.end, DRAWS)
         rate *= np.exp(0.7 * rng.standard_normal(DRAWS))
         totals, rates = np.outer(_KNOTS, rate), np.tile(rate, (_KNOTS.size, 1))
     else:
         earlier = None if scope.release is None else _earlier(log, scope.earlier)
-        futures = predict(history, earlier=earlier, rng=rng).futures
-        totals, rates = futures.expected(_KNOTS).T, futures.rates(_KNOTS).T
+        prediction = predict(history, earlier=earlier, rng=rng)
+        totals, rates = prediction.futures.expected(_KNOTS).T, prediction.futures.rates(_KNOTS).T
+        # A release's futures already weigh its last weeks, which lag behind a falling rate.
+        if scope.release is None and not prediction.maturing:
+            latest = _latest_rate(history) / float(np.median(rates[0]))
     shares, real = _shares(project, part, rng), _real_share(log, chosen, rng)
-    # The futures of a release already weigh its last weeks.
-    latest = 1.0 if scope.release else _latest_rate(history) / float(np.median(rates[0]))
     return Inflow(totals, rates, shares, real, latest)
 
 

@@ -20,17 +20,20 @@ _NO_DATE = np.datetime64("NaT", "us")
 _DAY = np.timedelta64(1, "D")
 # With more closings before their creation than this share, the column is something else.
 _MOST_REVERSED = 0.2
+# Beyond this share of the closed tickets, those with a date say too little.
+_MOST_UNDATED = 0.8
 _ENDED = (STATES["closed"], STATES["fixed"], growth.VALUES["duplicate"], growth.VALUES["rejected"])
 
 
-def no_closing_dates(table: Table) -> InputError:
+def no_closing_dates(table: Table, which: str = "") -> InputError:
     stand_in = ""
     if (changed := HEADERS["changed"].column(table)) and table.has("resolution"):
         stand_in = f" {column_advice('closed', changed)} takes the last change instead, roughly."
     return InputError(
-        f"{table.source} has no closing dates, which say how many bugs were open when. Export them "
-        "too: 'Resolved' in Jira, 'Closed Date' in Azure DevOps, 'Closed' in Redmine, closedAt in "
-        "GitHub, cf_last_resolved in Bugzilla; `fitrel fetch` gets them all. If the file has "
+        f"{table.source} has no closing dates{which}, so it cannot say how many bugs were open. "
+        "Export them too: 'Resolved' in Jira, 'Closed Date' in Azure DevOps, 'Closed' in Redmine, "
+        "closedAt in GitHub, "
+        "cf_last_resolved in Bugzilla; `fitrel fetch` gets them all. If the file has "
         f"them, name the column with {column_advice('closed')}.{stand_in} `fitrel growth` "
         "forecasts new bugs without them.",
         option=ReadOptions.columns,
@@ -58,6 +61,8 @@ def read_closings(table: Table, created: Dates, dismissed: Mask) -> tuple[Dates,
         )
         table.consume(changed)
         undated &= np.isnat(closed)
+    if undated.sum() > _MOST_UNDATED * np.count_nonzero(undated | ~np.isnat(closed)):
+        raise no_closing_dates(table, f" for {counted(int(undated.sum()), 'closed ticket')}")
     if undated.any():
         table.warn(
             f"Closed tickets with no closing date were left out: {undated.sum():,}, such as "

@@ -58,7 +58,7 @@ def read_log(source: Source, options: Options) -> TicketLog:
             f"{Options.by} does not apply to a release. Choose a part with {Options.where}.",
             option=Options.by,
         )
-    table = read_table(find_sources(source), ROLES, options, usable=_is_usable)
+    table = read_table(find_sources(source), ROLES, options, usable=_usability)
     window = Window(options.start, options.until, options.date_format)
     if _is_by_period(table):
         return _described(read_periods(table, window))
@@ -67,7 +67,9 @@ def read_log(source: Source, options: Options) -> TicketLog:
         table.assign("closed", table.headers_of("fixed")[0])
     if not table.has("closed"):
         if table.has("count") and not is_tracker(table):
-            raise table.missing("fixed", "the bugs fixed in each period")
+            error = table.missing("fixed", "the bugs fixed in each period")
+            advice = "`fitrel growth` forecasts new bugs without it."
+            raise InputError(f"{error} {advice}", option=Options.columns)
         raise no_closing_dates(table)
     if not table.has("date"):
         find_kind(table, guessing=False)
@@ -81,8 +83,11 @@ def _is_by_period(table: Table) -> bool:
     return counts and (table.was_named("fixed") or not is_tracker(table))
 
 
-def _is_usable(table: Table) -> bool:
-    return (table.has("date") and table.has("closed")) or _is_by_period(table)
+def _usability(table: Table) -> int:
+    """Tickets without closing dates come second, so that the refusal can say what they lack."""
+    if _is_by_period(table) or (table.has("date") and table.has("closed")):
+        return 4
+    return table.has("date") * (1 + is_tracker(table))
 
 
 def _described(log: TicketLog) -> TicketLog:

@@ -14,6 +14,8 @@ _LEAST_PAST_DAYS = 140
 _MOST_POINTS = 120
 _MOST_LAYERS = 6
 _WEEKS = 16
+# This place among the colours of series is left to the line of the goal.
+_GREEN = 2
 _CHANCE = Axis("Chance", percent=True, low=0, high=1)
 
 
@@ -68,7 +70,7 @@ def _chance_chart(assessment: Assessment) -> Chart:
             [assessment.chance_on(day, criterion) for day in days],
             criterion_text(log, criterion),
             style="dashed",
-            tone=at,
+            tone=at + (at >= _GREEN),
         )
         for at, criterion in enumerate(singles if len(singles) > 1 else ())
     ]

@@ -39,8 +39,8 @@ def flow_sentence(assessment: Assessment) -> str:
     if not (found or closed):
         return f"No bug was found or closed in the last {span_text(days)}."
     # A difference within one standard deviation of the counts is no trend.
-    if abs(found - closed) <= math.sqrt(found + closed):
-        trend = "about keeps up with" if closed else "has stalled behind"
+    if closed and abs(found - closed) <= math.sqrt(found + closed):
+        trend = "about keeps up with"
     else:
         trend = "falls behind" if found > closed else "outpaces"
     return (

@@ -84,7 +84,7 @@ def _narrowest_limit(assessment: Assessment) -> tuple[int, ...] | None:
 
 def _open_tile(assessment: Assessment, ahead: int, severities: tuple[int, ...] | None) -> Tile:
     bugs = "Bugs" if severities is None else bugs_text(assessment.log, severities)
-    label = f"{bugs} open then"
+    label = f"{bugs[0].upper()}{bugs[1:]} open then"
     if len(label) > _LONGEST_LABEL:
         label = "Bugs of the limited severities then"
     estimate = assessment.open_on(ahead, severities)
@@ -123,4 +123,6 @@ def _ready_tile(assessment: Assessment) -> Tile:
     text, beside = around(first), f"{format_level(other)} chance: {around(second)}"
     if first == second:
         beside = "nor 50% within a year" if math.isinf(first) else ""
+    if sure < assessment.ahead and assessment.chance_on(assessment.ahead) < goal:
+        beside = "and then falls again"
     return Tile(f"The chance reaches {format_level(shown)}", text[0].upper() + text[1:], beside)

@@ -29,7 +29,7 @@ def _criteria(assessment: Assessment) -> ReportTable:
         rows=[
             {
                 "criterion": criterion_text(assessment.log, criterion),
-                "now": measured(criterion, 0).value,
+                "now": round(float(measured(criterion, 0)), 2),
                 "on_date": measured(criterion, ahead),
                 "chance": assessment.chance_on(ahead, criterion),
                 "binds": criterion == assessment.binding,
