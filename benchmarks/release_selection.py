@@ -28,7 +28,8 @@ from fitrel.release.forecasting.settings import SETTINGS, Settings
 _NAMES = [field.name for field in fields(Settings)]
 _SHIPPED = np.array(astuple(SETTINGS))
 # The step of each slope. A fit may move a setting by two steps, within which the slopes hold.
-_STEPS = np.array([{"few_closings": 0.8, "part_variance": 0.3}.get(name, 0.1) for name in _NAMES])
+_WIDE_STEPS = {"few_closings": 1.0, "severity_variance": 0.5, "latest_inflow": 0.2}
+_STEPS = np.array([_WIDE_STEPS.get(name, 0.1) for name in _NAMES])
 _LOWEST = np.array([-0.9 if name.endswith("link") else 0 for name in _NAMES])
 _JITTER = np.random.default_rng(0).random(DRAWS)
 _SOFTNESS = 0.02
@@ -49,16 +50,20 @@ def _roots_and_slopes(case: Case) -> Floats:
     return np.concatenate([roots[:1], roots[1:] - roots[0]])
 
 
-def _fit(linear: Floats, actual: Floats) -> Floats:
-    """The settings of least pinball loss, whose corner is rounded off for the optimiser."""
+def _fit(linear: Floats, actual: Floats, kinds: np.ndarray) -> Floats:
+    """The settings of least pinball loss, with each kind of backlog weighing the same.
+
+    The corner of the loss is rounded off for the optimiser.
+    """
+    weights = np.array([1 / np.mean(kinds == kind) for kind in kinds])[:, None, None]
     gaps, slopes = np.sqrt(actual)[..., None] - linear[:, 0], np.moveaxis(linear[:, 1:], 1, -1)
 
     def loss(moves: Floats) -> tuple[float, Floats]:
         left = gaps - slopes @ moves
         lengths = np.hypot(left, _SOFTNESS)
         tilt = QUANTILES - 0.5
-        gradient = np.tensordot(tilt + left / lengths / 2, slopes, 3)
-        return float((tilt * left + lengths / 2).sum()), -gradient
+        gradient = np.tensordot(weights * (tilt + left / lengths / 2), slopes, 3)
+        return float((weights * (tilt * left + lengths / 2)).sum()), -gradient
 
     bounds = [(max(low, -2), 2) for low in (_LOWEST - _SHIPPED) / _STEPS]
     return _SHIPPED + _STEPS * minimize(loss, 0 * _STEPS, jac=True, bounds=bounds).x
@@ -70,11 +75,11 @@ def main() -> None:
     actual = np.array([case.open_on(np.array(HORIZONS)) for case in chosen])
     linear = np.array([_roots_and_slopes(case) for case in chosen])
     without = {
-        project: _fit(linear[projects != project], actual[projects != project])
+        project: _fit(*(column[projects != project] for column in (linear, actual, kinds)))
         for project in dict.fromkeys(projects)
     }
     folds = np.array(list(without.values()))
-    columns = (_SHIPPED, _fit(linear, actual), folds.min(axis=0), folds.max(axis=0))
+    columns = (_SHIPPED, _fit(linear, actual, kinds), folds.min(axis=0), folds.max(axis=0))
     print_table(
         "Settings",
         ["Setting", "Shipped", "All projects", "Lowest with one left out", "Highest"],

@@ -9,11 +9,12 @@ import numpy as np
 from fitrel.inference.arrays import Floats
 from fitrel.release.fitting.ledger import AGES, Ledger
 
-# Half-lives in days: of the profile by age, of a part's difference from the project, of the
-# project's pace, and of the latest stir.
-_PROFILE, _PART, _PACE, _LATEST = 365, 180, 60, 4
+# Half-lives in days: of the profile by age, of a part's difference from the project, and of the
+# project's pace.
+_PROFILE, _PART, _PACE = 365, 180, 60
 # A ratio of closings seen to closings expected is drawn toward 1 by this many imagined ones.
-_IMAGINED = 5
+# Severities really differ, so they get few.
+_IMAGINED, _FEW_IMAGINED = 5, 2
 # Bugs are closed at about 1 / (age + 3) a day, where age is that of the middle of a band.
 _USUAL = 1 / (1.4 * AGES + 3)
 # A band borrows from its neighbours, e times less with each step.
@@ -28,12 +29,10 @@ _STEADIEST, _WILDEST = 0.25, 2.0
 class Closing:
     """`chances` has a row for each severity and a column for each band of age.
 
-    `latest` is the last few days' closings over those expected, by band. `seen` counts each
-    severity's recent closings. `unsteadiness` is 1 for a typical project.
+    `seen` counts each severity's recent closings. `unsteadiness` is 1 for a typical project.
     """
 
     chances: Floats
-    latest: Floats
     seen: Floats
     unsteadiness: float
 
@@ -49,22 +48,21 @@ def fit_closing(project: Ledger, part: Ledger) -> Closing:
 
     smooth = _USUAL * ratio(closed, waiting * _USUAL[:, None], _PROFILE, 1)
     long = project.recency(_PROFILE)
-    profile = smooth * (closed @ long + 2) / (smooth * (waiting @ long) + 2)
+    profile = smooth * (closed @ long + _FEW_IMAGINED) / (smooth * (waiting @ long) + _FEW_IMAGINED)
     expected = waiting * profile[:, None]
     # A part is compared with the project as it was over the same time.
     then = profile * ratio(closed, expected, _PART, _IMAGINED)
-    own = ratio(project.closed, project.waiting * then[:, None], _PART, _IMAGINED)
-
-    def part_ratio(chances: Floats, half_life: float) -> Floats:
-        due = np.einsum("sbd,sb->bd", part.waiting, chances)
-        return ratio(part.closed.sum(axis=0), due, half_life, _IMAGINED)
-
-    own = own * part_ratio(then * own, _PART)
-    chances = own * profile * ratio(closed, expected, _PACE, _IMAGINED)
+    weights = project.recency(_PART)
+    seen, due = (project.closed @ weights).sum(axis=1), project.waiting @ weights @ then
+    own = ((seen + _FEW_IMAGINED) / (due + _FEW_IMAGINED))[:, None]
+    own = own * ratio(
+        project.closed, project.waiting * (own * then)[..., None], _PART, _FEW_IMAGINED
+    )
+    due_in_part = np.einsum("sbd,sb->bd", part.waiting, own * then)
+    own = own * ratio(part.closed.sum(axis=0), due_in_part, _PART, _IMAGINED)
     old = AGES >= _OLD_DAYS
     return Closing(
-        chances=chances,
-        latest=part_ratio(chances, _LATEST),
+        chances=own * profile * ratio(closed, expected, _PACE, _IMAGINED),
         seen=part.closed.sum(axis=1) @ part.recency(1.5 * _PACE),
         unsteadiness=_unsteadiness(closed[old].sum(axis=0), expected[old].sum(axis=0)),
     )

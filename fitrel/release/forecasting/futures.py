@@ -116,17 +116,19 @@ class Futures:
         links = np.array([[settings.young_link], [settings.old_link]])
         common = links * ndtri((ranks + 0.5) / DRAWS) + np.sqrt(1 - links**2) * self.normals[:2]
         seen = closing.seen[:, None] + 1
-        variance = 1 + settings.part_variance * self.is_release + settings.few_closings / seen.sum()
+        variance = 1 + settings.few_closings / seen.sum()
         # A severity that makes up nearly all the closings has no pace of its own.
-        own = (settings.part_variance + settings.few_closings / seen) * (1 - seen / seen.sum())
+        own = (settings.severity_variance + settings.few_closings / seen) * (1 - seen / seen.sum())
         young, old = (
             np.sqrt(variance) * self._heavy(shock) + np.sqrt(own) * self._heavy(self.normals[2:])
             for shock in common
         )
         young = np.exp(settings.young_spread * closing.unsteadiness * young)[:, None]
         old = np.exp(settings.old_spread * closing.unsteadiness ** (1 / 3) * old)[:, None]
-        chances = closing.chances * closing.latest**settings.latest_pace
-        chances = np.minimum(chances * np.exp(-settings.slowing * closing.unsteadiness), _SUREST)
+        slowing = (
+            settings.slowing * closing.unsteadiness + settings.release_slowing * self.is_release
+        )
+        chances = np.minimum(closing.chances * np.exp(-slowing), _SUREST)
         return -np.log1p(-chances)[..., None] * (young + _OLDNESS * (old - young))
 
     @cached_property

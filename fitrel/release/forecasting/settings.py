@@ -9,23 +9,24 @@ class Settings:
 
     young_spread, old_spread: for new bugs, and for those of two months or more.
     young_link, old_link: their correlations with the inflow.
-    part_variance: what a release or a severity adds to the variance, as a share of it.
+    severity_variance: what a rare severity adds to the variance, as a multiple of it.
     few_closings: the number of recent closings at which their scatter doubles the variance.
     tails: how much faster than a normal one a shock grows with its size.
     slowing: how far the median log pace lies below the mean, which bursts lift.
-    latest_pace, latest_inflow: the weights of the last days' closings and reports.
+    release_slowing: how much further it falls for one release, as the team turns to the next.
+    latest_inflow: the weight of the last weeks' rate of reports, beside growth's.
     """
 
-    young_spread: float = 0.4
-    old_spread: float = 0.48
-    young_link: float = 0.6
-    old_link: float = -0.25
-    part_variance: float = 0.8
-    few_closings: float = 2.0
-    tails: float = 0.05
-    slowing: float = 0.16
-    latest_pace: float = 0.25
-    latest_inflow: float = 0.3
+    young_spread: float = 0.34
+    old_spread: float = 0.4
+    young_link: float = 0.55
+    old_link: float = -0.2
+    severity_variance: float = 1.3
+    few_closings: float = 3.0
+    tails: float = 0.2
+    slowing: float = 0.1
+    release_slowing: float = 0.15
+    latest_inflow: float = 0.55
 
 
 SETTINGS = Settings()
