@@ -84,7 +84,8 @@ def _fifths(outcomes: list[_Outcome]) -> list[tuple[float, float, int]]:
 
 def main() -> None:
     rivals = {"No change": no_change, "Days resampled": resampled}
-    forecasts, actuals, outcomes = defaultdict(list), defaultdict(list), defaultdict(list)
+    forecasts, outcomes = defaultdict(list), defaultdict(list)
+    actuals: dict[str, list[float]] = defaultdict(list)
     for case in list(cases(require_reference_data()))[:: size(1, 9)]:
         futures = case.backlog().futures
         actuals[case.kind] += list(case.open_on(np.array(HORIZONS)))

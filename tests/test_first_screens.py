@@ -21,6 +21,7 @@ COMMANDS = [
     *(topic.example for topic in TOPICS.values()),
     "fitrel release jira.csv",
     "fitrel release titanium-alloy --until 2014-06-30 --max-open critical=2 --target-rate 3/week",
+    "fitrel release jira.csv --max-open high=0 --max-open 5 --target-rate 1/month --gate 80%",
     "fitrel growth jira.csv",
     "fitrel growth titanium-sdk",
     "fitrel growth titanium-sdk --release 8.0 --until 2019-05-01 --target-rate 1/week --gate 90%",

@@ -95,16 +95,12 @@ def test_the_rate_allows_for_reports_that_will_be_rejected():
     assert outlook.chance(0, rate=2.4).value < 0.05 < 0.95 < outlook.chance(0, rate=3.9).value
 
 
-def test_a_release_borrows_the_pace_of_its_project():
-    fresh = pd.DataFrame({"created": [day(297), day(298), day(299)] * 4, "version": "2.0"})
-    survivors = []
-    for hazard in (0.005, 0.2):
-        tickets = pd.concat([queue_tickets(2, hazard, 300).assign(version="1.0"), fresh])
-        futures = Backlog(log_of(release.load(tickets)), Scope("2.0")).futures
-        survivors.append(
-            futures.open(14).sum(axis=0).mean() / (12 + futures.found(14).sum(0).mean())
-        )
-    assert survivors[1] < 0.5 < 0.8 < survivors[0]
+@pytest.mark.parametrize("hazard", [0.01, 0.1])
+def test_a_new_release_borrows_the_pace_of_its_project(hazard):
+    fresh = pd.DataFrame({"created": [day(299)] * 3, "version": "2.0", "severity": "Major"})
+    tickets = pd.concat([queue_tickets(10, hazard, 300).assign(version="1.0"), fresh])
+    closing = Backlog(log_of(release.load(tickets)), Scope("2.0")).futures.closing
+    assert closing.chances[:, 3:5] == pytest.approx(hazard, rel=0.25)
 
 
 @settings(max_examples=10)

@@ -148,6 +148,7 @@ def test_a_fetched_file_ends_with_the_fetch_and_its_dates_outrank_its_states():
     log = bug_log(Status="Resolved", fetched=f"{day(40)}T09:00:00Z")
     log = log.rename(columns={"Resolved": "closed"})
     assert (release.load(log).provenance.details["end"], open_now(log)) == (day(40), 10)
+    assert release.load(log, until=day(90)).provenance.details["end"] == day(40)
 
 
 def test_the_earliest_of_several_versions_counts_and_trunk_is_no_release():

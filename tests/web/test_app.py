@@ -69,6 +69,8 @@ def test_exported_data_sets_are_recognised_without_their_names():
         ("life", "Serial,Install date,Failure date\n1,2024-01-05,2024-09-30\n"),
         ("fleet", "engine,days,replaced\n1,20,1\n1,50,0\n2,60,0\n"),
         ("fleet", "Truck,Repair date,Cost\nA,2025-01-13,200\nA,2025-02-14,90\n"),
+        ("release", "Issue Type,Created,Resolved\nBug,2025-01-06,2025-01-09\nBug,2025-01-07,\n"),
+        ("release", "Week,Found,Fixed\n1,9,2\n2,7,6\n"),
         ("coverage", "tests,undetected\n10,900\n100,300\n"),
     ],
 )

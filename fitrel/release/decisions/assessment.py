@@ -97,7 +97,7 @@ class Assessment:
     @cached_property
     def days(self) -> list[int]:
         """Today, and whole weeks before and after the planned date, on to readiness if it comes."""
-        wanted = [7 * _LEAST_WEEKS, self.ahead + 28]
+        wanted: list[float] = [7 * _LEAST_WEEKS, self.ahead + 28]
         if self.criteria:
             wanted += [day + 14 for day in (float(self.ready), self.days_to_goal) if day < math.inf]
         step = 7 * math.ceil(max(wanted) / 7 / _MOST_STEPS)

@@ -35,7 +35,7 @@ class Ledger:
         closed = np.minimum(log.closed[chosen] - np.int64(first), days)
         severity = log.severity[chosen].astype(np.int64)
 
-        def per_day(rows: np.ndarray, day: np.ndarray) -> Floats:
+        def per_day(rows: np.ndarray, day: np.ndarray) -> np.ndarray:
             cells = rows * shape[1] + np.clip(day, 0, days)
             return np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape)[:, :-1]
 

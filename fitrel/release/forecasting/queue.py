@@ -27,11 +27,11 @@ class Queue:
         self._survivors, self._staying, self._leaving = map(_poisson, stratified(3, rng))
         self._patience = None
         if ages.size <= _FOLLOWED_SINGLY:
-            self._ages, self._sizes = np.sort(ages), np.ones(ages.size)
+            self._ages, self._sizes = np.sort(ages).astype(float), np.ones(ages.size)
             self._patience = -np.log(stratified(ages.size, rng))
         else:
             cohort = (np.log2(ages + 1.0) * _COHORTS_PER_DOUBLING).astype(int)
-            sizes, totals = np.bincount(cohort), np.bincount(cohort, ages)
+            sizes, totals = np.bincount(cohort).astype(float), np.bincount(cohort, ages)
             self._ages, self._sizes = totals[sizes > 0] / sizes[sizes > 0], sizes[sizes > 0]
 
     def still_open(self, ahead: int, hazards: Floats) -> Floats:

@@ -113,9 +113,9 @@ def _ready_tile(assessment: Assessment) -> Tile:
     def around(days: float) -> str:
         if not 0 < days < math.inf:
             return "not at this pace" if days else "now"
-        if assessment.log.origin is None:
+        if (date := assessment.log.date(int(days))) is None:
             return f"in {tiles.rough_length(days, 'day')}"
-        return f"around {tiles.rough_date(on_axis(assessment.log, days)[()], within=days)}"
+        return f"around {tiles.rough_date(date, within=days)}"
 
     (shown, first), (other, second) = (goal, sure), (0.5, even)
     if math.isinf(sure) and 0 < even < math.inf:
