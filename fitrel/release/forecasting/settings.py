@@ -17,16 +17,16 @@ class Settings:
     latest_inflow: the weight of the last weeks' rate of reports, beside growth's.
     """
 
-    young_spread: float = 0.34
-    old_spread: float = 0.4
-    young_link: float = 0.55
-    old_link: float = -0.2
-    severity_variance: float = 1.3
-    few_closings: float = 3.0
-    tails: float = 0.2
-    slowing: float = 0.1
-    release_slowing: float = 0.15
-    latest_inflow: float = 0.55
+    young_spread: float = 0.32
+    old_spread: float = 0.38
+    young_link: float = 0.6
+    old_link: float = -0.19
+    severity_variance: float = 0.96
+    few_closings: float = 5.0
+    tails: float = 0.25
+    slowing: float = 0.13
+    release_slowing: float = 0.21
+    latest_inflow: float = 0.87
 
 
 SETTINGS = Settings()
