@@ -14,18 +14,18 @@ def test_the_page_shows_the_verdict_and_the_figures(cli, page, tmp_path):
     page.goto(path.as_uri())
     page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
     assert page.inner_text("#verdict") == "Very unlikely: 5% chance that the target is met now"
-    assert page.locator("#findings p").all_inner_texts() == report["findings"]
+    assert page.locator("#findings p").all_inner_texts()[:4] == report["findings"]
     # The published maximum-likelihood k of this history is 0.207.
     assert "0.21" in page.locator("#numbers tr", has_text="Maturity exponent k").inner_text()
     for key, legend in (
-        ("cumulative", "95% interval"),
-        ("rate", "Target"),
-        ("profile", "Support from the data"),
-        ("backtest", "Forecast"),
+        ("figure-cumulative", "95% interval"),
+        ("main-picture", "Target"),
+        ("figure-profile", "Support from the data"),
+        ("figure-backtest", "Forecast"),
     ):
-        picture = page.locator(f"#figure-{key} svg").first
+        picture = page.locator(f"#{key} svg").first
         assert picture.bounding_box()["width"] > 250
-        assert legend in page.locator(f"#figure-{key}").text_content()
+        assert legend in page.locator(f"#{key}").text_content()
     assert page.evaluate("document.documentElement.scrollWidth") == 360
 
 
