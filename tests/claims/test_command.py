@@ -206,3 +206,23 @@ def test_the_hill_and_mean_excess_plots_follow_their_definitions(swiss):
     assert hill.y[hill.x == 10] == approx(1 / np.log(amounts[-10:] / amounts[-11]).mean())
     excess = charts.mean_excess_chart(fit).layers[1]
     assert excess.y[excess.x == amounts[-11]] == approx(amounts[-10:].mean() - amounts[-11])
+
+
+def test_a_likely_deductible_beside_payments_gets_advice_that_works(cli, write):
+    rows = [f"{100 * 1.2**i:.2f},{500 * (1 + i % 2)}" for i in range(40)]
+    path = write("\n".join(["Claim,Deduct", *rows]))
+    (advice,) = (w for w in cli("claims", path, "--json").json["warnings"] if "Deduct" in w)
+    assert "--column deductible=Deduct with --net-of-deductible" in advice
+    followed = cli("claims", path, "--column", "deductible=Deduct", "--net-of-deductible", "--json")
+    assert followed.json["input"]["columns"]["deductible"] == "Deduct"
+
+
+@pytest.mark.parametrize("frequency", [None, 50])
+def test_the_mean_of_a_pareto_on_a_lighter_tail_is_no_headline(frequency):
+    size = stats.weibull_min(0.5)
+    amounts = size.ppf((np.arange(500) + 0.5) / 500)
+    report = claims.report(pd.DataFrame({"amount": amounts}), frequency=frequency)
+    assert 1.15 < report.estimates["mean"].value / size.mean() < 1.5
+    shown = " ".join([report.screen.verdict, *(tile.label for tile in report.screen.tiles)])
+    assert "average year" not in shown and "long run" not in shown
+    assert "may be too high" in " ".join(report.warnings)

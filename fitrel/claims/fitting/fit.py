@@ -28,7 +28,7 @@ _CORRECTED_BELOW = 100
 _TAIL_INDICES = ("alpha", "xi")
 # A larger change comes from the claims below the tail, and is no drift of the tail itself.
 _MOST_DRIFT = 1.15
-_STRAYS = 1.5
+_STRAYS, _RUNS_HIGH = 1.5, 1.15
 
 Quantity = Callable[[Severity], Any]
 Payment = Callable[[Floats], Floats]
@@ -161,6 +161,13 @@ class TailFit:
     def mean_strays(self) -> bool:
         """Whether the mean claim differs from the list's own average by half or more."""
         return not 1 / _STRAYS < float(self.listed_severity.mean()) / self.average < _STRAYS
+
+    @property
+    def mean_is_doubtful(self) -> bool:
+        """A Pareto also passes on the top of a lighter tail, and then overstates the mean."""
+        is_high = float(self.listed_severity.mean()) > _RUNS_HIGH * self.average
+        is_part = self.model == "pareto" and bool(self.candidates and self.split.others.total)
+        return self.mean_strays or (is_high and is_part)
 
     def own_parameter(self, name: str, level: float | None = None) -> Estimate:
         level = level or self.level

@@ -124,6 +124,29 @@ class Severity:
         return _integrals(self.exceedance, knots)[..., -1].reshape(np.shape(self.tail.logsf(0.0)))
 
 
+@dataclass(frozen=True, eq=False)
+class Rescaled(Severity):
+    """Claims that are all `factor` times as large."""
+
+    factor: float = 1.0
+
+    @classmethod
+    def of(cls, size: Severity, factor: float) -> "Rescaled":
+        return cls(size.tail, size.threshold, size.share, size.body, size.entries, factor)
+
+    def exceedance(self, amount: ArrayLike) -> Floats:
+        return super().exceedance(np.divide(amount, self.factor))
+
+    def limited_mean(self, limit: ArrayLike) -> Floats:
+        return self.factor * super().limited_mean(np.divide(limit, self.factor))
+
+    def mean(self) -> Floats:
+        return self.factor * super().mean()
+
+    def exceeded_with(self, chance: float) -> Floats:
+        return self.factor * super().exceeded_with(chance)
+
+
 def _integrals(function: Callable[[Floats], Floats], knots: Floats) -> Floats:
     """From the first knot to each, by Gauss's rule."""
     halves = np.diff(knots) / 2

@@ -5,16 +5,18 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fitrel.claims.fitting.fit import Payment, TailFit
+from fitrel.claims.fitting.fit import Payment, Quantity, TailFit
 from fitrel.claims.fitting.intervals import TWO_THRESHOLDS, combined_bounds
-from fitrel.claims.fitting.severity import Severity
+from fitrel.claims.fitting.severity import Rescaled, Severity
 from fitrel.claims.forecasting.compound import total_risk
 from fitrel.claims.forecasting.counts import Counts, MixedPoisson, SimulatedCounts
+from fitrel.claims.forecasting.drift import Drift, size_drift
 from fitrel.claims.forecasting.frequency import UNIT, Frequency
 from fitrel.claims.forecasting.late import ChainLadder
 from fitrel.claims.forecasting.terms import price, settled_price
@@ -33,7 +35,8 @@ Figures = Callable[[Severity, Counts, bool], Floats]
 class TotalLoss:
     """The sum of a period's claims.
 
-    Values are those at the fitted parameters; intervals show how uncertain the parameters are.
+    Values are those at the fitted parameters; intervals show how uncertain the parameters are,
+    and how far next year may differ from the list's years.
     """
 
     def __init__(
@@ -63,7 +66,8 @@ class TotalLoss:
 
     def layer(self, retention: float, limit: float, level: float | None = None) -> Estimate:
         level = level or self.fit.level
-        return self._times_frequency(self.fit.layer(retention, limit, level, as_listed=True))
+        price = self.fit.layer(retention, limit, level, as_listed=True)
+        return self._times_frequency(self._drifted(price, lambda s: s.layer(retention, limit)))
 
     def priced(self, cover: Cover, level: float | None = None) -> tuple[Estimate, Estimate]:
         """What a layer with annual terms is expected to pay, and its premium."""
@@ -102,13 +106,13 @@ class TotalLoss:
             return size.exceeded_with(1 / claims) if claims > 1 else 0.0
 
         sizes = self.fit.estimate(amount, level, self.fit.data.currency, as_listed=True)
-        sources = self._other_counts(level)[:1]
+        sizes, sources = self._drifted(sizes, amount), self._other_counts(level)[:1]
         return _widened(sizes, [[amount(self.severity, c) for c in each] for each in sources])
 
     def return_period(self, amount: float, level: float | None = None) -> Estimate:
         level = level or self.fit.level
         chance = self.fit.exceedance(amount, level, as_listed=True)
-        rate = self._times_frequency(chance)
+        rate = self._times_frequency(self._drifted(chance, lambda size: size.exceedance(amount)))
         value, high, low = (1 / x if x else math.inf for x in (rate.value, rate.low, rate.high))
         unit = "years" if self.is_annual else "horizons"
         return Estimate(value, low, high, level, rate.method, unit)
@@ -120,6 +124,20 @@ class TotalLoss:
     @property
     def severity(self) -> Severity:
         return self.fit.listed_severity
+
+    @cached_property
+    def drift(self) -> Drift | None:
+        return size_drift(self.fit.data)
+
+    def _other_years(self, level: float) -> list[list[Severity]]:
+        """Next year's claims at the bounds of their drift, if there is one."""
+        if not self.drift:
+            return []
+        return [[Rescaled.of(self.severity, factor) for factor in self.drift.factors(level)]]
+
+    def _drifted(self, estimate: Estimate, quantity: Quantity) -> Estimate:
+        years = self._other_years(estimate.level or self.fit.level)
+        return _widened(estimate, [[float(quantity(size)) for size in each] for each in years])
 
     def _other_counts(self, level: float) -> Sequence[Sequence[Counts]]:
         """The bounds of the expected number come first."""
@@ -148,6 +166,7 @@ class TotalLoss:
 
     def _method(self, level: float) -> str:
         combined = self._other_counts(level) or self.fit.alternatives(self.severity, level)
+        combined = combined or self._other_years(level)
         method = f"FFT; {self.fit.edge_method}{', combined' if combined else ''}"
         return method + (TWO_THRESHOLDS if self.fit.further else "")
 
@@ -180,7 +199,7 @@ class TotalLoss:
             # A coarse grid is enough to find the few that are extreme in some figure.
             rough = np.array([figures(size, counts, True).ravel() for size in sizes])
             sizes = [sizes[i] for i in np.union1d(rough.argmin(axis=0), rough.argmax(axis=0))]
-        others = (sizes, *self.fit.alternatives(central, level, payment))
+        others = (sizes, *self.fit.alternatives(central, level, payment), *self._other_years(level))
         sources = [[figures(size, counts, False) for size in each] for each in others]
         for each in self._other_counts(level):
             sources.append([figures(central, other, False) for other in each])
@@ -188,6 +207,7 @@ class TotalLoss:
         if not self.fit.further:
             return low, high
         further = TotalLoss(self.fit.further, counts, self.observed)
+        further.drift = self.drift
         own = figures(further.severity, counts, False)
         lowest, highest = further._bounds(figures, own, level, payment)
         return np.minimum(low, lowest), np.maximum(high, highest)

@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -32,11 +33,20 @@ _DAY = np.timedelta64(1, "D")
 
 @dataclass(frozen=True)
 class Trend:
-    """A log-linear trend: the yearly change, its p-value and its rate for the next year."""
+    """A log-linear trend: the yearly change, its p-value and its rate for the next year.
+
+    `error` is that of the logarithm of this rate, with `freedom` degrees of freedom.
+    """
 
     change: float
     p_value: float
     next_rate: float
+    error: float
+    freedom: float
+
+    def next_rates(self, level: float) -> Floats:
+        margin = special.stdtrit(self.freedom, (1 + level) / 2) * self.error
+        return self.next_rate * np.exp([-margin, margin])
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,9 +164,15 @@ class Frequency:
         return exact if wider == (low, high) else Estimate(self.mean, *wider, level, method, UNIT)
 
     def alternatives(self, level: float) -> list[list[MixedPoisson]]:
-        """The counts at the bounds of the rate, and at the bounds of the contagion."""
-        rate, contagion = self.rate(level), self.contagion
-        sources = [[MixedPoisson(float(x or 0), contagion) for x in (rate.low, rate.high)]]
+        """The counts at the bounds of the rate, and at the bounds of the contagion.
+
+        The first also reach as far as a clear trend may take the next year.
+        """
+        rate = self.rate(level)
+        rates = [rate.low or 0.0, rate.high or 0.0]
+        if trend := self.clear_trend():
+            rates += trend.next_rates(level).tolist()
+        sources = [[MixedPoisson(float(x), self.contagion) for x in (min(rates), max(rates))]]
         if self.dispersion_p_value is not None:
             sums = special.chdtri(len(self.years) - 1, [(1 - level) / 2, (1 + level) / 2])
             sources.append([MixedPoisson(self.mean, self._contagion_at(x)) for x in sums])
@@ -164,6 +180,14 @@ class Frequency:
 
     def trend(self) -> Trend | None:
         """By quasi-Poisson regression, given three years with claims."""
+        return self._trend
+
+    def clear_trend(self) -> Trend | None:
+        trend = self.trend()
+        return trend if trend and trend.p_value < SIGNIFICANCE else None
+
+    @cached_property
+    def _trend(self) -> Trend | None:
         if np.count_nonzero(self.claims) < 3:
             return None
         from statsmodels.genmod.families import Poisson
@@ -176,12 +200,13 @@ class Frequency:
             # Equal counts fit perfectly, which statsmodels warns of.
             warnings.simplefilter("ignore")
             fitted = GLM(self.claims, design, family=Poisson(), exposure=self.exposure).fit()
-        scale = fitted.pearson_chi2 / fitted.df_resid
-        score = abs(fitted.params[1]) / fitted.bse[1]
-        p_value = 2 * special.ndtr(-score)
+        errors, freedom = fitted.bse, math.inf
         if special.chdtrc(fitted.df_resid, fitted.pearson_chi2) < SIGNIFICANCE:
-            p_value = 2 * special.stdtr(fitted.df_resid, -score / math.sqrt(scale))
-        return Trend(math.expm1(fitted.params[1]), float(p_value), math.exp(fitted.params[0]))
+            freedom = float(fitted.df_resid)
+            errors = errors * math.sqrt(fitted.pearson_chi2 / freedom)
+        level, slope = fitted.params
+        p_value = float(2 * special.stdtr(freedom, -abs(slope) / errors[1]))
+        return Trend(math.expm1(slope), p_value, math.exp(level), errors[0], max(freedom, 2))
 
     def _pearson(self, contagion: float) -> float:
         expected = self.mean * self.exposure

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fitrel.claims.data import Days
+from fitrel.claims.options import Options
 from fitrel.claims.reading.columns import ROLE, says
 from fitrel.claims.reading.dates import holds_days, holds_years
 from fitrel.errors import InputError
@@ -168,3 +169,20 @@ def warn_of_other_columns(table: Table) -> None:
             Doubt("limit", lambda c: c.is_whole and named("limit", c), "is the policy limit"),
         ]
     warn_of_unused(table, doubts)
+    if table.has("amount") and not (table.has("deductible") or table.was_named("deductible")):
+        _warn_of_payments(table)
+
+
+def _warn_of_payments(table: Table) -> None:
+    """Amounts below a likely deductible are payments, for which naming its column is not enough."""
+    for header in table.unused():
+        if not says(header, "like_deductible") or profile(table, header).kind != "number":
+            continue
+        values = table.numbers_or_nan(header)
+        is_above = values > table.numbers_or_nan(table.header("amount"))
+        if is_above.any() and not (values < 0).any():
+            table.warn(
+                f"{quoted(header)} was not used. If the amounts are payments after this "
+                f"deductible, give {Remedy({'deductible': header})} with "
+                f"{Options.net_of_deductible}."
+            )

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fitrel.claims.data import DAYS_A_YEAR, ClaimList
 from fitrel.claims.fitting.comparison import FAR
 from fitrel.claims.fitting.fit import TailFit
 from fitrel.claims.fitting.threshold import RULE, by_rule
@@ -18,7 +17,6 @@ from fitrel.inference.rounding import format_number, format_percent
 from fitrel.text import counted
 
 _FEW = 15
-_NOTABLE_GROWTH = 0.02
 _FEW_DAYS = 360
 _MANY_UNSEEN, _SOME_UNSEEN = 0.1, 0.02
 
@@ -50,17 +48,19 @@ def size_warnings(fit: TailFit) -> Iterator[str]:
         )
     if fit.candidates and not by_rule(fit.candidates):
         yield (
-            "The model fits from no amount convincingly, so the best start is used. Look at the "
-            f"stability plot, or try another {Options.model}."
+            "The model fits from no amount convincingly, so the largest figures are less sure than "
+            f"they look. Compare them with those of another {Options.model}."
         )
-    if fit.mean_strays:
+    if fit.mean_is_doubtful:
         mean = float(fit.listed_severity.mean())
         modelled = rough_money(mean, currency) if np.isfinite(mean) else "infinite"
+        is_high = fit.replaces and mean > fit.average
+        excess = " and may be too high, like the far figures" if is_high else ""
         capped = ", with those at a limit counted at it" if rows.open.any() else ""
         yield (
             f"The list's own average claim is {rough_money(fit.average, currency)}{capped}, and "
-            f"the model's is {modelled}. So means rest on the model, and a layer with a limit is "
-            "better known."
+            f"the model's is {modelled}. So means rest on the model{excess}, and a layer with a "
+            "limit is better known."
         )
     if drift := _drift(fit):
         yield (
@@ -126,7 +126,7 @@ def size_notes(fit: TailFit) -> Iterator[str]:
         yield "The parameters describe the excess over the threshold."
 
 
-def total_warnings(forecast: TotalLoss, trend: Trend | None) -> Iterator[str]:
+def total_warnings(forecast: TotalLoss) -> Iterator[str]:
     observed = forecast.observed
     if np.isfinite(forecast.fit.data.rows.cap).any():
         yield (
@@ -149,47 +149,8 @@ def total_warnings(forecast: TotalLoss, trend: Trend | None) -> Iterator[str]:
             f"before suggest {expected:,.0f}. If they are not all reported yet, leave it out with "
             f"{Options.until.set_to(year - 1)}, or add the report dates."
         )
-    yield from trend_warnings(observed, trend, priced=True)
     if 365 * observed.shares.sum() < _FEW_DAYS:
         yield "The dates cover less than a year, so the annual figures assume there are no seasons."
-    if (growth := _size_growth(forecast.fit.data)) and abs(growth) > _NOTABLE_GROWTH:
-        yield (
-            f"A typical claim {'grows' if growth > 0 else 'shrinks'} by about "
-            f"{format_percent(abs(growth))} a year, but all years count alike. If prices are the "
-            f"cause, give their rate as {Options.inflation}."
-        )
-
-
-def trend_warnings(observed: Frequency, trend: Trend | None, *, priced: bool) -> Iterator[str]:
-    if not trend or trend.p_value >= SIGNIFICANCE:
-        return
-    what = "claims" if observed.volumes is None else "claims for each unit of exposure"
-    warning = (
-        f"The number of {what} {'rises' if trend.change > 0 else 'falls'} by about "
-        f"{format_percent(abs(trend.change))} a year, but the annual figures use the average."
-    )
-    if trend.change < 0 and observed.late is None:
-        warning += " Recent claims may not all be reported yet."
-    rate = np.format_float_positional(trend.next_rate, 3, fractional=False, trim="-")
-    if not priced:
-        yield f"{warning} If that goes on, next year has {rate}."
-        return
-    instead = "" if observed.volumes is None else f" in place of {Options.exposure}"
-    warning += f" If that goes on, use {Options.frequency.set_to(rate)}{instead}"
-    yield warning + ("." if instead else f"; if the business changed, give {Options.exposure}.")
-
-
-def _size_growth(claims: ClaimList) -> float | None:
-    """The yearly change of the geometric mean, if chance cannot explain it."""
-    if claims.dates is None or "inflation" in claims.provenance.details:
-        return None
-    used = ~np.isnat(claims.dates) & claims.rows.exact
-    years, logs = claims.dates[used].astype(float) / DAYS_A_YEAR, np.log(claims.rows.low[used])
-    if years.size < 2 * _FEW or np.ptp(years) < 2 or not np.ptp(logs):
-        return None
-    correlation = np.corrcoef(years, logs)[0, 1]
-    is_clear = abs(correlation) * np.sqrt(years.size) > critical_root(0.999)
-    return float(np.expm1(correlation * logs.std() / years.std())) if is_clear else None
 
 
 def _unlisted_share(fit: TailFit) -> float:

@@ -8,6 +8,7 @@ from fitrel.claims.counted import Triangle
 from fitrel.claims.forecasting.frequency import Frequency
 from fitrel.claims.forecasting.late import ChainLadder
 from fitrel.claims.reporting import caveats
+from fitrel.claims.reporting.trends import trend_warning
 from fitrel.claims.reporting.years import with_years, years_table
 from fitrel.inference.estimate import Estimate
 from fitrel.inference.rounding import format_percent
@@ -32,7 +33,8 @@ def late_report(
     warnings, notes = [*late_warnings(late)], [*late_notes(late)]
     if observed:
         estimates["frequency"] = observed.rate(level)
-        warnings += caveats.trend_warnings(observed, trend, priced=False)
+        if clear := observed.clear_trend():
+            warnings.append(trend_warning(observed, clear, priced=False))
         notes += caveats.frequency_notes(observed, trend)
     screen = _screen(late, estimates, observed)
     return Report(

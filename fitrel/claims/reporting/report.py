@@ -25,6 +25,7 @@ from fitrel.claims.reporting.layers import (
     terms_notes,
 )
 from fitrel.claims.reporting.screen import first_screen
+from fitrel.claims.reporting.trends import drift_notes, drift_warnings
 from fitrel.claims.reporting.years import with_years, years_table
 from fitrel.errors import FitrelError
 from fitrel.inference.estimate import DEFAULT_SEED, Estimate
@@ -89,8 +90,9 @@ def build_report(
     )
     warnings, notes = [*caveats.size_warnings(fit)], [*caveats.size_notes(fit)]
     if forecast:
-        warnings += caveats.total_warnings(forecast, trend)
-        notes += [*caveats.total_notes(forecast, trend), *terms_notes(questions.layers)]
+        warnings += [*caveats.total_warnings(forecast), *drift_warnings(forecast)]
+        notes += [*caveats.total_notes(forecast, trend), *drift_notes(forecast)]
+        notes += terms_notes(questions.layers)
     else:
         notes.append(
             f"For the annual loss, add {Options.frequency} with the number of claims a year."

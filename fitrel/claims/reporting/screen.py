@@ -108,7 +108,7 @@ class _Words:
             ]
         bad, kind = self.estimates["var_995"], "An average"
         # A mean that rests on claims far beyond the list is no figure to plan a year by.
-        if self.fit.mean_strays and (middle := forecast.value_at_risk(0.5)).value:
+        if self.fit.mean_is_doubtful and (middle := forecast.value_at_risk(0.5)).value:
             mean, kind = middle, "A typical"
         shown = [self.tile(f"{kind} year costs", mean), self.tile("1 year in 200 exceeds", bad)]
         if late := self.estimates.get("late_claims"):
@@ -122,16 +122,20 @@ class _Words:
 
     def claim(self) -> tuple[str, list[Tile]]:
         far = self.estimates["quantile_99"]
+        middle = self.tile("Average claim in the long run", self.estimates["mean"])
+        if self.fit.mean_is_doubtful and math.isfinite(float(self.estimates["mean"])):
+            middle = self.tile("1 claim in 10 exceeds", self.fit.quantile(0.9))
         shown = [
             self.tile("1 claim in 100 exceeds", far),
-            self.tile("Average claim in the long run", self.estimates["mean"]),
+            middle,
             Tile("Average claim in the list", self.money(self.fit.average)),
         ]
         return f"One claim in 100 costs more than about {self.money(float(far))}", shown
 
     def lead(self) -> str:
+        reach = "lie in bands up to" if self.fit.data.rows.banded.any() else "reach"
         lead = (
-            f"The {counted(len(self.fit.data), 'claim')} reach {self.money(self.largest)}, and "
+            f"The {counted(len(self.fit.data), 'claim')} {reach} {self.money(self.largest)}, and "
             "larger ones are forecast from the trend of the largest."
         )
         observed = self.forecast.observed if self.forecast else None
@@ -142,6 +146,9 @@ class _Words:
     def next_step(self) -> str:
         if not self.forecast:
             return f"Give the claims a year with {Options.frequency}, to see what a year costs."
+        observed, drift = self.forecast.observed, self.forecast.drift
+        if (observed and observed.clear_trend()) or (drift and drift.is_notable):
+            return "Make the years alike, as the warning says: old and new ones differ."
         rate, far = self.estimates["frequency"], self.estimates["quantile_99"]
         if _spread(rate) > _spread(far) and self.forecast.is_annual:
             return "Add more years: the number of claims is what is least certain."
