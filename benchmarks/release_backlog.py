@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import product
 
 import numpy as np
+import pandas as pd
 
 from benchmarks.harness import check, print_table, require_reference_data, size
 from benchmarks.release_cases import (
@@ -19,17 +20,19 @@ from benchmarks.release_cases import (
     score_text,
     serious_ones,
 )
+from fitrel import release
 from fitrel.inference.arrays import Floats
-from fitrel.release.data import Criteria, OpenLimit
+from fitrel.release.data import Criteria, OpenLimit, Scope, log_of
 from fitrel.release.decisions.chances import chance
 from fitrel.release.forecasting.estimates import quantiles_of
-from fitrel.release.forecasting.futures import Futures
+from fitrel.release.forecasting.futures import Backlog, Futures
 
 # Limits lie so many roots of today's count above or below it, and rates are shares of today's.
 _SHIFTS = (-1.0, 0.0, 1.0, 2.5)
 _RATE_SHARES = (0.7, 1.2, 2.0)
 # A rate is judged by the real bugs of this many days before and after the date.
 _RATE_DAYS = 21
+_WEEKLY = "fitrel, from a weekly table"
 _Outcome = tuple[float, bool]
 
 
@@ -51,6 +54,17 @@ def resampled(case: Case, horizon: int) -> Floats:
     past = _past(case, 90)
     changes = np.random.default_rng(1).choice(np.diff(past), (2000, horizon))
     return np.quantile(np.maximum(past[-1] + changes.sum(axis=1), 0), QUANTILES).round()
+
+
+def from_weekly_table(case: Case) -> Futures:
+    """With only the counts of each week, from half a year before the last report."""
+    created, closed = (days[case.chosen] - case.now for days in (case.log.created, case.log.closed))
+    weeks = min(26 - created[created <= 0].max() // 7, -created.min() // 7 + 1)
+    ends = 7 * np.arange(-weeks, 1)
+    found, fixed = (np.histogram(days, ends + 0.5)[0] for days in (created, closed))
+    columns = {"Found": found, "Fixed": fixed, "Open": case.open_on(ends[1:])}
+    table = pd.DataFrame({"Week": np.arange(1, weeks + 1), **columns})
+    return Backlog(log_of(release.load(table)), Scope()).futures
 
 
 def _joint_outcomes(case: Case, futures: Futures, horizon: int) -> Iterator[tuple[str, _Outcome]]:
@@ -88,10 +102,13 @@ def main() -> None:
     actuals: dict[str, list[float]] = defaultdict(list)
     for case in list(cases(require_reference_data()))[:: size(1, 9)]:
         futures = case.backlog().futures
+        weekly = from_weekly_table(case)
         actuals[case.kind] += list(case.open_on(np.array(HORIZONS)))
         for horizon in HORIZONS:
             counts = futures.open(horizon)[case.severities].sum(axis=0)
             forecasts["fitrel", case.kind].append(quantiles_of(counts, tuple(QUANTILES)))
+            counts = weekly.open(horizon)[0]
+            forecasts[_WEEKLY, case.kind].append(quantiles_of(counts, tuple(QUANTILES)))
             for name, rival in rivals.items():
                 forecasts[name, case.kind].append(rival(case, horizon))
             if case.kind in (ALL, ANY_RELEASE):
@@ -104,7 +121,10 @@ def main() -> None:
     print_table(
         "Loss, and how often the 80 and 95% intervals hold",
         ["Method", *(f"{kind} ({len(actuals[kind])})" for kind in KINDS)],
-        [[name, *(score_text(*scored(name, k)) for k in KINDS)] for name in (*rivals, "fitrel")],
+        [
+            [name, *(score_text(*scored(name, k)) for k in KINDS)]
+            for name in (*rivals, _WEEKLY, "fitrel")
+        ],
     )
     print_table(
         "The stated chance that all criteria hold, and how often they did",

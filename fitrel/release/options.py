@@ -5,7 +5,7 @@ from typing import Any
 
 from fitrel.errors import Blamed, InputError, bad_value
 from fitrel.growth import options as growth
-from fitrel.options import LEVEL, Argument, Command, Form, Kind, Option, ReadOptions
+from fitrel.options import LEVEL, Argument, Command, Form, Option, ReadOptions
 from fitrel.options.kinds import PROBABILITY, TEXT, plain, repeated
 from fitrel.units import parse_count, parse_rate
 
@@ -25,16 +25,11 @@ class Limit:
     severities: str | None = None
 
 
-def _limits(given: Any, option: Option[Any, Any], clock: str | None) -> tuple[Limit, ...]:
-    """A field of the page holds several, with semicolons between them."""
-    texts = repeated(TEXT).convert(given, option, clock)
-    return tuple(_limit(part, option) for text in texts for part in text.split(";"))
-
-
-def _limit(text: str, option: Blamed) -> Limit:
+def _limit(given: Any, option: Blamed) -> Limit:
+    text = str(given)
     names, equals, number = text.rpartition("=")
     names = names.removesuffix("<")
-    if not number.strip()[:1].isdigit() or (equals and not names.strip(", ")):
+    if not number.strip()[:1].isdigit() or "=" in names or (equals and not names.strip(", ")):
         raise bad_value(text, option, "must be a number, or severities and one: blocker,critical=0")
     return Limit(parse_count(number, option), names.strip() or None)
 
@@ -54,12 +49,12 @@ class Options(ReadOptions):
         main=True,
     )
     max_open = Option(
-        Kind("[SEVERITIES=]N", _limits, repeatable=True),
+        repeated(plain("[SEVERITIES=]N", _limit)),
         "The most bugs that may be open: 20, or blocker,critical=0.",
         default=(),
         panel=_CRITERIA,
         label="Most bugs open",
-        hint="Such as 20, or several: blocker,critical=0; 20",
+        hint="Such as 20, or blocker,critical=0.",
         main=True,
     )
     target_rate = Option(

@@ -130,6 +130,7 @@ def test_a_table_with_no_calendar_speaks_of_weeks(tmp_path):
     [
         ({"gate": 0.8}, "needs a criterion"),
         ({"max_open": "critical"}, "blocker,critical=0"),
+        ({"max_open": "critical=0,major=3"}, "must be a number, or severities and one"),
         ({"max_open": "2.5"}, "whole number"),
         ({"max_open": "critical=0"}, "gives none"),
         ({"on": "2024-01-01"}, "before the end of the record, 2025-01-30"),

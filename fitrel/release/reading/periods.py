@@ -44,10 +44,15 @@ def read_periods(table: Table, window: Window) -> TicketLog:
     is_running = role == "cumulative" or HEADERS["running"].occur_in(table.header("fixed"))
     fixed = _per_period(table, "fixed", periods, running=is_running)
     at_start = _open_at_start(table, periods, np.cumsum(found - fixed))
-    if found.sum() + at_start > MOST_BUGS or not found.any():
+    table.refuse(
+        (found == 0).all() & (periods.index == 0),
+        role,
+        "is 0, like all the others",
+        "Add the periods in which bugs were found",
+    )
+    if (bugs := found.sum() + at_start) > MOST_BUGS:
         raise InputError(
-            f"{table.source} counts {found.sum() + at_start:,.0f} bugs. A table by period may "
-            f"hold from 1 to {MOST_BUGS:,}."
+            f"{table.source} counts {bugs:,.0f} bugs. A table by period may hold {MOST_BUGS:,}."
         )
     table.note("The table does not say which bugs were fixed. Newer ones are taken to go first.")
     ends = periods.ends if periods.ends[0] else periods.ends + periods.ends[1:2].sum()

@@ -7,11 +7,12 @@ import numpy as np
 from fitrel.inference.rounding import format_level, format_percent
 from fitrel.release.data import NEVER, UNRATED
 from fitrel.release.decisions.assessment import Assessment
-from fitrel.release.formats import span_text, when_text
+from fitrel.release.formats import span_text, weekly, when_text
 from fitrel.release.options import Options
 from fitrel.text import counted, listed
 
 _FEW_TICKETS = 20
+_MUCH_SLOWER = 0.7
 _FAR_DAYS = 183
 _SUREST = 0.99
 # A bulk closing takes at least so many bugs, this share of the open ones, and ten usual days' work.
@@ -53,6 +54,7 @@ def notes(assessment: Assessment) -> Iterator[str]:
         yield "The record is too short to replay the forecast on earlier days."
     if log.itemised:
         yield "A bug is open from its creation to its closing, whatever the resolution."
+    yield from _slower_closing(assessment)
     if log.dismissed.any():
         share = format_percent(1 - float(np.median(assessment.futures.inflow.real)))
         yield (
@@ -67,6 +69,17 @@ def notes(assessment: Assessment) -> Iterator[str]:
         yield (
             "The closings and deferrals needed are what-ifs: they take the new bugs as forecast, "
             "and a faster pace as no surer than today's."
+        )
+
+
+def _slower_closing(assessment: Assessment) -> Iterator[str]:
+    days, _, closed = assessment.recent
+    expected = assessment.futures.closed(days).sum(axis=0).mean()
+    if closed >= _FEW_TICKETS and expected < _MUCH_SLOWER * closed:
+        yield (
+            f"Closings are expected to fall from {weekly(closed / days)} to "
+            f"{weekly(expected / days)} a week, since bursts pass and old bugs close more slowly "
+            "than new ones. A team that is working through its backlog may do better."
         )
 
 

@@ -73,11 +73,14 @@ def remedy(assessment: Assessment) -> str:
     if effort is None:
         return f"Close or defer {deferred} to meet the criteria."
     bugs, ahead = bugs_text(log, effort.severities), assessment.ahead
-    pace = f"{weekly(effort.needed)} {bugs} a week instead of {weekly(effort.expected)}"
+    pace = (
+        f"{weekly(effort.needed)} {bugs} a week instead of the {weekly(effort.expected)} expected"
+    )
     if 7 * effort.needed < _FEW_A_WEEK or weekly(effort.needed) == weekly(effort.expected):
         usual = round(effort.expected * ahead)
         needed = max(math.ceil(effort.needed * ahead), usual + 1)
-        pace = f"{needed:,} {bugs[:-1] if needed == 1 else bugs} by then instead of {usual:,}"
+        bugs = bugs[:-1] if needed == 1 else bugs
+        pace = f"{needed:,} {bugs} by then instead of the {usual:,} expected"
     return f"For {goal}, close {pace}, or be ready to defer {deferred}."
 
 
