@@ -1,7 +1,8 @@
 """The options of `fitrel fleet`."""
 
 from fitrel.options import LEVEL, READING, Argument, Command, Form, Option, ReadOptions
-from fitrel.options.kinds import AS_GIVEN, DURATION, TEXT, repeated
+from fitrel.options.common import AGE_UNIT
+from fitrel.options.kinds import AS_GIVEN, DURATION, repeated
 
 _QUESTIONS = "Forecasts"
 _MOST_AGES = 50
@@ -45,13 +46,7 @@ class Options(ReadOptions):
         panel=READING,
         label="Log complete from",
     )
-    unit = Option(
-        TEXT,
-        "The unit of the ages, if the file does not name it.",
-        panel=READING,
-        label="Unit of the ages",
-        hint="If the file does not name it: hours, km.",
-    )
+    unit = AGE_UNIT
     level = LEVEL
 
 

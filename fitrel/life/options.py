@@ -7,7 +7,7 @@ from typing import Any
 
 from fitrel.errors import Blamed, InputError, bad_value
 from fitrel.options import LEVEL, READING, Argument, Command, Form, Kind, Option, ReadOptions
-from fitrel.options.common import column_advice
+from fitrel.options.common import AGE_UNIT, column_advice
 from fitrel.options.kinds import DURATION, POSITIVE, TEXT, as_list, one_of, plain, repeated
 from fitrel.options.spelling import FrontEnd, front_end
 from fitrel.units import parse_positive, parse_range
@@ -157,13 +157,7 @@ class Options(ReadOptions):
         hint="A date. Needed if the file has dates, not ages.",
         main=True,
     )
-    unit = Option(
-        TEXT,
-        "The unit of the ages, if the file does not name it.",
-        panel=READING,
-        label="Unit of the ages",
-        hint="If the file does not name it: hours, km.",
-    )
+    unit = AGE_UNIT
     level = LEVEL
 
     def check(self) -> None:

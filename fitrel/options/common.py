@@ -23,6 +23,14 @@ LEVEL = Option(
     label="Level of the intervals",
     hint="95% unless you give another.",
 )
+AGE_UNIT = Option(
+    TEXT,
+    "The unit of the ages, if the file does not name it.",
+    name="unit",
+    panel=READING,
+    label="Unit of the ages",
+    hint="If the file does not name it: hours, km.",
+)
 
 
 def _roles(given: Any, option: Option[Any, Any], clock: str | None) -> Mapping[str, Headers]:

@@ -20,6 +20,7 @@ NOT_ON_THE_PAGE = {
     "--output",
     "--verbose",
     "--compare",
+    "--earlier",
     "--failures-from",
     "--exposure",
     "--next-exposure",

@@ -20,6 +20,8 @@ Versions = NDArray[np.object_]
 # An earlier release with fewer reports shows no course.
 LEAST_REPORTS = 10
 _SEPARATORS = re.compile(r"[,;|\n]")
+# What a spreadsheet with decimal commas makes of the version 3.1.
+_DECIMAL_COMMA = re.compile(r"\d+,\d+")
 _OBJECT_NAME = re.compile(r"""["'](?:name|title)["']: ?["']([^"']*)["']""")
 _NUMBER = re.compile(r"\d{1,18}(?:\.\d{1,18})*")
 _PREVIEW = re.compile(r"(?i)\W*(?:a\d|b\d|m\d|alpha|beta|rc|cr|pre|dev|snapshot)")
@@ -95,6 +97,8 @@ def _is_repeat(header: str, best: str) -> bool:
 
 
 def _parts(text: str) -> list[str]:
+    if _DECIMAL_COMMA.fullmatch(text):
+        return [text.replace(",", ".")]
     parts = _OBJECT_NAME.findall(text) or _SEPARATORS.split(text)
     return [" ".join(part.strip("[]'\" ").split()) for part in parts]
 

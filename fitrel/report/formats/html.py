@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import json
+import re
 from dataclasses import astuple, dataclass
 from functools import cache
 from html import escape
@@ -121,4 +122,11 @@ def _environment() -> Environment:
     environment.filters["single_quoted"] = lambda text: Markup(
         "'" + escape(text, quote=False).replace("'", "&#39;") + "'"
     )
+    environment.filters["whole_flags"] = _whole_flags
     return environment
+
+
+def _whole_flags(text: str) -> Markup:
+    """A browser would end a line between the dashes and the name of a flag."""
+    escaped = escape(printable(text))
+    return Markup(re.sub(r"(?<!\S)--[a-z][a-z-]*", r'<span class="flag">\g<0></span>', escaped))

@@ -39,6 +39,11 @@ def test_the_earliest_of_several_counts_and_trunk_is_no_release():
     assert versions_in(text) == ["3.9", "3.2", "3.2-rc1", "", "", "Beta 2", "Beta 2"]
 
 
+def test_a_decimal_comma_does_not_split_a_version():
+    text = "Erstellt;Version\n13.01.2025;3,10\n14.01.2025;2.1,2.0\n"
+    assert versions_in(text) == ["3.10", "2.0"]
+
+
 def test_jiras_interface_lists_versions_as_objects():
     lists = [[{"id": "7", "name": "2.1"}, {"id": "9", "name": "2.0"}], []]
     issues = [

@@ -14,7 +14,7 @@ def test_the_page_shows_the_verdict_and_the_figures(cli, page, tmp_path):
     page.goto(path.as_uri())
     page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
     assert page.inner_text("#verdict") == "Very unlikely: 5% chance that the target is met now"
-    assert page.locator("#findings p").all_inner_texts()[:4] == report["findings"]
+    assert page.locator("#findings p:not(.caption)").all_inner_texts() == report["findings"]
     # The published maximum-likelihood k of this history is 0.207.
     assert "0.21" in page.locator("#numbers tr", has_text="Maturity exponent k").inner_text()
     for key, legend in (
