@@ -15,6 +15,8 @@ _WINDOW = (0.5, 0.975)
 _FEWEST_YEARS, _FEWEST_CLAIMS = 3, 30
 _MOST_ENTRIES = 0.95
 _FLOOR_FOLLOWS_TIME, _CROWDED = 0.8, 0.1
+# Years are pooled only if they pass this stricter test: one at 5% overlooks drifts that matter.
+_POOLED_ABOVE = 0.2
 _TRIALS = 4
 _NOTABLE_SLOPE = 0.02
 
@@ -27,10 +29,11 @@ class Drift:
     shift: float
     error: float
     freedom: float
+    p_value: float = 1.0
 
     @property
     def is_notable(self) -> bool:
-        return abs(self.slope) > _NOTABLE_SLOPE
+        return abs(self.slope) > _NOTABLE_SLOPE and self.p_value < SIGNIFICANCE
 
     def factors(self, level: float) -> Floats:
         """The bounds of the factor on next year's claims."""
@@ -58,12 +61,12 @@ class YearlySizes:
         return cls(np.log(rows.low[used]), years, rows.count[used])
 
     def drift(self) -> Drift | None:
-        """A trend, or else a scatter of the years, if chance cannot explain it."""
+        """A trend, or else a scatter of the years, unless the years look alike."""
         if (levels := self.levels()) is None:
             return None
         slope, shift, error, freedom, p_value = _regression(*levels, with_slope=True)
-        if p_value < SIGNIFICANCE:
-            return Drift(slope, shift, error, freedom)
+        if p_value < _POOLED_ABOVE:
+            return Drift(slope, shift, error, freedom, p_value)
         _, _, error, freedom, _ = _regression(*levels, with_slope=False)
         return Drift(0.0, 0.0, error, freedom) if math.isfinite(freedom) else None
 
@@ -136,7 +139,7 @@ def _regression(
     weights, freedom = 1 / variances, float(times.size - design.shape[1])
     line, covariance = solved(weights)
     pearson, scatter = weights @ (levels - design @ line) ** 2, 0.0
-    if special.chdtrc(freedom, pearson) < SIGNIFICANCE:
+    if special.chdtrc(freedom, pearson) < _POOLED_ABOVE:
         room = weights.sum() - np.trace(covariance @ (design.T * weights**2) @ design)
         scatter = (pearson - freedom) / room
         line, covariance = solved(1 / (variances + scatter))

@@ -55,12 +55,12 @@ def size_warnings(fit: TailFit) -> Iterator[str]:
         mean = float(fit.listed_severity.mean())
         modelled = rough_money(mean, currency) if np.isfinite(mean) else "infinite"
         is_high = fit.replaces and mean > fit.average
-        excess = " and may be too high, like the far figures" if is_high else ""
+        excess = " They and the far figures may be too high." if is_high else ""
         capped = ", with those at a limit counted at it" if rows.open.any() else ""
         yield (
             f"The list's own average claim is {rough_money(fit.average, currency)}{capped}, and "
-            f"the model's is {modelled}. So means rest on the model{excess}, and a layer with a "
-            "limit is better known."
+            f"the model's is {modelled}. So means rest on the model, and a layer with a limit is "
+            f"better known.{excess}"
         )
     if drift := _drift(fit):
         yield (

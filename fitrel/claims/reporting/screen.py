@@ -148,7 +148,7 @@ class _Words:
             return f"Give the claims a year with {Options.frequency}, to see what a year costs."
         observed, drift = self.forecast.observed, self.forecast.drift
         if (observed and observed.clear_trend()) or (drift and drift.is_notable):
-            return "Make the years alike, as the warning says: old and new ones differ."
+            return "Follow the warning about the trend: the old years differ from the new ones."
         rate, far = self.estimates["frequency"], self.estimates["quantile_99"]
         if _spread(rate) > _spread(far) and self.forecast.is_annual:
             return "Add more years: the number of claims is what is least certain."

@@ -26,6 +26,9 @@ def drift_warnings(forecast: TotalLoss) -> Iterator[str]:
     # A cut-off that the list states is already part of the fit.
     floors = None if claims.rows.entry.any() else sizes.moving_floor()
     rate = sizes.inflation(indexed or 0.0) if grows else None
+    if rate is not None:
+        # The tried rate is the better measure, as a slope is only its first approximation.
+        growth = (1 + rate) / (1 + (indexed or 0.0)) - 1
     prices = Options.inflation.set_to(f"{100 * (rate or 0):.1f}%")
     if floors:
         first, last = (money(floor, claims.currency, 3) for floor in floors)
@@ -51,10 +54,12 @@ def drift_notes(forecast: TotalLoss) -> Iterator[str]:
     if drift := forecast.drift:
         low, high = (format_number(float(x), 3) for x in drift.factors(forecast.fit.level))
         yield (
-            f"The sizes of the claims {'follow a trend' if drift.slope else 'vary by year'}, so "
+            f"The claims' sizes seem to {'follow a trend' if drift.slope else 'vary by year'}, so "
             f"next year's may be {low} to {high} times those of the whole list. The intervals of "
             "the totals allow for that; the figures per claim describe the list as it is."
         )
+    if forecast.fit.data.dates is not None:
+        yield "No interval covers a change of prices or business that the list does not show yet."
 
 
 def _size_change(growth: float) -> str:
