@@ -133,7 +133,7 @@ def _regression(
     design = np.vander(times, 1 + with_slope, increasing=True)
 
     def solved(weights: Floats) -> tuple[Floats, Floats]:
-        covariance = np.linalg.inv(design.T * weights @ design)
+        covariance = np.linalg.inv(design.T * weights @ design).astype(float)
         return covariance @ (design.T * weights) @ levels, covariance
 
     weights, freedom = 1 / variances, float(times.size - design.shape[1])

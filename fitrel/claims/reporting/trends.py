@@ -22,13 +22,13 @@ def drift_warnings(forecast: TotalLoss) -> Iterator[str]:
     sizes = YearlySizes.of(claims)
     if not sizes or not (grows or trend):
         return
-    indexed = claims.provenance.details.get("inflation")
+    indexed = float(claims.provenance.details.get("inflation") or 0)
     # A cut-off that the list states is already part of the fit.
     floors = None if claims.rows.entry.any() else sizes.moving_floor()
-    rate = sizes.inflation(indexed or 0.0) if grows else None
+    rate = sizes.inflation(indexed) if grows else None
     if rate is not None:
         # The tried rate is the better measure, as a slope is only its first approximation.
-        growth = (1 + rate) / (1 + (indexed or 0.0)) - 1
+        growth = (1 + rate) / (1 + indexed) - 1
     prices = Options.inflation.set_to(f"{100 * (rate or 0):.1f}%")
     if floors:
         first, last = (money(floor, claims.currency, 3) for floor in floors)
@@ -45,7 +45,7 @@ def drift_warnings(forecast: TotalLoss) -> Iterator[str]:
     if grows:
         remedy = f" If prices are the cause, {prices} takes it out." if rate is not None else ""
         yield (
-            f"{_size_change(growth)}{'' if indexed is None else ' after indexing'}. "
+            f"{_size_change(growth)}{' after indexing' if indexed else ''}. "
             f"Only the ranges of the annual figures allow for that.{remedy}"
         )
 
