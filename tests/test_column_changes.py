@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fitrel import claims, coverage, fleet, growth, life
+from fitrel import claims, coverage, fleet, growth, life, release
 from fitrel.claims.data import claim_list
 from fitrel.errors import FitrelError
+from fitrel.release.data import log_of
 from fitrel.tables.reader import File
 
 ROWS = 24
@@ -49,6 +50,17 @@ TABLES = {
         "Result": cycle("pass", "fail", "pass"),
         "Error": cycle("", "timeout", "", "", "wrong sum", ""),
     }),
+    "tickets": (release, {
+        "Issue key": [f"A-{n}" for n in range(ROWS)], "Summary": TITLES,
+        "Issue Type": cycle("Bug", "Bug", "Story"), "Created": DAYS,
+        "Priority": cycle("High", "Low", "Low", "Medium"),
+        "Status": cycle("Closed", "Reopened", "Closed", "Open", "Closed"),
+        "Resolution": cycle("Fixed", "", "Duplicate", "", "Fixed"),
+        "Resolved": (DAYS + pd.Timedelta(days=9)).where(np.arange(ROWS) % 5 != 3),
+    }),
+    "found and fixed": (release, {
+        "Week": WEEKS, "Found": FALLING, "Fixed": FALLING - 2, "Open": 9 + 2 * np.arange(ROWS),
+    }),
     "lives": (life, {
         "Hours": HOURS, "Status": cycle("failed", "running", "failed"), "Count": cycle(1, 4, 2, 9),
     }),
@@ -74,6 +86,9 @@ UNRELATED = {
 NUMBERS = {
     growth: lambda data: repr((data.times.tolist(), np.asarray(data.counts).tolist(), data.end)),
     life: lambda data: repr([a.tolist() for a in (data.left, data.right, data.counts)]),
+    release: lambda data: repr(
+        [getattr(log_of(data), name).tolist() for name in ("created", "closed", "severity")]
+    ),
     fleet: lambda data: fleet.fit(data).to_frame().to_csv(),
     claims: lambda data: repr((claim_list(data).rows, claim_list(data).dates)),
     coverage: lambda data: data.to_frame().to_csv(),

@@ -30,7 +30,7 @@ from fitrel.tables.names import quoted
 from fitrel.tables.records import read_json, read_xml_records
 from fitrel.tables.roles import Role, find_header
 from fitrel.tables.selection import apply_condition, parse_condition
-from fitrel.tables.sheets import choose_sheets, named_sheets
+from fitrel.tables.sheets import choose_sheets, match_date_headers, named_sheets
 from fitrel.tables.sources import (
     File,
     Source,
@@ -104,6 +104,9 @@ def read_table(
         grids += choose_sheets(file.name, found, options.sheet, merit)
         if len(files) > 1:
             options.progress("Reading files", done, len(files))
+    if len(grids) > 1:
+        unnamed = [role for role in roles if role.name not in options.columns]
+        match_date_headers(grids, unnamed)
     paths = tuple(path for file in files for path in file.paths)
     return build_table(grids, roles, options, describe(files), paths, keep_empty, attempt)
 
@@ -296,10 +299,16 @@ def _drop_clutter(table: Table, keep_empty: bool = False) -> None:
 def _check_alike(table: Table, roles: Sequence[Role]) -> None:
     """Files read together must share their numbers and dates, or rows would silently be empty."""
     for role in roles:
-        for header in table.headers_of(role.name)[:1] if role.kind in ("number", "date") else ():
-            lacking = table.store.lacking(header)
-            if lacking and not role.many:
+        headers = table.headers_of(role.name)[: None if role.many else 1]
+        is_value = role.kind in ("number", "date")
+        # An export leaves out a column of labels that none of its records has.
+        if not headers or (role.many and not is_value):
+            continue
+        without = [table.store.lacking(header) for header in headers]
+        if lacking := [grid for grid in without[0] if all(grid in rest for rest in without)]:
+            problem = f"{lacking[0].name} has no column {quoted(headers[0])}, which others have"
+            if is_value and not role.many:
                 raise InputError(
-                    f"{lacking[0].name} has no column {quoted(header)}, which other files of "
-                    f"{table.source} have. Files that are read together need the same columns."
+                    f"{problem}. Files and sheets that are read together need the same columns."
                 )
+            table.warn(f"{problem}, so it is empty for those rows.")

@@ -6,6 +6,7 @@ from fitrel.errors import InputError, choose
 from fitrel.options import ReadOptions
 from fitrel.tables.grids import Grid
 from fitrel.tables.names import key_of, quoted, quoted_list
+from fitrel.tables.roles import CellKind, Role, assign_roles, column_kind
 
 ALL_ALIKE = "*"
 _CLEAR_LEAD = 1.5  # times the merit of the next best sheet
@@ -45,7 +46,9 @@ def choose_sheets(
             option=ReadOptions.sheet,
         )
     close = [g for g in ranked if merits[g.name] * _CLEAR_LEAD > merits[ranked[0].name]]
-    parts = max(([g for g in filled if _are_alike(g, best)] for best in close), key=_total_size)
+    keys = {grid: _layout(grid) for grid in filled}
+    alike = ([g for g in filled if _are_alike(keys[g], keys[best])] for best in close)
+    parts = max(alike, key=_total_size)
     if not asked and (len(close) > 1 or any(g in ranked for g in parts if g is not close[0])):
         raise _several(source, [g for g in ranked if g in close or g in parts], parts)
     chosen = _joined(parts) if asked else close
@@ -87,13 +90,49 @@ def _joined(grids: list[Grid]) -> list[Grid]:
     return grids
 
 
+def match_date_headers(grids: Sequence[Grid], roles: Sequence[Role]) -> None:
+    """Where the parts of one log call a date differently, the first part's name holds for all."""
+    known: dict[str, str] = {}
+    headers = [set(map(key_of, grid.headers)) for grid in grids]
+    for grid, own in zip(grids, headers, strict=True):
+        for header, role in _date_headers(grid, roles).items():
+            name = known.setdefault(role, header)
+            pair = {key_of(name), key_of(header)}
+            # Two names that stand side by side anywhere mean different things.
+            if key_of(name) not in own and not any(pair <= keys for keys in headers):
+                grid.headers[grid.headers.index(header)] = name
+                grid.warnings.append(f"{quoted(header)} was joined with {quoted(name)}.")
+
+
+def _date_headers(grid: Grid, roles: Sequence[Role]) -> dict[str, str]:
+    """The role of each column of dates that is the only one for its role."""
+    kinds = _kinds(grid)
+    assigned = assign_roles(roles, kinds, {}, grid.name)
+    dated = {role.name: assigned.get(role.name, []) for role in roles if role.kind == "date"}
+    return {own[0]: role for role, own in dated.items() if [kinds[h] for h in own] == ["date"]}
+
+
+def _kinds(grid: Grid) -> dict[str, CellKind]:
+    return {h: column_kind(row[at] for row in grid.head) for at, h in enumerate(grid.headers)}
+
+
+def _layout(grid: Grid) -> tuple[set[str], set[str]]:
+    """The headers, and the same with the columns of dates numbered in place of their names."""
+    dates = [key_of(header) for header, kind in _kinds(grid).items() if kind == "date"]
+    return _keys(grid), _keys(grid) - set(dates) | {f"date {n}" for n in range(len(dates))}
+
+
 def _keys(grid: Grid) -> set[str]:
     named = [header for at, header in enumerate(grid.headers, 1) if header != f"column {at}"]
     return {key_of(header) for header in named or grid.headers}
 
 
-def _are_alike(one: Grid, other: Grid) -> bool:
-    return len(_keys(one) & _keys(other)) >= _ALIKE * len(_keys(one) | _keys(other))
+def _are_alike(one: Sequence[set[str]], other: Sequence[set[str]]) -> bool:
+    """A column with two names counts once, where enough others agree."""
+    return any(
+        len(a & b) >= _ALIKE * len(a | b) or len(a & b) > _ALIKE * max(len(a), len(b))
+        for a, b in zip(one, other, strict=True)
+    )
 
 
 def _size(grid: Grid) -> int:

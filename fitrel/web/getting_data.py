@@ -21,7 +21,7 @@ EXPORTS = (
         "GitHub has no export button. Run this in the repository's folder, with GitHub's gh "
         "program, and drop issues.json here:",
         "gh issue list --state all --limit 10000 "
-        "--json number,title,labels,state,stateReason,createdAt,closedAt > issues.json",
+        '--json "number,title,labels,state,stateReason,createdAt,closedAt" > issues.json',
     ),
     Export(
         "GitLab",

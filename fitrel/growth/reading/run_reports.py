@@ -10,6 +10,7 @@ import numpy as np
 from fitrel.errors import InputError
 from fitrel.growth.options import Options
 from fitrel.growth.reading.columns import ROLES
+from fitrel.growth.reading.ctest import ctest_runs
 from fitrel.growth.reading.dotnet import nunit_runs, trx_runs, xunit_runs
 from fitrel.growth.reading.junit import junit_runs
 from fitrel.growth.reading.runs import ATTEMPT, COPY, TEARDOWN, Run
@@ -24,6 +25,7 @@ from fitrel.tables.table import Table
 
 _HEADERS = ["result", "test", "classname", "error", "suite", "file", "timestamp"]
 _READERS: dict[str, Callable[[Element], Iterator[Run]]] = {
+    "Site": ctest_runs,
     "TestRun": trx_runs,
     "test-run": nunit_runs,
     "test-results": nunit_runs,
@@ -34,7 +36,7 @@ _READERS: dict[str, Callable[[Element], Iterator[Run]]] = {
 # Maven's descriptors start with <assembly> too.
 _SIGNS = re.compile(
     rb"<testsuite|<(?:TestRun|test-run|test-results|test-suite|assemblies)[\s>/]"
-    rb"|<assembly\s[^<>]*\b(?:run-date|total)="
+    rb"|<assembly\s[^<>]*\b(?:run-date|total)=|<Testing>\s*<Start(?:Date|Test)Time>"
 )
 
 

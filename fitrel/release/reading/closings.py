@@ -10,10 +10,13 @@ from fitrel.options import ReadOptions
 from fitrel.options.common import column_advice
 from fitrel.release.data import Mask
 from fitrel.release.reading.columns import HEADERS, STATES
+from fitrel.tables.advice import Remedy, tried
 from fitrel.tables.cells import MISSING
 from fitrel.tables.dates import Dates
-from fitrel.tables.names import quoted, quoted_list
+from fitrel.tables.names import quoted, quoted_list, words_of
+from fitrel.tables.profiles import Profile
 from fitrel.tables.table import Table
+from fitrel.tables.unused import Doubt, warn_of_unused
 from fitrel.text import counted
 
 _NO_DATE = np.datetime64("NaT", "us")
@@ -22,6 +25,10 @@ _DAY = np.timedelta64(1, "D")
 _MOST_REVERSED = 0.2
 # Beyond this share of the closed tickets, those with a date say too little.
 _MOST_UNDATED = 0.8
+# What databases and spreadsheets write for "no date", as 0000-00-00 and 9999-12-31.
+_NO_DATE_YEAR = re.compile(r"(?<![\d.:+])(0000|0001|9999)[-/.]|[-/.](0000|0001|9999)(\s|$)")
+_FIRST_REAL_DAY = np.datetime64("1970-01-03")
+_PLANNED = growth.Words(("due", "target", "planned", "expected", "viewed", "start"))
 _ENDED = (STATES["closed"], STATES["fixed"], growth.VALUES["duplicate"], growth.VALUES["rejected"])
 
 
@@ -29,10 +36,16 @@ def no_closing_dates(table: Table, which: str = "") -> InputError:
     stand_in = ""
     if (changed := HEADERS["changed"].column(table)) and table.has("resolution"):
         stand_in = f" {column_advice('closed', changed)} takes the last change instead, roughly."
+    problem = (
+        f"{table.source} has no closing dates{which}, so it cannot say how many bugs were open."
+    )
+    unknown = [h for h in table.spare("date") if h != changed and not _PLANNED.occur_in(h)]
+    if working := tried(table, (Remedy({"closed": header}) for header in unknown), most=2):
+        advice = " or ".join(map(str, working))
+        stand_in += f" If such a column says when each bug was closed, give {advice}."
     return InputError(
-        f"{table.source} has no closing dates{which}, so it cannot say how many bugs were open. "
-        "Export them too: 'Resolved' in Jira, 'Closed Date' in Azure DevOps, 'Closed' in Redmine, "
-        "closedAt in GitHub, "
+        f"{problem} Export them too: 'Resolved' in Jira, 'Closed Date' in Azure DevOps, "
+        "'Closed' in Redmine, closedAt in GitHub, "
         "cf_last_resolved in Bugzilla; `fitrel fetch` gets them all. If the file has "
         f"them, name the column with {column_advice('closed')}.{stand_in} `fitrel growth` "
         "forecasts new bugs without them.",
@@ -74,29 +87,51 @@ def read_closings(table: Table, created: Dates, dismissed: Mask) -> tuple[Dates,
 def _closing_dates(table: Table) -> tuple[Dates, Mask]:
     """Of "Resolved" and "Closed", the second counts where the first is empty."""
     closed, said_closed = np.full(len(table), _NO_DATE), np.zeros(len(table), dtype=bool)
+    columns = {}
     for header in table.headers_of("closed"):
         dates, words = _dates_among_words(table, header)
+        columns[header] = ~np.isnat(dates)
         closed = np.where(np.isnat(closed), dates, closed)
         if words.any():
             said_closed |= words & table.matches(header, _says_closed)
             seen = table.select(words).categories(header)[1]
-            table.note(f"Words in {quoted(header)} count as no date: {quoted_list(seen, 6)}.")
+            table.note(
+                f"These entries of {quoted(header)} count as no date: {quoted_list(seen, 6)}."
+            )
+    for header, filled in columns.items():
+        unverified = ~np.isnat(closed) & ~filled
+        if "closed" in words_of(header) and filled.any() and unverified.any():
+            table.warn(
+                f"Fixed tickets with nothing in {quoted(header)} count as closed: "
+                f"{unverified.sum():,}. To count them as open until then, give "
+                f"{column_advice('closed', header)}."
+            )
     return closed, said_closed
 
 
 def _dates_among_words(table: Table, header: str) -> tuple[Dates, Mask]:
     """A cell such as "pending" holds no date. One with digits is a misspelt date, and refused."""
     invalid = table.store.cells(header).spread(table.store.dates(header).invalid, table.positions())
-    if not invalid.any():
-        return table.dates(header).copy(), invalid
-    words = invalid & table.matches(header, lambda text: not re.search(r"\d", text))
+    words = invalid & table.matches(header, _is_no_date) if invalid.any() else invalid
     dates = np.full(len(table), _NO_DATE)
-    dates[~words] = table.select(~words).dates(header)
-    return dates, words
+    dates[~words] = (table.select(~words) if words.any() else table).dates(header)
+    # A zero that was formatted as a date lies in 1900 or 1970.
+    zeros = dates < _FIRST_REAL_DAY
+    dates[zeros] = _NO_DATE
+    return dates, words | zeros
+
+
+def _is_no_date(text: str) -> bool:
+    return not re.search(r"[1-9]", text) or bool(_NO_DATE_YEAR.search(text))
 
 
 def _says_closed(text: str) -> bool:
     return text.casefold() in ("yes", "true", "x") or any(text in words for words in _ENDED)
+
+
+def _holds_states(column: Profile) -> bool:
+    is_open = any(level in STATES["open"] for level in column.levels)
+    return column.has_few_levels and is_open and any(map(_says_closed, column.levels))
 
 
 def _states(table: Table, dated: Mask, dismissed: Mask) -> tuple[Mask, Mask]:
@@ -106,6 +141,9 @@ def _states(table: Table, dated: Mask, dismissed: Mask) -> tuple[Mask, Mask]:
     resolution = next((h for h in headers if h not in growth.HEADERS["state"]), None)
     is_open, is_closed = np.zeros((2, len(table)), dtype=bool)
     waiting = is_open.copy()
+    if not state:
+        doubt = Doubt("resolution", _holds_states, "says which tickets are open")
+        warn_of_unused(table, [doubt], among=table.spare("text"))
     if state:
         is_open = table.matches(state, STATES["open"].__contains__)
         is_closed = table.matches(state, _says_closed)
@@ -125,8 +163,8 @@ def _states(table: Table, dated: Mask, dismissed: Mask) -> tuple[Mask, Mask]:
         # Where every row has a date, only the resolution can tell.
         if dated.all() and resolved.any():
             is_open |= undecided & ~resolved & ~dismissed
-    elif state and dated.all() and undecided.any():
-        unknown = table.select(undecided).categories(state)[1]
+    elif state and (doubtful := undecided & dated & ~table.blank(state)).any():
+        unknown = table.select(doubtful).categories(state)[1]
         table.warn(f"These states count as closed, as they have a date: {quoted_list(unknown, 6)}.")
     return is_open, is_closed & ~waiting
 

@@ -22,11 +22,12 @@ SEVERITY_ORDER, SCALES = (
 UNRATED_WORDS = Words(phrases(_SEVERITIES["unrated"]))
 LABEL_PREFIXES: list[str] = _SEVERITIES["label_prefixes"]
 ROLES = (
+    _GROWTH["time"],
     _GROWTH["date"],
     *roles_from(_DATA["roles"]),
     replace(
         _GROWTH["severity"], headers=(*_GROWTH["severity"].headers, *HEADERS["priority"].entries)
     ),
     *(_GROWTH[name] for name in ("version", "type", "labels", "resolution")),
-    *(_GROWTH[name] for name in ("count", "cumulative", "time")),
+    *(_GROWTH[name] for name in ("count", "cumulative")),
 )

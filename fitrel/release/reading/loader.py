@@ -15,9 +15,13 @@ from fitrel.release.data import TicketLog, Tickets
 from fitrel.release.options import Options
 from fitrel.release.reading.closings import no_closing_dates
 from fitrel.release.reading.columns import ROLES
-from fitrel.release.reading.periods import read_periods
+from fitrel.release.reading.periods import backlog_column, read_periods
 from fitrel.release.reading.tickets import read_tickets
+from fitrel.tables.profiles import profile
 from fitrel.tables.reader import Source, Table, read_table
+
+# A spreadsheet's numbers for days are larger than this, and a period's fixes are not.
+_DAY_NUMBERS = 20_000
 
 
 def load(
@@ -58,10 +62,17 @@ def read_log(source: Source, options: Options) -> TicketLog:
             f"{Options.by} does not apply to a release. Choose a part with {Options.where}.",
             option=Options.by,
         )
-    table = read_table(find_sources(source), ROLES, options, usable=_usability)
-    window = Window(options.start, options.until, options.date_format)
-    if _is_by_period(table):
-        return _described(read_periods(table, window))
+    table = read_table(find_sources(source), ROLES, options, usable=_usability, attempt=_read)
+    return _described(_read(table, Window(options.start, options.until, options.date_format)))
+
+
+def _read(table: Table, window: Window | None = None) -> TicketLog:
+    window = window or Window()
+    if _counts_fixes(table) or _counts_backlog(table):
+        find_kind(table, guessing=False)
+        if not (table.has("count") or table.has("cumulative")):
+            raise table.missing("count", "the bugs found in each period")
+        return read_periods(table, window)
     # A spreadsheet may hold closing dates as day numbers.
     if table.has("fixed") and not table.has("closed") and not table.was_named("closed"):
         table.assign("closed", table.headers_of("fixed")[0])
@@ -75,19 +86,29 @@ def read_log(source: Source, options: Options) -> TicketLog:
         find_kind(table, guessing=False)
     if not table.has("date"):
         raise table.missing("date", "the creation date of each ticket")
-    return _described(read_tickets(table, window))
+    return read_tickets(table, window)
 
 
-def _is_by_period(table: Table) -> bool:
-    counts = table.has("fixed") and (table.has("count") or table.has("cumulative"))
-    return counts and (table.was_named("fixed") or not is_tracker(table))
+def _counts_fixes(table: Table) -> bool:
+    if not table.has("fixed") or (is_tracker(table) and not table.was_named("fixed")):
+        return False
+    if table.has("count") or table.has("cumulative"):
+        return True
+    fixed = profile(table, table.headers_of("fixed")[0])
+    return fixed.is_whole and not table.has("closed") and fixed.numbers.max() < _DAY_NUMBERS
 
 
-def _usability(table: Table) -> int:
+def _counts_backlog(table: Table) -> bool:
+    """The bugs found and those open say how many were fixed."""
+    has_found = table.has("count") or table.has("cumulative")
+    return has_found and not is_tracker(table) and backlog_column(table) is not None
+
+
+def _usability(table: Table) -> float:
     """Tickets without closing dates come second, so that the refusal can say what they lack."""
-    if _is_by_period(table) or (table.has("date") and table.has("closed")):
+    if _counts_fixes(table) or (table.has("date") and table.has("closed")):
         return 4
-    return table.has("date") * (1 + is_tracker(table))
+    return table.has("date") * (1 + 1.5 * is_tracker(table))
 
 
 def _described(log: TicketLog) -> TicketLog:

@@ -13,7 +13,9 @@ from fitrel.release.data import UNRATED, TicketLog
 from fitrel.release.reading.columns import LABEL_PREFIXES, SCALES, SEVERITY_ORDER, UNRATED_WORDS
 from fitrel.tables.cells import MISSING
 from fitrel.tables.names import key_of, quoted, quoted_list, words_of
+from fitrel.tables.profiles import Profile
 from fitrel.tables.table import Table
+from fitrel.tables.unused import Doubt, warn_of_unused
 
 MOST_SEVERITIES = 20
 # 1, P1, S1, Sev 1, "1 - Critical" and "A - Critical".
@@ -30,6 +32,8 @@ def read_severities(table: Table) -> tuple[NDArray[np.int8], tuple[str, ...]]:
     else:
         codes, texts = _from_labels(table)
         place = "the labels"
+        if texts == [UNRATED]:
+            warn_of_unused(table, [Doubt("severity", _holds_severities, "is the severity")])
     texts = [_name(text) for text in texts]
     spellings = {_key(text): text for text in sorted(texts, reverse=True)}
     names = sorted(spellings.values(), key=_rank)
@@ -120,6 +124,10 @@ def _rank(name: str) -> tuple[int, int, str]:
     if found := _NUMBERED.fullmatch(name):
         return _BY_NUMBER, int(found[2]), name
     return (_BY_NUMBER if _LETTERED.match(name) else _UNKNOWN), 0, name
+
+
+def _holds_severities(column: Profile) -> bool:
+    return column.has_few_levels and all(_rank(level)[0] == _BY_WORD for level in column.levels)
 
 
 def _from_labels(table: Table) -> tuple[NDArray[np.integer], list[str]]:
