@@ -20,6 +20,7 @@ _HINT = re.compile(
 )
 _SEARCHED = 60
 _MOST_SERIES = 15
+_NO_UNIT = ("", "-", "[-]", "(-)")
 _DATE_PATTERN = re.compile(r"(?i)\(?([dtjmya]{2,4}[./-]){1,2}[dtjmya]{2,4}\)?")
 
 
@@ -107,7 +108,7 @@ def names_total(text: str, *, loosely: bool) -> bool:
 
 def units_below(rows: Sequence[Sequence[Cell]]) -> dict[int, str] | None:
     """If the first of the rows under a header holds units, the unit of each column by position."""
-    filled = {at: cell for row in rows[:1] for at, cell in enumerate(row) if cell != ""}
+    filled = {at: cell for row in rows[:1] for at, cell in enumerate(row) if cell not in _NO_UNIT}
     units = {}
     for at, cell in filled.items():
         below = column_kind(row[at] for row in rows[1:30] if at < len(row))

@@ -103,3 +103,8 @@ def test_a_sheet_without_the_severity_is_pointed_out(tmp_path):
     log = bug_log(Severity="High")
     path = workbook(tmp_path / "log.xlsx", May=log[:12], June=log[12:].drop(columns="Severity"))
     assert "'June' has no column 'Severity'" in warnings(path, sheet="*")
+
+
+def test_a_slip_in_one_closing_date_does_not_move_today_silently():
+    log = bug_log(ticket(3, day(85), "Closed"))
+    assert f"a closing on {day(85)}" in warnings(log)

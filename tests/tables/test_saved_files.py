@@ -10,6 +10,7 @@ import pytest
 
 from fitrel.errors import InputError
 from fitrel.tables import markup, records
+from fitrel.tables.layout import units_below
 from fitrel.tables.reader import File, read_table
 from tests.tables.samples import ROLES, column_of, table_of
 
@@ -43,6 +44,11 @@ def test_dates_typed_in_two_ways_stay():
     days = pd.date_range("2025-03-02", periods=25)
     cells = [f"{day:%Y-%m-%d}" if day.day <= 12 else f"{day:%d/%m/%Y}" for day in days]
     np.testing.assert_array_equal(column_of("created", cells).dates("date"), days)
+
+
+def test_a_dash_in_a_row_of_units_is_no_unit():
+    rows = [["-", "h", "[-]"], ["A", "12", "1"], ["B", "30", "0"]]
+    assert units_below(rows) == {1: "h"}
 
 
 def test_a_row_of_units_joins_the_header():

@@ -42,7 +42,11 @@ def no_closing_dates(table: Table, which: str = "") -> InputError:
     unknown = [h for h in table.spare("date") if h != changed and not _PLANNED.occur_in(h)]
     if working := tried(table, (Remedy({"closed": header}) for header in unknown), most=2):
         advice = " or ".join(map(str, working))
-        stand_in += f" If such a column says when each bug was closed, give {advice}."
+        return InputError(
+            f"{problem} Give {advice} if that says when each bug was closed, or else add the "
+            "closing dates. `fitrel growth` forecasts new bugs without them.",
+            option=ReadOptions.columns,
+        )
     return InputError(
         f"{problem} Export them too: 'Resolved' in Jira, 'Closed Date' in Azure DevOps, "
         "'Closed' in Redmine, closedAt in GitHub, "

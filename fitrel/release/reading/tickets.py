@@ -21,6 +21,7 @@ _TICK = np.timedelta64(1, "us")
 _MISSED_REPORTS, _RECENT_DAYS = 10, 90
 # After a stop this long, the export was cut off by the date of creation.
 _CUT_OFF_DAYS = 60
+_LONE = 14 * DAY
 _ENOUGH_TO_TELL = 20
 
 
@@ -112,6 +113,13 @@ def _last_moment(
             f"counts as today; {Options.until} sets another."
         )
         return newest.astype("datetime64[D]") + DAY - _TICK
+    others = closed[closed < last].max(initial=newest)
+    if (last - others) / DAY * recent / _RECENT_DAYS > _MISSED_REPORTS and last - others > _LONE:
+        table.warn(
+            f"Nothing happens from {_day(others)} until a closing on {_day(last)} "
+            f"({table.place(int((closed == last).argmax()))}), which counts as today. If that "
+            f"date is a slip or a plan, correct it or give {Options.until}."
+        )
     table.note(
         f"Today is taken to be {_day(last)}, the last date in the file. If it was exported later, "
         f"give that day as {Options.until}."
