@@ -309,15 +309,7 @@ MODELS: dict[str, Model] = {
 
 def log1mexp(x: Floats) -> Floats:
     """ln(1 - exp(-x)), which keeps its relative precision as it nears 0."""
-    near = x < 3
-    if np.size(x) < 500:
-        return np.where(near, np.log(-np.expm1(-x)), np.log1p(-np.exp(-x)))
-    # On long histories this is most of a fit's time, so each value gets only its own formula.
-    if near.all():
-        return np.log(-np.expm1(-x))
-    logs = np.empty(x.shape)
-    logs[near], logs[~near] = np.log(-np.expm1(-x[near])), np.log1p(-np.exp(-x[~near]))
-    return logs
+    return -np.log1p(1 / np.expm1(x))
 
 
 def _softplus(x: Floats) -> Floats:
@@ -331,9 +323,9 @@ def _log_scaled_ndtr(z: Floats) -> Floats:
 
 def _log_gammainc(shape: Floats, log_x: Floats) -> Floats:
     """ln of the regularised incomplete gamma function, precise in both tails."""
-    shape, log_x = np.broadcast_arrays(shape, log_x)
     x = np.exp(log_x)
     share = special.gammainc(shape, x)
+    shape = np.full(share.shape, shape)
     result = np.asarray(np.log(share))
     if (high := share > 0.999).any():
         result[high] = np.log1p(-special.gammaincc(shape[high], x[high]))

@@ -130,15 +130,19 @@ class ModelFit:
         cut = math.exp(-self.scatter.drop(self.level) / self.dispersion)
         return np.exp(-drops / self.dispersion), cut
 
+    @property
+    def shapes(self) -> dict[str, float]:
+        """The values of the parameters other than the level."""
+        return {
+            shape.name: self._shape_value(shape, coordinate)
+            for shape, coordinate in zip(self.model.shapes, self._likelihood.peak, strict=False)
+        }
+
     @cached_property
     def values(self) -> dict[str, float]:
-        model, likelihood = self.model, self._likelihood
-        values = {
-            shape.name: self._shape_value(shape, coordinate)
-            for shape, coordinate in zip(model.shapes, likelihood.peak, strict=False)
-        }
-        log_level = likelihood.log_quantity(model.log_level, model.level_power)
-        values[model.level.name] = model.level.value(log_level, self.history.end)
+        model = self.model
+        log_level = self._likelihood.log_quantity(model.log_level, model.level_power)
+        values = {model.level.name: model.level.value(log_level, self.history.end), **self.shapes}
         return {name: values[name] for name in _ORDER if name in values}
 
     @cached_property
@@ -234,11 +238,11 @@ def _comparison_row(history: History, model: Model) -> dict[str, Any]:
 
 def limit_note(fitted: ModelFit) -> str:
     """Which parameters of the curve lie at a limit, or nothing if none does."""
-    names = {shape.name for shape in fitted.model.shapes} - set(fitted.assumed)
+    free = {name: value for name, value in fitted.shapes.items() if name not in fitted.assumed}
     at_limit = [
-        f"{name} → {format_number(value)}"
-        for name, value in fitted.values.items()
-        if name in names and (math.isinf(value) or (value == 0 and name not in ("k", "mu")))
+        f"{name} → {format_number(free[name])}"
+        for name in sorted(free, key=_ORDER.index)
+        if math.isinf(free[name]) or (free[name] == 0 and name not in ("k", "mu"))
     ]
     return f"best at the limit {', '.join(at_limit)}" if at_limit else ""
 

@@ -43,9 +43,9 @@ class ScaledHistory:
             mean = model.log_density(self.times, x, y) @ self.shares
         else:
             reached = model.log_share(self.times, x, y)
-            falls = reached[..., self._later - 1] - reached[..., self._later]
+            falls = reached.take(self._later - 1, axis=-1) - reached.take(self._later, axis=-1)
             parts = np.log(-np.expm1(np.minimum(falls, -1e-300)))
-            mean = reached[..., self._busy] @ self.shares[self._busy]
+            mean = reached.take(self._busy, axis=-1) @ self.shares[self._busy]
             mean += parts @ self.shares[self._later]
         return np.fmax(mean, IMPOSSIBLE)
 

@@ -26,6 +26,7 @@ _SEARCH_POINTS = 1000
 _PROFILE_POINTS = 160
 _PEAK_TOLERANCE = 1e-11
 _LIMIT_TOLERANCE = 2e-9
+_FIRST_STARTS = np.array([-14, -9, -6, -4, -3, -2, -1.4, -0.7, 0, 0.7, 1.5, 2.5, 4.5])
 _SECTIONS = np.linspace(0, 1, 9)
 # A multiple of the failures seen beyond e^28, about 1e12, is reported as unbounded.
 _UNBOUNDED = 28.0
@@ -58,6 +59,8 @@ class ProfileLikelihood:
     @cached_property
     @quietly
     def loglik(self) -> float:
+        if self._reduced is self._whole:
+            return full_loglik(self.history, self.peak_loglik)
         return full_loglik(self.history, float(self._whole.mean_loglik(self.model, self.peak)))
 
     @cached_property
@@ -129,8 +132,8 @@ class ProfileLikelihood:
         low, high = self.low[axis], self.high[axis]
         if low == high:
             return np.array([low])
-        inner = np.arcsinh(np.clip([low, high], -30, 30))
-        grid = np.clip(np.sinh(np.linspace(inner[0], inner[1], size)), low, high)
+        first, last = (math.asinh(min(max(end, -30), 30)) for end in (low, high))
+        grid = np.sinh(first + np.arange(size) * ((last - first) / (size - 1))).clip(low, high)
         grid[0], grid[-1] = low, high
         return grid
 
@@ -172,9 +175,7 @@ class ProfileLikelihood:
 
     def _inner_starts(self) -> Floats:
         """The best point of a grid in each of three bands of the first coordinate."""
-        first = np.unique(np.clip([-14, -9, -6, -4, -3, -2, -1.4, -0.7, 0, 0.7, 1.5, 2.5, 4.5],
-                                  self.low[0], self.high[0]))  # fmt: skip
-        lines = self._lines(0, first, 45)
+        lines = self._lines(0, np.unique(_FIRST_STARTS.clip(self.low[0], self.high[0])), 45)
         points, logliks = lines.reshape(-1, 2), self._sketch.mean_loglik(self.model, lines).ravel()
         rows = np.arange(logliks.size).reshape(lines.shape[:2])
         bands = np.array_split(rows, min(len(lines), 3 if lines.shape[1] > 1 else 1))
