@@ -112,14 +112,21 @@ class ProfileLikelihood:
                 tolerance=self._tolerance,
             )
 
-        inside = self._points_inside(drop)
+        # The ridges may all lie where the quantity is vast, and the far edge where it is small.
+        outline, edge = self._points_inside(drop), self._edge_inside(1, self.high[1], drop)
+        inside = np.vstack([outline, edge])
         factors, limits = factor(*inside.T), _limiting_factors(factor, inside)
         if (limits == math.inf).all():
             return math.inf, math.inf
         known = (log_failures + np.clip(factors, -FAR, _UNBOUNDED)) * power(*inside.T)
         beyond = np.array([0, 0.01, 0.05, 0.2, 0.6, 1.5, 4, 12, 40, 150])
         values = np.concatenate((known.min() - beyond[::-1], known.max() + beyond))
-        (low, high), _ = self._span(profile, values, *profile(values, inside[None]), drop)
+        points, logliks = profile(values, outline[None])
+        if edge.size:
+            # A search seldom leaves the edge, so it must not take the place of one from a ridge.
+            others, theirs = profile(values, edge[None])
+            points[theirs > logliks], logliks = others[theirs > logliks], np.fmax(logliks, theirs)
+        (low, high), _ = self._span(profile, values, points, logliks, drop)
         unbounded = high == values[-1] or max(limits.max(), high - log_failures) > _UNBOUNDED
         vanishing = low == values[0] or limits.min() < -_UNBOUNDED
         return -math.inf if vanishing else low, math.inf if unbounded else high
@@ -214,9 +221,13 @@ class ProfileLikelihood:
         """Points that outline the region within `drop` of the top."""
         axes = [axis for axis in (0, 1) if self.low[axis] < self.high[axis]]
         ridges = [self._coordinate_span(axis, drop)[1] for axis in axes]
-        edge = self._lines(0, self.low[:1], 200)[0]
-        on_edge = edge[self._mean_loglik(edge) >= self.peak_loglik - drop / self.history.failures]
-        return np.vstack([self.peak, *ridges, on_edge[:1], on_edge[-1:]])
+        return np.vstack([self.peak, *ridges, self._edge_inside(0, self.low[0], drop)])
+
+    def _edge_inside(self, axis: int, value: float, drop: float) -> Floats:
+        """The outermost points within `drop` of the top, if any, with one coordinate held."""
+        edge = self._lines(axis, np.array([value]), 200)[0]
+        inside = edge[self._mean_loglik(edge) >= self.peak_loglik - drop / self.history.failures]
+        return np.vstack([inside[:1], inside[-1:]])
 
     def _span(
         self, profile: Profile, values: Floats, points: Floats, logliks: Floats, drop: float

@@ -5,7 +5,7 @@ import math
 import mpmath
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import optimize, stats
 
 from benchmarks.growth_simulation import Scenario, simulate
 from fitrel import FitError, InputError, growth
@@ -40,6 +40,37 @@ def test_remaining_faults_are_finite_only_for_a_positive_k():
     assert (faults.value, faults.high) == (pytest.approx(80.48, abs=0.005), INF)
     rising = growth.fit(growth.load("musa-sys1g"), dispersion=1).remaining_faults()
     assert rising.low == INF
+
+
+def test_few_faults_may_remain_though_the_best_curve_has_no_end():
+    """The bound lies at the exponential limit, where scipy profiles the Poisson likelihood."""
+    history = growth.load("musa-sys2g")
+    fit = growth.fit(history, dispersion=4)
+    faults = fit.remaining_faults()
+
+    def deviance(rate):
+        means = -faults.low * np.diff(np.exp(rate * (history.end - np.append(0, history.times))))
+        return 2 * (fit.loglik - stats.poisson.logpmf(history.counts, means).sum())
+
+    least = optimize.minimize_scalar(deviance, bounds=(1e-4, 0.2), options={"xatol": 1e-9}).fun
+    assert faults.value == INF
+    assert least / 4 == pytest.approx(stats.chi2.ppf(0.95, 1), rel=1e-4)
+
+
+def test_a_bound_is_found_off_the_limit_at_which_the_best_curve_lies():
+    """scipy profiles the Poisson likelihood over n0 and k."""
+    history = growth.load("titanium-alloy")
+    fit = growth.fit(history, dispersion=3)
+    rate, times = fit.params["initial_rate"].high, np.append(0, history.times)
+
+    def deviance(logs):
+        n0, k = np.exp(logs)
+        means = -rate * n0 / k * np.diff((1 + times / n0) ** -k)
+        return 2 * (fit.loglik - stats.poisson.logpmf(history.counts, means).sum())
+
+    least = optimize.minimize(deviance, [8, 1], method="Nelder-Mead").fun
+    assert fit.params["k"].value == INF
+    assert least / 3 == pytest.approx(stats.chi2.ppf(0.95, 1), rel=0.01)
 
 
 def test_a_narrow_peak_beats_the_exponential_limit():
