@@ -51,9 +51,11 @@ def maximise(
 
     In a `race` only the highest peak matters, so a search that cannot win is given up.
     """
-    points, maxima = starts.tolist(), [-math.inf] * len(starts)
+    points: list[Pair] = starts.tolist()
+    maxima = [-math.inf] * len(starts)
     low, high = np.full(starts.shape, low), np.full(starts.shape, high)
-    floors, ceilings = low.tolist(), high.tolist()
+    floors: list[Pair] = low.tolist()
+    ceilings: list[Pair] = high.tolist()
     rows = list(range(len(starts)))
     for round_ in range(_MOST_STEPS):
         index, here = np.array(rows), np.array([points[row] for row in rows])[:, None]
