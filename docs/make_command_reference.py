@@ -46,7 +46,7 @@ def _section(
     if name in declared:
         yield from _declared_options(declared[name])
     elif built.params:
-        rows = [[_code(_built_usage(it)), _prose(it.help)] for it in built.params]
+        rows = [[_code(_built_usage(it)), _prose(_built_help(built, it))] for it in built.params]
         yield _table(["Option", "Meaning"], rows)
     for topic, below in getattr(built, "commands", {}).items():
         yield from _section(f"{name} {topic}", below, declared, paragraphs)
@@ -81,6 +81,11 @@ def _option_table(options: Sequence[Option[Any, Any]], *, on_page: bool) -> str:
 def _usage(option: Option[Any, Any]) -> str:
     flags = ", ".join(filter(None, (option.short, option.flag)))
     return f"{flags} {option.placeholder}".strip()
+
+
+def _built_help(built: Any, parameter: Any) -> str:
+    """Some versions of typer lose the help of an argument."""
+    return built.declared.argument.help if parameter.name == "source" else parameter.help
 
 
 def _built_usage(parameter: Any) -> str:

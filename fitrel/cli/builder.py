@@ -39,6 +39,8 @@ def add_command(
     class WithExample(TyperCommand):
         """Its help ends with the example on one unbroken line, ready to paste into any shell."""
 
+        declared = command
+
         def format_help(self, ctx: Any, formatter: Any) -> None:
             super().format_help(ctx, formatter)
             formatter.write(f"Example:\n  {command.example}")

@@ -225,3 +225,13 @@ def test_a_weekly_table_can_end_earlier():
 def test_more_fixed_than_found_needs_the_open_bugs():
     with pytest.raises(InputError, match=r"more bugs fixed than were found.*'Open'"):
         release.load(pd.DataFrame({"Week": range(1, 9), "Found": FIXED, "Fixed": FOUND}))
+
+
+def test_abbreviated_and_misspelt_severities_join_the_full_word():
+    names = ["Critical", "Crit", "Critcal", "High", "Highest", "Uncritical", "Minor"]
+    created = pd.date_range("2025-01-13", periods=len(names))
+    frame = pd.DataFrame({"created": created, "closed": pd.NaT, "severity": names})
+    frame.loc[len(names) - 1, "closed"] = created[-1]
+    tickets = release.load(frame)
+    assert set(tickets.severities) == {"Critical", "High", "Highest", "Uncritical", "Minor"}
+    assert release.forecast(tickets).open(0, severity="critical").value == 3

@@ -88,7 +88,18 @@ def _implied_states(table: Table, marked: NDArray[np.bool_]) -> NDArray[np.int8]
             "working, add them: without them the lifetimes come out too short."
         )
         _warn_of_a_flag(table)
+        _warn_of_a_stopped_test(table)
     return np.where(running, State.RUNNING, State.FAILED).astype(np.int8)
+
+
+def _warn_of_a_stopped_test(table: Table) -> None:
+    """The survivors of a test all have its length, while failures thin out toward the end."""
+    ages, ties = np.unique(table.numbers("time", marks=MARKS), return_counts=True)
+    if len(ties) > 1 and ties[-1] > ties[:-1].max():
+        table.warn(
+            f"{ties[-1]:,} rows share the longest time, {ages[-1]:.10g}, and count as failed. If "
+            f"the test stopped then, write them as {ages[-1]:.10g}+ to mark them as survivors."
+        )
 
 
 def _warn_of_a_flag(table: Table) -> None:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from difflib import get_close_matches
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +19,9 @@ from fitrel.tables.table import Table
 from fitrel.tables.unused import Doubt, warn_of_unused
 
 MOST_SEVERITIES = 20
+_MOST_SPELLINGS, _SHORTEST_ABBREVIATION = 100, 3
+# A slip of one letter scores above this, and "Uncritical" for "Critical" below.
+_MISSPELT = 0.9
 # 1, P1, S1, Sev 1, "1 - Critical" and "A - Critical".
 _NUMBERED = re.compile(r"(?i)\W*(p|s|sev|severity|prio|priority)?\W*(\d{1,3})(?:\.0)?(?![\d.])(.*)")
 _LETTERED = re.compile(r"([A-E])(?:$|\s*[-:.)])")
@@ -34,7 +38,7 @@ def read_severities(table: Table) -> tuple[NDArray[np.int8], tuple[str, ...]]:
         place = "the labels"
         if texts == [UNRATED]:
             warn_of_unused(table, [Doubt("severity", _holds_severities, "is the severity")])
-    texts = [_name(text) for text in texts]
+    texts = _spelt_alike(table, [_name(text) for text in texts])
     spellings = {_key(text): text for text in sorted(texts, reverse=True)}
     names = sorted(spellings.values(), key=_rank)
     if len(names) > MOST_SEVERITIES:
@@ -51,6 +55,29 @@ def read_severities(table: Table) -> tuple[NDArray[np.int8], tuple[str, ...]]:
         )
     positions = [names.index(spellings[_key(text)]) for text in texts]
     return np.array(positions, dtype=np.int8)[codes], tuple(names)
+
+
+def _spelt_alike(table: Table, texts: list[str]) -> list[str]:
+    """ "Crit" or "Critcal" beside "Critical" is that severity, or a criterion would miss it."""
+    if len(texts) > _MOST_SPELLINGS:
+        return texts
+    known = {_key(text): text for text in texts if _rank(text)[0] == _BY_WORD}
+
+    def meant(text: str) -> str:
+        key, rank = _key(text), _rank(text)
+        if len(key) < _SHORTEST_ABBREVIATION or not key.isalpha() or rank[0] == _LAST:
+            return text
+        longer = [other for other in known if other.startswith(key) and other != key]
+        if rank[0] == _BY_WORD:
+            longer = [other for other in longer if _rank(known[other])[1] == rank[1]]
+        else:
+            longer = longer or get_close_matches(key, known, cutoff=_MISSPELT)
+        if len(longer) != 1:
+            return text
+        table.note(f"Read the severity {quoted(text)} as {quoted(known[longer[0]])}.")
+        return known[longer[0]]
+
+    return list(map(meant, texts))
 
 
 def find_severities(

@@ -372,3 +372,10 @@ def test_sheets_that_cannot_be_joined_say_what_to_change(workbook, returns, unit
 def test_the_returns_alone_come_with_a_warning(workbook, returns):
     warnings = life.load(workbook(returns), sheet="Returns").provenance.warnings
     assert any("far too short" in warning for warning in warnings)
+
+
+def test_units_tied_at_the_longest_time_may_be_survivors(load):
+    (warning,) = load("hours|120|340|340|610|1000|1000|1000").provenance.warnings
+    assert "3 rows share the longest time, 1000," in warning
+    assert load("hours|120|340|340|610|1000+|1000+|1000+").failures == 4
+    assert load("hours|120|340|340|610|1000|1000").provenance.warnings == ()
