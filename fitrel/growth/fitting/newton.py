@@ -51,11 +51,9 @@ def maximise(
 
     In a `race` only the highest peak matters, so a search that cannot win is given up.
     """
-    points: list[Pair] = starts.tolist()
-    maxima = [-math.inf] * len(starts)
     low, high = np.full(starts.shape, low), np.full(starts.shape, high)
-    floors: list[Pair] = low.tolist()
-    ceilings: list[Pair] = high.tolist()
+    points, floors, ceilings = np.array([starts, low, high]).tolist()
+    maxima = [-math.inf] * len(starts)
     rows = list(range(len(starts)))
     for round_ in range(_MOST_STEPS):
         index, here = np.array(rows), np.array([points[row] for row in rows])[:, None]
