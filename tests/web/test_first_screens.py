@@ -121,3 +121,8 @@ def test_a_filled_in_bug_log_is_read_by_release_and_growth(client, cli, tmp_path
     backlog = cli("release", tmp_path / "log.xlsx", "--release", "3.2", "--json").json
     assert backlog["estimates"]["open_now"]["value"] == 10
     assert cli("growth", tmp_path / "log.xlsx", "--json").json["input"]["failures"] == 29
+
+
+def test_a_flag_in_the_next_step_is_shown(page, tmp_path):
+    open_report(page, "fitrel growth jira.csv --target-rate 1/month", tmp_path)
+    assert "with --until:" in page.inner_text("#next")
