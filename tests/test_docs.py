@@ -9,6 +9,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.stored_reports import differences
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
@@ -77,4 +79,4 @@ def test_command_reference_is_current():
 def test_the_tutorial_shows_real_output(tmp_path):
     script = runpy.run_path(str(ROOT / "docs" / "make_tutorial.py"))
     stored = script["PAGE"].read_text("utf-8")
-    assert stored == script["render"](tmp_path), "Run python docs/make_tutorial.py"
+    assert differences(script["render"](tmp_path), stored) == [], "Run python docs/make_tutorial.py"
